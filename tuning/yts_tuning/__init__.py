@@ -1,0 +1,1 @@
+"""Experiments on recipes: comparisons, ablations and Optuna studies."""
