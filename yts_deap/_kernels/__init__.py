@@ -1,0 +1,1 @@
+"""Compiled code that every individual and operator shares."""

@@ -1,0 +1,133 @@
+"""Check, split and score the paper's chromosome.
+
+`genes` is a permutation of 0 .. requests + trucks − 2, whose values from `requests` up separate
+the routes. `slots[request]` is a discharge's slot, and `NONE` for a load.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from yts_deap._errors import ChromosomeError
+from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Yard, unpack
+from yts_deap._kernels.timing import drop_off, score_route, serve, travel_time, weigh
+
+
+@subkernel
+def is_allowed(yard: Yard, request: int, slot: int) -> bool:
+    """Say whether a discharge may be stored in a slot."""
+    job = yard.requests[request]
+    low, high = job["allowed_first"], job["allowed_end"]
+    if low == high:
+        return True
+    while high - low > 1:
+        middle = (low + high) // 2
+        if yard.allowed[middle] <= slot:
+            low = middle
+        else:
+            high = middle
+    return bool(yard.allowed[low] == slot)
+
+
+@jit
+def check_permutation(genes: Ints, size: int) -> None:
+    """Raise `ChromosomeError` unless the genes are 0 .. size − 1 in some order."""
+    if len(genes) != size:
+        raise ChromosomeError("broken chromosome: wrong number of genes for this instance")
+    seen = np.zeros(size, dtype=np.bool_)
+    for gene in genes:
+        if not 0 <= gene < size:
+            raise ChromosomeError("broken chromosome: a gene is out of range")
+        if seen[gene]:
+            raise ChromosomeError(
+                "broken chromosome: a gene is repeated; genes are a permutation, so they need "
+                "operators that keep one, such as cxOrdered or mutShuffleIndexes"
+            )
+        seen[gene] = True
+
+
+@subkernel
+def _check_slots(yard: Yard, slots: Ints, stored: Ints) -> None:
+    if len(slots) != len(yard.requests):
+        raise ChromosomeError("broken chromosome: `slots` needs one entry for each request")
+    for request in yard.discharges:
+        slot = slots[request]
+        if not 0 <= slot < len(stored):
+            raise ChromosomeError("broken chromosome: a discharge has no slot of this instance")
+        stored[slot] += 1
+        if stored[slot] > yard.slots[slot]["capacity"]:
+            raise ChromosomeError("broken chromosome: a slot holds more than its capacity")
+        if not is_allowed(yard, request, slot):
+            raise ChromosomeError("broken chromosome: a discharge has a slot that is not allowed")
+    with_slot = 0
+    for request in range(len(slots)):
+        with_slot += slots[request] != NONE
+    if with_slot != len(yard.discharges):
+        raise ChromosomeError("broken chromosome: a load has a slot; its entry must be -1")
+
+
+@jit
+def check_chromosome(yard: Yard, genes: Ints, slots: Ints) -> Ints:
+    """Raise `ChromosomeError` if it is broken; else return how many containers each slot holds."""
+    check_permutation(genes, len(yard.requests) + len(yard.trucks) - 1)
+    stored = np.zeros(len(yard.slots), dtype=np.int64)
+    _check_slots(yard, slots, stored)
+    return stored
+
+
+@jit
+def route_bounds(genes: Ints, request_count: int) -> Ints:
+    """Return `bounds`: a truck's route is `genes[bounds[truck] : bounds[truck + 1] - 1]`."""
+    bounds = np.empty(len(genes) - request_count + 2, dtype=np.int64)
+    bounds[0] = truck = 0
+    for position in range(len(genes)):
+        if genes[position] >= request_count:
+            truck += 1
+            bounds[truck] = position + 1
+    bounds[truck + 1] = len(genes) + 1
+    return bounds
+
+
+@subkernel
+def _score(yard: Yard, genes: Ints, slots: Ints) -> tuple[float, float, float]:
+    weighted_delay = travel = 0.0
+    first = 0
+    for truck in range(len(yard.trucks)):
+        end = first
+        while end < len(genes) and genes[end] < len(slots):
+            end += 1
+        route_delay, route_travel = score_route(yard, truck, genes[first:end], slots)
+        weighted_delay += route_delay
+        travel += route_travel
+        first = end + 1
+    return weigh(yard, weighted_delay, travel), weighted_delay, travel
+
+
+@jit
+def score(packed: Packed, genes: Ints, slots: Ints) -> tuple[float, float, float]:
+    """Check a chromosome, and return its objective, weighted delay and travel time."""
+    yard = unpack(packed)
+    check_chromosome(yard, genes, slots)
+    return _score(yard, genes, slots)
+
+
+@jit
+def timetable(packed: Packed, genes: Ints, slots: Ints) -> Floats:
+    """Return a row for each request: empty travel, loaded travel, start, completion, delay."""
+    yard = unpack(packed)
+    check_chromosome(yard, genes, slots)
+    rows = np.empty((len(slots), 5))
+    bounds = route_bounds(genes, len(slots))
+    for truck in range(len(yard.trucks)):
+        place, clock = yard.trucks[truck]["start"], yard.trucks[truck]["available"]
+        for request in genes[bounds[truck] : bounds[truck + 1] - 1]:
+            job = yard.requests[request]
+            destination, opens = drop_off(yard, request, slots[request])
+            empty = travel_time(yard, place, job["origin"])
+            loaded = travel_time(yard, job["origin"], destination)
+            start, clock, delay = serve(job, clock + empty, loaded, opens)
+            for column, value in enumerate((empty, loaded, start, clock, delay)):
+                rows[request, column] = value
+            place = destination
+    return rows

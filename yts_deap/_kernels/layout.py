@@ -1,0 +1,109 @@
+"""The instance as kernels see it.
+
+Each array argument adds to the cost of calling a kernel, so the instance travels as one array of
+bytes, and `unpack` gives named views of it.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yts_deap._kernels.compiler import jit
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Packed = NDArray[np.uint8]
+Records = Any
+
+NONE = -1
+EUCLIDEAN, MANHATTAN, MATRIX = 0, 1, 2
+
+
+def record(**fields: type) -> np.dtype[np.void]:
+    """Return the dtype of a record whose fields are each `int` or `float`."""
+    return np.dtype([(name, "i8" if kind is int else "f8") for name, kind in fields.items()])
+
+
+REQUEST = record(
+    origin=int,
+    destination=int,
+    earliest=float,
+    due=float,
+    handling=float,
+    weight=float,
+    allowed_first=int,
+    allowed_end=int,
+)
+SLOT = record(place=int, capacity=int, available=float, zone=int)
+TRUCK = record(start=int, end=int, available=float)
+POINT = record(x=float, y=float)
+ZONE = record(first=int, end=int, place=int, left=float, right=float, bottom=float, top=float)
+HEADER = record(
+    requests_end=int,
+    slots_end=int,
+    trucks_end=int,
+    points_end=int,
+    zones_end=int,
+    times_end=int,
+    indices_end=int,
+    discharge_count=int,
+    metric=int,
+    speed=float,
+    delay_weight=float,
+    travel_weight=float,
+)
+_HEADER_END = HEADER.itemsize
+
+
+class Yard(NamedTuple):
+    """Read-only arrays of an instance. Requests, slots, trucks and places are indices from 0."""
+
+    requests: Records
+    slots: Records
+    trucks: Records
+    points: Records
+    zones: Records
+    times: Floats
+    by_earliest: Ints
+    by_due: Ints
+    discharges: Ints
+    zone_slots: Ints
+    allowed: Ints
+    metric: int
+    speed: float
+    delay_weight: float
+    travel_weight: float
+
+
+def yard_views(packed: Packed) -> Yard:
+    """Return views of `Instance.packed`."""
+    header = packed[:_HEADER_END].view(HEADER)[0]
+    requests = packed[_HEADER_END : header["requests_end"]].view(REQUEST)
+    slots = packed[header["requests_end"] : header["slots_end"]].view(SLOT)
+    indices = packed[header["times_end"] :].view(np.int64)
+    count = len(requests)
+    discharges_end = 2 * count + header["discharge_count"]
+    return Yard(
+        requests,
+        slots,
+        packed[header["slots_end"] : header["trucks_end"]].view(TRUCK),
+        packed[header["trucks_end"] : header["points_end"]].view(POINT),
+        packed[header["points_end"] : header["zones_end"]].view(ZONE),
+        packed[header["zones_end"] : header["times_end"]].view(np.float64),
+        indices[:count],
+        indices[count : 2 * count],
+        indices[2 * count : discharges_end],
+        indices[discharges_end : discharges_end + len(slots)],
+        indices[discharges_end + len(slots) :],
+        header["metric"],
+        header["speed"],
+        header["delay_weight"],
+        header["travel_weight"],
+    )
+
+
+# Python code calls `yard_views`, which needs no compiling; kernels call this.
+unpack = jit(yard_views)

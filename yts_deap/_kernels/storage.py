@@ -1,0 +1,120 @@
+"""Keep count of the room in the yard, and find the nearest slots that have some."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.layout import NONE, Floats, Ints, Yard
+from yts_deap._kernels.timing import driving_time, travel_time
+
+
+class Storage(NamedTuple):
+    """The room left in each slot and zone, and the answer to the last `find_nearest`."""
+
+    room: Ints
+    zone_room: Ints
+    zone_distance: Floats
+    found: Ints
+    found_reach: Floats
+
+
+@jit
+def empty_storage(yard: Yard, most_found: int) -> Storage:
+    """Return an empty yard, in which `find_nearest` may look for up to `most_found` slots."""
+    room = np.empty(len(yard.slots), dtype=np.int64)
+    zone_room = np.zeros(len(yard.zones), dtype=np.int64)
+    for slot in range(len(room)):
+        room[slot] = yard.slots[slot]["capacity"]
+        zone_room[yard.slots[slot]["zone"]] += room[slot]
+    found = np.empty(most_found, dtype=np.int64)
+    return Storage(room, zone_room, np.empty(len(zone_room)), found, np.empty(most_found))
+
+
+@subkernel
+def store(yard: Yard, storage: Storage, slot: int, count: int) -> None:
+    """Put `count` containers into a slot, or take them out if it is negative."""
+    if slot != NONE:
+        storage.room[slot] -= count
+        storage.zone_room[yard.slots[slot]["zone"]] -= count
+
+
+@subkernel
+def find_nearest(yard: Yard, storage: Storage, request: int, start: float) -> int:
+    """List in `storage.found` the free, allowed slots that a discharge reaches first.
+
+    Reach is the driving time, or the time until the slot opens if that is longer. Of several
+    slots at one place, only the best is listed. Returns how many were found.
+    """
+    job = yard.requests[request]
+    origin, leaves = job["origin"], start + job["handling"]
+    for rank in range(len(storage.found)):
+        storage.found[rank] = NONE
+        storage.found_reach[rank] = math.inf
+
+    if job["allowed_first"] < job["allowed_end"]:
+        for slot in yard.allowed[job["allowed_first"] : job["allowed_end"]]:
+            if storage.room[slot] > 0:
+                _consider(yard, storage, origin, leaves, slot)
+    elif len(yard.zones):
+        nearest = 0
+        for zone in range(len(yard.zones)):
+            has_room = storage.zone_room[zone] > 0
+            storage.zone_distance[zone] = _zone_distance(yard, origin, zone) if has_room else np.inf
+            if storage.zone_distance[zone] < storage.zone_distance[nearest]:
+                nearest = zone
+        # The nearest zone goes first, so that its slots rule out most of the others.
+        for turn in range(-1, len(yard.zones)):
+            zone = nearest if turn < 0 else turn
+            if turn != nearest and storage.zone_distance[zone] < storage.found_reach[-1]:
+                _search_zone(yard, storage, origin, leaves, zone)
+
+    count = 0
+    while count < len(storage.found) and storage.found[count] != NONE:
+        count += 1
+    return count
+
+
+@subkernel
+def _zone_distance(yard: Yard, origin: int, zone: int) -> float:
+    box, point = yard.zones[zone], yard.points[origin]
+    if box["place"] != NONE:
+        return travel_time(yard, origin, box["place"])
+    across = max(0.0, max(box["left"] - point["x"], point["x"] - box["right"]))
+    along = max(0.0, max(box["bottom"] - point["y"], point["y"] - box["top"]))
+    return driving_time(yard, across, along)
+
+
+@subkernel
+def _search_zone(yard: Yard, storage: Storage, origin: int, leaves: float, zone: int) -> None:
+    box = yard.zones[zone]
+    for index in range(box["first"], box["end"]):
+        slot = yard.zone_slots[index]
+        if storage.room[slot] > 0:
+            reach = _consider(yard, storage, origin, leaves, slot)
+            if box["place"] != NONE and reach <= storage.zone_distance[zone]:
+                return
+
+
+@subkernel
+def _consider(yard: Yard, storage: Storage, origin: int, leaves: float, slot: int) -> float:
+    found, found_reach = storage.found, storage.found_reach
+    place = yard.slots[slot]["place"]
+    reach: float = max(travel_time(yard, origin, place), yard.slots[slot]["available"] - leaves)
+    if reach < found_reach[-1]:
+        rank = 0
+        while (
+            rank < len(found) - 1
+            and found[rank] != NONE
+            and yard.slots[found[rank]]["place"] != place
+        ):
+            rank += 1
+        if reach < found_reach[rank]:
+            while rank > 0 and reach < found_reach[rank - 1]:
+                found[rank], found_reach[rank] = found[rank - 1], found_reach[rank - 1]
+                rank -= 1
+            found[rank], found_reach[rank] = slot, reach
+    return reach

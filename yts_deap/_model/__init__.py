@@ -1,0 +1,1 @@
+"""The problem: instances, their validation and generation, and schedules."""

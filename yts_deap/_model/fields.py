@@ -1,0 +1,173 @@
+"""Field types and the immutable, validated base class of the model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from yts_deap._errors import MAX_PROBLEMS_SHOWN, InputError, Problem, shorten, suggest
+from yts_deap._model.limits import MAX_MAGNITUDE
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str) or not value:
+        raise ValueError(f"expected some text, not {shorten(value)}")
+    try:
+        value.encode()
+    except UnicodeEncodeError:
+        raise ValueError(f"{shorten(value)} is not valid Unicode") from None
+    return value
+
+
+def _as_float(value: Any) -> float:
+    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise ValueError(f"expected a number, not {shorten(value)}")
+    if not -1e300 < value < 1e300:
+        raise ValueError(f"expected a finite number, not {shorten(value)}")
+    return float(value)
+
+
+def _as_number(value: object) -> float:
+    number = _as_float(value)
+    if abs(number) > MAX_MAGNITUDE:
+        raise ValueError(f"{number:g} is beyond the limit of ±{MAX_MAGNITUDE:g}")
+    return number
+
+
+def as_count(value: object) -> int:
+    number = _as_number(value)
+    if number < 0 or number != math.floor(number):
+        raise ValueError(f"expected a whole number, 0 or more, not {shorten(value)}")
+    return int(number)
+
+
+def _as_point(value: object) -> tuple[float, float]:
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
+        raise ValueError(f"expected coordinates [x, y], not {shorten(value)}")
+    return _as_number(value[0]), _as_number(value[1])
+
+
+def _as_place(value: object) -> str | tuple[float, float]:
+    if isinstance(value, list | tuple | np.ndarray):
+        return _as_point(value)
+    if isinstance(value, str | Integral):
+        return _as_text(value)
+    raise ValueError(f"expected [x, y] or the name of a location, not {shorten(value)}")
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Figure = Annotated[float, BeforeValidator(_as_float)]
+Number = Annotated[float, BeforeValidator(_as_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_as_number)]
+Count = Annotated[int, BeforeValidator(as_count)]
+Point = Annotated[tuple[float, float], BeforeValidator(_as_point)]
+Place = Annotated[str | tuple[float, float], BeforeValidator(_as_place)]
+
+
+class FrozenPoints(Mapping[str, tuple[float, float]]):
+    """A read-only mapping that, unlike `MappingProxyType`, can be pickled."""
+
+    def __init__(self, points: Mapping[str, tuple[float, float]]) -> None:
+        self._points = dict(points)
+
+    def __getitem__(self, name: str) -> tuple[float, float]:
+        return self._points[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._points)
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def __repr__(self) -> str:
+        return repr(self._points)
+
+
+_PLAIN_CAUSES = {
+    "missing": "is missing",
+    "model_type": "expected an object with keys, not {}",
+    "dict_type": "expected an object with keys, not {}",
+    "tuple_type": "expected a list, not {}",
+    "list_type": "expected a list, not {}",
+}
+
+
+def _as_input_error(error: ValidationError) -> InputError:
+    problems: list[Problem] = []
+    for detail in error.errors(include_url=False)[: MAX_PROBLEMS_SHOWN + 1]:
+        path, cause = detail["loc"], detail.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            problems += [Problem(path + inner.path, inner.cause) for inner in cause.problems]
+        elif cause is not None:
+            problems.append(Problem(path, str(cause)))
+        else:
+            general = detail["msg"].replace("Input should", "should") + ", not {}"
+            wording = _PLAIN_CAUSES.get(detail["type"], general)
+            problems.append(Problem(path, wording.replace("{}", shorten(detail["input"]))))
+    return InputError(problems)
+
+
+if TYPE_CHECKING:
+    _RaisesInputError = type(BaseModel)
+else:
+
+    class _RaisesInputError(type(BaseModel)):
+        # An `__init__` would do the same, but pydantic would then call it for every nested part.
+        def __call__(cls, **fields):
+            return cls.from_dict(fields)
+
+
+class Model(BaseModel, metaclass=_RaisesInputError):  # type: ignore[metaclass]
+    """Immutable data that is checked when it is made, and raises `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True)
+
+    @classmethod
+    def from_dict(cls, fields: object) -> Self:
+        """Build one from plain dicts and lists, as a JSON file holds them."""
+        try:
+            return cls.model_validate(fields)
+        except ValidationError as error:
+            raise _as_input_error(error) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some fields changed."""
+        return self.from_dict({name: getattr(self, name) for name in self._field_names()} | changes)
+
+    @classmethod
+    def _field_names(cls) -> Mapping[str, object]:
+        return cls.__pydantic_fields__
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, fields: object) -> object:
+        known = cls._field_names()
+        if isinstance(fields, dict) and cls.model_config["extra"] == "forbid":
+            unknown = [key for key in fields if key not in known]
+            if unknown:
+                raise _UnknownKeysError(unknown, known)
+        return fields
+
+
+class _UnknownKeysError(InputError):
+    """Puts off the search for the nearest names, which is slow over 100,000 bad rows."""
+
+    def __init__(self, unknown: list[str], known: Mapping[str, object]) -> None:
+        self._unknown, self._known = unknown, known
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:  # type: ignore[override]
+        return tuple(
+            Problem((), f"unknown key {shorten(key)}{suggest(key, self._known)}")
+            for key in self._unknown[: MAX_PROBLEMS_SHOWN + 1]
+        )
+
+    def __str__(self) -> str:
+        return "unknown keys"

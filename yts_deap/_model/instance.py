@@ -1,0 +1,153 @@
+"""The instance: everything that is given about one planning problem."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping, Sized
+from functools import cached_property
+from itertools import islice
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from yts_deap._errors import MAX_PROBLEMS_SHOWN, InputError, Problem
+from yts_deap._model.consistency import reference_problems, storage_problems
+from yts_deap._model.fields import FrozenPoints, Model, Point, Text, as_count
+from yts_deap._model.limits import MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
+from yts_deap._model.packing import pack
+from yts_deap._model.parts import MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
+
+INSTANCE_FORMAT = "yts-instance"
+INSTANCE_VERSION = 1
+
+_LIMITS = {"requests": MAX_REQUESTS, "slots": MAX_SLOTS, "trucks": MAX_TRUCKS}
+
+
+def _as_fleet(trucks: object) -> object:
+    if isinstance(trucks, list | tuple):
+        fleet = trucks
+    else:
+        count = as_count(trucks)
+        if count > MAX_TRUCKS:
+            raise ValueError(f"there are {count:,}; the limit is {MAX_TRUCKS:,}")
+        fleet = [{"id": str(number + 1)} for number in range(count)]
+    if not fleet:
+        raise ValueError("at least one truck is needed")
+    return fleet
+
+
+def _as_travel(travel: object) -> MetricTravel | MatrixTravel:
+    if isinstance(travel, MetricTravel | MatrixTravel):
+        return travel
+    is_matrix = isinstance(travel, dict) and ("times" in travel or "locations" in travel)
+    return (MatrixTravel if is_matrix else MetricTravel).from_dict(travel)
+
+
+class Instance(Model):
+    """An immutable, validated problem. Parts may be given as objects or as dicts.
+
+    >>> yard = Instance(
+    ...     trucks=2,
+    ...     requests=[Request(id="box", type="discharge", origin=(0, 0), due=60)],
+    ...     slots=[{"id": "A1", "location": (300, 400)}],
+    ... )
+    >>> len(yard.replace(trucks=5).trucks)
+    5
+    """
+
+    name: Text = "instance"
+    trucks: Annotated[tuple[Truck, ...], BeforeValidator(_as_fleet)]
+    weights: Weights = Weights()
+    travel: Annotated[MetricTravel | MatrixTravel, BeforeValidator(_as_travel)] = MetricTravel()
+    locations: Annotated[Mapping[Text, Point], AfterValidator(FrozenPoints)] = Field(
+        default_factory=lambda: FrozenPoints({})
+    )
+    requests: tuple[Request, ...]
+    slots: tuple[Slot, ...] = ()
+
+    @field_validator(*_LIMITS, mode="before")
+    @classmethod
+    def _refuse_too_many(cls, parts: object, info: Any) -> object:
+        limit = _LIMITS[info.field_name]
+        if isinstance(parts, Sized) and len(parts) > limit:
+            raise ValueError(f"there are {len(parts):,}; the limit is {limit:,}")
+        return parts
+
+    @model_validator(mode="after")
+    def _check_consistency(self) -> Self:
+        for find in (reference_problems, storage_problems):
+            problems: list[Problem] = list(islice(find(self), MAX_PROBLEMS_SHOWN + 1))
+            if problems:
+                raise InputError(problems)
+        return self
+
+    @cached_property
+    def packed(self) -> NDArray[np.uint8]:
+        """The instance as one read-only array, for `yts_deap.kernels.unpack`."""
+        return pack(self)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the problem that ignores its name."""
+        document = self._to_dict_without_travel()
+        del document["name"]
+        digest = hashlib.sha256(json.dumps(document, sort_keys=True).encode())
+        if isinstance(self.travel, MatrixTravel):
+            digest.update(json.dumps(self.travel.locations).encode())
+            digest.update(self.travel.times.astype("<f8").tobytes())
+        else:
+            digest.update(json.dumps(self.travel.model_dump()).encode())
+        return digest.hexdigest()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields as plain data, from which `from_dict` builds an equal instance."""
+        if isinstance(self.travel, MatrixTravel):
+            travel = {"locations": self.travel.locations, "times": self.travel.times.tolist()}
+        else:
+            travel = self.travel.model_dump()
+        document = self._to_dict_without_travel()
+        head = {key: document.pop(key) for key in ("name", "trucks", "weights")}
+        return {**head, "travel": travel, **document}
+
+    def _to_dict_without_travel(self) -> dict[str, Any]:
+        trucks = [truck.model_dump(exclude_defaults=True) for truck in self.trucks]
+        is_plain_fleet = trucks == _as_fleet(len(trucks))
+        return {
+            "name": self.name,
+            "trucks": len(trucks) if is_plain_fleet else trucks,
+            "weights": self.weights.model_dump(),
+            **({"locations": dict(self.locations)} if self.locations else {}),
+            "requests": [request.model_dump(exclude_defaults=True) for request in self.requests],
+            "slots": [slot.model_dump(exclude_defaults=True) for slot in self.slots],
+        }
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Instance)
+            and self.name == other.name
+            and self.fingerprint == other.fingerprint
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.requests)} requests, {len(self.trucks)} trucks, {len(self.slots)} slots"
+        return f"<Instance {self.name!r}: {sizes}>"
+
+    __str__ = __repr__
+
+    def __getstate__(self) -> dict[Any, Any]:
+        # Unpickled, `packed` would be writable, and numba would compile everything again for it.
+        state = super().__getstate__()
+        return state | {"__dict__": {name: getattr(self, name) for name in self._field_names()}}
+
+    def __deepcopy__(self, memo: object = None) -> Self:
+        return self
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Do as `replace` does: pydantic's own copy would keep a stale `packed`."""
+        return self.replace(**(update or {}))

@@ -1,0 +1,135 @@
+"""Lay an instance out as the one array that kernels take."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yts_deap._kernels import layout
+from yts_deap._kernels.layout import NONE
+from yts_deap._model.fields import Place
+from yts_deap._model.parts import MatrixTravel
+
+if TYPE_CHECKING:
+    from yts_deap._model.instance import Instance
+
+
+class _Places:
+    """Numbers places: as the matrix does, or else one number for each distinct point."""
+
+    def __init__(self, instance: Instance) -> None:
+        travel = instance.travel
+        is_matrix = isinstance(travel, MatrixTravel)
+        self._points = {} if is_matrix else instance.locations
+        names = travel.locations if isinstance(travel, MatrixTravel) else ()
+        self.numbers: dict[Place, int] = {name: number for number, name in enumerate(names)}
+
+    def number(self, place: Place | None) -> int:
+        if place is None:
+            return NONE
+        key = self._points.get(place, place) if isinstance(place, str) else place
+        return self.numbers.setdefault(key, len(self.numbers))
+
+    def points(self) -> NDArray[Any]:
+        points = [(0.0, 0.0) if isinstance(place, str) else place for place in self.numbers]
+        return np.array(points, dtype=layout.POINT)
+
+
+def pack(instance: Instance) -> NDArray[np.uint8]:
+    places = _Places(instance)
+    requests, allowed = _requests(instance, places)
+    slots = np.array(
+        [
+            (
+                places.number(slot.location),
+                min(slot.capacity, len(requests)),
+                -math.inf if slot.available is None else slot.available,
+                NONE,
+            )
+            for slot in instance.slots
+        ],
+        dtype=layout.SLOT,
+    )
+    trucks = np.array(
+        [(places.number(t.start), places.number(t.end), t.available) for t in instance.trucks],
+        dtype=layout.TRUCK,
+    )
+    points = places.points()
+    travel = instance.travel
+    if isinstance(travel, MatrixTravel):
+        metric, speed, times = layout.MATRIX, 1.0, travel.times.ravel()
+    else:
+        metric = layout.MANHATTAN if travel.metric == "manhattan" else layout.EUCLIDEAN
+        speed, times = travel.speed, np.empty(0)
+    zones, zone_slots = _zones(slots, points, by_place=metric == layout.MATRIX)
+    by_earliest, by_due = (np.argsort(requests[key], kind="stable") for key in ("earliest", "due"))
+    discharges = np.flatnonzero(requests["destination"] == NONE)
+
+    indices = np.concatenate([by_earliest, by_due, discharges, zone_slots, allowed])
+    sections = [requests, slots, trucks, points, zones, times, indices.astype(np.int64)]
+    ends = layout.HEADER.itemsize + np.cumsum([section.nbytes for section in sections])
+    weights = instance.weights
+    header = np.array(
+        [(*ends, len(discharges), metric, speed, weights.delay, weights.travel)], layout.HEADER
+    )
+    packed = np.concatenate([section.view(np.uint8) for section in (header, *sections)])
+    packed.flags.writeable = False
+    return packed
+
+
+def _requests(instance: Instance, places: _Places) -> tuple[NDArray[Any], NDArray[np.int64]]:
+    slot_index = {slot.id: index for index, slot in enumerate(instance.slots)}
+    allowed: list[int] = []
+    records = []
+    for request in instance.requests:
+        first = len(allowed)
+        allowed += sorted({slot_index[name] for name in request.slots or ()})
+        records.append(
+            (
+                places.number(request.origin),
+                places.number(request.destination),
+                request.earliest,
+                math.inf if request.due is None else request.due,
+                request.handling,
+                request.weight,
+                first,
+                len(allowed),
+            )
+        )
+    return np.array(records, dtype=layout.REQUEST), np.array(allowed, dtype=np.int64)
+
+
+def _zones(
+    slots: NDArray[Any], points: NDArray[Any], by_place: bool
+) -> tuple[NDArray[Any], NDArray[np.int64]]:
+    """Cut the slots into about √n compact groups, and note each slot's group in `slots`."""
+    size = math.isqrt(len(slots)) + 1
+    place = slots["place"]
+    x, y = points["x"][place], points["y"][place]
+    if by_place:
+        order = np.argsort(place, kind="stable")
+        strips = np.split(order, np.flatnonzero(np.diff(place[order])) + 1)
+    else:
+        order = np.lexsort((y, x))
+        strips = [
+            strip[np.argsort(y[strip], kind="stable")]
+            for strip in _chunks(order, size * (math.isqrt(size) + 1))
+        ]
+    groups = [group for strip in strips for group in _chunks(strip, size)]
+
+    zones = np.empty(len(groups), dtype=layout.ZONE)
+    first = 0
+    for zone, group in enumerate(groups):
+        slots["zone"][group] = zone
+        shared = place[group[0]] if np.ptp(place[group]) == 0 else NONE
+        box = x[group].min(), x[group].max(), y[group].min(), y[group].max()
+        zones[zone] = (first, first + len(group), shared, *box)
+        first += len(group)
+    return zones, np.concatenate([np.empty(0, dtype=np.int64), *groups])
+
+
+def _chunks(indices: NDArray[np.int64], size: int) -> list[NDArray[np.int64]]:
+    return [indices[first : first + size] for first in range(0, len(indices), size)]

@@ -1,0 +1,75 @@
+"""Random instances that use every optional field, for tests."""
+
+from __future__ import annotations
+
+import random
+from typing import Any
+
+from yts_deap._model.instance import Instance
+
+
+def random_instance(seed: int, requests: int = 12, trucks: int = 3) -> Instance:
+    """Draw an awkward instance: ties, zeros, negative due times, tight and limited storage.
+
+    By the seed's remainder modulo 3, travel is euclidean, manhattan, or an asymmetric matrix that
+    breaks the triangle inequality.
+    """
+    rng = random.Random(seed)
+    names = [f"P{index}" for index in range(requests + 2)]
+    horizon = 20 * requests / trucks
+    is_matrix = seed % 3 == 2
+
+    def place() -> Any:
+        return rng.choice(names) if is_matrix or rng.random() < 0.5 else point()
+
+    def point() -> tuple[float, float]:
+        return rng.randint(0, 100), rng.uniform(0, 100)
+
+    def some_of(**fields: Any) -> dict[str, Any]:
+        return {name: value for name, value in fields.items() if rng.random() < 0.6}
+
+    is_discharge = [rng.random() < 0.5 for _ in range(requests)]
+    slots: list[dict[str, Any]] = []
+    room: list[str] = []
+    spare = rng.choice((0, 1, requests // 2))
+    while len(room) < sum(is_discharge) + spare:
+        slot = {
+            "id": f"S{len(slots)}",
+            "location": place(),
+            "capacity": rng.choice((0, 1, 1, 1, 2)),
+        }
+        room += [slot["id"]] * slot["capacity"]
+        slots.append(slot | some_of(available=rng.uniform(0, horizon / 2)))
+    rng.shuffle(room)
+
+    jobs = []
+    for index in range(requests):
+        job = {"id": f"R{index}", "type": "load", "origin": place()} | some_of(
+            earliest=rng.uniform(-10, horizon),
+            handling=rng.randint(0, 10),
+            weight=rng.choice((0, 0.5, 2, 3)),
+        )
+        if rng.random() < 0.85:
+            job["due"] = job.get("earliest", 0) + rng.uniform(-20, 80)
+        if is_discharge[index]:
+            # A place in `room` is set aside for each discharge, so that an assignment exists.
+            allowed = sorted({room.pop(), *(rng.choice(slots)["id"] for _ in range(2))})
+            job |= {"type": "discharge"} | some_of(slots=allowed)
+        else:
+            job["destination"] = place()
+        jobs.append(job)
+
+    fields: dict[str, Any] = {"name": f"random-{seed}", "requests": jobs, "slots": slots}
+    if is_matrix:
+        times = [[rng.choice((0, 3, 60, rng.uniform(1, 30))) for _ in names] for _ in names]
+        fields["travel"] = {"locations": names, "times": times}
+    else:
+        fields["travel"] = {"metric": ("euclidean", "manhattan")[seed % 3], "speed": 4}
+        fields["locations"] = {name: point() for name in names}
+    delay, travel = rng.choice(((0.6, 0.4), (0.6, 0.4), (3, 1), (1, 2), (1, 0), (0, 1)))
+    fields["weights"] = {"delay": delay, "travel": travel}
+    fields["trucks"] = [
+        {"id": f"T{index}"} | some_of(start=place(), end=place(), available=rng.uniform(-5, 30))
+        for index in range(trucks)
+    ]
+    return Instance.from_dict(fields)
