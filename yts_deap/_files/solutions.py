@@ -1,0 +1,147 @@
+"""Solution files: write them, and read them back against their instance."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+from pydantic import ConfigDict
+
+from yts_deap._errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
+from yts_deap._files.disk import PathLike
+from yts_deap._files.documents import naming_source, read_document, write_document
+from yts_deap._individuals.route import RouteIndividual
+from yts_deap._model.fields import Figure, Model, Text
+from yts_deap._model.instance import Instance
+from yts_deap._model.schedule import Schedule, Stop
+
+SOLUTION_FORMAT = "yts-solution"
+SOLUTION_VERSION = 1
+_TOTALS = ("objective", "total_delay", "total_travel")
+_TIMES = ("start", "completion", "delay")
+
+
+class _Open(Model):
+    model_config = ConfigDict(extra="ignore")
+
+
+class _Stop(_Open):
+    request: Text
+    slot: Text | None = None
+    start: Figure | None = None
+    completion: Figure | None = None
+    delay: Figure | None = None
+
+
+class _Route(_Open):
+    truck: Text
+    stops: tuple[_Stop, ...]
+
+
+class _Solution(_Open):
+    objective: Figure | None = None
+    total_delay: Figure | None = None
+    total_travel: Figure | None = None
+    routes: tuple[_Route, ...]
+
+
+def write_solution(
+    schedule: Schedule, path: PathLike, extra: Mapping[str, Any] | None = None
+) -> None:
+    """Write a schedule as JSON, with any `extra` keys, such as how it was found."""
+    totals = {name: getattr(schedule, name) for name in _TOTALS}
+    routes = [
+        {"truck": route.truck, "stops": [_stop_fields(stop) for stop in route.stops]}
+        for route in schedule.routes
+    ]
+    own = {"instance": schedule.instance, **totals}
+    others = {k: v for k, v in (extra or {}).items() if k not in (*own, "format", "version")}
+    write_document(path, SOLUTION_FORMAT, SOLUTION_VERSION, {**own, **others, "routes": routes})
+
+
+def _stop_fields(stop: Stop) -> dict[str, Any]:
+    slot = {} if stop.slot is None else {"slot": stop.slot}
+    return {"request": stop.request, **slot, **{name: getattr(stop, name) for name in _TIMES}}
+
+
+def read_solution(path: PathLike, instance: Instance, *, verify: bool = True) -> Schedule:
+    """Read a solution's routes and slots, and score them on the instance.
+
+    Raises `SolutionError` if they break a constraint, or if the file's figures are missing or
+    wrong. `verify=False` ignores the figures, as for a plan made before due times changed.
+    """
+    with naming_source(path):
+        solution = _Solution.from_dict(read_document(path, SOLUTION_FORMAT, SOLUTION_VERSION))
+        _refuse(_broken_constraints(solution, instance))
+        stops = {route.truck: route.stops for route in solution.routes}
+        schedule = RouteIndividual._from_ids(
+            instance,
+            [[stop.request for stop in stops[truck.id]] for truck in instance.trucks],
+            {stop.request: stop.slot for route in stops.values() for stop in route if stop.slot},
+        ).to_schedule(instance)
+        if verify:
+            _refuse(_wrong_figures(solution, schedule))
+    return schedule
+
+
+def _refuse(problems: Iterator[Problem]) -> None:
+    found = list(islice(problems, MAX_PROBLEMS_SHOWN + 1))
+    if found:
+        raise SolutionError(found)
+
+
+def _not_once_each(kind: str, found: Sequence[str], wanted: Sequence[str]) -> Iterator[Problem]:
+    counts, known = Counter(found), set(wanted)
+    for name in counts:
+        if name not in known:
+            yield Problem((), f"the instance has no {kind} {shorten(name)}{suggest(name, wanted)}")
+    for name in wanted:
+        if counts[name] != 1:
+            yield Problem((), f"{kind} {shorten(name)} appears {counts[name]} times, not once")
+
+
+def _broken_constraints(solution: _Solution, instance: Instance) -> Iterator[Problem]:
+    requests = {request.id: request for request in instance.requests}
+    capacity = {slot.id: slot.capacity for slot in instance.slots}
+    stops = [stop for route in solution.routes for stop in route.stops]
+    trucks = [route.truck for route in solution.routes]
+    yield from _not_once_each("truck", trucks, [truck.id for truck in instance.trucks])
+    yield from _not_once_each("request", [stop.request for stop in stops], list(requests))
+    for stop in stops:
+        request, label = requests.get(stop.request), f"request {shorten(stop.request)}"
+        if request is None:
+            continue
+        if request.type == "load":
+            if stop.slot is not None:
+                yield Problem((), f"{label} is a load, but has a slot")
+        elif stop.slot is None:
+            yield Problem((), f"{label} is a discharge, but has no slot")
+        elif stop.slot not in (request.slots or capacity):
+            yield Problem((), f"{label}: slot {shorten(stop.slot)} is not allowed")
+    for slot, count in Counter(stop.slot for stop in stops if stop.slot).items():
+        if count > capacity.get(slot, count):
+            cause = f"slot {shorten(slot)} holds {count} containers; its capacity is "
+            yield Problem((), f"{cause}{capacity[slot]}")
+
+
+def _wrong_figures(solution: _Solution, schedule: Schedule) -> Iterator[Problem]:
+    actual = {stop.request: stop for route in schedule.routes for stop in route.stops}
+    for route_index, route in enumerate(solution.routes):
+        for index, stop in enumerate(route.stops):
+            path = ("routes", route_index, "stops", index)
+            yield from _differences(path, stop, actual[stop.request], _TIMES)
+    yield from _differences((), solution, schedule, _TOTALS)
+
+
+def _differences(
+    path: tuple[str | int, ...], reported: object, actual: object, names: Sequence[str]
+) -> Iterator[Problem]:
+    for name in names:
+        claim, truth = getattr(reported, name), getattr(actual, name)
+        if claim is None:
+            yield Problem((*path, name), f"is missing; it is {truth}")
+        elif not math.isclose(claim, truth, rel_tol=1e-9, abs_tol=1e-6):
+            yield Problem((*path, name), f"reported as {claim}, but it is {truth}")

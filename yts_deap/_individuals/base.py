@@ -1,0 +1,129 @@
+"""What the encodings share: a list-like view of a NumPy array of genes, and a cheap clone."""
+
+from __future__ import annotations
+
+import copy
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, MutableSequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yts_deap._errors import ChromosomeError, shorten
+from yts_deap._individuals.fitness import ObjectiveFitness
+
+if TYPE_CHECKING:
+    from yts_deap._individuals.route import RouteIndividual
+    from yts_deap._model.instance import Instance
+    from yts_deap._model.schedule import Schedule
+
+
+class Individual(MutableSequence[Any]):
+    """A DEAP individual that behaves as a list of genes. It holds no reference to its instance.
+
+    `genes` is the NumPy array behind the list, which kernels change in place.
+    """
+
+    _dtype: ClassVar[type[np.generic]] = np.int64
+    genes: NDArray[Any]
+    fitness: Any
+
+    def __init__(self, genes: Iterable[float]) -> None:
+        self.__dict__.update(genes=self._as_array(genes), fitness=ObjectiveFitness())
+
+    @classmethod
+    @abstractmethod
+    def random(cls, instance: Instance) -> Self:
+        """Return a random individual, drawn from Python's `random`."""
+
+    @classmethod
+    @abstractmethod
+    def from_order(cls, instance: Instance, order: Iterable[int]) -> Self:
+        """Return the individual that dispatches the requests, given by index, in this order."""
+
+    @abstractmethod
+    def decode(self, instance: Instance) -> RouteIndividual:
+        """Return a new `RouteIndividual` with the same schedule."""
+
+    def to_schedule(self, instance: Instance) -> Schedule:
+        """Return the schedule, with every start, completion and delay."""
+        return self.decode(instance).to_schedule(instance)
+
+    def clone(self, memo: dict[int, Any] | None = None) -> Self:
+        """Return a deep copy, with the fitness and any attributes that were added."""
+        twin = object.__new__(type(self))
+        state = twin.__dict__
+        for name, value in self.__dict__.items():
+            kind = type(value)
+            if kind is ObjectiveFitness:
+                state[name] = fitness = object.__new__(kind)
+                fitness.wvalues = value.wvalues
+            elif kind is np.ndarray:
+                state[name] = value.copy()
+            else:
+                memo = {} if memo is None else memo
+                memo[id(self)] = twin
+                state[name] = copy.deepcopy(value, memo)
+        return twin
+
+    __deepcopy__ = clone
+
+    def __copy__(self) -> Self:
+        return self.clone()
+
+    def _as_array(self, values: Any) -> NDArray[Any]:
+        # Kernels check values, but must be sure of the type and shape of an array.
+        try:
+            array = np.asarray(values if isinstance(values, np.ndarray) else list(values))
+            if array.ndim == 1:
+                return array.astype(self._dtype, casting="same_kind" if len(array) else "unsafe")
+        except (TypeError, ValueError):
+            pass
+        kind = "whole numbers" if self._dtype is np.int64 else "numbers"
+        raise ChromosomeError(f"a {type(self).__name__} holds {kind}, not {shorten(values)}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, self._as_array(value) if name in ("genes", "slots") else value)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Arrays that Dask delivers are read-only; `__setattr__` copies them.
+        for name, value in state.items():
+            setattr(self, name, value)
+
+    def __len__(self) -> int:
+        return len(self.genes)
+
+    def __iter__(self) -> Iterator[Any]:
+        genes: list[Any] = self.genes.tolist()
+        return iter(genes)
+
+    def __getitem__(self, index: Any) -> Any:
+        # A slice is a list: DEAP's crossovers would corrupt a view.
+        return self.genes[index].tolist() if type(index) is slice else self.genes.item(index)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if type(index) is slice:
+            genes = self.genes.tolist()
+            genes[index] = value
+            self.genes = genes
+        elif type(value) is int and abs(value) < 2**62:
+            self.genes[index] = value
+        else:
+            self.genes[index] = self._as_array([value])[0]
+
+    def __delitem__(self, index: Any) -> None:
+        self.genes = np.delete(self.genes, index)
+
+    def insert(self, index: int, value: Any) -> None:
+        """Insert a gene, as a list does."""
+        self[index:index] = [value]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.genes, dtype=dtype)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and np.array_equal(self.genes, other.genes)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.genes.tolist()})"

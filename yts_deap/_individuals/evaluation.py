@@ -1,0 +1,31 @@
+"""The functions that a toolbox registers as `evaluate`."""
+
+from __future__ import annotations
+
+from yts_deap._errors import ChromosomeError
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.route import RouteIndividual
+from yts_deap._kernels.chromosome import score
+from yts_deap._model.instance import Instance
+
+
+def evaluate(individual: Individual, instance: Instance) -> tuple[float]:
+    """Return `(objective,)`, or raise `ChromosomeError` if the individual is broken."""
+    if type(individual) is not RouteIndividual:
+        individual = as_routes(individual, instance)
+    return (score(instance.packed, individual.genes, individual.slots)[0],)
+
+
+def evaluate_delay_travel(individual: Individual, instance: Instance) -> tuple[float, float]:
+    """Return the delay, weighted by request, and the travel time."""
+    routes = as_routes(individual, instance)
+    return score(instance.packed, routes.genes, routes.slots)[1:]
+
+
+def as_routes(individual: object, instance: Instance) -> RouteIndividual:
+    if not isinstance(individual, Individual):
+        raise ChromosomeError(
+            f"expected an individual, not a {type(individual).__name__}; an operator must change "
+            "its individuals in place and return them in a tuple"
+        )
+    return individual if isinstance(individual, RouteIndividual) else individual.decode(instance)

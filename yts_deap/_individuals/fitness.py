@@ -1,0 +1,32 @@
+"""DEAP fitness classes. They stand in a module, not in `creator`, so that they pickle."""
+
+from __future__ import annotations
+
+from deap import base
+
+
+class ObjectiveFitness(base.Fitness):  # type: ignore[misc]
+    """The objective, minimised."""
+
+    weights = (-1.0,)
+    wvalues: tuple[float, ...]
+
+    # DEAP's general accessors take as long as scoring 300 requests does.
+    @property
+    def values(self) -> tuple[float, ...]:
+        return (-self.wvalues[0],) if self.wvalues else ()
+
+    @values.setter
+    def values(self, values: tuple[float, ...]) -> None:
+        (objective,) = values
+        self.wvalues = (-objective,)
+
+    @values.deleter
+    def values(self) -> None:
+        self.wvalues = ()
+
+
+class DelayTravelFitness(base.Fitness):  # type: ignore[misc]
+    """Weighted delay and travel time, both minimised."""
+
+    weights = (-1.0, -1.0)

@@ -1,0 +1,65 @@
+"""Encodings that hold only an order of requests, and leave trucks and slots to a decoder."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable
+from typing import Self
+
+import numpy as np
+
+from yts_deap._errors import ChromosomeError
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.route import RouteIndividual
+from yts_deap._model.instance import Instance
+
+
+class PriorityIndividual(Individual):
+    """A permutation of request indices.
+
+    The decoder takes the requests in this order, and gives each the nearest free slot and the
+    truck that can start it first.
+    """
+
+    @classmethod
+    def random(cls, instance: Instance) -> Self:
+        """Return a random order."""
+        return cls(random.sample(range(len(instance.requests)), len(instance.requests)))
+
+    @classmethod
+    def from_order(cls, instance: Instance, order: Iterable[int]) -> Self:
+        """Return the order as an individual."""
+        return cls(order)
+
+    def decode(self, instance: Instance) -> RouteIndividual:
+        """Dispatch the requests in this order."""
+        return RouteIndividual.from_order(instance, self.genes)
+
+
+class RandomKeyIndividual(Individual):
+    """One finite float for each request, decoded as a `PriorityIndividual` by rising key."""
+
+    _dtype = np.float64
+
+    @classmethod
+    def random(cls, instance: Instance) -> Self:
+        """Return keys drawn from [0, 1)."""
+        return cls(random.random() for _ in instance.requests)
+
+    @classmethod
+    def from_order(cls, instance: Instance, order: Iterable[int]) -> Self:
+        """Return evenly spaced keys in [0, 1) that rise in this order."""
+        return cls(np.argsort(list(order)) / max(1, len(instance.requests)))
+
+    def decode(self, instance: Instance) -> RouteIndividual:
+        """Dispatch the requests by rising key."""
+        if not np.isfinite(self.genes).all():
+            raise ChromosomeError("broken chromosome: a key is not a finite number")
+        return RouteIndividual.from_order(instance, np.argsort(self.genes, kind="stable"))
+
+
+INDIVIDUAL_TYPES: dict[str, type[Individual]] = {
+    "route": RouteIndividual,
+    "priority": PriorityIndividual,
+    "random_key": RandomKeyIndividual,
+}

@@ -1,0 +1,157 @@
+"""The paper's chromosome."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Self
+
+import numpy as np
+
+from yts_deap._errors import ChromosomeError, shorten
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.decoding import build_schedule
+from yts_deap._kernels.chromosome import score
+from yts_deap._kernels.dispatch import dispatch, randomise
+from yts_deap._kernels.layout import NONE, Ints
+from yts_deap._kernels.rng import draw_seed
+from yts_deap._model.instance import Instance
+from yts_deap._model.schedule import Schedule
+
+
+class RouteIndividual(Individual):
+    """Every truck's route, and every discharge's slot.
+
+    With n requests, the genes are a permutation in which 0 .. n − 1 are indices into
+    `instance.requests` and each larger value starts the next truck's route, so any permutation
+    operator applies. `slots[request]` is an index into `instance.slots`, or -1 for a load.
+    """
+
+    slots: Ints
+
+    def __init__(self, genes: Iterable[int], slots: Iterable[int]) -> None:
+        super().__init__(genes)
+        self.__dict__["slots"] = self._as_array(slots)
+
+    @classmethod
+    def _blank(cls, instance: Instance) -> Self:
+        count = len(instance.requests)
+        return cls(np.arange(count + len(instance.trucks) - 1), np.full(count, NONE))
+
+    @classmethod
+    def random(cls, instance: Instance) -> Self:
+        """Return random routes with random free slots."""
+        individual = cls._blank(instance)
+        randomise(instance.packed, individual.genes, individual.slots, draw_seed())
+        return individual
+
+    @classmethod
+    def from_order(cls, instance: Instance, order: Iterable[int]) -> Self:
+        """Give each request in turn the nearest free slot and the truck that can start it first."""
+        individual = cls._blank(instance)
+        dispatch(instance.packed, individual._as_array(order), individual.genes, individual.slots)
+        return individual
+
+    @classmethod
+    def from_routes(cls, routes: Sequence[Iterable[int]], slots: Iterable[int]) -> Self:
+        """Build one from a list of request indices for each truck."""
+        individual = cls((), slots)
+        individual.routes = [list(route) for route in routes]
+        return individual
+
+    @classmethod
+    def from_schedule(cls, instance: Instance, schedule: Schedule) -> Self:
+        """Build one from the routes and slots of a schedule."""
+        by_truck = {route.truck: route.stops for route in schedule.routes}
+        _indices(instance, "trucks", by_truck)
+        routes = [[stop.request for stop in by_truck.get(t.id, ())] for t in instance.trucks]
+        slots = {s.request: s.slot for stops in by_truck.values() for s in stops if s.slot}
+        return cls._from_ids(instance, routes, slots)
+
+    @classmethod
+    def _from_ids(
+        cls, instance: Instance, routes: Sequence[Sequence[str]], slots: Mapping[str, str]
+    ) -> Self:
+        served = iter(_indices(instance, "requests", (name for route in routes for name in route)))
+        chosen = np.full(len(instance.requests), NONE)
+        chosen[_indices(instance, "requests", slots)] = _indices(instance, "slots", slots.values())
+        individual = cls.from_routes([[next(served) for _ in route] for route in routes], chosen)
+        score(instance.packed, individual.genes, individual.slots)
+        return individual
+
+    @classmethod
+    def from_notation(
+        cls, instance: Instance, notation: Iterable[int], slots: Mapping[int, int]
+    ) -> Self:
+        """Read the paper's notation, in which requests and slots count from 1 and −k ends route k.
+
+        `slots` maps the number of each discharge to the number of its slot.
+        """
+        routes: list[list[int]] = [[]]
+        for gene in notation:
+            if gene >= 0:
+                routes[-1].append(gene - 1)
+            elif gene == -len(routes):
+                routes.append([])
+            else:
+                raise ChromosomeError(f"route {len(routes)} must end in {-len(routes)}, not {gene}")
+        if routes.pop():
+            raise ChromosomeError("the last route must end in a negative gene")
+        slot_indices = [slots.get(index + 1, 0) - 1 for index in range(len(instance.requests))]
+        individual = cls.from_routes(routes, slot_indices)
+        score(instance.packed, individual.genes, individual.slots)
+        return individual
+
+    def to_notation(self) -> list[int]:
+        """Return the routes in the paper's notation."""
+        notation: list[int] = []
+        for truck, route in enumerate(self.routes):
+            notation += [request + 1 for request in route] + [-truck - 1]
+        return notation
+
+    @property
+    def routes(self) -> list[list[int]]:
+        """A copy of each truck's request indices. Assign edited routes back to apply them."""
+        routes: list[list[int]] = [[]]
+        request_count = len(self.slots)
+        for gene in self:
+            if gene < request_count:
+                routes[-1].append(gene)
+            else:
+                routes.append([])
+        return routes
+
+    @routes.setter
+    def routes(self, routes: Sequence[Iterable[int]]) -> None:
+        genes: list[int] = []
+        for truck, route in enumerate(routes):
+            genes += [*route, len(self.slots) + truck]
+        self[:] = genes[:-1]
+
+    def decode(self, instance: Instance) -> RouteIndividual:
+        """Return a copy."""
+        return self.clone()
+
+    def to_schedule(self, instance: Instance) -> Schedule:
+        """Return the schedule, with every start, completion and delay."""
+        return build_schedule(instance, self.genes, self.slots)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, RouteIndividual)
+            and super().__eq__(other)
+            and np.array_equal(self.slots, other.slots)
+        )
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.genes.tolist()}, slots={self.slots.tolist()})"
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.to_notation()))
+
+
+def _indices(instance: Instance, table: str, ids: Iterable[str]) -> list[int]:
+    index = {part.id: position for position, part in enumerate(getattr(instance, table))}
+    try:
+        return [index[name] for name in ids]
+    except KeyError as error:
+        raise ChromosomeError(f"the instance has no {table[:-1]} {shorten(*error.args)}") from None
