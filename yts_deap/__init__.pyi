@@ -1,0 +1,78 @@
+from ._errors import ChromosomeError, InputError, SolutionError
+from ._files.instances import read_instance, read_instances, write_instance
+from ._files.solutions import read_solution, write_solution
+from ._individuals.base import Individual
+from ._individuals.evaluation import evaluate, evaluate_delay_travel
+from ._individuals.fitness import DelayTravelFitness, ObjectiveFitness
+from ._individuals.indirect import PriorityIndividual, RandomKeyIndividual
+from ._individuals.route import RouteIndividual
+from ._model.generator import generate_instance, generate_suite
+from ._model.instance import Instance
+from ._model.parts import MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
+from ._model.schedule import Route, Schedule, Stop
+from ._plugins.combinators import Adaptive, InSequence, OneOf, WithProbability
+from ._plugins.parameters import Choice, Integer, Real
+from ._plugins.recipe import Recipe
+from ._plugins.recipe_files import list_recipes, load_recipe
+from ._plugins.registry import Operator, get_operator, list_operators, operator, register_recipe
+from ._plugins.run import Budget, Run, current_run
+from ._plugins.steps import Step
+from ._search.profiling import OperatorStats
+from ._search.result import Progress, Result
+from ._search.solve import solve
+from ._search.toolbox import make_toolbox
+
+__all__ = [
+    "Adaptive",
+    "Budget",
+    "Choice",
+    "ChromosomeError",
+    "DelayTravelFitness",
+    "InSequence",
+    "Individual",
+    "InputError",
+    "Instance",
+    "Integer",
+    "MatrixTravel",
+    "MetricTravel",
+    "ObjectiveFitness",
+    "OneOf",
+    "Operator",
+    "OperatorStats",
+    "PriorityIndividual",
+    "Progress",
+    "RandomKeyIndividual",
+    "Real",
+    "Recipe",
+    "Request",
+    "Result",
+    "Route",
+    "RouteIndividual",
+    "Run",
+    "Schedule",
+    "Slot",
+    "SolutionError",
+    "Step",
+    "Stop",
+    "Truck",
+    "Weights",
+    "WithProbability",
+    "current_run",
+    "evaluate",
+    "evaluate_delay_travel",
+    "generate_instance",
+    "generate_suite",
+    "get_operator",
+    "list_operators",
+    "list_recipes",
+    "load_recipe",
+    "make_toolbox",
+    "operator",
+    "read_instance",
+    "read_instances",
+    "read_solution",
+    "register_recipe",
+    "solve",
+    "write_instance",
+    "write_solution",
+]

@@ -1,0 +1,72 @@
+"""Find the commands, run one, and turn errors into messages and exit codes."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from importlib.metadata import entry_points, version
+from pkgutil import iter_modules
+from typing import Any
+
+from yts_deap._cli import commands
+from yts_deap._errors import ChromosomeError, InputError
+
+EXIT_REJECTED = 1
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+
+def main() -> None:
+    """Run the `yts` command."""
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if sys.argv[1:] == ["--version"]:
+            print(f"yts-deap {version('yts-deap')}")
+        else:
+            _build_app(sys.argv[1] if sys.argv[1:] else "")(prog_name="yts")
+    except KeyboardInterrupt:
+        sys.exit(EXIT_INTERRUPTED)
+    except BrokenPipeError:
+        # Otherwise Python would complain again as it flushes on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, ChromosomeError, OSError) as error:
+        for line in str(error).splitlines():
+            print(f"error: {line}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)
+
+
+def _build_app(wanted: str) -> Any:
+    import typer
+
+    from yts_deap._plugins.registry import load_entry_point
+
+    loaders: dict[str, Callable[[], Any]] = {
+        module.name: partial(_built_in, module.name) for module in iter_modules(commands.__path__)
+    }
+    for entry in entry_points(group="yts_deap.commands"):
+        loaders.setdefault(entry.name, partial(load_entry_point, entry))
+
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback(help="Schedule yard trucks and allocate storage in a container terminal.")(
+        _nothing
+    )
+    # Only the command that was asked for is imported.
+    for name in [wanted] if wanted in loaders else sorted(loaders):
+        if command := loaders[name]():
+            app.command(name)(command)
+    return app
+
+
+def _built_in(name: str) -> Any:
+    return import_module(f"{commands.__name__}.{name}").command
+
+
+def _nothing() -> None:
+    """A callback keeps typer from folding a lone command into `yts` itself."""

@@ -1,0 +1,29 @@
+"""`yts check`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from yts_deap._cli.app import EXIT_REJECTED
+from yts_deap._cli.display import print_schedule
+from yts_deap._cli.instance_options import InstancePath
+from yts_deap._errors import SolutionError
+from yts_deap._files.instances import read_instance
+from yts_deap._files.solutions import read_solution
+
+
+def command(
+    path: InstancePath,
+    solution: Annotated[Path, Argument(metavar="SOLUTION", help="A solution, as JSON.")],
+) -> None:
+    """Re-score a solution. Exits with 1 if it breaks a constraint or misreports a figure."""
+    instance = read_instance(path)
+    try:
+        schedule = read_solution(solution, instance)
+    except SolutionError as error:
+        print(f"Rejected.\n{error}")
+        raise Exit(EXIT_REJECTED) from None
+    print_schedule(schedule, [("Check", "feasible, and every figure is right")])

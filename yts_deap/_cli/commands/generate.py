@@ -1,0 +1,70 @@
+"""`yts generate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from yts_deap._errors import InputError
+from yts_deap._files.documents import format_document
+from yts_deap._files.instances import write_instance
+from yts_deap._model.generator import generate_instance, generate_suite
+from yts_deap._model.instance import INSTANCE_FORMAT, INSTANCE_VERSION
+from yts_deap._plugins.parameters import Integer
+
+
+def _number(text: str) -> Any:
+    return Option(metavar="N", help=text)
+
+
+def command(
+    containers: Annotated[int | None, _number("Requests in all. Default: 100.")] = None,
+    discharges: Annotated[int | None, _number("How many of them are discharges.")] = None,
+    slots: Annotated[int | None, _number("Storage slots.")] = None,
+    trucks: Annotated[int | None, _number("Default: 3, or 6 under criterion 5.")] = None,
+    criterion: Annotated[int | None, _number("The paper's criterion, 1 to 5. Default: 1.")] = None,
+    horizon: Annotated[
+        float | None, Option(metavar="S", help="The latest earliest time. Default: 1500.")
+    ] = None,
+    seed: Annotated[int, _number("The same seed gives the same instance.")] = 1,
+    count: Annotated[int | None, _number("Make N instances in a folder, from --seed up.")] = None,
+    suite: Annotated[
+        str | None, Option(metavar="NAME", help="Make the paper's table8 or table12 in a folder.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option(metavar="PATH", help="A file or a folder. Default: standard output.")
+    ] = None,
+) -> None:
+    """Make random instances as the paper does."""
+    shape: dict[str, Any] = {
+        "containers": containers,
+        "discharges": discharges,
+        "slots": slots,
+        "trucks": trucks,
+        "criterion": criterion,
+        "horizon": horizon,
+    }
+    shape = {name: value for name, value in shape.items() if value is not None}
+    if suite is None and count is None:
+        instance = generate_instance(**shape, seed=seed)
+        if output is None:
+            print(format_document(INSTANCE_FORMAT, INSTANCE_VERSION, instance.to_dict()), end="")
+        else:
+            write_instance(instance, output)
+            print(output)
+        return
+
+    if output is None:
+        raise InputError("--suite and --count need a folder as --output")
+    if suite is None:
+        seeds = range(seed, seed + Integer(1, 100_000).check("--count", count))
+        instances = (generate_instance(**shape, seed=each) for each in seeds)
+    elif shape or count is not None:
+        raise InputError(f"--suite sets the sizes itself; leave out --{next(iter(shape), 'count')}")
+    else:
+        instances = (instance for instance in generate_suite(suite, seed))
+    for instance in instances:
+        write_instance(instance, output / f"{instance.name}.json")
+        print(output / f"{instance.name}.json")

@@ -1,0 +1,120 @@
+"""What commands print: results on standard output, progress on standard error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from time import monotonic
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+
+from yts_deap._model.schedule import Schedule
+from yts_deap._search.result import Progress
+
+_SECONDS_BETWEEN_UPDATES = 0.1
+_PIPE_WIDTH = 200
+
+
+def console(*, stderr: bool = False) -> Console:
+    """Return a console on which users' text stays text, whatever brackets it holds."""
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not made.is_terminal:
+        made.width = _PIPE_WIDTH
+    return made
+
+
+def print_table(
+    headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
+) -> None:
+    """Print a table whose first columns are text and whose others are numbers."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, header in enumerate(headers):
+        table.add_column(
+            header, justify="left" if index < text_columns else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*row)
+    console().print(table)
+
+
+def print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    for label, text in facts:
+        print(f"{label:<14}{text}")
+
+
+def print_schedule(schedule: Schedule, facts: Iterable[tuple[str, str]] = ()) -> None:
+    """Print the objective, any further facts, the totals, and each truck's work."""
+    request_count = sum(len(route.stops) for route in schedule.routes)
+    print_facts(
+        [
+            ("Instance", schedule.instance),
+            ("Objective", f"{schedule.objective:.4f}"),
+            *facts,
+            ("Delay", f"{schedule.total_delay:,.1f} s"),
+            ("Travel", f"{schedule.total_travel:,.1f} s"),
+            ("Late requests", f"{schedule.late_requests} of {request_count}"),
+        ]
+    )
+    print()
+    print_table(
+        ("Truck", "Requests (→ slot)", "Count", "Late", "Delay s", "Travel s", "Done at s"),
+        (
+            (
+                route.truck,
+                _itinerary([s.request + (f"→{s.slot}" if s.slot else "") for s in route.stops]),
+                str(len(route.stops)),
+                str(route.late_requests),
+                f"{route.delay:,.1f}",
+                f"{route.travel:,.1f}",
+                f"{route.stops[-1].completion:,.1f}" if route.stops else "",
+            )
+            for route in schedule.routes
+        ),
+        text_columns=2,
+    )
+
+
+def _itinerary(stops: list[str], most: int = 50) -> str:
+    rest = f" and {len(stops) - most} more" if len(stops) > most else ""
+    return " ".join(stops[:most]) + rest or "idle"
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float | None, str], None]]:
+    """Show a live bar, on a terminal only. Yields `update(fraction done or None, status)`."""
+    screen = console(stderr=True)
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(bar_width=20),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.fields[status]}", markup=False),
+        console=screen,
+        transient=True,
+        redirect_stdout=False,
+        disable=not screen.is_terminal,
+    )
+    task = bar.add_task(label, total=None, status="")
+
+    def update(fraction: float | None, status: str) -> None:
+        bar.update(task, total=None if fraction is None else 1, completed=fraction, status=status)
+
+    with bar:
+        yield update
+
+
+@contextmanager
+def search_bar(label: str) -> Iterator[Callable[[Progress], None]]:
+    """Yield a callback for `solve` that drives a progress bar."""
+    next_update = 0.0
+
+    def show(now: Progress) -> None:
+        nonlocal next_update
+        if monotonic() >= next_update:
+            next_update = monotonic() + _SECONDS_BETWEEN_UPDATES
+            update(now.fraction, f"generation {now.generation:,}, best {now.objective:,.2f}")
+
+    with progress_bar(label) as update:
+        yield show

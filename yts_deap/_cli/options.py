@@ -1,0 +1,49 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from yts_deap._errors import InputError, shorten
+from yts_deap._files.documents import naming_source
+from yts_deap._plugins.recipe import Recipe
+from yts_deap._plugins.recipe_files import load_recipe, parse_toml
+
+
+def _budget(text: str, metavar: str) -> Any:
+    return Option(help=text, metavar=metavar, rich_help_panel="Budget (the first limit ends a run)")
+
+
+Generations = Annotated[int | None, _budget("Stop after this many generations.", "N")]
+Evaluations = Annotated[int | None, _budget("Stop after this many scored schedules.", "N")]
+TimeLimit = Annotated[float | None, _budget("Stop after this many seconds.", "S")]
+Target = Annotated[float | None, _budget("Stop at this objective or below.", "Z")]
+Stagnation = Annotated[int | None, _budget("Stop after N generations with no gain.", "N")]
+
+RecipeName = Annotated[str, Option(metavar="NAME|FILE", help="A recipe; see `yts recipes`.")]
+Changes = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a key of the recipe, as in mutate.n=2."),
+]
+
+
+def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
+    """Read KEY=VALUE pairs. A value is TOML if it can be, and otherwise plain text."""
+    changes = {}
+    for assignment in assignments or ():
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not key or not equals:
+            raise InputError(f"expected KEY=VALUE, not {shorten(assignment)}")
+        try:
+            changes[key] = parse_toml(f"value = {text}")["value"]
+        except InputError:
+            changes[key] = text
+    return changes
+
+
+def chosen_recipe(recipe: str, assignments: list[str] | None) -> Recipe:
+    base = load_recipe(recipe)
+    with naming_source("--set"):
+        return load_recipe(base, parse_assignments(assignments))

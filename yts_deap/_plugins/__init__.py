@@ -1,0 +1,1 @@
+"""Operators as plugins, and recipes that name them."""

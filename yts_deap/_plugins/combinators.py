@@ -1,0 +1,128 @@
+"""Operators made of other operators: all crossovers, or all mutations and local searches."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, ClassVar
+
+from yts_deap._errors import InputError
+from yts_deap._individuals.evaluation import evaluate
+from yts_deap._model.instance import Instance
+from yts_deap._plugins.parameters import Parameter, Real
+from yts_deap._plugins.run import IDLE, current_run
+
+Variation = Callable[..., Any]
+WEIGHT = Real(0, tune=(0.05, 5), log=True)
+
+
+def operator_name(function: Variation) -> str:
+    inner = function.func if isinstance(function, partial) else function
+    return getattr(inner, "__name__", type(inner).__name__)
+
+
+class Combinator:
+    parameters: ClassVar[Mapping[str, Parameter]] = {}
+
+    def __init__(self, *operators: Variation) -> None:
+        if not operators or not all(map(callable, operators)):
+            raise InputError(f"{type(self).__name__} takes one or more operators as its arguments")
+        self.operators = operators
+
+
+class InSequence(Combinator):
+    """Apply each operator in turn."""
+
+    def __call__(self, *individuals: Any) -> tuple[Any, ...]:
+        for operator in self.operators:
+            individuals = operator(*individuals)
+        return individuals
+
+
+class WithProbability(InSequence):
+    """Apply the operators in turn, with some probability; otherwise change nothing."""
+
+    parameters: ClassVar[Mapping[str, Parameter]] = {"probability": Real(0, 1)}
+
+    def __init__(self, *operators: Variation, probability: float = 0.5) -> None:
+        super().__init__(*operators)
+        self.probability = Real(0, 1).check("probability", probability)
+
+    def __call__(self, *individuals: Any) -> tuple[Any, ...]:
+        return super().__call__(*individuals) if random.random() < self.probability else individuals
+
+
+class OneOf(Combinator):
+    """Apply one operator, drawn in proportion to its weight."""
+
+    def __init__(self, *operators: Variation, weights: Sequence[float] | None = None) -> None:
+        super().__init__(*operators)
+        given = [1.0] * len(operators) if weights is None else weights
+        self.weights = [WEIGHT.check("a weight", weight) for weight in given]
+        if len(self.weights) != len(operators) or not any(self.weights):
+            raise InputError("each operator needs a weight, and one must be above 0")
+
+    def __call__(self, *individuals: Any) -> Any:
+        return random.choices(self.operators, self.weights)[0](*individuals)
+
+
+class Adaptive(Combinator):
+    """Apply one operator, drawn in proportion to the improvement that it has lately made.
+
+    This is probability matching. `learning_rate` is the share of the latest call in an operator's
+    running reward, and `exploration` the share of calls spread evenly. Reward is counted by call,
+    not by second, so that a seed fixes the run. Scoring the outcome counts as evaluations.
+    Within `solve`, the rewards are kept under `name`, by default the operators' names.
+    """
+
+    parameters: ClassVar[Mapping[str, Parameter]] = {
+        "learning_rate": Real(0, 1, tune=(0.005, 0.5), log=True),
+        "exploration": Real(0, 1, tune=(0.02, 0.6)),
+    }
+
+    def __init__(
+        self,
+        *operators: Variation,
+        instance: Instance,
+        learning_rate: float = 0.02,
+        exploration: float = 0.15,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(*operators)
+        self.name = name or " ".join(map(operator_name, operators))
+        self.instance = instance
+        self.learning_rate = Real(0, 1).check("learning_rate", learning_rate)
+        self.exploration = Real(0, 1).check("exploration", exploration)
+        self._rewards = [0.0] * len(operators)
+
+    @property
+    def probabilities(self) -> list[float]:
+        """The chance of each operator at the next call."""
+        total, even = sum(self._rewards), 1 / len(self._rewards)
+        shares = [reward / total if total else even for reward in self._rewards]
+        return [self.exploration * even + (1 - self.exploration) * share for share in shares]
+
+    def __call__(self, *individuals: Any) -> Any:
+        run = current_run()
+        if run is not IDLE:
+            # Each solve starts afresh, and its checkpoints keep what was learnt.
+            self._rewards = run.memory.setdefault(self.name, [0.0] * len(self.operators))
+        (chosen,) = random.choices(range(len(self.operators)), self.probabilities)
+        before = self._best(individuals)
+        outcome = self.operators[chosen](*individuals)
+        reward = max(0.0, 1 - self._best(outcome) / before) if before else 0.0
+        self._rewards[chosen] += self.learning_rate * (reward - self._rewards[chosen])
+        return outcome
+
+    def _best(self, individuals: Sequence[Any]) -> float:
+        current_run().count_evaluations(len(individuals))
+        return min(evaluate(individual, self.instance)[0] for individual in individuals)
+
+
+COMBINATORS: dict[str, type[Combinator]] = {
+    "in_sequence": InSequence,
+    "one_of": OneOf,
+    "with_probability": WithProbability,
+    "adaptive": Adaptive,
+}

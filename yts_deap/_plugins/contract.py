@@ -1,0 +1,156 @@
+"""The contract that every operator keeps, as a check that authors call from their tests."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from yts_deap._errors import InputError
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.evaluation import evaluate
+from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
+from yts_deap._model.instance import Instance
+from yts_deap._model.samples import random_instance
+from yts_deap._plugins.parameters import Choice, Value
+from yts_deap._plugins.registry import COMBINE, Operator, get_operator, list_operators
+
+# Requests and trucks: the edges first, then sizes that give most operators something to do.
+_SIZES = ((0, 1), (0, 2), (1, 1), (2, 4), (9, 1), (12, 2), (20, 3), (16, 2), (24, 4))
+_POOL = 4
+
+
+def check_operator(
+    operator: str | Callable[..., Any], instances: Sequence[Instance] | None = None
+) -> None:
+    """Raise `AssertionError` if a registered operator breaks the contract of its role.
+
+    The operator runs with its defaults and at the ends of each tuning range, by default on
+    instances from no requests up that use every optional field. It must return valid individuals
+    in the shape that DEAP expects, and draw only from `random` or `numpy.random`. A local search
+    must never worsen, and a selection must not change its input.
+    """
+    spec = _registered(operator)
+    if instances is None:
+        instances = [random_instance(seed, *size) for seed, size in enumerate(_SIZES)]
+    saved = random.getstate(), np.random.get_state()
+    try:
+        for settings in _settings(spec):
+            for kind in spec.individuals:
+                for seed, instance in enumerate(instances):
+                    try:
+                        _check_case(spec, settings, INDIVIDUAL_TYPES[kind], instance, seed)
+                    except Exception as error:
+                        case = f"with {settings}, on {kind} individuals of {instance!r}"
+                        raise AssertionError(f"{spec.name}, {case}: {error!r}") from error
+    finally:
+        random.setstate(saved[0])
+        np.random.set_state(saved[1])
+
+
+def _registered(operator: str | Callable[..., Any]) -> Operator:
+    if isinstance(operator, str):
+        operator = get_operator(operator).function
+    for spec in list_operators():
+        if spec.function is operator and spec.role != COMBINE:
+            return spec
+    raise InputError(f"{operator!r} is not registered for a role; decorate it with `operator`")
+
+
+def _settings(spec: Operator) -> Iterator[dict[str, Value]]:
+    yield {}
+    for name, parameter in spec.parameters.items():
+        ends = parameter.values if isinstance(parameter, Choice) else parameter.search_range
+        for value in ends or ():
+            yield {name: value}
+
+
+def _check_case(
+    spec: Operator,
+    settings: dict[str, Value],
+    kind: type[Individual],
+    instance: Instance,
+    seed: int,
+) -> None:
+    supplies = {"instance": instance, "individual_type": kind}
+    function = partial(spec.function, **settings, **{name: supplies[name] for name in spec.needs})
+    outcomes = []
+    for _ in range(2):
+        random.seed(seed)
+        np.random.seed(seed)
+        pool = [kind.random(instance) for _ in range(2 * _POOL)]
+        for individual in pool:
+            individual.fitness.values = evaluate(individual, instance)
+        outcome = _CHECKS[spec.role](function, pool, instance)
+        for individual in outcome:
+            _require(isinstance(individual, kind), f"it returned a {type(individual).__name__}")
+            evaluate(individual, instance)
+        outcomes.append(outcome)
+    _require(outcomes[0] == outcomes[1], "the same seed gave two results")
+
+
+def _require(condition: bool, complaint: str) -> None:
+    if not condition:
+        raise AssertionError(complaint)
+
+
+def _separate(individuals: Sequence[Individual]) -> list[Individual]:
+    arrays = [id(v) for i in individuals for v in vars(i).values() if isinstance(v, np.ndarray)]
+    _require(len(set(arrays)) == len(arrays), "two individuals share an array; clone one")
+    return list(individuals)
+
+
+def _vary(function: Callable[..., Any], inputs: list[Individual]) -> list[Individual]:
+    outputs = function(*inputs)
+    is_shaped = isinstance(outputs, tuple) and len(outputs) == len(inputs)
+    _require(is_shaped, f"it must return a tuple of {len(inputs)}")
+    _require(set(map(id, outputs)) == set(map(id, inputs)), "it must change its input in place")
+    return _separate(outputs)
+
+
+def _init(function: Callable[..., Any], pool: list[Individual], _: Instance) -> list[Individual]:
+    for size in (1, _POOL):
+        made = function(size)
+        _require(len(made) == size, f"it made {len(made)} individuals, not {size}")
+    return _separate(made)
+
+
+def _select(function: Callable[..., Any], pool: list[Individual], _: Instance) -> list[Individual]:
+    before = [individual.clone() for individual in pool]
+    chosen = list(function(pool, _POOL))
+    _require(len(chosen) == _POOL, f"it chose {len(chosen)} individuals, not {_POOL}")
+    _require(pool == before, "it changed its input")
+    _require(all(individual in pool for individual in chosen), "it made up an individual")
+    return chosen
+
+
+def _survive(function: Callable[..., Any], pool: list[Individual], _: Instance) -> list[Individual]:
+    before = [individual.clone() for individual in pool]
+    survivors = list(function(pool[:_POOL], pool[_POOL:]))
+    _require(pool == before, "it changed its input")
+    _require(bool(survivors), "it left no survivor")
+    _require(all(individual.fitness.valid for individual in survivors), "a survivor has no fitness")
+    return survivors
+
+
+def _improve(
+    function: Callable[..., Any], pool: list[Individual], instance: Instance
+) -> list[Individual]:
+    (before,) = pool[0].fitness.values
+    outputs = _vary(function, pool[:1])
+    (after,) = evaluate(outputs[0], instance)
+    _require(after <= before + 1e-9 * max(1, before), f"it worsened {before} to {after}")
+    return outputs
+
+
+_CHECKS: dict[str, Callable[[Any, list[Individual], Instance], list[Individual]]] = {
+    "init": _init,
+    "select": _select,
+    "mate": lambda function, pool, _: _vary(function, pool[:2]),
+    "mutate": lambda function, pool, _: _vary(function, pool[:1]),
+    "improve": _improve,
+    "survive": _survive,
+}

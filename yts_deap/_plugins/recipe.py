@@ -1,0 +1,182 @@
+"""A recipe: a GA variant as plain data."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import tomli_w
+
+from yts_deap._errors import InputError, shorten, suggest
+from yts_deap._files.disk import PathLike, write_atomically
+from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
+from yts_deap._model.limits import MAX_NESTING
+from yts_deap._plugins.combinators import WEIGHT, OneOf
+from yts_deap._plugins.parameters import Choice, Integer, Parameter, Real, Value
+from yts_deap._plugins.registry import OFF, ROLES
+from yts_deap._plugins.run import BUDGET_RANGES, Budget
+from yts_deap._plugins.steps import Step, StepReader, at, override_step
+
+RECIPE_FORMAT = "yts-recipe"
+RECIPE_VERSION = 1
+
+POPULATION = Integer(1, 100_000, tune=(2, 100), log=True)
+RATE = Real(0, 1)
+# The paper's settings for large instances.
+DEFAULTS: dict[str, Any] = {
+    "name": "recipe",
+    "description": "",
+    "individual": "route",
+    "population": 10,
+    "crossover_rate": 0.8,
+    "mutation_rate": 0.9,
+    "budget": {"generations": 1000},
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recipe:
+    """Which operators a GA uses, with which parameters and rates. Get one from `load_recipe`.
+
+    `roles` maps each role that is on to its `Step`. `budget` applies when a search is given none.
+    """
+
+    name: str
+    description: str
+    individual: str
+    population: int
+    crossover_rate: float
+    mutation_rate: float
+    roles: Mapping[str, Step]
+    budget: Budget
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> Recipe:
+        """Build one from the keys of a recipe file. Roles that are left out are off."""
+        _check_keys(fields)
+        fields = DEFAULTS | dict(fields)
+        for key in ("name", "description"):
+            if not isinstance(fields[key], str) or (key == "name" and not fields[key]):
+                raise InputError(f"{key} must be some text, not {shorten(fields[key])}")
+        individual = str(Choice(*INDIVIDUAL_TYPES).check("individual", fields["individual"]))
+        steps = {r: StepReader(r, individual).read(fields.get(r, OFF), (r,), {}) for r in ROLES}
+        return cls(
+            fields["name"],
+            fields["description"],
+            individual,
+            POPULATION.check("population", fields["population"]),
+            RATE.check("crossover_rate", fields["crossover_rate"]),
+            RATE.check("mutation_rate", fields["mutation_rate"]),
+            {role: step for role, step in steps.items() if step},
+            _read_budget(fields["budget"]),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return every setting, defaults included, as plain data."""
+        fields = {key: getattr(self, key) for key in DEFAULTS if key != "budget"}
+        for role in ROLES:
+            fields[role] = self.roles[role].to_dict() if role in self.roles else OFF
+        return fields | {"budget": self.budget.to_dict()}
+
+    def to_toml(self) -> str:
+        """Return the text of a recipe file that needs no base."""
+        return tomli_w.dumps({"format": RECIPE_FORMAT, "version": RECIPE_VERSION} | self.to_dict())
+
+    def write(self, path: PathLike) -> None:
+        """Write it as a TOML file."""
+        write_atomically(path, self.to_toml())
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Recipe:
+        """Return a copy with some keys overridden, as in `{"mutate.n": 2, "mate": "none"}`."""
+        nested = _expand_dots(changes)
+        _check_keys(nested)
+        fields = self.to_dict()
+        for key, value in nested.items():
+            fields[key] = override_step(fields[key], value, (key,)) if key in ROLES else value
+        return self.from_dict(fields)
+
+    def steps(self) -> dict[str, Step]:
+        """Return every step by its dotted key, each combinator before its children."""
+        return dict(_walk(self.roles, ""))
+
+    def parameters(self) -> dict[str, tuple[Parameter, Value]]:
+        """Return the declaration and value of every setting that has an effect, by dotted key."""
+        found: dict[str, tuple[Parameter, Value]] = {"population": (POPULATION, self.population)}
+        for role, key in (("mate", "crossover_rate"), ("mutate", "mutation_rate")):
+            if role in self.roles:
+                found[key] = (RATE, getattr(self, key))
+        for key, step in self.steps().items():
+            for name, value in step.settings.items():
+                if declared := step.parameter(name):
+                    found[f"{key}.{name}"] = (declared, value)
+            if step.operator.function is OneOf:
+                found |= {f"{key}.{n}.weight": (WEIGHT, c.weight) for n, c in step.children.items()}
+        return found
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of the algorithm, which ignores the name, description and default budget."""
+        operators = [(key, step.operator.name) for key, step in self.steps().items()]
+        values = {key: value for key, (_, value) in self.parameters().items()}
+        text = json.dumps([self.individual, operators, values], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Recipe) and self.to_toml() == other.to_toml()
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        return f"<Recipe {self.name!r}>"
+
+
+def _walk(steps: Mapping[str, Step], prefix: str) -> Iterator[tuple[str, Step]]:
+    for name, step in steps.items():
+        yield prefix + name, step
+        yield from _walk(step.children, f"{prefix}{name}.")
+
+
+def _check_keys(fields: Mapping[str, Any]) -> None:
+    _refuse_unknown(fields, [*DEFAULTS, *ROLES])
+    tables = [fields]
+    for _ in range(MAX_NESTING):
+        tables = [value for t in tables for value in t.values() if isinstance(value, Mapping)]
+    if tables:
+        raise InputError(f"is nested deeper than the limit of {MAX_NESTING} levels")
+
+
+def _refuse_unknown(fields: Mapping[str, Any], known: list[str]) -> None:
+    for key in fields:
+        if key not in known:
+            hint = suggest(key, known) or f"; the keys are {', '.join(known)}"
+            raise InputError(f"unknown key {shorten(key)}{hint}")
+
+
+def _read_budget(table: object) -> Budget:
+    with at(("budget",)):
+        if not isinstance(table, Mapping):
+            raise InputError(f"expected a table, not {shorten(table)}")
+        _refuse_unknown(table, list(BUDGET_RANGES))
+        budget = Budget(**table)
+        if not budget.is_finite:
+            raise InputError("needs generations, evaluations, time_limit or stagnation")
+        return budget
+
+
+def _expand_dots(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn `{"a.b": 1}` into `{"a": {"b": 1}}`, leaving the caller's tables as they are."""
+    nested: dict[str, Any] = {}
+    # Shorter keys go first, so that a step's settings land on its new operator.
+    for key in sorted(changes, key=lambda key: key.count(".")):
+        *parents, last = key.split(".")
+        table = nested
+        for name in parents:
+            inner = table.get(name, {})
+            table[name] = dict(inner) if isinstance(inner, Mapping) else {"operator": inner}
+            table = table[name]
+        table[last] = changes[key]
+    return nested

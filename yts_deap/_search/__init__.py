@@ -1,0 +1,1 @@
+"""From a recipe to a result: the toolbox, the generation loop and its budget."""

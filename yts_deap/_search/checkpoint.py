@@ -1,0 +1,135 @@
+"""Save a search between generations, and resume it exactly."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import random
+from dataclasses import asdict
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from yts_deap._errors import InputError, shorten
+from yts_deap._files.disk import PathLike, check_writable
+from yts_deap._files.documents import naming_source, read_document, write_document
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
+from yts_deap._model.instance import Instance
+from yts_deap._search.profiling import OperatorStats
+from yts_deap._search.state import LOG_COLUMNS, SearchState
+
+CHECKPOINT_FORMAT = "yts-checkpoint"
+CHECKPOINT_VERSION = 1
+_SECONDS_BETWEEN_SAVES = 1.0
+_LARGEST_SHARE_OF_TIME = 0.05
+# A longer log is thinned, so that a run of hours still saves quickly and within the size limit.
+_MOST_LOG_ROWS = 100_000
+
+
+class Checkpoint:
+    """One checkpoint file, for one instance and one algorithm, described as flat settings."""
+
+    def __init__(self, path: PathLike, instance: Instance, algorithm: dict[str, Any]) -> None:
+        check_writable(path)
+        self._path, self._instance, self._algorithm = Path(path), instance, algorithm
+        self._next_save = 0.0
+
+    def save_if_due(self, state: SearchState) -> None:
+        if perf_counter() >= self._next_save:
+            self.save(state)
+
+    def save(self, state: SearchState) -> None:
+        started, run = perf_counter(), state.run
+        numpy_state: dict[str, Any] = np.random.get_state(legacy=False)
+        numpy_state["state"]["key"] = numpy_state["state"]["key"].tolist()
+        stride = len(state.logbook) // _MOST_LOG_ROWS + 1
+        rows = state.logbook[::-stride][::-1]
+        fields = {
+            "instance": self._instance.name,
+            "instance_hash": self._instance.fingerprint,
+            "algorithm": self._algorithm,
+            "seed": state.seed,
+            "generation": run.generation,
+            "evaluations": run.evaluations,
+            "seconds": run.seconds,
+            "improved_at": state.improved_at,
+            "memory": run.memory,
+            "operators": {name: asdict(record) for name, record in state.operators.items()},
+            "random": random.getstate(),
+            "numpy_random": numpy_state,
+            "best": _describe(state.best),
+            "population": [_describe(individual) for individual in state.population],
+            "logbook": {column: [row[column] for row in rows] for column in LOG_COLUMNS},
+        }
+        try:
+            fields["checksum"] = _checksum(fields)
+        except TypeError as error:
+            raise InputError(
+                f"an operator's memory is not JSON: {error}", str(self._path)
+            ) from None
+        write_document(self._path, CHECKPOINT_FORMAT, CHECKPOINT_VERSION, fields)
+        cost = perf_counter() - started
+        self._next_save = started + max(_SECONDS_BETWEEN_SAVES, cost / _LARGEST_SHARE_OF_TIME)
+
+    def resume(self, state: SearchState, wanted_seed: int | None) -> bool:
+        """Fill the state from the file, if there is one."""
+        if not self._path.exists():
+            return False
+        saved = read_document(self._path, CHECKPOINT_FORMAT, CHECKPOINT_VERSION)
+        with naming_source(self._path):
+            if saved.pop("checksum", None) != _checksum(saved):
+                raise InputError("is damaged, or is not a checkpoint")
+            if difference := self._difference(saved, wanted_seed):
+                raise InputError(f"was saved for {difference}; delete it or name another file")
+
+        run = state.run
+        run.generation, run.evaluations = saved["generation"], saved["evaluations"]
+        run.memory = saved["memory"]
+        run._started = run._clock() - saved["seconds"]
+        state.seed, state.improved_at = saved["seed"], saved["improved_at"]
+        state.population = [_rebuild(individual) for individual in saved["population"]]
+        state.best = _rebuild(saved["best"])
+        (state.objective,) = state.best.fitness.values
+        rows = zip(*(saved["logbook"][column] for column in LOG_COLUMNS), strict=True)
+        state.logbook.extend(dict(zip(LOG_COLUMNS, row, strict=True)) for row in rows)
+        for name, record in state.operators.items():
+            vars(record).update(saved["operators"].get(name, asdict(OperatorStats())))
+        version, words, gauss = saved["random"]
+        random.setstate((version, tuple(words), gauss))
+        np.random.set_state(saved["numpy_random"])
+        return True
+
+    def _difference(self, saved: dict[str, Any], wanted_seed: int | None) -> str | None:
+        if saved["instance_hash"] != self._instance.fingerprint:
+            return f"another instance, or another version of {shorten(saved['instance'])}"
+        for key in {**saved["algorithm"], **self._algorithm}:
+            then, now = saved["algorithm"].get(key), self._algorithm.get(key)
+            if then != now:
+                return f"another recipe: {key} was {then!r}, and is now {now!r}"
+        if wanted_seed not in (None, saved["seed"]):
+            return f"seed {saved['seed']}, not {wanted_seed}"
+        return None
+
+
+def _checksum(fields: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(fields).encode()).hexdigest()
+
+
+def _describe(individual: Any) -> dict[str, Any]:
+    kind = next((name for name, known in INDIVIDUAL_TYPES.items() if type(individual) is known), "")
+    if not kind:
+        raise InputError(f"a checkpoint cannot hold a {type(individual).__name__}")
+    arrays = {
+        n: getattr(individual, n).tolist() for n in ("genes", "slots") if n in vars(individual)
+    }
+    return {"type": kind, "fitness": float(individual.fitness.values[0]), **arrays}
+
+
+def _rebuild(fields: dict[str, Any]) -> Individual:
+    kind, objective = INDIVIDUAL_TYPES[fields.pop("type")], fields.pop("fitness")
+    individual = kind(**fields)
+    individual.fitness.values = (objective,)
+    return individual

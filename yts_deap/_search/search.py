@@ -1,0 +1,204 @@
+"""One search in one process: start or resume, then repeat generations until a limit."""
+
+from __future__ import annotations
+
+import copy
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from deap import base
+
+from yts_deap._errors import InputError
+from yts_deap._files.disk import PathLike
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.route import RouteIndividual
+from yts_deap._model.instance import Instance
+from yts_deap._plugins.combinators import operator_name
+from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
+from yts_deap._plugins.run import ACTIVE_RUN, Budget, Run
+from yts_deap._search.checkpoint import Checkpoint
+from yts_deap._search.clock import SearchClock, supervising
+from yts_deap._search.generation import evaluate_all, next_generation
+from yts_deap._search.profiling import instrument
+from yts_deap._search.result import Progress, Result
+from yts_deap._search.state import SearchState
+from yts_deap._search.toolbox import keep_offspring, make_toolbox, unchanged
+
+Callback = Callable[[Progress], object]
+_CALLED_BY_LOOP = ("population", "evaluate", "select", "mate", "mutate", "improve", "survive")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The checked arguments of `solve`. Without `seed_is_given`, a checkpoint's seed prevails."""
+
+    instance: Instance
+    algorithm: Recipe | base.Toolbox
+    budget: Budget
+    seed: int
+    seed_is_given: bool
+    initial: RouteIndividual | None
+    checkpoint: PathLike | None
+    profile: bool
+
+
+class Search:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._recipe = plan.algorithm if isinstance(plan.algorithm, Recipe) else None
+        self._toolbox = (
+            make_toolbox(plan.instance, self._recipe)
+            if self._recipe
+            else _completed(plan.algorithm)
+        )
+        self._checkpoint = None
+        if plan.checkpoint is not None:
+            settings = _settings(self._recipe or self._toolbox)
+            self._checkpoint = Checkpoint(plan.checkpoint, plan.instance, settings)
+        records = instrument(self._toolbox, plan.instance) if plan.profile else {}
+        _ = plan.instance.packed  # Made now, so that the first of several searches is not charged.
+        self._clock = SearchClock()
+        self._state = SearchState(Run(plan.budget, self._clock.read), plan.seed, records)
+
+    def interrupt(self) -> None:
+        self._state.run._interrupted = True
+
+    def run(self, callback: Callback | None) -> Result:
+        state, run = self._state, self._state.run
+        with _seeded(state.seed), _as_current(run), supervising(run, self._clock):
+            try:
+                self._start()
+                stop_reason = self._evolve(callback)
+            except KeyboardInterrupt:
+                if state.best is None:
+                    raise
+                stop_reason = "interrupted"
+            seconds = run.seconds
+        assert state.best is not None
+        return Result(
+            state.best.to_schedule(self._plan.instance),
+            state.best,
+            state.population,
+            state.logbook,
+            stop_reason,
+            run.generation,
+            run.evaluations,
+            seconds,
+            state.seed,
+            run.budget,
+            self._recipe,
+            state.operators,
+        )
+
+    def _start(self) -> None:
+        plan, state, toolbox = self._plan, self._state, self._toolbox
+        wanted_seed = plan.seed if plan.seed_is_given else None
+        if self._checkpoint and self._checkpoint.resume(state, wanted_seed):
+            return
+        population = list(toolbox.population(n=toolbox.population_size))
+        if not population or not isinstance(population[0], Individual):
+            raise InputError("the toolbox's `population` must return a list of individuals")
+        rivals = []
+        if plan.initial is not None:
+            population = [_like(population[0], plan.initial, plan.instance), *population[:-1]]
+            if not isinstance(population[0], RouteIndividual):
+                # A decoder may not reproduce the warm start, yet the result must be no worse.
+                rivals = evaluate_all(toolbox, [plan.initial.clone()], state.run)
+        scored = evaluate_all(toolbox, population, state.run)
+        state.record(scored, scored + rivals)
+
+    def _evolve(self, callback: Callback | None) -> str:
+        state, run, checkpoint = self._state, self._state.run, self._checkpoint
+        while True:
+            # A generation that Ctrl-C cut short is not one that an unbroken run would make.
+            is_whole = not run._interrupted
+            stop_reason = state.stop_reason()
+            if callback and callback(self._progress()):
+                stop_reason = stop_reason or "callback"
+            if checkpoint and is_whole:
+                (checkpoint.save if stop_reason else checkpoint.save_if_due)(state)
+            if stop_reason:
+                return stop_reason
+            survivors, scored = next_generation(self._toolbox, state.population, run)
+            run.generation += 1
+            state.record(survivors, scored)
+
+    def _progress(self) -> Progress:
+        state, run = self._state, self._state.run
+        assert state.best is not None
+        counts = run.generation, run.evaluations, run.seconds, run.progress
+        return Progress(*counts, state.objective, state.best, state.population)
+
+
+def _like(model: Individual, routes: RouteIndividual, instance: Instance) -> Individual:
+    """Return the warm start in the encoding of `model`."""
+    if isinstance(model, RouteIndividual):
+        return routes.clone()
+    stops = [stop for route in routes.to_schedule(instance).routes for stop in route.stops]
+    start = {stop.request: stop.start for stop in stops}
+    order = np.argsort([start[request.id] for request in instance.requests], kind="stable")
+    return type(model).from_order(instance, order.tolist())
+
+
+def _completed(toolbox: base.Toolbox) -> base.Toolbox:
+    """Return a copy of a user's toolbox, with whatever the loop needs and it lacks."""
+    for name in ("population", "evaluate", "select"):
+        if not hasattr(toolbox, name):
+            raise InputError(f"the toolbox has no {name!r}; register one, or use make_toolbox")
+    twin = copy.copy(toolbox)
+    for name in ("mate", "mutate", "improve", "survive"):
+        if not hasattr(twin, name):
+            twin.register(name, keep_offspring if name == "survive" else unchanged)
+    size = getattr(twin, "population_size", DEFAULTS["population"])
+    twin.population_size = POPULATION.check("population_size", size)
+    for name in ("crossover_rate", "mutation_rate"):
+        setattr(twin, name, RATE.check(name, getattr(twin, name, DEFAULTS[name])))
+    return twin
+
+
+def _settings(algorithm: Any) -> dict[str, Any]:
+    """Describe a recipe or a toolbox as flat settings, by which a checkpoint knows it."""
+    if isinstance(algorithm, Recipe):
+        steps = algorithm.steps()
+        return {
+            "individual": algorithm.individual,
+            **{key: step.operator.name for key, step in steps.items()},
+            **{key: value for key, (_, value) in algorithm.parameters().items()},
+            "the order of steps": " ".join(steps),
+        }
+    settings = _settings(algorithm.recipe) if hasattr(algorithm, "recipe") else {}
+    for name in ("population_size", "crossover_rate", "mutation_rate"):
+        settings[f"toolbox.{name}"] = getattr(algorithm, name)
+    for name in _CALLED_BY_LOOP:
+        function = getattr(algorithm, name)
+        settings[f"toolbox.{name}"] = operator_name(function)
+        for key, value in getattr(function, "keywords", {}).items():
+            if isinstance(value, int | float | str):
+                settings[f"toolbox.{name}.{key}"] = value
+    return settings
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """Seed the global generators that DEAP operators use, and restore them afterwards."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
+
+
+@contextmanager
+def _as_current(run: Run) -> Iterator[None]:
+    token = ACTIVE_RUN.set(run)
+    try:
+        yield
+    finally:
+        ACTIVE_RUN.reset(token)

@@ -1,0 +1,82 @@
+"""The one call that takes an instance to a schedule."""
+
+from __future__ import annotations
+
+import random
+
+from deap import base
+
+from yts_deap._errors import InputError, shorten
+from yts_deap._files.disk import PathLike
+from yts_deap._files.solutions import read_solution
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.route import RouteIndividual
+from yts_deap._model.instance import Instance
+from yts_deap._model.schedule import Schedule
+from yts_deap._plugins.parameters import Integer
+from yts_deap._plugins.recipe import DEFAULTS
+from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
+from yts_deap._plugins.run import Budget
+from yts_deap._search.result import Result
+from yts_deap._search.search import Callback, Plan, Search
+from yts_deap._search.toolbox import DEFAULT_RECIPE
+
+
+def solve(
+    instance: Instance,
+    recipe: RecipeLike | base.Toolbox = DEFAULT_RECIPE,
+    *,
+    seed: int | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    target: float | None = None,
+    stagnation: int | None = None,
+    callback: Callback | None = None,
+    initial: PathLike | Schedule | Individual | None = None,
+    checkpoint: PathLike | None = None,
+    workers: int = 1,
+    profile: bool = False,
+) -> Result:
+    """Run a GA, given as a recipe, its name, its file or a toolbox, until the first limit.
+
+    With no limit, or only a `target`, the recipe's own budget applies. Evaluations inside local
+    search count; compilation does not count as time. Without a `seed`, one is drawn from `random`.
+    Ctrl-C returns the best so far, with the stop reason "interrupted".
+
+    `callback` gets a `Progress` after each generation, and may return True to stop. `initial` is
+    a warm start. `checkpoint` is a file that is saved on the way, and resumed if it exists.
+    `workers` makes that many independent searches at once and returns the best, with its own
+    seed. `profile` fills `Result.operators`.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
+    algorithm = recipe if isinstance(recipe, base.Toolbox) else load_recipe(recipe)
+    budget = Budget(generations, evaluations, time_limit, target, stagnation)
+    if not budget.is_finite:
+        usual = getattr(getattr(algorithm, "recipe", algorithm), "budget", None)
+        budget = Budget(**(usual.to_dict() if usual else DEFAULTS["budget"]) | budget.to_dict())
+    plan = Plan(
+        instance,
+        algorithm,
+        budget,
+        random.randrange(2**32) if seed is None else Integer(0).check("seed", seed),
+        seed is not None,
+        None if initial is None else _warm_start(initial, instance),
+        checkpoint,
+        profile,
+    )
+    if Integer(1, 256).check("workers", workers) == 1:
+        return Search(plan).run(callback)
+
+    from yts_deap._search.workers import search_in_parallel
+
+    return search_in_parallel(plan, workers, callback)
+
+
+def _warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:
+    if isinstance(initial, Individual):
+        initial = initial.to_schedule(instance)
+    elif not isinstance(initial, Schedule):
+        initial = read_solution(initial, instance, verify=False)
+    return RouteIndividual.from_schedule(instance, initial)

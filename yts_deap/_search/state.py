@@ -1,0 +1,67 @@
+"""What a search carries from one generation to the next."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from deap import tools
+
+from yts_deap._individuals.base import Individual
+from yts_deap._plugins.run import Run
+from yts_deap._search.profiling import OperatorStats
+
+LOG_COLUMNS = ("gen", "evals", "seconds", "min", "avg", "max", "best")
+
+
+def _new_logbook() -> tools.Logbook:
+    logbook = tools.Logbook()
+    logbook.header = list(LOG_COLUMNS)
+    return logbook
+
+
+@dataclass
+class SearchState:
+    run: Run
+    seed: int
+    operators: dict[str, OperatorStats]
+    population: list[Individual] = field(default_factory=list)
+    best: Individual | None = None
+    objective: float = math.inf
+    improved_at: int = 0
+    logbook: tools.Logbook = field(default_factory=_new_logbook)
+
+    def record(self, population: list[Individual], scored: list[Individual]) -> None:
+        """Take in a generation. The best is kept even if it did not survive."""
+        run = self.run
+        for individual in scored:
+            if -individual.fitness.wvalues[0] < self.objective or self.best is None:
+                self.best, self.objective = individual.clone(), -individual.fitness.wvalues[0]
+                self.improved_at = run.generation
+        self.population = population
+        values = [-individual.fitness.wvalues[0] for individual in population]
+        self.logbook.append(
+            {
+                "gen": run.generation,
+                "evals": run.evaluations,
+                "seconds": run.seconds,
+                "min": min(values),
+                "avg": sum(values) / len(values),
+                "max": max(values),
+                "best": self.objective,
+            }
+        )
+
+    def stop_reason(self) -> str | None:
+        run, budget = self.run, self.run.budget
+        if run._interrupted:
+            return "interrupted"
+        if budget.target is not None and self.objective <= budget.target:
+            return "target"
+        if budget.generations is not None and run.generation >= budget.generations:
+            return "generations"
+        if budget.evaluations is not None and run.evaluations >= budget.evaluations:
+            return "evaluations"
+        if budget.stagnation and run.generation - self.improved_at >= budget.stagnation:
+            return "stagnation"
+        return "time_limit" if run._is_urgent() else None

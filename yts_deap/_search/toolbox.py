@@ -1,0 +1,114 @@
+"""Build a DEAP toolbox from a recipe."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from deap import base, tools
+
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.evaluation import evaluate, evaluate_delay_travel
+from yts_deap._individuals.fitness import DelayTravelFitness
+from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
+from yts_deap._model.instance import Instance
+from yts_deap._plugins.combinators import Adaptive, OneOf
+from yts_deap._plugins.parameters import Value
+from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
+from yts_deap._plugins.steps import Step
+
+DEFAULT_RECIPE = "hybrid"
+
+
+def make_toolbox(
+    instance: Instance, recipe: RecipeLike = DEFAULT_RECIPE, *, multi_objective: bool = False
+) -> base.Toolbox:
+    """Return an ordinary `deap.base.Toolbox` with a recipe's operators, bound to an instance.
+
+    It has `individual`, `population`, `evaluate`, `select`, `mate`, `mutate`, `improve`,
+    `survive`, `clone` and `map`. A role that the recipe leaves off changes nothing. `solve` also
+    reads its attributes `population_size`, `crossover_rate` and `mutation_rate`.
+
+    With `multi_objective`, the fitness is (weighted delay, travel) and `select` is `selNSGA2`.
+    """
+    recipe = load_recipe(recipe)
+    kind = INDIVIDUAL_TYPES[recipe.individual]
+    toolbox = base.Toolbox()
+    toolbox.register("clone", Individual.clone)
+    toolbox.register("evaluate", evaluate, instance=instance)
+    toolbox.register("individual", kind.random, instance)
+    toolbox.register("population", tools.initRepeat, list, toolbox.individual)
+    toolbox.register("select", select_all)
+    toolbox.register("survive", keep_offspring)
+    for role in ("mate", "mutate", "improve"):
+        toolbox.register(role, unchanged)
+
+    supplies = {"instance": instance, "individual_type": kind}
+    for role, step in recipe.roles.items():
+        bound = _bind(step, role, supplies, {})
+        toolbox.register("population" if role == "init" else role, bound.func, **bound.keywords)
+    if "init" in recipe.roles:
+        toolbox.register("population", _populate, toolbox.population)
+
+    if multi_objective:
+        toolbox.register("evaluate", evaluate_delay_travel, instance=instance)
+        toolbox.register("individual", _with_two_objectives, toolbox.individual)
+        toolbox.register("population", _with_two_objectives, toolbox.population)
+        toolbox.register("select", tools.selNSGA2)
+        toolbox.register("survive", _survive_nsga2)
+
+    toolbox.recipe = recipe
+    toolbox.population_size = recipe.population
+    toolbox.crossover_rate = recipe.crossover_rate
+    toolbox.mutation_rate = recipe.mutation_rate
+    return toolbox
+
+
+def _bind(
+    step: Step, key: str, supplies: Mapping[str, Any], shared: Mapping[str, Value]
+) -> partial[Any]:
+    operator, settings = step.operator, {**shared, **step.settings}
+    arguments: dict[str, Any] = {name: settings[name] for name in operator.parameters}
+    arguments |= {name: supplies[name] for name in operator.needs}
+    if not step.children:
+        return partial(operator.function, **arguments)
+
+    shared = {name: value for name, value in settings.items() if name not in operator.parameters}
+    children = [_bind(c, f"{key}.{name}", supplies, shared) for name, c in step.children.items()]
+    if operator.function is OneOf:
+        arguments["weights"] = [child.weight for child in step.children.values()]
+    if operator.function is Adaptive:
+        arguments["name"] = key
+    return partial(operator.function(*children, **arguments))
+
+
+def unchanged(*individuals: Individual) -> tuple[Individual, ...]:
+    """Return the individuals as they are."""
+    return individuals
+
+
+def select_all(individuals: Sequence[Individual], k: int) -> list[Individual]:
+    """Take the individuals in turn, with no regard to fitness."""
+    return [individuals[index % len(individuals)] for index in range(k)]
+
+
+def keep_offspring(parents: list[Individual], offspring: list[Individual]) -> list[Individual]:
+    """Replace the parents with their offspring."""
+    return offspring
+
+
+def _populate(initialiser: Callable[[int], list[Individual]], n: int) -> list[Individual]:
+    """Return `n` individuals, whatever the initialiser calls its first argument."""
+    return initialiser(n)
+
+
+def _survive_nsga2(parents: list[Individual], offspring: list[Individual]) -> Any:
+    return tools.selNSGA2(parents + offspring, len(parents))
+
+
+def _with_two_objectives(make: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+    made = make(*args, **kwargs)
+    for individual in [made] if isinstance(made, Individual) else made:
+        individual.fitness = DelayTravelFitness()
+    return made
