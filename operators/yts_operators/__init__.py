@@ -1,0 +1,57 @@
+"""Operators and recipes for yts-deap. They are registered as any plugin's would be."""
+
+from pathlib import Path as _Path
+
+import yts_deap as _yts
+from yts_operators._paper.crossover import cx_time_window
+from yts_operators._paper.exhaustive import ls_exhaustive
+from yts_operators._paper.population import init_random, init_seeded, sel_elitist, sel_roulette
+from yts_operators._paper.sequence_mutations import (
+    mut_guided_insert,
+    mut_guided_swap,
+    mut_simple_insert,
+    mut_simple_swap,
+)
+from yts_operators._paper.storage_mutations import mut_guided_storage, mut_simple_storage
+from yts_operators._stock import (
+    cx_blend,
+    cx_ordered,
+    cx_partially_matched,
+    cx_uniform,
+    mut_gaussian,
+    mut_inversion,
+    mut_shift,
+    mut_shuffle,
+    sel_best,
+    sel_random,
+    sel_tournament,
+)
+
+for _file in (_Path(__file__).parent / "recipes").glob("*.toml"):
+    _yts.register_recipe(_file)
+
+__all__ = [
+    "cx_blend",
+    "cx_ordered",
+    "cx_partially_matched",
+    "cx_time_window",
+    "cx_uniform",
+    "init_random",
+    "init_seeded",
+    "ls_exhaustive",
+    "mut_gaussian",
+    "mut_guided_insert",
+    "mut_guided_storage",
+    "mut_guided_swap",
+    "mut_inversion",
+    "mut_shift",
+    "mut_shuffle",
+    "mut_simple_insert",
+    "mut_simple_storage",
+    "mut_simple_swap",
+    "sel_best",
+    "sel_elitist",
+    "sel_random",
+    "sel_roulette",
+    "sel_tournament",
+]

@@ -1,0 +1,21 @@
+import random
+
+import pytest
+
+import yts_deap as yts
+from support import PAPER_EXAMPLE, YARD_100
+
+
+@pytest.fixture(autouse=True)
+def _seeded():
+    random.seed(0)
+
+
+@pytest.fixture(scope="session")
+def paper():
+    return yts.read_instance(PAPER_EXAMPLE)
+
+
+@pytest.fixture(scope="session")
+def yard():
+    return yts.read_instance(YARD_100)

@@ -1,0 +1,64 @@
+import random
+
+import pytest
+
+import yts_deap as yts
+import yts_operators
+from yts_deap.testing import check_operator
+
+BUILT_IN = [o.name for o in yts.list_operators() if o.function.__module__.startswith("yts_op")]
+
+
+def test_every_registered_operator_is_exported():
+    assert sorted(BUILT_IN) == sorted(yts_operators.__all__)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_built_in_operator_keeps_the_contract(name):
+    check_operator(name)
+
+
+def forgets_the_tuple(individual):
+    return individual
+
+
+def repeats_a_gene(individual):
+    if len(individual) > 1:
+        individual[0] = individual[1]
+    return (individual,)
+
+
+def returns_a_copy(individual):
+    return (individual.clone(),)
+
+
+def has_its_own_generator(individual):
+    random.Random().shuffle(individual)
+    return (individual,)
+
+
+def worsens(individual):
+    random.shuffle(individual)
+    return (individual,)
+
+
+def ignores_allowed_slots(individual, instance):
+    used = individual.slots >= 0
+    individual.slots[used] = individual.slots[used][::-1]
+    return (individual,)
+
+
+@pytest.mark.parametrize(
+    ("function", "role", "complaint"),
+    [
+        (forgets_the_tuple, "mutate", "must return a tuple"),
+        (repeats_a_gene, "mutate", "a gene is repeated"),
+        (returns_a_copy, "mutate", "in place"),
+        (has_its_own_generator, "mutate", "same seed"),
+        (worsens, "improve", "worsened"),
+        (ignores_allowed_slots, "mutate", "not allowed"),
+    ],
+)
+def test_the_check_catches(function, role, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        check_operator(yts.operator(role)(function))
