@@ -1,0 +1,1 @@
+"""What every figure and self-contained HTML page shares."""
