@@ -1,0 +1,1 @@
+"""Comparisons and ablations, and their statistics."""

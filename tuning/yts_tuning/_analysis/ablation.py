@@ -1,0 +1,95 @@
+"""Find which components of a recipe earn its results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from yts_deap import InputError, Recipe
+from yts_tuning._analysis.comparison import Comparison
+from yts_tuning._analysis.differences import blended, differences
+from yts_tuning._analysis.removals import Variant
+from yts_tuning._analysis.statistics import Contrast
+from yts_tuning._runner.design import renamed
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """What the component at a dotted key is worth.
+
+    `contrast` sets the recipe that has it first, so a positive `contrast.gain` means that it helps.
+    `recipe` is the variant that was run to find out.
+    """
+
+    component: str
+    change: str
+    contrast: Contrast
+    recipe: Recipe
+
+
+@dataclass(frozen=True, repr=False)
+class Ablation:
+    """What `ablate` returns.
+
+    `removed` has each component taken from the recipe, and `added` each change made alone to the
+    source, both with the most helpful first. `path` leads from the source to the recipe, and sets
+    each step against the one before. `comparison` holds the runs of every variant.
+    """
+
+    recipe: Recipe
+    source: Recipe | None
+    removed: list[Contribution]
+    added: list[Contribution]
+    path: list[Contribution]
+    comparison: Comparison
+
+    def __str__(self) -> str:
+        from yts_tuning._reports.ablation import ablation_findings
+
+        return "\n".join(ablation_findings(self))
+
+    def __repr__(self) -> str:
+        return f"<Ablation of {self.recipe.name}: {len(self.removed)} components>"
+
+
+Measure = Callable[[Sequence[Recipe]], Comparison]
+
+
+def weigh_removals(recipe: Recipe, variants: list[Variant], measure: Measure) -> list[Contribution]:
+    comparison = measure([recipe, *(variant.recipe for variant in variants)])
+    return _ranked(variants, comparison.test([(recipe.name, v.recipe.name) for v in variants]))
+
+
+def follow_path(
+    source: Recipe, target: Recipe, measure: Measure
+) -> tuple[list[Contribution], list[Contribution]]:
+    """Return each change made alone, and the greedy path of Fawcett and Hoos (2016)."""
+    changes = differences(source, target)
+    rounds: list[list[Contribution]] = []
+    current = source
+    while len(rounds) < len(changes):
+        made = [ranked[0].component for ranked in rounds]
+        variants = []
+        for key in (key for key in changes if key not in made):
+            prefix = f"step {len(made) + 1}" if made else source.name
+            # One order of changes can leave a group with no weight above 0.
+            with suppress(InputError):
+                recipe = renamed(blended(source, target, [*made, key]), f"{prefix} + {key}")
+                is_last = len(made) + 1 == len(changes)
+                variants.append(Variant(key, changes[key], target if is_last else recipe))
+        if not variants:
+            raise InputError(f"no single change to {current.name} gives a valid recipe")
+        comparison = measure([current, *(variant.recipe for variant in variants)])
+        pairs = [(variant.recipe.name, current.name) for variant in variants]
+        rounds.append(_ranked(variants, comparison.test(pairs)))
+        current = rounds[-1][0].recipe
+    return rounds[0], [ranked[0] for ranked in rounds]
+
+
+def _ranked(variants: list[Variant], contrasts: list[Contrast]) -> list[Contribution]:
+    contributions = [
+        Contribution(variant.component, variant.change, contrast, variant.recipe)
+        for variant, contrast in zip(variants, contrasts, strict=True)
+    ]
+    return sorted(contributions, key=lambda each: -each.contrast.gain.mean)

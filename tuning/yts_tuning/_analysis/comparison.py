@@ -1,0 +1,103 @@
+"""The runs of several recipes on the same instances and seeds, and what follows from them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from yts_deap import InputError
+from yts_tuning._analysis import statistics
+from yts_tuning._analysis.statistics import Contrast, Floats, Friedman
+from yts_tuning._runner.jobs import RunRecord
+
+
+class Comparison:
+    """What `compare` returns. It can also be made from the records of a `Runner`.
+
+    `objectives[recipe]` has a row for each of `instances` and a column for each of `seeds`. Gaps
+    are measured from `reference` where it names the instance, and else from the best run.
+    """
+
+    def __init__(
+        self, runs: Iterable[RunRecord], reference: Mapping[str, float] | None = None
+    ) -> None:
+        self.runs = tuple(runs)
+        self.recipes = tuple(dict.fromkeys(run.recipe for run in self.runs))
+        self.instances = tuple(dict.fromkeys(run.instance for run in self.runs))
+        self.seeds = tuple(dict.fromkeys(run.seed for run in self.runs))
+        self.reference = dict(reference or {})
+        cells = {(run.recipe, run.instance, run.seed): run.objective for run in self.runs}
+        size = len(self.recipes) * len(self.instances) * len(self.seeds)
+        if not 0 < size == len(cells) == len(self.runs):
+            raise InputError("a comparison needs one run of each recipe, instance and seed")
+        self.objectives: dict[str, Floats] = {
+            recipe: np.array([[cells[recipe, i, s] for s in self.seeds] for i in self.instances])
+            for recipe in self.recipes
+        }
+        rows_by_problem = defaultdict(list)
+        hashes = {run.instance: run.instance_hash for run in self.runs}
+        for row, name in enumerate(self.instances):
+            rows_by_problem[hashes[name]].append(row)
+        # A copy of an instance under another name is no further evidence.
+        self._distinct_rows = [rows[0] for rows in rows_by_problem.values()]
+
+    @property
+    def sample_size(self) -> int:
+        """The number of distinct instances, which is what the tests count."""
+        return len(self._distinct_rows)
+
+    @cached_property
+    def baselines(self) -> dict[str, float]:
+        """For each instance, the objective from which gaps are measured."""
+        best = np.min(list(self.objectives.values()), axis=(0, 2))
+        return dict(zip(self.instances, best.tolist(), strict=True)) | self.reference
+
+    def gaps(self, recipe: str) -> Floats:
+        """Return the mean gap of a recipe on each instance."""
+        baselines = [[self.baselines[name]] for name in self.instances]
+        return np.asarray(statistics.gap(self.objectives[recipe], baselines).mean(axis=1))
+
+    @cached_property
+    def mean_ranks(self) -> dict[str, float]:
+        """The mean rank of each recipe, best first."""
+        means = zip(self.recipes, self._ranks.mean(axis=1).tolist(), strict=True)
+        return dict(sorted(means, key=lambda pair: pair[1]))
+
+    @cached_property
+    def friedman(self) -> Friedman | None:
+        """Friedman's test, if there are three or more recipes."""
+        return statistics.friedman(self._ranks)
+
+    @cached_property
+    def contrasts(self) -> list[Contrast]:
+        """Every pair of recipes, with the better ranked one first."""
+        return self.test(list(combinations(self.mean_ranks, 2)))
+
+    def test(self, pairs: Sequence[tuple[str, str]]) -> list[Contrast]:
+        """Contrast some pairs of recipes, with Holm's correction over these pairs only."""
+        distinct = {name: runs[self._distinct_rows] for name, runs in self.objectives.items()}
+        return statistics.contrasts(distinct, pairs)
+
+    def only(self, recipes: Iterable[str]) -> Comparison:
+        """Return the comparison of some of the recipes, with gaps from the same baselines."""
+        runs = (run for recipe in recipes for run in self.runs if run.recipe == recipe)
+        part = Comparison(runs, self.reference)
+        part.baselines = self.baselines
+        return part
+
+    @cached_property
+    def _ranks(self) -> Floats:
+        means = [runs[self._distinct_rows].mean(axis=1) for runs in self.objectives.values()]
+        return statistics.ranks(np.array(means))
+
+    def __str__(self) -> str:
+        from yts_tuning._reports.comparison import comparison_findings
+
+        return "\n".join(comparison_findings(self))
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(self.recipes)} on {len(self.instances)} instances>"

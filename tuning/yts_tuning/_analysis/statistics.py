@@ -1,0 +1,135 @@
+"""Paired statistics in which the unit is the instance, as Demšar (2006) recommends."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+
+Floats = NDArray[np.float64]
+
+ALPHA = 0.05
+# Objectives that agree to this many digits differ only in the order of a sum.
+_DIGITS = 9
+
+
+class Estimate(NamedTuple):
+    """A mean over instances with its 95% interval, which is NaN for a single instance."""
+
+    mean: float
+    low: float
+    high: float
+
+
+class Friedman(NamedTuple):
+    statistic: float
+    p: float
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """How the `first` recipe fares against the `second`.
+
+    `gain` is the share by which its mean objective is lower: (second − first) / the larger of the
+    two. `a12` is the chance that one of its runs beats one of the other's on the same instance.
+    `p` is from Wilcoxon's two-sided signed-rank test of the gains, and `p_holm` is corrected for
+    the other contrasts of its table. `winner` is None unless `p_holm` is below 0.05.
+    """
+
+    first: str
+    second: str
+    wins: int
+    ties: int
+    losses: int
+    gain: Estimate
+    a12: Estimate
+    p: float
+    p_holm: float
+    winner: str | None
+
+
+def gain(objective: ArrayLike, other: ArrayLike) -> Floats:
+    """Return how far an objective is below another, as a share of the larger.
+
+    It lies in [−1, 1], only changes sign when the two trade places, and is defined at 0.
+    """
+    larger = np.maximum(objective, other)
+    shares: Floats = np.subtract(other, objective) / np.where(larger > 0, larger, 1)
+    return np.round(shares, _DIGITS) + 0.0
+
+
+def gap(objective: ArrayLike, reference: ArrayLike) -> Floats:
+    """Return the excess over a reference, as a share of it. Any excess over 0 counts as 100%."""
+    scale = np.where(np.greater(reference, 0), reference, objective)
+    shares: Floats = np.subtract(objective, reference) / np.where(scale > 0, scale, 1)
+    return np.round(shares, _DIGITS) + 0.0
+
+
+def estimate(values: Floats, lowest: float, highest: float) -> Estimate:
+    """Return the mean with Student's interval, cut to the values that are possible."""
+    mean = float(values.mean())
+    if len(values) < 2:
+        return Estimate(mean, math.nan, math.nan)
+    error = values.std(ddof=1) / math.sqrt(len(values))
+    margin = float(stats.t.ppf(1 - ALPHA / 2, len(values) - 1) * error)
+    return Estimate(mean, max(lowest, mean - margin), min(highest, mean + margin))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values)
+    scaled = np.asarray(p_values)[order] * np.arange(len(order), 0, -1)
+    return [float(p) for p in np.minimum(1, np.maximum.accumulate(scaled))[np.argsort(order)]]
+
+
+def contrasts(objectives: dict[str, Floats], pairs: Sequence[tuple[str, str]]) -> list[Contrast]:
+    """Test pairs of recipes as one family. Each has a row of runs for each instance."""
+    tests = [_contrast(*pair, objectives[pair[0]], objectives[pair[1]]) for pair in pairs]
+    return [
+        replace(test, p_holm=p, winner=test.winner if p < ALPHA else None)
+        for test, p in zip(tests, holm([test.p for test in tests]), strict=True)
+    ]
+
+
+def _contrast(first: str, second: str, ours: Floats, theirs: Floats) -> Contrast:
+    gains = gain(ours.mean(axis=1), theirs.mean(axis=1))
+    decided = gains[gains != 0]
+    p = float(stats.wilcoxon(decided).pvalue) if len(decided) > 1 else 1.0
+    # The test speaks of ranks, so they name the winner; an outlier can turn the mean around.
+    leads = np.sign(decided) @ stats.rankdata(np.abs(decided)) > 0
+    duels = (np.sign(gain(ours[:, :, None], theirs[:, None, :])) + 1) / 2
+    return Contrast(
+        first,
+        second,
+        wins=int((gains > 0).sum()),
+        ties=len(gains) - len(decided),
+        losses=int((gains < 0).sum()),
+        gain=estimate(gains, -1, 1),
+        a12=estimate(duels.mean(axis=(1, 2)), 0, 1),
+        p=p,
+        p_holm=p,
+        winner=first if leads else second,
+    )
+
+
+def ranks(means: Floats) -> Floats:
+    """Rank the recipes, which are the rows, on each instance. The best has rank 1."""
+    return np.asarray(stats.rankdata(gain(means.min(axis=0), means), axis=0))
+
+
+def friedman(ranked: Floats) -> Friedman | None:
+    """Test whether three or more recipes rank alike."""
+    if len(ranked) < 3 or ranked.shape[1] < 2:
+        return None
+    if (ranked == ranked[0]).all():
+        return Friedman(0.0, 1.0)
+    return Friedman(*map(float, stats.friedmanchisquare(*ranked)))
+
+
+def instances_needed(tests: int) -> int:
+    """Return the fewest instances with which a clean sweep is significant among so many tests."""
+    return math.floor(math.log2(2 * max(1, tests) / ALPHA)) + 1

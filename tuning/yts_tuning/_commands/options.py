@@ -1,0 +1,46 @@
+"""Options and output that the experiment commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from yts_deap._cli.display import print_table
+
+if TYPE_CHECKING:
+    from yts_tuning._reports.tables import Table
+
+
+def _runs(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, rich_help_panel="Runs")
+
+
+def instance_paths(text: str) -> Any:
+    return Option(metavar="PATH", help=f"{text} A file or a folder; may be repeated.")
+
+
+Output = Annotated[
+    Path, Option(metavar="DIR", help="The folder for runs and the report. Reuse it to resume.")
+]
+Instances = Annotated[list[Path] | None, instance_paths("Default: 12 generated instances.")]
+Reference = Annotated[
+    Path | None, Option(metavar="FILE", help="A CSV of `instance` and `objective`, for the gaps.")
+]
+Seed = Annotated[int, _runs("N", "The first seed.")]
+Repeats = Annotated[int, _runs("N", "Runs on each instance, each with the next seed.")]
+TrialRepeats = Annotated[
+    int | None, _runs("N", "Seeds for each instance. Default: enough for 12 runs a trial.")
+]
+Workers = Annotated[int | None, _runs("N", "Runs at a time. Default: one for each core.")]
+Scheduler = Annotated[str | None, _runs("ADDRESS", "Run on this Dask cluster.")]
+
+
+def print_outcome(findings: object, tables: Iterable[Table], output: Path) -> None:
+    print(findings)
+    for table in tables:
+        print()
+        print_table(table.headers, table.rows, table.text_columns)
+    print(f"\nReport: {output / 'report.html'}")

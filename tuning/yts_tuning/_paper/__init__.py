@@ -1,0 +1,1 @@
+"""The experiments of Wang, Chan, Chung and Niu (2015)."""

@@ -1,0 +1,113 @@
+"""An ablation in words, tables and figures."""
+
+from __future__ import annotations
+
+from yts_deap._pages.figures import COLOURS, new_figure, plain_label
+from yts_tuning._analysis.ablation import Ablation, Contribution
+from yts_tuning._analysis.comparison import Comparison
+from yts_tuning._reports import comparison as shared
+from yts_tuning._reports.comparison_plots import convergence_plot, gain_plot, gap_plot, rank_plot
+from yts_tuning._reports.report import Block, Plot, Report
+from yts_tuning._reports.tables import Table, p_clause, percent
+
+
+def ablation_report(ablation: Ablation) -> Report:
+    names = [ablation.recipe.name, *(each.recipe.name for each in ablation.removed)]
+    compared = ablation.comparison.only(names + ([ablation.source.name] if ablation.source else []))
+    removed, *others = contribution_tables(ablation)
+    caption = "What each component gains over its replacement, with all others in place."
+    sections: dict[str, list[Block]] = {
+        "What each component contributes": [_bars("removed", caption, ablation.removed), removed]
+    }
+    if ablation.source:
+        added, path = others
+        caption = f"What each change gains when it is the only one made to {ablation.source.name}."
+        sections["Each change alone"] = [_bars("added", caption, ablation.added), added]
+        sections["The greedy path"] = [_path_plot(ablation.comparison, ablation.path), path]
+    sections |= {
+        "Convergence": [convergence_plot(compared)],
+        "Gaps": [gap_plot(compared), shared.summary_table(compared)],
+        "Ranks": [
+            rank_plot(compared),
+            "These bars correct for every pair of variants, so they are more cautious than the "
+            "tests of the components.",
+        ],
+        "Each instance": [shared.instance_table(compared)],
+        "Method": shared.method(ablation.comparison),
+    }
+    return Report(f"Ablation of {ablation.recipe.name}", ablation_findings(ablation), {**sections})
+
+
+def ablation_findings(ablation: Ablation) -> list[str]:
+    name, removed = ablation.recipe.name, ablation.removed
+    helpful = [each for each in removed if each.contrast.winner == name]
+    harmful = [each for each in reversed(removed) if each.contrast.winner not in (name, None)]
+    unclear = [each.component for each in removed if each.contrast.winner is None]
+    findings = []
+    if helpful:
+        findings.append(f"{name} owes its results to {_listed(helpful)}.")
+    if harmful:
+        findings.append(f"{name} does better without {_listed(harmful)}.")
+    if unclear:
+        findings.append(f"No significant effect was found for {', '.join(dict.fromkeys(unclear))}.")
+    if ablation.source:
+        (overall,) = ablation.comparison.test([(name, ablation.source.name)])
+        first = ablation.added[0]
+        findings += [
+            shared.verdict(overall),
+            f"The best single change to {ablation.source.name} is {_label(first)}, with a gain of "
+            f"{percent(first.contrast.gain.mean)} ({p_clause(first.contrast.p_holm)}).",
+        ]
+    return [*findings, *shared.conditions(ablation.comparison, len(removed))]
+
+
+def contribution_tables(ablation: Ablation) -> list[Table]:
+    caption = f"{ablation.recipe.name} against each variant; a positive gain means that the "
+    tables = [_table("removed", caption + "component helps.", ablation.removed)]
+    if ablation.source:
+        alone = f"Each change alone against {ablation.source.name}."
+        path = (
+            "Each step against the one before. A step is picked on the runs that test it, so its "
+            "gain is optimistic; its p is corrected for the changes that it was picked from."
+        )
+        tables += [_table("added", alone, ablation.added), _table("path", path, ablation.path)]
+    return tables
+
+
+def _table(name: str, caption: str, contributions: list[Contribution]) -> Table:
+    rows = [[c.component, c.change, *shared.contrast_cells(c.contrast)] for c in contributions]
+    headers = ("Component", "Change", *shared.CONTRAST_HEADERS)
+    return Table(name, f"{caption} {shared.CONTRAST_KEY}", headers, rows, text_columns=2)
+
+
+def _listed(contributions: list[Contribution]) -> str:
+    return ", ".join(
+        f"{each.component} ({each.change.partition(' →')[0]}, "
+        f"{percent(abs(each.contrast.gain.mean))})"
+        for each in contributions
+    )
+
+
+def _label(contribution: Contribution) -> str:
+    return f"{contribution.component}: {contribution.change}"
+
+
+def _bars(name: str, caption: str, contributions: list[Contribution]) -> Plot:
+    contrasts = [each.contrast for each in contributions]
+    return gain_plot(name, caption, list(map(_label, contributions)), contrasts)
+
+
+def _path_plot(comparison: Comparison, path: list[Contribution]) -> Plot:
+    names = [path[0].contrast.second, *(step.recipe.name for step in path)]
+    labels = [names[0], *(f"+ {_label(step)}" for step in path)]
+    figure = new_figure(9, 1.2 + 0.36 * len(names))
+    axes = figure.subplots()
+    gaps = [100 * comparison.gaps(name).mean() for name in names]
+    axes.plot(gaps, range(len(names)), "o-", color=COLOURS[0])
+    axes.set_yticks(range(len(names)), [plain_label(label, 60) for label in labels])
+    axes.invert_yaxis()
+    axes.set_xlabel("Mean gap (%)")
+    axes.grid(alpha=0.3)
+    return Plot(
+        "path", "The changes made in turn, with the most helpful one left each time.", figure
+    )

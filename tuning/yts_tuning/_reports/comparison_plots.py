@@ -1,0 +1,151 @@
+"""Figures of a comparison: convergence, gaps, ranks and gains."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator
+
+from yts_deap._pages.figures import COLOURS, new_figure, plain_label
+from yts_tuning._analysis.comparison import Comparison
+from yts_tuning._analysis.statistics import Contrast, Floats, gap
+from yts_tuning._reports.report import Plot
+from yts_tuning._runner.jobs import RunRecord
+
+_DASHES = ("-", "--", ":", "-.")
+_LABEL_WIDTH = 60
+# Percentages beyond this would squash the small gaps, which matter most, on a linear scale.
+_WIDE_GAP = 100
+
+
+def convergence_plot(comparison: Comparison) -> Plot:
+    budget = comparison.runs[0].budget
+    unit = "generations" if budget.evaluations is None else "evaluations"
+    unit = unit if budget.time_limit is None else "seconds"
+    end = max(getattr(run.trace[-1], unit) for run in comparison.runs)
+    moments = np.linspace(0, 1, 200) ** 2 * end
+    figure = new_figure(9, max(4.5, 0.24 * len(comparison.recipes)))
+    axes = figure.subplots()
+    names, curves = list(comparison.mean_ranks), []
+    for name in names:
+        gaps = [
+            gap(_best_at(run, unit, moments), comparison.baselines[run.instance])
+            for run in comparison.runs
+            if run.recipe == name
+        ]
+        curves.append(100 * np.mean(gaps, axis=0))
+        dashes = _DASHES[comparison.recipes.index(name) // len(COLOURS) % len(_DASHES)]
+        axes.plot(moments, curves[-1], dashes, color=_colour(comparison, name))
+    _scale_gaps(axes, "y", np.array(curves))
+    axes.set(xlabel=unit.capitalize(), ylabel="Mean gap of the best so far (%)")
+    axes.grid(alpha=0.3)
+    figure.legend(axes.lines, _labels(names), loc="outside right upper", frameon=False)
+    return Plot("convergence", "Convergence, averaged over instances and seeds.", figure)
+
+
+def _best_at(run: RunRecord, unit: str, moments: Floats) -> Floats:
+    reached = np.searchsorted([getattr(point, unit) for point in run.trace], moments, side="right")
+    return np.array([point.objective for point in run.trace])[np.maximum(0, reached - 1)]
+
+
+def gap_plot(comparison: Comparison) -> Plot:
+    names = list(comparison.mean_ranks)
+    gaps = np.array([100 * comparison.gaps(name) for name in names])
+    figure = new_figure(9, 1.2 + 0.4 * len(names))
+    axes = figure.subplots()
+    axes.boxplot(
+        list(gaps),
+        positions=range(len(names)),
+        orientation="horizontal",
+        widths=0.6,
+        showfliers=False,
+        medianprops={"color": "black"},
+    )
+    offsets = np.linspace(-0.2, 0.2, gaps.shape[1] + 2)[1:-1]
+    for row, name in enumerate(names):
+        axes.scatter(gaps[row], row + offsets, s=16, color=_colour(comparison, name), zorder=3)
+    _scale_gaps(axes, "x", gaps)
+    _label_rows(axes, names)
+    axes.set_xlabel("Gap (%)")
+    return Plot("gaps", "Gaps. A dot is the mean over seeds on one instance.", figure)
+
+
+def rank_plot(comparison: Comparison) -> Plot:
+    names, ranks = list(comparison.mean_ranks), list(comparison.mean_ranks.values())
+    groups = _undecided_groups(names, comparison.contrasts)
+    figure = new_figure(9, 1.1 + 0.32 * len(names) + 0.13 * len(groups))
+    axes = figure.subplots()
+    top = -0.5 - 0.4 * len(groups)
+    for row, (name, rank) in enumerate(zip(names, ranks, strict=True)):
+        axes.plot([0.8, rank, rank], [row, row, top], color=_colour(comparison, name))
+        axes.annotate(f"{rank:.2f}", (rank, row), (5, 0), textcoords="offset points", va="center")
+    for level, (first, last) in enumerate(groups, start=1):
+        span = [ranks[first] - 0.02, ranks[last] + 0.02]
+        axes.plot(span, [top + 0.4 * level] * 2, color="black", linewidth=4)
+    axes.set_yticks(range(len(names)), _labels(names))
+    axes.set(xlim=(0.8, len(names) + 0.2), ylim=(len(names) - 0.6, top))
+    axes.set_xticks(range(1, len(names) + 1))
+    axes.set_xlabel("Mean rank (1 is best)")
+    axes.xaxis.set(ticks_position="top", label_position="top")
+    axes.spines[["left", "right", "bottom"]].set_visible(False)
+    caption = "Mean ranks. A black bar joins recipes that the corrected tests cannot tell apart."
+    return Plot("ranks", caption, figure)
+
+
+def _undecided_groups(names: list[str], contrasts: list[Contrast]) -> list[tuple[int, int]]:
+    """Return the longest stretches of the ranking within which no pair differs."""
+    differing = {(each.first, each.second) for each in contrasts if each.winner}
+    groups: list[tuple[int, int]] = []
+    for first in range(len(names)):
+        last = max(
+            end
+            for end in range(first, len(names))
+            if differing.isdisjoint(combinations(names[first : end + 1], 2))
+        )
+        if last > max(first, groups[-1][1] if groups else 0):
+            groups.append((first, last))
+    return groups
+
+
+def gain_plot(
+    name: str, caption: str, labels: Sequence[str], contrasts: Sequence[Contrast]
+) -> Plot:
+    figure = new_figure(9, 1.2 + 0.36 * len(labels))
+    axes = figure.subplots()
+    for row, contrast in enumerate(contrasts):
+        mean, low, high = (100 * value for value in contrast.gain)
+        colours = {contrast.first: COLOURS[0], contrast.second: COLOURS[1]}
+        axes.barh(row, mean, 0.65, color=colours.get(contrast.winner or "", "#c4c9d0"))
+        axes.plot([low, high], [row, row], color="black", marker="|")
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.use_sticky_edges = False
+    _label_rows(axes, labels)
+    axes.set_xlabel("Gain (%), with its 95% interval")
+    return Plot(name, f"{caption} Blue helps, orange hurts, and grey is not significant.", figure)
+
+
+def _scale_gaps(axes: Axes, which: str, gaps: Floats) -> None:
+    if gaps.max() > _WIDE_GAP and gaps.min() >= 0 and gaps.max() > 10 * gaps.min():
+        axis = axes.xaxis if which == "x" else axes.yaxis
+        (axes.set_xscale if which == "x" else axes.set_yscale)("symlog", linthresh=1, linscale=0.3)
+        steps = [step * 10**power for power in range(9) for step in (1, 3)]
+        axis.set_major_locator(FixedLocator([0, *steps]))
+        axis.set_major_formatter("{x:,.0f}")
+
+
+def _label_rows(axes: Axes, names: Sequence[str]) -> None:
+    axes.set_yticks(range(len(names)), _labels(names))
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.set_axisbelow(True)
+    axes.grid(axis="x", alpha=0.3)
+
+
+def _labels(names: Sequence[str]) -> list[str]:
+    return [plain_label(name, _LABEL_WIDTH) for name in names]
+
+
+def _colour(comparison: Comparison, recipe: str) -> str:
+    return COLOURS[comparison.recipes.index(recipe) % len(COLOURS)]

@@ -1,0 +1,60 @@
+"""A report, written as one page and as separate tables and figures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from yts_deap._files.disk import write_atomically
+from yts_deap._pages.figures import encode_figure, figure_uri
+from yts_deap._pages.html import render_page
+from yts_tuning._reports.tables import Best, Table
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`name` is the stem of its files."""
+
+    name: str
+    caption: str
+    figure: Figure
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Text such as a recipe, which the page folds away under its caption."""
+
+    caption: str
+    text: str
+
+
+Block = str | Table | Plot | Listing
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    findings: Sequence[str]
+    sections: dict[str, Sequence[Block]]
+
+    def write(self, folder: Path) -> None:
+        for block in (block for blocks in self.sections.values() for block in blocks):
+            if isinstance(block, Table):
+                write_atomically(folder / "tables" / f"{block.name}.md", block.to_markdown())
+                write_atomically(folder / "tables" / f"{block.name}.tex", block.to_latex())
+            elif isinstance(block, Plot):
+                for file_type in ("pdf", "png"):
+                    content = encode_figure(block.figure, file_type)
+                    write_atomically(folder / "figures" / f"{block.name}.{file_type}", content)
+        page = render_page(
+            __package__,
+            "report.html",
+            **vars(self),
+            kind=lambda block: type(block).__name__,
+            is_best=lambda cell: isinstance(cell, Best),
+            figure_uri=figure_uri,
+        )
+        write_atomically(folder / "report.html", page)

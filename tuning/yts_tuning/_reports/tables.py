@@ -1,0 +1,117 @@
+"""A table, and its Markdown and LaTeX, in which users' text stays text."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from yts_tuning._analysis.statistics import Estimate
+
+_LATEX = str.maketrans(
+    {
+        **{character: f"\\{character}" for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        # At the start of a row, these would be read as arguments of the `\\` before.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        "→": r"$\rightarrow$",
+        "−": "$-$",
+        "×": r"$\times$",
+    }
+)
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|&$~]")
+_MOST_ROWS_ON_A_PAGE = 40
+
+
+class Best(str):
+    """A cell that is set in bold."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is the stem of its files. Its first `text_columns` hold text, the rest numbers."""
+
+    name: str
+    caption: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+
+    def to_markdown(self) -> str:
+        rule = [":--" if column == "l" else "--:" for column in self._alignment()]
+        header, *rows = (
+            [f"**{_markdown(c)}**" if isinstance(c, Best) else _markdown(c) for c in row]
+            for row in (self.headers, *self.rows)
+        )
+        lines = (f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+        return "\n".join([_markdown(self.caption), "", *lines, ""])
+
+    def to_latex(self) -> str:
+        header, *rows = (
+            " & ".join(
+                rf"\textbf{{{_latex(c)}}}" if isinstance(c, Best) else _latex(c) for c in row
+            )
+            + r" \\"
+            for row in (self.headers, *self.rows)
+        )
+        caption = rf"\caption{{{_latex(self.caption)}}}\label{{tab:{self.name}}}"
+        columns = f"{{{self._alignment()}}}"
+        if len(rows) > _MOST_ROWS_ON_A_PAGE:
+            packages = "booktabs, longtable"
+            opening = [r"{\footnotesize", r"\begin{longtable}" + columns, caption + r" \\"]
+            rows, closing = [r"\endhead", *rows], [r"\end{longtable}}"]
+        else:
+            packages = "booktabs, adjustbox"
+            shrink = r"\begin{adjustbox}{max width=\linewidth}"
+            opening = [r"\begin{table}\centering", caption, shrink, r"\begin{tabular}" + columns]
+            closing = [r"\end{tabular}", r"\end{adjustbox}", r"\end{table}"]
+        body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+        return "\n".join([rf"% Needs \usepackage{{{packages}}}", *opening, *body, *closing, ""])
+
+    def _alignment(self) -> str:
+        return "l" * self.text_columns + "r" * (len(self.headers) - self.text_columns)
+
+
+def _one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _markdown(text: str) -> str:
+    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", _one_line(text))
+
+
+def _latex(text: str) -> str:
+    return _one_line(text).translate(_LATEX)
+
+
+def number(value: float, digits: int = 1) -> str:
+    return "n/a" if math.isnan(value) else f"{value:z,.{digits}f}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    return f"{number(100 * share)}%"
+
+
+def p_value(p: float) -> str:
+    return "< 0.0001" if p < 0.0001 else f"{p:.4f}"
+
+
+def p_clause(p: float) -> str:
+    return f"p {p_value(p)}" if p < 0.0001 else f"p = {p_value(p)}"
+
+
+def with_interval(estimate: Estimate, scale: float = 100, digits: int = 1) -> str:
+    mean, low, high = (number(scale * value, digits) for value in estimate)
+    return mean if math.isnan(estimate.low) else f"{mean} [{low}, {high}]"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

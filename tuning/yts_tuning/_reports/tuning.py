@@ -1,0 +1,81 @@
+"""A tuning study in words and tables, with the result on the test instances first."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from yts_tuning._reports import comparison as shared
+from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot
+from yts_tuning._reports.report import Report
+from yts_tuning._reports.study_plots import study_plots
+from yts_tuning._reports.tables import Best, Table, counted, number, percent
+from yts_tuning._study.result import Tuning
+
+
+def tuning_report(tuning: Tuning) -> Report:
+    test = tuning.test
+    return Report(
+        f"Tuning of {tuning.space.recipe.name}",
+        tuning_findings(tuning),
+        {
+            "On the test instances": [
+                shared.pairs_table(tuning.contrasts),
+                shared.summary_table(test),
+                gap_plot(test),
+                convergence_plot(test),
+            ],
+            "The tuned recipe": [parameter_table(tuning), _finalist_table(tuning)],
+            **{heading: [plot] for heading, plot in study_plots(tuning).items()},
+            "Each test instance": [shared.instance_table(test)],
+            "Method of the test": shared.method(test),
+        },
+    )
+
+
+def tuning_findings(tuning: Tuning) -> list[str]:
+    untuned, *others = tuning.contrasts
+    findings = [f"On unseen instances: {shared.verdict(untuned)}", *map(shared.verdict, others)]
+    if tuning.best.fingerprint == tuning.space.recipe.fingerprint:
+        findings.insert(0, "No trial beat the starting recipe on fresh seeds, so it is kept.")
+    elif untuned.winner is None:
+        findings.insert(0, "The gain from tuning is not significant.")
+    states = Counter(trial.state.name for trial in tuning.trials)
+    failed = f", and {states['FAIL']} failed" if states["FAIL"] else ""
+    return [
+        *findings,
+        *shared.conditions(tuning.test, len(tuning.contrasts)),
+        f"Of {counted(len(tuning.trials), 'trial')} on "
+        f"{counted(tuning.training_instances, 'training instance')}, {states['PRUNED']} were "
+        f"pruned, which saved {percent(tuning.runs_saved)} of their runs{failed}.",
+    ]
+
+
+def parameter_table(tuning: Tuning) -> Table:
+    first, chosen = tuning.space.starting_point(), tuning.finalists[0].trial.params
+    rows = [
+        [name, searched, *(_setting(point.get(name, "")) for point in (first, chosen))]
+        for name, searched in tuning.space.describe().items()
+    ]
+    caption = "The search space. A blank is a parameter that is fixed, or that is not in use."
+    headers = ("Parameter", "Searched", "First trial", "Tuned")
+    return Table("parameters", caption, headers, rows, text_columns=2)
+
+
+def _setting(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _finalist_table(tuning: Tuning) -> Table:
+    rows = [
+        [
+            str(trial.number),
+            number(100 * (trial.value or 0.0)),
+            (str if place else Best)(number(100 * score)),
+        ]
+        for place, (trial, score) in enumerate(tuning.finalists)
+    ]
+    caption = (
+        "The best trials and the first, run again on the training instances with fresh seeds, "
+        "which decide the winner. A score of −10 is 10% below the starting recipe."
+    )
+    return Table("finalists", caption, ("Trial", "Training score", "Fresh-seed score"), rows)

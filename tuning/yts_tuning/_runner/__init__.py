@@ -1,0 +1,1 @@
+"""Make runs on local processes or Dask, and keep each one that finishes."""

@@ -1,0 +1,77 @@
+"""Turn the arguments of an experiment into instances, names, seeds and a budget."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from yts_deap import (
+    Budget,
+    InputError,
+    Instance,
+    Integer,
+    Recipe,
+    generate_instance,
+    read_instances,
+)
+from yts_deap._files.disk import PathLike
+
+InstancesLike = PathLike | Instance | Iterable[PathLike | Instance]
+
+DEFAULT_SECONDS = 0.5
+GENERATED_INSTANCES = 12
+_CRITERIA = 5
+
+
+def choose_budget(
+    generations: int | None, evaluations: int | None, time_limit: float | None
+) -> Budget:
+    """Default to equal time, the one budget under which a costly operator pays its way."""
+    budget = Budget(generations, evaluations, time_limit)
+    return budget if budget.is_finite else Budget(time_limit=DEFAULT_SECONDS)
+
+
+def choose_seeds(first: int, repeats: int) -> range:
+    first = Integer(0).check("seed", first)
+    return range(first, first + Integer(1, 100_000).check("repeats", repeats))
+
+
+def gather_instances(source: InstancesLike | None, first_seed: int = 1) -> list[Instance]:
+    """Read instances and tell their names apart; with no source, generate the paper's kind."""
+    if source is None:
+        return [
+            generate_instance(100, criterion=index % _CRITERIA + 1, seed=first_seed + index)
+            for index in range(GENERATED_INSTANCES)
+        ]
+    found: list[Instance] = []
+    for each in [source] if isinstance(source, str | os.PathLike | Instance) else source:
+        found += [each] if isinstance(each, Instance) else read_instances(each)
+    if not found:
+        raise InputError("at least one instance is needed")
+    names = distinct_names([instance.name for instance in found])
+    return [
+        instance if instance.name == name else instance.replace(name=name)
+        for instance, name in zip(found, names, strict=True)
+    ]
+
+
+def named_apart(recipes: Sequence[Recipe]) -> list[Recipe]:
+    names = distinct_names([recipe.name for recipe in recipes])
+    return [renamed(recipe, name) for recipe, name in zip(recipes, names, strict=True)]
+
+
+def renamed(recipe: Recipe, name: str) -> Recipe:
+    return replace(recipe, name=name)
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Number the repeats of a name, as in "hybrid (2)"."""
+    chosen: dict[str, None] = {}
+    for name in names:
+        candidate, copy = name, 1
+        while candidate in chosen or (copy > 1 and candidate in names):
+            copy += 1
+            candidate = f"{name} ({copy})"
+        chosen[candidate] = None
+    return list(chosen)

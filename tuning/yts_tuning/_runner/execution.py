@@ -1,0 +1,90 @@
+"""What a worker process does with a job."""
+
+from __future__ import annotations
+
+import pickle
+import traceback
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from yts_deap import Budget, Instance, Recipe, solve
+from yts_deap._search.result import versions
+from yts_tuning._runner.code import release
+from yts_tuning._runner.jobs import RunRecord, TracePoint
+
+_MOST_TRACE_POINTS = 120
+_WARM_UP_SECONDS = 0.05
+_warm_operators: set[str] = set()
+
+
+class Parcel(NamedTuple):
+    """A job in transit. Its recipe and instance are pickled, so only the worker opens them."""
+
+    recipe: bytes
+    instance: bytes
+    seed: int
+    budget: Budget
+    release: str
+
+
+class Failure(NamedTuple):
+    cause: str
+    details: str = ""
+
+
+def execute(parcel: Parcel) -> RunRecord | Failure:
+    """Make a run. An error comes back as text, because an exception may not survive pickling."""
+    if parcel.release != release():
+        return Failure(f"the worker has yts-deap {release()}, not {parcel.release}")
+    try:
+        # The recipe is opened afresh, so that what an operator keeps in a global cannot leak from
+        # one run into the next.
+        return _run(pickle.loads(parcel.recipe), _open_instance(parcel.instance), parcel)
+    except BaseException as error:
+        return Failure(f"{type(error).__name__}: {error}", traceback.format_exc())
+
+
+_open_instance = lru_cache(maxsize=16)(pickle.loads)
+
+
+def _run(recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord | Failure:
+    operators = {step.operator.name for step in recipe.steps().values()}
+    if parcel.budget.time_limit is not None and not operators <= _warm_operators:
+        # `solve` leaves compilation off the clock, but not the imports of a first call.
+        solve(instance, pickle.loads(parcel.recipe), generations=2, time_limit=_WARM_UP_SECONDS)
+        _warm_operators.update(operators)
+    result = solve(instance, recipe, seed=parcel.seed, **parcel.budget.to_dict())
+    if result.stop_reason == "interrupted":
+        return Failure("it was interrupted")
+    return RunRecord(
+        recipe=recipe.name,
+        instance=instance.name,
+        seed=parcel.seed,
+        objective=result.objective,
+        seconds=result.seconds,
+        stage="",
+        generations=result.generations,
+        evaluations=int(result.evaluations),
+        total_delay=result.schedule.total_delay,
+        total_travel=result.schedule.total_travel,
+        stop_reason=result.stop_reason,
+        budget=parcel.budget,
+        recipe_hash=recipe.fingerprint,
+        instance_hash=instance.fingerprint,
+        settings=recipe.to_dict(),
+        versions=dict(versions()),
+        trace=_trace(result.logbook),
+    )
+
+
+def _trace(logbook: Sequence[Mapping[str, Any]]) -> tuple[TracePoint, ...]:
+    """Keep the first and last generations and some between, more of them early on."""
+    spread = np.linspace(0, 1, _MOST_TRACE_POINTS) ** 2
+    rows = (logbook[index] for index in sorted({round(s * (len(logbook) - 1)) for s in spread}))
+    return tuple(
+        TracePoint(row["gen"], int(row["evals"]), round(row["seconds"], 6), float(row["best"]))
+        for row in rows
+    )

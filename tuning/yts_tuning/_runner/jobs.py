@@ -1,0 +1,99 @@
+"""One run: as it is asked for, and as it is recorded."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from yts_deap import Budget, InputError, Instance, Recipe
+from yts_deap._search.result import versions
+from yts_tuning._runner.code import operator_digests, release
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run to make. `stage` is a label for `runs.csv`, such as "train" or "test"."""
+
+    recipe: Recipe
+    instance: Instance
+    seed: int
+    budget: Budget
+    stage: str = ""
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that decides the result. Names are no part of it."""
+        code = [release(), dict(versions()), operator_digests(self.recipe)]
+        task = [self.instance.fingerprint, self.seed, self.budget.to_dict()]
+        text = json.dumps([self.recipe.fingerprint, code, task], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def __str__(self) -> str:
+        return f"{self.recipe.name} on {self.instance.name} with seed {self.seed}"
+
+
+def grid(
+    recipes: Iterable[Recipe],
+    instances: Iterable[Instance],
+    seeds: Iterable[int],
+    budget: Budget,
+    stage: str = "",
+) -> list[Job]:
+    """Return every combination. Recipes take turns, so a busy spell slows them all alike."""
+    recipes, seeds = list(recipes), list(seeds)
+    return [
+        Job(recipe, instance, seed, budget, stage)
+        for instance in instances
+        for seed in seeds
+        for recipe in recipes
+    ]
+
+
+class TracePoint(NamedTuple):
+    """The best objective so far, and what it had taken."""
+
+    generations: int
+    evaluations: int
+    seconds: float
+    objective: float
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """A finished run. `settings` is its whole recipe, as `Recipe.from_dict` takes it."""
+
+    recipe: str
+    instance: str
+    seed: int
+    objective: float
+    seconds: float
+    stage: str
+    generations: int
+    evaluations: int
+    total_delay: float
+    total_travel: float
+    stop_reason: str
+    budget: Budget
+    recipe_hash: str = field(repr=False)
+    instance_hash: str = field(repr=False)
+    settings: Mapping[str, Any] = field(repr=False)
+    versions: Mapping[str, str] = field(repr=False)
+    trace: tuple[TracePoint, ...] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return it as plain data."""
+        return vars(self) | {"budget": self.budget.to_dict()}
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> RunRecord:
+        """Undo `to_dict`."""
+        trace = tuple(TracePoint(*point) for point in fields["trace"])
+        return cls(**{**fields, "budget": Budget(**fields["budget"]), "trace": trace})
+
+
+class RunError(InputError):
+    """Some runs raised, or lost their worker, at every attempt. The others are stored."""

@@ -1,0 +1,112 @@
+"""The two places where runs are made: this machine, or a Dask cluster."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections import Counter
+from concurrent.futures import Future, ThreadPoolExecutor
+from time import monotonic
+from typing import Any, Protocol
+from urllib.parse import urlsplit
+
+import loky
+
+from yts_deap import InputError
+from yts_tuning._runner.execution import Failure, Parcel
+from yts_tuning._runner.jobs import RunRecord
+from yts_tuning._runner.processes import Children, run_for_dask
+
+_CONNECT_SECONDS = 10
+_SECONDS_BETWEEN_CENSUSES = 2
+
+
+class Pool(Protocol):
+    def capacity(self, is_timed: bool) -> int:
+        """Return how many runs to make at once. Timed runs get a core each."""
+
+    def submit(self, parcel: Parcel) -> Future[RunRecord | Failure]: ...
+
+    def close(self) -> None: ...
+
+
+class LocalPool:
+    def __init__(self, workers: int | None) -> None:
+        self._cores: int = loky.cpu_count()
+        self._workers = workers or self._cores
+        self._children = Children()
+        self._threads = ThreadPoolExecutor(self._workers)
+
+    def capacity(self, is_timed: bool) -> int:
+        if is_timed and self._workers > self._cores:
+            message = f"using {self._cores} workers, not {self._workers}: a timed run needs a core"
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+            return self._cores
+        return self._workers
+
+    def submit(self, parcel: Parcel) -> Future[RunRecord | Failure]:
+        return self._threads.submit(self._children.run, parcel)
+
+    def close(self) -> None:
+        self._children.close()
+        self._threads.shutdown(cancel_futures=True)
+
+
+class DaskPool:
+    def __init__(self, address: str, most_at_once: int | None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("a scheduler needs Dask: install yts-deap with [dask]") from None
+        self._address = address
+        self._most_at_once = most_at_once or math.inf
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"no Dask scheduler answers: {error}", address) from None
+        self._executor = self._client.get_executor(pure=False)
+        self._threads: Counter[str | None] = Counter()
+        self._cores: dict[str | None, int] = {}
+        self._counted_at = -math.inf
+
+    def capacity(self, is_timed: bool) -> int:
+        if monotonic() - self._counted_at > _SECONDS_BETWEEN_CENSUSES:
+            self._count_workers()
+        slots = sum(
+            min(threads, self._cores.get(host, threads)) if is_timed else threads
+            for host, threads in self._threads.items()
+        )
+        return int(max(1, min(slots, self._most_at_once)))
+
+    def _count_workers(self) -> None:
+        """Workers may join and leave at any time."""
+        if self._client.status != "running":
+            raise self._lost()
+        self._threads.clear()
+        try:
+            for worker, threads in self._client.nthreads().items():
+                self._threads[urlsplit(worker).hostname] += threads
+            if self._threads.keys() - self._cores.keys():
+                cores = self._client.run(_count_cores, on_error="ignore")
+                self._cores |= {urlsplit(worker).hostname: n for worker, n in cores.items()}
+        except OSError:
+            raise self._lost() from None
+        if not self._threads:
+            warnings.warn(f"waiting for a worker to join {self._address}", stacklevel=1)
+        self._counted_at = monotonic()
+
+    def submit(self, parcel: Parcel) -> Future[RunRecord | Failure]:
+        if self._client.status != "running":
+            raise self._lost()
+        future: Future[RunRecord | Failure] = self._executor.submit(run_for_dask, parcel)
+        return future
+
+    def _lost(self) -> InputError:
+        return InputError("the scheduler is gone; the finished runs are stored", self._address)
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _count_cores() -> int:
+    return int(loky.cpu_count())

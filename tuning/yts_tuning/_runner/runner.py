@@ -1,0 +1,196 @@
+"""The experiment runner, which comparisons, ablations and tuning share."""
+
+from __future__ import annotations
+
+import pickle
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+from typing import Self
+
+import filelock
+
+from yts_deap import InputError, Integer
+from yts_deap._errors import Problem
+from yts_deap._files.disk import PathLike, check_writable, write_atomically
+from yts_tuning._runner.code import pack_recipe, release
+from yts_tuning._runner.execution import Failure, Parcel
+from yts_tuning._runner.jobs import Job, RunError, RunRecord
+from yts_tuning._runner.pools import DaskPool, LocalPool, Pool
+from yts_tuning._runner.progress import Meter, format_duration
+from yts_tuning._runner.store import RunStore, write_runs_csv
+
+ATTEMPTS = 3
+_MOST_FAILURES_NAMED = 5
+
+
+class Runner:
+    """Makes runs in parallel, and stores each as it finishes. Use it in a `with` block.
+
+    `output` is a folder, which it locks. A run that is stored there is not made again, and
+    `runs.csv` is written at the end of the block. `workers` is the number of local processes, by
+    default one a core. With the address of a Dask `scheduler`, it caps the runs made at once.
+    """
+
+    def __init__(
+        self,
+        output: PathLike | None = None,
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = True,
+    ) -> None:
+        self.output = None if output is None else Path(output)
+        self._workers = None if workers is None else Integer(1, 1024).check("workers", workers)
+        self._scheduler = scheduler
+        self._shows_progress = progress
+        self._stack: ExitStack | None = None
+        self._pool: Pool | None = None
+        self._records: dict[tuple[str, ...], RunRecord] = {}
+        self._failure_log: list[str] = []
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            if self.output:
+                stack.enter_context(_lock(self.output))
+            self._store = stack.enter_context(closing(RunStore(self.output)))
+            self.meter = Meter(stack, self._shows_progress)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        with self._open_stack():
+            self._stack = self._pool = None
+            # A command that was refused must not replace the list of one that worked.
+            if self.output and (self.meter.made or (self._records and error_type is None)):
+                write_runs_csv(self.records, self.output / "runs.csv")
+            if self.output and error_type is None and not self._failure_log and self.meter.made:
+                (self.output / "failures.txt").unlink(missing_ok=True)
+
+    @property
+    def records(self) -> list[RunRecord]:
+        """Every finished run that was asked for so far."""
+        return list(self._records.values())
+
+    def capacity(self, is_timed: bool) -> int:
+        """Return how many runs it makes at once, which for timed runs is at most one a core."""
+        return self._started_pool().capacity(is_timed)
+
+    def announce(self, jobs: Sequence[Job], later_runs: int = 0) -> None:
+        """Say how much there is to do: these jobs, and at most so many like them afterwards."""
+        keys = {job.key for job in jobs}
+        stored = sum(self._store.get(key) is not None for key in keys)
+        left = len(keys) - stored + later_runs
+        text = f"{'Up to ' if later_runs else ''}{left:,} runs to make, {stored:,} already stored"
+        limits = [job.budget.time_limit for job in jobs if job.budget.time_limit is not None]
+        if left and len(limits) == len(jobs):
+            text += f": about {format_duration(left * fmean(limits) / self.capacity(True))}"
+        self.meter.forecast(left)
+        self.meter.say(text + ".")
+
+    def run(self, jobs: Iterable[Job]) -> list[RunRecord]:
+        """Return a record for each job, in order, making only the runs that are not stored.
+
+        A run gets three attempts. If it fails them all, `RunError` is raised after the rest.
+        """
+        self._open_stack()
+        jobs = list(jobs)
+        missing = {job.key: job for job in jobs if self._store.get(job.key) is None}
+        self.meter.expect_at_least(len(missing))
+        try:
+            failures = self._make(list(missing.values()))
+        finally:
+            records = self.recall(jobs)
+        if failures:
+            raise self._report(failures)
+        return records
+
+    def recall(self, jobs: Iterable[Job]) -> list[RunRecord]:
+        """Return the records of those jobs that are stored, and make no run."""
+        found = []
+        for job in jobs:
+            if stored := self._store.get(job.key):
+                name, instance = job.recipe.name, job.instance.name
+                record = replace(stored, recipe=name, instance=instance, stage=job.stage)
+                self._records[job.key, name, instance, job.stage] = record
+                found.append(record)
+        return found
+
+    def _make(self, jobs: list[Job]) -> list[tuple[Job, Failure]]:
+        is_timed = any(job.budget.time_limit is not None for job in jobs)
+        waiting, attempts = deque(jobs), Counter[str]()
+        running: dict[Future[RunRecord | Failure], Job] = {}
+        failures = []
+        while waiting or running:
+            capacity = self.capacity(is_timed)
+            while waiting and len(running) < capacity:
+                job = waiting.popleft()
+                running[self._started_pool().submit(_parcel(job))] = job
+            # The timeout lets workers that join a cluster be noticed.
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                job, outcome = running.pop(future), _outcome(future)
+                attempts[job.key] += 1
+                if isinstance(outcome, RunRecord):
+                    self._store.add(job.key, replace(outcome, stage=job.stage))
+                    self.meter.count_run()
+                elif attempts[job.key] < ATTEMPTS:
+                    waiting.append(job)
+                else:
+                    failures.append((job, outcome))
+        return failures
+
+    def _report(self, failures: list[tuple[Job, Failure]]) -> RunError:
+        lines = [f"{job} failed {ATTEMPTS} times: {failure.cause}" for job, failure in failures]
+        self._failure_log += [f"{job}: {each.cause}\n{each.details}\n" for job, each in failures]
+        summary = f"runs that failed: {len(failures)}"
+        if self.output:
+            log = self.output / "failures.txt"
+            write_atomically(log, "".join(self._failure_log))
+            summary += f"; see {log}. The others are stored"
+        error = RunError([Problem((), line) for line in (*lines[:_MOST_FAILURES_NAMED], summary)])
+        error.add_note(failures[0][1].details)
+        return error
+
+    def _open_stack(self) -> ExitStack:
+        if self._stack is None:
+            raise RuntimeError("a Runner works only inside its `with` block")
+        return self._stack
+
+    def _started_pool(self) -> Pool:
+        if self._pool is None:
+            stack, address = self._open_stack(), self._scheduler
+            self._pool = DaskPool(address, self._workers) if address else LocalPool(self._workers)
+            stack.callback(self._pool.close)
+        return self._pool
+
+
+@contextmanager
+def _lock(folder: Path) -> Iterator[None]:
+    """Take a lock that the system releases if this process is killed."""
+    check_writable(folder / "runs.csv")
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(folder / ".lock", thread_local=False)
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError("is in use by another experiment", str(folder)) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _parcel(job: Job) -> Parcel:
+    instance = pickle.dumps(job.instance)
+    return Parcel(pack_recipe(job.recipe), instance, job.seed, job.budget, release())
+
+
+def _outcome(future: Future[RunRecord | Failure]) -> RunRecord | Failure:
+    try:
+        return future.result()
+    except Exception as error:
+        return Failure(f"its worker failed: {type(error).__name__}: {error}")

@@ -1,0 +1,54 @@
+"""What tuning returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from optuna.trial import FrozenTrial
+
+from yts_deap import Recipe
+from yts_tuning._analysis.comparison import Comparison
+from yts_tuning._analysis.statistics import Contrast
+from yts_tuning._study.objective import RUNS_MADE
+from yts_tuning._study.space import SearchSpace
+
+
+class Finalist(NamedTuple):
+    """One of the best trials, with its score on fresh seeds."""
+
+    trial: FrozenTrial
+    score: float
+
+
+@dataclass(frozen=True, repr=False)
+class Tuning:
+    """What `tune` returns.
+
+    `best` is the recipe of the first of the `finalists`. `contrasts` set it against the untuned
+    recipe and then each other baseline, on the test instances, whose runs `test` holds.
+    """
+
+    best: Recipe
+    contrasts: list[Contrast]
+    test: Comparison
+    finalists: list[Finalist]
+    trials: list[FrozenTrial]
+    space: SearchSpace
+    training_instances: int
+    runs_per_trial: int
+
+    @property
+    def runs_saved(self) -> float:
+        """The share of the trials' runs that pruning made unnecessary."""
+        pruned = [trial for trial in self.trials if trial.state.name == "PRUNED"]
+        saved = sum(self.runs_per_trial - trial.user_attrs[RUNS_MADE] for trial in pruned)
+        return float(saved / (self.runs_per_trial * len(self.trials)))
+
+    def __str__(self) -> str:
+        from yts_tuning._reports.tuning import tuning_findings
+
+        return "\n".join(tuning_findings(self))
+
+    def __repr__(self) -> str:
+        return f"<Tuning of {self.space.recipe.name}: {len(self.trials)} trials>"
