@@ -1,0 +1,65 @@
+"""`yts exact`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from yts_deap._cli.app import EXIT_INTERRUPTED
+from yts_deap._cli.display import print_facts, print_schedule, progress_bar
+from yts_deap._cli.instance_options import InstancePath
+from yts_deap._errors import InputError
+from yts_deap._files.disk import check_writable
+from yts_deap._files.documents import naming_source
+from yts_deap._files.instances import read_instance
+
+if TYPE_CHECKING:
+    from yts_deap._exact.result import ExactProgress
+
+
+def command(
+    path: InstancePath,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Stop with the best schedule and bound so far.")
+    ] = None,
+    output: Annotated[Path | None, Option(metavar="FILE", help="Write the solution.")] = None,
+    initial: Annotated[Path | None, Option(metavar="FILE", help="Start from a solution.")] = None,
+    export: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the model (.lp or .mps); do not solve it.")
+    ] = None,
+) -> None:
+    """Prove the optimum of a small instance, or bound it."""
+    # Imported here, so that `yts --help` does not wait for SciPy.
+    from yts_deap._exact.export import write_model
+    from yts_deap._exact.solver import checked_yard, solve_exact
+
+    if export and (output or initial or time_limit is not None):
+        raise InputError("--export solves nothing; leave out --output, --initial and --time-limit")
+    instance = read_instance(path)
+    with naming_source(path):
+        checked_yard(instance)
+    if export:
+        write_model(instance, export)
+        print_facts([("Instance", instance.name), ("Model", str(export))])
+        return
+    if output:
+        check_writable(output)
+
+    with progress_bar("exact") as update:
+
+        def show(now: ExactProgress) -> None:
+            text = f"best {now.objective:,.2f}, bound {now.bound:,.2f}, gap {now.gap:.2%}"
+            update(min(1, now.seconds / time_limit) if time_limit else None, text)
+
+        result = solve_exact(instance, time_limit=time_limit, initial=initial, callback=show)
+    if output:
+        result.write(output)
+    facts = [
+        ("Lower bound", f"{result.bound:.4f} (gap {result.gap:.2%})"),
+        ("Status", f"{result.status.replace('_', ' ')}, after {result.seconds:.1f} s"),
+    ]
+    print_schedule(result.schedule, facts)
+    if result.status == "interrupted":
+        raise Exit(EXIT_INTERRUPTED)

@@ -1,0 +1,43 @@
+"""Write the MILP for another solver."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+
+from yts_deap._errors import InputError
+from yts_deap._exact.bound import least_travel
+from yts_deap._exact.formulation import Formulation
+from yts_deap._exact.network import build_network
+from yts_deap._exact.solver import checked_yard, run_heuristic
+from yts_deap._files.disk import PathLike, check_writable, write_atomically
+from yts_deap._model.instance import Instance
+
+
+def write_model(instance: Instance, path: PathLike) -> None:
+    """Write the MILP as an LP or an MPS file, by the suffix. Its optimum is the instance's.
+
+    Its big-Ms come from a short heuristic run, so it may leave out schedules worse than that.
+    """
+    from highspy import HighsStatus
+
+    from yts_deap._exact.highs_process import load
+
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise InputError("a model file's name must end in .lp or .mps", str(path))
+    yard = checked_yard(instance)
+    if not instance.requests:
+        raise InputError("the instance has no requests, so there is no model to write", str(path))
+    check_writable(path)
+    heuristic = run_heuristic(instance)
+    if heuristic.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+    network = build_network(yard, heuristic.objective, least_travel(yard))
+    program = Formulation(yard, network).program
+    highs = load(program.arrays() | {"names": (program.column_names(), program.row_names())})
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, f"model{suffix}")
+        if highs.writeModel(str(draft)) == HighsStatus.kError:
+            raise InputError("cannot be written: HiGHS refused the model", str(path))
+        write_atomically(path, draft.read_bytes())

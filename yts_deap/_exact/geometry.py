@@ -1,0 +1,63 @@
+"""Travel times between many places at once, in NumPy, so that nothing needs compiling."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from yts_deap._kernels.layout import MANHATTAN, MATRIX, NONE, Floats, Ints, Yard
+
+
+def travel_times(yard: Yard, sources: Any, targets: Any) -> Floats:
+    """Return τ for two arrays of places, which are broadcast; 0 where either is `NONE`."""
+    if yard.metric == MATRIX:
+        size = len(yard.points)
+        times = yard.times.reshape(size, size)[sources, targets]
+    else:
+        across, along = (yard.points[axis][sources] - yard.points[axis][targets] for axis in "xy")
+        if yard.metric == MANHATTAN:
+            times = (np.abs(across) + np.abs(along)) / yard.speed
+        else:
+            times = np.sqrt(across * across + along * along) / yard.speed
+    return np.where((sources == NONE) | (targets == NONE), 0.0, times)
+
+
+def nearest_times(yard: Yard, places: Ints, others: Ints, *, inbound: bool) -> Floats:
+    """Return, for each place, the shortest drive to one of `others`, or from one if `inbound`."""
+    is_other = np.zeros(len(yard.points), dtype=bool)
+    is_other[others] = True
+    if yard.metric == MATRIX:
+        times = yard.times.reshape(len(is_other), -1)
+        shortest: Floats = (times.T if inbound else times).min(1, where=is_other, initial=np.inf)
+        return shortest[places]
+
+    from scipy.spatial import KDTree
+
+    points = yard.points.view(np.float64).reshape(-1, 2)
+    tree = KDTree(points[is_other], balanced_tree=False)
+    distances: Floats = tree.query(points[places], p=1 if yard.metric == MANHATTAN else 2)[0]
+    return distances / yard.speed
+
+
+def allowed_pairs(yard: Yard) -> tuple[Ints, Ints]:
+    """Return the request and the slot of every entry in a list of allowed slots."""
+    counts = yard.requests["allowed_end"] - yard.requests["allowed_first"]
+    return np.repeat(np.arange(len(counts)), counts), yard.allowed
+
+
+def may_use(yard: Yard) -> np.ndarray[Any, np.dtype[np.bool_]]:
+    """Return whether each discharge (a row) may go to each slot (a column)."""
+    jobs = yard.requests[yard.discharges]
+    is_free = jobs["allowed_end"] == jobs["allowed_first"]
+    mask = np.repeat(is_free[:, None], len(yard.slots), axis=1)
+    requests, slots = allowed_pairs(yard)
+    mask[np.searchsorted(yard.discharges, requests), slots] = True
+    mask[:, yard.slots["capacity"] == 0] = False
+    return mask
+
+
+def delay_rates(yard: Yard) -> Floats:
+    """Return what a second of each request's delay costs; 0 if it is never late."""
+    jobs = yard.requests
+    return np.where(np.isfinite(jobs["due"]), yard.delay_weight * jobs["weight"], 0.0)

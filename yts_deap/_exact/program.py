@@ -1,0 +1,76 @@
+"""A mixed-integer program, assembled from whole blocks of columns and rows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from yts_deap._kernels.layout import NONE, Floats, Ints
+
+# Rows within a block, columns and coefficients. They are broadcast against each other.
+Term = tuple[Any, Any, Any]
+
+
+class Program:
+    """Minimise a cost over columns from 0 to an upper bound."""
+
+    def __init__(self) -> None:
+        self.column_count = self.row_count = 0
+        self._columns: list[tuple[Floats, Floats, Ints]] = []
+        self._labels: list[tuple[str, tuple[Ints, ...]]] = []
+        self._rows: list[tuple[Floats, Floats]] = []
+        self._row_names: list[tuple[str, int]] = []
+        self._entries: list[Any] = []
+
+    def add_columns(
+        self, name: str, *labels: Ints, cost: Any = 0.0, upper: Any = 1.0, integer: bool = False
+    ) -> Ints:
+        """Add a column for each element of `labels`, and return their indices."""
+        ones = np.ones(len(labels[0]), dtype=np.int64)
+        self._columns.append((cost * ones, upper * ones, integer * ones))
+        self._labels.append((name, labels))
+        self.column_count += len(ones)
+        return np.arange(self.column_count - len(ones), self.column_count)
+
+    def add_rows(
+        self, name: str, count: int, *terms: Term, lower: Any = -np.inf, upper: Any = np.inf
+    ) -> None:
+        """Add `count` rows. An entry whose row is `NONE` is left out."""
+        for term in terms:
+            rows, columns, values = (part.ravel() for part in np.broadcast_arrays(*term))
+            keep = (rows != NONE) & (values != 0)
+            self._entries.append((rows[keep] + self.row_count, columns[keep], values[keep]))
+        self._rows.append((np.full(count, lower, float), np.full(count, upper, float)))
+        self._row_names.append((name, count))
+        self.row_count += count
+
+    def arrays(self) -> dict[str, Any]:
+        """Return the program as plain arrays, with the matrix by columns."""
+        from scipy.sparse import csc_array
+
+        cost, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
+        row_lower, row_upper = map(np.concatenate, zip(*self._rows, strict=True))
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        matrix = csc_array((values, (rows, columns)), shape=(self.row_count, self.column_count))
+        return {
+            "cost": cost,
+            "upper": upper,
+            "integer": integer,
+            "row_lower": row_lower,
+            "row_upper": row_upper,
+            "starts": matrix.indptr,
+            "rows": matrix.indices,
+            "values": matrix.data,
+        }
+
+    def column_names(self) -> list[str]:
+        """Return names such as `follow_3_5`, with labels counted from 1."""
+        return [
+            "_".join([name, *map(str, label)])
+            for name, labels in self._labels
+            for label in (np.column_stack(labels) + 1).tolist()
+        ]
+
+    def row_names(self) -> list[str]:
+        return [f"{name}_{row + 1}" for name, count in self._row_names for row in range(count)]

@@ -1,0 +1,69 @@
+"""What the exact solver reports, on the way and at its end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Literal, NamedTuple
+
+from yts_deap._files.disk import PathLike
+from yts_deap._files.solutions import write_solution
+from yts_deap._model.schedule import Schedule
+from yts_deap._search.result import versions
+
+Status = Literal["optimal", "time_limit", "interrupted", "callback", "unproven"]
+
+
+def proven_gap(objective: float, bound: float) -> float:
+    """Return the share of `objective` that a better schedule could save at most."""
+    return max(0.0, 1 - bound / objective) if objective > 0 else 0.0
+
+
+class ExactProgress(NamedTuple):
+    """What a callback gets, several times a second."""
+
+    seconds: float
+    objective: float
+    bound: float
+    gap: float
+
+
+@dataclass(frozen=True, repr=False)
+class ExactResult:
+    """The best schedule found, and a `bound` that no schedule's objective is below.
+
+    A `status` other than "optimal" says why the search stopped short. "unproven" means that HiGHS
+    failed, or ended with a proof too coarse for the schedule's true objective.
+    """
+
+    schedule: Schedule
+    bound: float
+    status: Status
+    seconds: float
+
+    @property
+    def objective(self) -> float:
+        """The objective of the schedule."""
+        return self.schedule.objective
+
+    @property
+    def gap(self) -> float:
+        """(objective − bound) / objective."""
+        return proven_gap(self.objective, self.bound)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the bound has met the objective, to one part in a million."""
+        return self.status == "optimal"
+
+    def write(self, path: PathLike) -> None:
+        """Write the schedule as a solution file, with its bound."""
+        proof = {name: getattr(self, name) for name in ("bound", "optimal", "status", "seconds")}
+        made_with = {**versions(), "highspy": version("highspy")}
+        write_solution(self.schedule, path, {**proof, "versions": made_with})
+
+    def __repr__(self) -> str:
+        return (
+            f"<ExactResult: {self.status}, objective {self.objective:.4f}, "
+            f"bound {self.bound:.4f} after {self.seconds:.2f} s>"
+        )
