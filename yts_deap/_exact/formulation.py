@@ -168,21 +168,10 @@ class Formulation:
 
     def encode(self, individual: RouteIndividual) -> tuple[Ints, Floats]:
         """Return the binary columns, and the values that they have in a schedule."""
-        network = self._network
-        trips, firsts, links, lasts = network.trips, network.firsts, network.links, network.lasts
-        successor, opener, closer = np.full((3, len(self._requests)), NONE)
-        for fleet, route in zip(network.fleet_of_truck, individual.routes, strict=True):
-            if route:
-                successor[route[:-1]] = route[1:]
-                opener[route[0]], closer[route[-1]] = fleet, network.end_of_fleet[fleet]
+        trips, used = self._network.trips, self._network.used_by(individual)
         is_made = individual.slots[trips.request] == trips.slot
-        chosen = (
-            is_made,
-            successor[self._before] == self._after,
-            opener[firsts.head] == firsts.tail,
-            is_made[links.tail] & (successor[self._link_from] == links.head),
-            is_made[lasts.tail] & (closer[trips.request[lasts.tail]] == lasts.head),
-        )
+        follows = np.isin(np.arange(len(self._follow)), self._pair_of_link[used.links])
+        chosen = is_made, follows, *used
         columns = self._trip, self._follow, self._first, self._link, self._last
         return np.concatenate(columns), np.concatenate(chosen).astype(np.float64)
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yts_deap._errors import InputError
 from yts_deap._exact.geometry import delay_rates, may_use, travel_times
+from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard
 
 MAX_ARCS = 500_000
 # Keeps rounding from cutting off the known schedule itself.
-_MARGIN = 1e-7
+MARGIN = 1e-7
 
 
 class Trips(NamedTuple):
@@ -33,12 +35,27 @@ class Arcs(NamedTuple):
     head: Ints
     empty: Floats
 
+    def holds(self, tail: Any, head: Any) -> Any:
+        """Say whether there is an arc from each tail to its head."""
+        keys = np.append(self.tail << 32 | self.head, NONE)
+        wanted = np.asarray(tail, dtype=np.int64) << 32 | head
+        return keys[np.searchsorted(keys[:-1], wanted)] == wanted
+
+
+class ArcValues(NamedTuple):
+    """One value for each arc of a network."""
+
+    firsts: NDArray[Any]
+    links: NDArray[Any]
+    lasts: NDArray[Any]
+
 
 class Network(NamedTuple):
     """A fleet is a set of identical trucks, and an end is a distinct `Truck.end`.
 
     `firsts` lead from fleets to requests, `links` from trips to requests, and `lasts` from trips
-    to ends. The four times are for each request.
+    to ends. Trips are in the order of their requests, and arcs in that of their tails and heads.
+    The four times are for each request.
     """
 
     fleets: Records
@@ -54,12 +71,58 @@ class Network(NamedTuple):
     latest_completion: Floats
 
     @property
+    def arcs(self) -> tuple[Arcs, Arcs, Arcs]:
+        return self.firsts, self.links, self.lasts
+
+    @property
     def least_duration(self) -> Floats:
         return least_of(len(self.earliest_start), self.trips.request, self.trips.duration)
 
     @property
     def widest_window(self) -> float:
         return float((self.latest_completion - self.earliest_start).max())
+
+    def keeping(self, keep: ArcValues) -> Network:
+        firsts, links, lasts = map(_only, self.arcs, keep)
+        return self._replace(firsts=firsts, links=links, lasts=lasts)
+
+    def shared_with(self, other: Network) -> ArcValues:
+        """Say which arcs another network of the same instance has too."""
+        pairs = zip(self.arcs, other.arcs, strict=True)
+        return ArcValues(*(theirs.holds(ours.tail, ours.head) for ours, theirs in pairs))
+
+    def within(self, earliest_start: Floats, latest_start: Floats) -> Network:
+        """Narrow the times at which requests start, and with them their completions."""
+        trips, count = self.trips, len(earliest_start)
+        latest_start = np.minimum(latest_start, self.latest_start)
+        earliest, latest = (
+            np.maximum(start[trips.request] + trips.duration, trips.earliest_completion)
+            for start in (earliest_start, latest_start)
+        )
+        live = np.union1d(self.links.tail, self.lasts.tail)
+        latest_completion = -least_of(count, trips.request[live], -latest[live])
+        return self._replace(
+            trips=trips._replace(earliest_completion=earliest),
+            earliest_start=earliest_start,
+            latest_start=latest_start,
+            earliest_completion=least_of(count, trips.request, earliest),
+            latest_completion=np.minimum(latest_completion, self.latest_completion),
+        )
+
+    def used_by(self, individual: RouteIndividual) -> ArcValues:
+        """Say which arcs a schedule takes."""
+        trips, (firsts, links, lasts) = self.trips, self.arcs
+        successor, opener, closer = np.full((3, len(individual.slots)), NONE)
+        for fleet, route in zip(self.fleet_of_truck, individual.routes, strict=True):
+            if route:
+                successor[route[:-1]] = route[1:]
+                opener[route[0]], closer[route[-1]] = fleet, self.end_of_fleet[fleet]
+        is_made = individual.slots[trips.request] == trips.slot
+        return ArcValues(
+            opener[firsts.head] == firsts.tail,
+            is_made[links.tail] & (successor[trips.request[links.tail]] == links.head),
+            is_made[lasts.tail] & (closer[trips.request[lasts.tail]] == lasts.head),
+        )
 
 
 def check_size(yard: Yard) -> None:
@@ -89,12 +152,12 @@ def build_network(yard: Yard, cutoff: float, least_travel: float) -> Network:
     trips = _trips(yard, earliest_start)
     firsts = _all_arcs(yard, fleets["start"], jobs["origin"])
     links = _all_arcs(yard, trips.place, jobs["origin"])
-    links = only(links, trips.request[links.tail] != links.head)
+    links = _only(links, trips.request[links.tail] != links.head)
     lasts = _all_arcs(yard, trips.place, ends)
 
-    budget = cutoff * (1 + _MARGIN)
+    budget = cutoff * (1 + MARGIN)
     firsts, links, lasts = (
-        only(arcs, yard.travel_weight * arcs.empty <= budget) for arcs in (firsts, links, lasts)
+        _only(arcs, yard.travel_weight * arcs.empty <= budget) for arcs in (firsts, links, lasts)
     )
     earliest_completion = least_of(count, trips.request, trips.earliest_completion)
     latest_completion = np.minimum(
@@ -102,7 +165,7 @@ def build_network(yard: Yard, cutoff: float, least_travel: float) -> Network:
         _horizon(fleets, trips, firsts, links),
     )
     rounding = 8 * np.spacing(np.abs(latest_completion) + np.abs(earliest_start))
-    latest_completion += count * rounding + _MARGIN * (latest_completion - earliest_start)
+    latest_completion += count * rounding + MARGIN * (latest_completion - earliest_start)
     latest_start = latest_completion - least_of(count, trips.request, trips.duration)
 
     in_time = trips.earliest_completion <= latest_completion[trips.request]
@@ -113,9 +176,9 @@ def build_network(yard: Yard, cutoff: float, least_travel: float) -> Network:
         fleet_of_truck,
         end_of_fleet,
         trips,
-        only(firsts, first_arrival <= latest_start[firsts.head]),
-        only(links, in_time[links.tail] & (arrival <= latest_start[links.head])),
-        only(lasts, in_time[lasts.tail]),
+        _only(firsts, first_arrival <= latest_start[firsts.head]),
+        _only(links, in_time[links.tail] & (arrival <= latest_start[links.head])),
+        _only(lasts, in_time[lasts.tail]),
         earliest_start,
         latest_start,
         earliest_completion,
@@ -134,7 +197,9 @@ def _trips(yard: Yard, earliest_start: Floats) -> Trips:
     loaded = travel_times(yard, jobs["origin"][request], place)
     duration = jobs["handling"][request] + loaded
     completion = np.maximum(earliest_start[request] + duration, opens)
-    return Trips(request, slot, place, loaded, duration, completion)
+    columns: list[Any] = [request, slot, place, loaded, duration, completion]
+    order = np.argsort(request, kind="stable")
+    return Trips(*(column[order] for column in columns))
 
 
 def _all_arcs(yard: Yard, sources: Ints, targets: Ints) -> Arcs:
@@ -142,7 +207,7 @@ def _all_arcs(yard: Yard, sources: Ints, targets: Ints) -> Arcs:
     return Arcs(tail, head, travel_times(yard, sources[tail], targets[head]))
 
 
-def only(arcs: Arcs, keep: Records) -> Arcs:
+def _only(arcs: Arcs, keep: NDArray[np.bool_]) -> Arcs:
     return Arcs(arcs.tail[keep], arcs.head[keep], arcs.empty[keep])
 
 
