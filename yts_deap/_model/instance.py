@@ -6,7 +6,7 @@ import hashlib
 import json
 from collections.abc import Mapping, Sized
 from functools import cached_property
-from itertools import islice
+from itertools import count, islice
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -18,7 +18,15 @@ from yts_deap._model.consistency import reference_problems, storage_problems
 from yts_deap._model.fields import FrozenPoints, Model, Point, Text, as_count
 from yts_deap._model.limits import MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
 from yts_deap._model.packing import pack
-from yts_deap._model.parts import MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
+from yts_deap._model.parts import (
+    MatrixTravel,
+    MetricTravel,
+    Request,
+    Slot,
+    TimeOrigin,
+    Truck,
+    Weights,
+)
 
 INSTANCE_FORMAT = "yts-instance"
 INSTANCE_VERSION = 1
@@ -30,10 +38,10 @@ def _as_fleet(trucks: object) -> object:
     if isinstance(trucks, list | tuple):
         fleet = trucks
     else:
-        count = as_count(trucks)
-        if count > MAX_TRUCKS:
-            raise ValueError(f"there are {count:,}; the limit is {MAX_TRUCKS:,}")
-        fleet = [{"id": str(number + 1)} for number in range(count)]
+        size = as_count(trucks)
+        if size > MAX_TRUCKS:
+            raise ValueError(f"there are {size:,}; the limit is {MAX_TRUCKS:,}")
+        fleet = [{"id": str(number + 1)} for number in range(size)]
     if not fleet:
         raise ValueError("at least one truck is needed")
     return fleet
@@ -49,6 +57,9 @@ def _as_travel(travel: object) -> MetricTravel | MatrixTravel:
 class Instance(Model):
     """An immutable, validated problem. Parts may be given as objects or as dicts.
 
+    Times are seconds. `time_origin` is the clock time, or the date and time, of second 0; with
+    it, tables and plots show times of that kind.
+
     >>> yard = Instance(
     ...     trucks=2,
     ...     requests=[Request(id="box", type="discharge", origin=(0, 0), due=60)],
@@ -59,6 +70,7 @@ class Instance(Model):
     """
 
     name: Text = "instance"
+    time_origin: TimeOrigin | None = None
     trucks: Annotated[tuple[Truck, ...], BeforeValidator(_as_fleet)]
     weights: Weights = Weights()
     travel: Annotated[MetricTravel | MatrixTravel, BeforeValidator(_as_travel)] = MetricTravel()
@@ -91,7 +103,7 @@ class Instance(Model):
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the problem that ignores its name."""
+        """A hash of the problem that ignores its name and its `time_origin`."""
         document = self._to_dict_without_travel()
         del document["name"]
         digest = hashlib.sha256(json.dumps(document, sort_keys=True).encode())
@@ -110,6 +122,8 @@ class Instance(Model):
             travel = self.travel.model_dump()
         document = self._to_dict_without_travel()
         head = {key: document.pop(key) for key in ("name", "trucks", "weights")}
+        if self.time_origin:
+            head["time_origin"] = self.time_origin
         return {**head, "travel": travel, **document}
 
     def _to_dict_without_travel(self) -> dict[str, Any]:
@@ -127,7 +141,7 @@ class Instance(Model):
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Instance)
-            and self.name == other.name
+            and (self.name, self.time_origin) == (other.name, other.time_origin)
             and self.fingerprint == other.fingerprint
         )
 
@@ -151,3 +165,11 @@ class Instance(Model):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Do as `replace` does: pydantic's own copy would keep a stale `packed`."""
         return self.replace(**(update or {}))
+
+
+def resized_fleet(trucks: tuple[Truck, ...], size: int) -> tuple[Truck, ...]:
+    """Return the first `size` trucks; any more are copies of the last, under unused numbers."""
+    taken = {truck.id for truck in trucks}
+    names = (name for name in map(str, count(len(trucks) + 1)) if name not in taken)
+    added = (trucks[-1].replace(id=name) for name in islice(names, max(size - len(trucks), 0)))
+    return (*trucks[:size], *added)

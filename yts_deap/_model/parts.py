@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import datetime, time
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -11,6 +12,25 @@ from pydantic import BeforeValidator, Field, model_validator
 from yts_deap._errors import InputError, Problem, shorten
 from yts_deap._model.fields import Count, Model, NonNegative, Number, Place, Text
 from yts_deap._model.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS, MIN_SPEED
+
+
+def parse_time_origin(text: str) -> time | datetime:
+    return time.fromisoformat(text) if text[2:3] == ":" else datetime.fromisoformat(text)
+
+
+def _as_time_origin(value: object) -> str:
+    try:
+        origin = parse_time_origin(str(value))
+    except ValueError:
+        origin = None
+    if origin is None or not isinstance(value, str | time | datetime):
+        raise ValueError(f'expected "06:00:00" or "2024-05-04T06:00:00", not {shorten(value)}')
+    if isinstance(origin, time) and origin.tzinfo:
+        raise ValueError("only a date with a time can have a time zone")
+    return origin.isoformat()
+
+
+TimeOrigin = Annotated[str, BeforeValidator(_as_time_origin)]
 
 
 class Request(Model):
@@ -87,9 +107,9 @@ def _as_matrix(rows: Any) -> NDArray[np.float64]:
         if isinstance(row, np.ndarray) and row.dtype.kind in "iuf" and row.ndim == 1:
             continue
         if not set(map(type, row)) <= {int, float}:
-            for column, time in enumerate(row):
-                if isinstance(time, bool) or not isinstance(time, int | float | np.number):
-                    cause = f"expected a number, not {shorten(time)}"
+            for column, entry in enumerate(row):
+                if isinstance(entry, bool) or not isinstance(entry, int | float | np.number):
+                    cause = f"expected a number, not {shorten(entry)}"
                     raise InputError([Problem((index, column), cause)])
     try:
         times = np.array(rows, dtype=np.float64).reshape(len(rows), len(rows))

@@ -1,0 +1,1 @@
+"""Instances and dispatch lists as workbooks and CSV tables."""
