@@ -12,6 +12,7 @@ from rich.table import Table
 
 from yts_deap._model.schedule import Schedule
 from yts_deap._search.result import Progress
+from yts_deap._tables.timeline import Timeline
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _PIPE_WIDTH = 200
@@ -44,8 +45,12 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
         print(f"{label:<14}{text}")
 
 
-def print_schedule(schedule: Schedule, facts: Iterable[tuple[str, str]] = ()) -> None:
+def print_schedule(
+    schedule: Schedule, facts: Iterable[tuple[str, str]] = (), *, time_origin: str | None = None
+) -> None:
     """Print the objective, any further facts, the totals, and each truck's work."""
+    timeline = Timeline(time_origin)
+    done = "Done at" if time_origin else "Done at s"
     request_count = sum(len(route.stops) for route in schedule.routes)
     print_facts(
         [
@@ -59,7 +64,7 @@ def print_schedule(schedule: Schedule, facts: Iterable[tuple[str, str]] = ()) ->
     )
     print()
     print_table(
-        ("Truck", "Requests (→ slot)", "Count", "Late", "Delay s", "Travel s", "Done at s"),
+        ("Truck", "Requests (→ slot)", "Count", "Late", "Delay s", "Travel s", done),
         (
             (
                 route.truck,
@@ -68,7 +73,7 @@ def print_schedule(schedule: Schedule, facts: Iterable[tuple[str, str]] = ()) ->
                 str(route.late_requests),
                 f"{route.delay:,.1f}",
                 f"{route.travel:,.1f}",
-                f"{route.stops[-1].completion:,.1f}" if route.stops else "",
+                timeline.text(route.stops[-1].completion) if route.stops else "",
             )
             for route in schedule.routes
         ),
@@ -118,3 +123,10 @@ def search_bar(label: str) -> Iterator[Callable[[Progress], None]]:
 
     with progress_bar(label) as update:
         yield show
+
+
+@contextmanager
+def series_bar(searches: int) -> Iterator[Callable[[int, str, Progress], None]]:
+    """Yield `show(searches done, label, progress)`, which drives one bar over several searches."""
+    with progress_bar("searching") as update:
+        yield lambda done, label, now: update((done + (now.fraction or 0)) / searches, label)

@@ -9,21 +9,25 @@ from typer import Argument, Exit
 
 from yts_deap._cli.app import EXIT_REJECTED
 from yts_deap._cli.display import print_schedule
-from yts_deap._cli.instance_options import InstancePath
+from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._errors import SolutionError
-from yts_deap._files.instances import read_instance
 from yts_deap._files.solutions import read_solution
 
 
+@takes_instance
 def command(
-    path: InstancePath,
+    source: InstanceSource,
     solution: Annotated[Path, Argument(metavar="SOLUTION", help="A solution, as JSON.")],
 ) -> None:
     """Re-score a solution. Exits with 1 if it breaks a constraint or misreports a figure."""
-    instance = read_instance(path)
+    instance = source.read()
     try:
         schedule = read_solution(solution, instance)
     except SolutionError as error:
         print(f"Rejected.\n{error}")
         raise Exit(EXIT_REJECTED) from None
-    print_schedule(schedule, [("Check", "feasible, and every figure is right")])
+    print_schedule(
+        schedule,
+        [("Check", "feasible, and every figure is right")],
+        time_origin=instance.time_origin,
+    )

@@ -34,7 +34,10 @@ def command(
         str | None, Option(metavar="NAME", help="Make the paper's table8 or table12 in a folder.")
     ] = None,
     output: Annotated[
-        Path | None, Option(metavar="PATH", help="A file or a folder. Default: standard output.")
+        Path | None,
+        Option(
+            metavar="PATH", help="A .json or .xlsx file, or a folder. Default: standard output."
+        ),
     ] = None,
 ) -> None:
     """Make random instances as the paper does."""

@@ -10,16 +10,19 @@ from typer import Exit, Option
 from yts_deap._cli import options
 from yts_deap._cli.app import EXIT_INTERRUPTED
 from yts_deap._cli.display import print_schedule, print_table, search_bar
-from yts_deap._cli.instance_options import InstancePath
+from yts_deap._cli.instance_options import InstanceSource, takes_instance
+from yts_deap._errors import InputError
 from yts_deap._files.disk import check_writable
-from yts_deap._files.instances import read_instance
+from yts_deap._plots.trace import thinned_trace
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import DEFAULT_RECIPE
+from yts_deap._tables.dispatch import check_schedule_path, write_schedule
 
 
+@takes_instance
 def command(
-    path: InstancePath,
+    source: InstanceSource,
     recipe: options.RecipeName = DEFAULT_RECIPE,
     changes: options.Changes = None,
     seed: Annotated[int | None, Option(metavar="N", help="Repeat a run. Default: random.")] = None,
@@ -28,7 +31,17 @@ def command(
     time_limit: options.TimeLimit = None,
     target: options.Target = None,
     stagnation: options.Stagnation = None,
-    output: Annotated[Path | None, Option(metavar="FILE", help="Write the solution.")] = None,
+    outputs: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            metavar="FILE",
+            help="Write the solution (.json) or dispatch lists (.csv, .xlsx); may be repeated.",
+        ),
+    ] = None,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a page with plots and dispatch lists.")
+    ] = None,
     initial: Annotated[Path | None, Option(metavar="FILE", help="Start from a solution.")] = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Save on the way, and resume if it exists.")
@@ -37,10 +50,15 @@ def command(
     profile: Annotated[bool, Option("--profile", help="Report on each operator.")] = False,
 ) -> None:
     """Find a schedule for an instance."""
-    instance = read_instance(path)
+    instance = source.read()
     chosen = options.chosen_recipe(recipe, changes)
-    if output:
-        check_writable(output)
+    source.refuse_overwriting(*outputs or (), report, checkpoint, also=(Path(recipe),))
+    for output in outputs or ():
+        check_schedule_path(output)
+    if report:
+        if report.suffix.lower() not in (".html", ".htm", ""):
+            raise InputError("a report is written as .html", str(report))
+        check_writable(report)
     with search_bar(chosen.name) as show:
         result = solve(
             instance,
@@ -57,9 +75,15 @@ def command(
             workers=workers,
             profile=profile,
         )
-    if output:
-        result.write(output)
-    print_schedule(result.schedule, [("Search", f"{chosen.name}, {_effort(result)}")])
+    for output in outputs or ():
+        extra = {**result.provenance(), "trace": thinned_trace(result.logbook)}
+        write_schedule(result.schedule, instance, output, extra)
+    if report:
+        from yts_deap._plots.report import write_report
+
+        write_report(result, instance, report)
+    facts = [("Search", f"{chosen.name}, {_effort(result)}")]
+    print_schedule(result.schedule, facts, time_origin=instance.time_origin)
     if profile:
         _print_profile(result)
     if result.stop_reason == "interrupted":

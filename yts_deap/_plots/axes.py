@@ -1,0 +1,63 @@
+"""What the plots share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
+from matplotlib.ticker import FixedLocator, FuncFormatter
+
+from yts_deap._errors import InputError, shorten, suggest
+from yts_deap._model.instance import Instance
+from yts_deap._model.schedule import Schedule
+from yts_deap._pages.figures import COLOURS
+from yts_deap._tables.dispatch import Job, jobs_by_truck
+
+BLUE, VERMILION, GREEN, _, AMBER, _, BLACK, GREY = COLOURS
+GRID = "#EDEFF2"
+
+
+def ready_axis(ax: Axes | None, size: tuple[float, float] = (9, 4.5)) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=size, layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def thousands() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: f"{round(value, 6) + 0:,.10g}")
+
+
+def logarithmic_from(axis: Axis, least: float, most: float) -> None:
+    """Make an axis logarithmic above the power of ten under `least`, and still show 0."""
+    first = math.floor(math.log10(max(least, 1)))
+    set_scale = axis.axes.set_xscale if isinstance(axis, XAxis) else axis.axes.set_yscale
+    set_scale("symlog", linthresh=10**first)
+    powers = range(first, math.floor(math.log10(max(most, 1))) + 2)
+    axis.set_major_locator(FixedLocator([0, *(10**power for power in powers)]))
+    axis.set_major_formatter(thousands())
+    axis.set_label_text(f"{axis.get_label_text()}, logarithmic")
+    axis.axes.autoscale_view()
+
+
+def legend_above(ax: Axes, handles: Sequence[Artist], columns: int = 8) -> None:
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
+    ax.legend(handles=handles, ncols=columns, frameon=False, fontsize=9, columnspacing=1.2, **place)
+
+
+def chosen_jobs(
+    schedule: Schedule, instance: Instance, trucks: Collection[str] | None
+) -> dict[str, list[Job]]:
+    jobs = jobs_by_truck(schedule, instance)
+    wanted = [trucks] if isinstance(trucks, str) else [str(truck) for truck in trucks or jobs]
+    for truck in wanted:
+        if truck not in jobs:
+            raise InputError(f"the schedule has no truck {shorten(truck)}{suggest(truck, jobs)}")
+    return {truck: jobs[truck] for truck in wanted}

@@ -1,0 +1,43 @@
+"""The course of a search, thinned so that a solution file can carry it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from yts_deap._errors import InputError
+from yts_deap._files.disk import PathLike
+from yts_deap._files.documents import naming_source, read_document
+from yts_deap._files.solutions import SOLUTION_FORMAT, SOLUTION_VERSION
+from yts_deap._model.fields import Figure, Model
+
+Log = Sequence[Mapping[str, Any]]
+_MOST_ROWS = 200
+
+
+class _Row(Model):
+    gen: Figure
+    evals: Figure
+    seconds: Figure
+    best: Figure
+
+
+class _Trace(Model):
+    trace: tuple[_Row, ...]
+
+
+def thinned_trace(log: Log) -> list[dict[str, Any]]:
+    """Keep the first and last rows of a logbook, and an even share of those with a gain."""
+    gains = [0, *(n for n in range(1, len(log)) if log[n]["best"] < log[n - 1]["best"])]
+    step = max(len(gains) / _MOST_ROWS, 1)
+    kept = {gains[int(n * step)] for n in range(min(len(gains), _MOST_ROWS))}
+    rows = sorted({*kept, gains[-1], len(log) - 1})
+    return [{name: log[n][name] for name in _Row.model_fields} for n in rows]
+
+
+def read_trace(path: PathLike) -> Log:
+    document = read_document(path, SOLUTION_FORMAT, SOLUTION_VERSION)
+    with naming_source(path):
+        if not document.get("trace"):
+            raise InputError("has no trace of its search; `yts solve --output` writes one")
+        return [row.model_dump() for row in _Trace.from_dict({"trace": document["trace"]}).trace]

@@ -1,0 +1,185 @@
+"""The map of the yard."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from yts_deap._model.fields import Place
+from yts_deap._model.instance import Instance
+from yts_deap._model.parts import Truck
+from yts_deap._model.schedule import Schedule
+from yts_deap._pages.figures import COLOURS, new_figure, plain_label
+from yts_deap._plots.axes import AMBER, BLACK, BLUE, GREY, chosen_jobs, legend_above, ready_axis
+from yts_deap._plots.positions import Point, named_positions
+from yts_deap._tables.dispatch import Job
+
+_Locate = Callable[[Place], Point]
+_TRUCK_COLOURS = COLOURS[:6]
+_MOST_LABELLED = 30
+_MOST_NAMES = 40
+_MOST_ARROWS = 120
+_MOST_PANELS = 24
+
+
+def plot_yard(
+    schedule: Schedule,
+    instance: Instance,
+    ax: Axes | None = None,
+    *,
+    trucks: Collection[str] | None = None,
+) -> Axes:
+    """Draw the routes, of all trucks or of those in `trucks`, and the slots that they fill.
+
+    If a matrix of times has places without coordinates, all are placed by their travel times.
+    """
+    jobs = chosen_jobs(schedule, instance, trucks)
+    ax = ready_axis(ax, (8, 7.5))
+    named, is_to_scale = named_positions(instance)
+
+    def locate(place: Place) -> Point:
+        return named[place] if isinstance(place, str) else place
+
+    served = [job for route in jobs.values() for job in route]
+    is_coloured = len(jobs) <= len(_TRUCK_COLOURS)
+    keys: list[Artist] = []
+    for truck in (truck for truck in instance.trucks if truck.id in jobs):
+        colour = _TRUCK_COLOURS[len(keys)] if is_coloured else BLUE
+        _draw_route(ax, truck, jobs[truck.id], locate, colour, len(served))
+        if is_coloured and len(jobs) > 1:
+            keys.append(Line2D([], [], color=colour, label=f"truck {plain_label(truck.id, 12)}"))
+    keys.append(Line2D([], [], color=BLACK if keys else BLUE, label="loaded"))
+    keys.append(Line2D([], [], color=GREY, linestyle="--", label="empty"))
+    keys += _draw_places(ax, instance, jobs, locate)
+    _label(ax, served, locate)
+
+    ax.autoscale_view()
+    ax.set_aspect("equal", adjustable="datalim")
+    if is_to_scale:
+        ax.set(xlabel="x [m]", ylabel="y [m]")
+    else:
+        ax.set(xticks=[], yticks=[], xlabel="Placed by travel time; not to scale")
+    legend_above(ax, keys, columns=6)
+    return ax
+
+
+def yard_figure(
+    schedule: Schedule, instance: Instance, trucks: Collection[str] | None = None
+) -> Figure:
+    """Draw one map or, where the routes would hide each other, one for each truck."""
+    jobs = chosen_jobs(schedule, instance, trucks)
+    working = [truck for truck, route in jobs.items() if route]
+    if sum(map(len, jobs.values())) <= _MOST_LABELLED or not 1 < len(working) <= _MOST_PANELS:
+        figure = new_figure(9, 7.5)
+        plot_yard(schedule, instance, figure.add_subplot(), trucks=trucks)
+        return figure
+
+    columns = 2 if len(working) in (2, 4) else 3 if len(working) <= 9 else 4
+    rows = math.ceil(len(working) / columns)
+    figure = new_figure(11, rows * 10.4 / columns + 0.6)
+    keys: dict[object, Any] = {}
+    for index, truck in enumerate(working):
+        ax = plot_yard(
+            schedule, instance, figure.add_subplot(rows, columns, index + 1), trucks=[truck]
+        )
+        ax.set_title(f"Truck {plain_label(truck, 16)}: {len(jobs[truck])} requests", fontsize=10)
+        ax.tick_params(labelsize=8)
+        ax.set(xlabel=ax.get_xlabel() if index + columns >= len(working) else "")
+        ax.set(ylabel="" if index % columns else ax.get_ylabel())
+        if legend := ax.get_legend():
+            keys |= {key.get_label(): key for key in legend.legend_handles if key}
+            legend.remove()
+    figure.legend(handles=list(keys.values()), loc="outside upper center", ncols=6, frameon=False)
+    return figure
+
+
+def _draw_route(
+    ax: Axes, truck: Truck, jobs: Sequence[Job], locate: _Locate, colour: str, crowd: int
+) -> None:
+    if not jobs:
+        return
+    loaded = [(locate(job.request.origin), locate(job.destination)) for job in jobs]
+    leaving = [truck.start, *(job.destination for job in jobs)]
+    reaching = [*(job.request.origin for job in jobs), truck.end]
+    empty = [(locate(a), locate(b)) for a, b in zip(leaving, reaching, strict=True) if a and b]
+    alpha = min(max(6 / math.sqrt(crowd), 0.1), 1)
+    width = 1.6 if crowd <= _MOST_LABELLED else 0.9
+    faint = colour if crowd <= _MOST_LABELLED else GREY
+    style: dict[str, Any] = {"alpha": alpha, "linestyles": "--", "linewidths": 0.6 * width}
+    ax.add_collection(LineCollection(empty, colors=faint, label="empty", **style))
+    ax.add_collection(
+        LineCollection(loaded, colors=colour, alpha=alpha, linewidths=width, label="loaded")
+    )
+    begins, ends = np.array(loaded).transpose(1, 0, 2)
+    lengths = np.hypot(*(ends - begins).T)
+    if crowd <= _MOST_ARROWS and (moves := lengths > 0).any():
+        middles, ways = (begins + ends)[moves] / 2, (ends - begins)[moves] / lengths[moves, None]
+        # An arrow as short as its head is only a head.
+        head: dict[str, Any] = {
+            "headwidth": 4,
+            "headlength": 6,
+            "headaxislength": 5,
+            "width": 0.011 * width,
+        }
+        head |= {"units": "inches", "scale_units": "inches", "scale": 1 / (0.066 * width)}
+        ax.quiver(*middles.T, *ways.T, color=colour, alpha=alpha, pivot="mid", **head)
+
+
+def _draw_places(
+    ax: Axes, instance: Instance, jobs: Mapping[str, Sequence[Job]], locate: _Locate
+) -> list[Artist]:
+    served = [job for route in jobs.values() for job in route]
+    filled = {job.stop.slot for job in served}
+    size = min(max(45 / math.sqrt(max(len(served), len(instance.slots), 1)), 1.5), 7)
+    depots = [p for t in instance.trucks if jobs.get(t.id) for p in (t.start, t.end) if p]
+    groups: list[tuple[str, Iterable[Place], str, str, str]] = [
+        (
+            "other slot",
+            (s.location for s in instance.slots if s.id not in filled),
+            "s",
+            "none",
+            GREY,
+        ),
+        ("filled slot", (s.location for s in instance.slots if s.id in filled), "s", BLACK, BLACK),
+        ("origin", (job.request.origin for job in served), "o", "white", BLACK),
+        ("load's end", (j.destination for j in served if not j.stop.slot), "^", GREY, BLACK),
+        ("truck's start or end", depots, "*", AMBER, BLACK),
+    ]
+    keys: list[Artist] = []
+    for label, places, marker, face, edge in groups:
+        if points := list(dict.fromkeys(map(locate, places))):
+            style: dict[str, Any] = {"marker": marker, "mfc": face, "mec": edge, "label": label}
+            scale = 2 if marker == "*" else 1
+            ax.plot(*zip(*points, strict=True), ls="", ms=size * scale, mew=size / 8, **style)
+            keys.append(Line2D([], [], linestyle="", **style))
+    return keys
+
+
+def _label(ax: Axes, served: Sequence[Job], locate: _Locate) -> None:
+    """Name the places if they are few, and the requests and slots at unnamed ones."""
+    labels: dict[Point, dict[str, None]] = {}
+    for job in served:
+        slot = f"slot {job.stop.slot}" if job.stop.slot else ""
+        for place, text in ((job.request.origin, job.request.id), (job.destination, slot)):
+            if isinstance(place, str) or (text and len(served) <= _MOST_LABELLED):
+                labels.setdefault(locate(place), {})[place if isinstance(place, str) else text] = (
+                    None
+                )
+    for point, texts in labels.items() if len(labels) <= _MOST_NAMES else ():
+        text = plain_label(", ".join(texts), 24)
+        ax.annotate(
+            text,
+            point,
+            xytext=(5, 5),
+            textcoords="offset points",
+            fontsize=8,
+            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
+        )
