@@ -126,6 +126,7 @@ def test_columns_can_be_mapped_and_ignored(read, refusal):
         (f"{HEAD}\n1,L,0 0,", "row 2, column D (destination): a load needs a destination"),
         (f"{HEAD}\n1,D,0 0,", "use --slots"),
         (f"{HEAD}\n1,L,QC1,0 0", "unknown place 'QC1'"),
+        (f"{HEAD},earliest,due\n1,{LOAD},5,\n2,{LOAD},1,234,", "row 3: has 7 cells, not 6"),
         ("", "is empty"),
     ],
 )
@@ -146,9 +147,9 @@ def test_names_that_differ_by_case_stay_apart(read, refusal):
     assert "could be any of" in refusal(f"{HEAD}\n1,L,Qc,B1", places)
 
 
-def test_a_row_of_totals_is_not_a_truck(read):
-    with pytest.warns(UserWarning, match="row 3: ignored the row of totals"):
-        instance = read(f"{HEAD}\n1,{LOAD}", {"trucks": "truck\nT1\nTotal"}, trucks=None)
+def test_neither_totals_nor_a_code_fence_is_a_truck(read):
+    with pytest.warns(UserWarning, match="row 4: ignored the row of totals"):
+        instance = read(f"{HEAD}\n1,{LOAD}", {"trucks": "```\ntruck\nT1\nTotal\n```"}, trucks=None)
     assert [truck.id for truck in instance.trucks] == ["T1"]
 
 
@@ -184,6 +185,7 @@ def test_faulty_matrices(refusal, matrix, expected):
     "settings",
     [
         "Setting;Value\nTrucks;3\nSpeed [km/h];18\ndelay_weight;0,5",
+        "value,setting\n3,trucks\n5 m/s,speed\n0.5,delay weight",
         "trucks,speed,Delay weight\n3,5,0.5",
         "My terminal\ntrucks,3\nspeed,18,km/h\ndelay weight,0.5",
     ],
@@ -198,6 +200,7 @@ def test_settings_and_their_overrides(read, settings):
 def test_faulty_settings(read, refusal):
     requests = f"{HEAD}\n1,{LOAD}"
     assert "how many trucks" in refusal(requests, trucks=None)
+    assert "--trucks: expected a finite number" in refusal(requests, trucks=10**400)
     assert "newer than this release" in refusal(requests, {"settings": "version,2"})
     assert "split over two cells" in refusal(requests, {"settings": "name,a\nspeed,11,5"})
     with pytest.warns(UserWarning, match="'sped'; did you mean 'speed'"):
@@ -217,6 +220,7 @@ def test_options_change_json_too():
 
 def test_oversized_tables_are_refused(refusal, tmp_path):
     assert "the limits are" in refusal(HEAD + "," * 10_000_001)
+    assert "more rows than the limit of 100,000" in refusal(HEAD + "\n1" * 200_000)
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(300 * 2**20)
     with pytest.raises(yts.InputError, match="larger than the limit"):

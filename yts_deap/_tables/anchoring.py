@@ -104,7 +104,7 @@ def _settle_serial_days(cells: Sequence[TimeCell], are_days: bool, is_settled: b
 def _refuse_night_shift(cells: Sequence[TimeCell], start: timedelta | None) -> None:
     """Clock times are of one day only if their longest pause is the one across midnight."""
     clocks = sorted({cell.moment for cell in cells} | ({start} if start is not None else set()))
-    if len(clocks) < 2 or clocks[-1] > DAY:
+    if len(clocks) < 2:
         return
     before, after = max(pairwise(clocks), key=lambda pair: pair[1] - pair[0])
     night = clocks[0] + DAY - clocks[-1]

@@ -15,10 +15,10 @@ from yts_deap._files.csv_output import unguard_text
 from yts_deap._files.disk import read_bytes
 from yts_deap._files.documents import naming_source
 from yts_deap._tables.code_pages import UnknownCodePage, decode
-from yts_deap._tables.grid import Cell, Grid, Unreadable, check_size, trim, warn
+from yts_deap._tables.grid import Cell, Grid, Unreadable, check_length, check_size, trim, warn
 
 _SEPARATORS = ",;\t|"
-_SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[\r\n]', re.IGNORECASE)
+_SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n" ])"?[\r\n]', re.IGNORECASE)
 _NUMBER_LIKE = re.compile(r"\s*-?\d[\d.,]*\s*")
 _OPENS_POINT = re.compile(r"[(\[]\s*[-+.\d][\d.eE+-]*")
 _CLOSES_POINT = re.compile(r"[-+.\d][\d.eE+-]*\s*[)\]]")
@@ -29,7 +29,9 @@ _SAMPLE_CHARACTERS = 200_000
 _END = "end of file"
 
 
-def read_csv(path: Path, encoding: str | None, is_header: Callable[[str], bool]) -> Grid:
+def read_csv(
+    path: Path, most_rows: int, encoding: str | None, is_header: Callable[[str], bool]
+) -> Grid:
     with naming_source(path):
         content = read_bytes(path)
         if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
@@ -39,9 +41,11 @@ def read_csv(path: Path, encoding: str | None, is_header: Callable[[str], bool])
         separator = declared[1] if declared else _find_separator(text, is_header)
         lines = max(text.count("\n"), text.count("\r"))
         check_size(lines, lines + text.count(separator), str(path))
-        rows = _split(text, separator)
+        rows = _split(text, separator, most_rows, str(path))
     if declared:
         rows[0] = []
+    # A table pasted from a chat or a README may still have its code fence.
+    rows = [[] if len(row) == 1 and row[0].startswith("```") else row for row in rows]
     if "(" in text or "[" in text:
         rows = [_rejoin_points(row, separator) for row in rows]
     code_page = None if is_certain else UnknownCodePage(content)
@@ -73,11 +77,15 @@ def _find_separator(text: str, is_header: Callable[[str], bool]) -> str:
     return max(_SEPARATORS, key=score)
 
 
-def _split(text: str, separator: str) -> list[list[str]]:
+def _split(text: str, separator: str, most_rows: int, source: str) -> list[list[str]]:
     rows: list[list[str]] = []
+    filled = 0
     try:
-        rows.extend(_reader(text, separator))
-    except (csv.Error, ValueError) as error:
+        for row in _reader(text, separator):
+            rows.append(row)
+            filled += any(row)
+            check_length(filled, most_rows, source)
+    except csv.Error as error:
         raise InputError(f"row {len(rows) + 1}: {error}; is a quote left open?") from None
     if rows[-1] != [_END]:
         raise InputError(f"row {len(rows)}: a quote is opened and never closed")

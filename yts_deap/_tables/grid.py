@@ -12,6 +12,7 @@ from yts_deap._errors import MAX_PROBLEMS_SHOWN, InputError, Problem, shorten
 # Enough for the largest matrix, with its labels and a margin.
 MAX_CELLS = 10_000_000
 MAX_ROWS = 2**20
+HEADER_WITHIN = 50
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,12 @@ def check_size(rows: int, cells: int, source: str) -> None:
             f"{MAX_CELLS:,}. Is there a stray cell far from the table?",
             source,
         )
+
+
+def check_length(filled_rows: int, limit: int, source: str) -> None:
+    """Stop reading a table that is too long. The model checks the exact limit."""
+    if filled_rows > limit + HEADER_WITHIN:
+        raise InputError(f"has more rows than the limit of {limit:,}", source)
 
 
 def trim(text: str) -> str:

@@ -4,11 +4,21 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from yts_deap._model.limits import MAX_MATRIX_LOCATIONS, MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
 from yts_deap._tables.labels import split_label
 
 TABLES_FORMAT = "yts-tables"
 TABLES_VERSION = 1
-TABLES = ("requests", "slots", "trucks", "locations", "times", "distances", "settings")
+MOST_ROWS = {
+    "requests": MAX_REQUESTS,
+    "slots": MAX_SLOTS,
+    "trucks": MAX_TRUCKS,
+    "locations": MAX_SLOTS + 2 * MAX_REQUESTS,
+    "times": MAX_MATRIX_LOCATIONS,
+    "distances": MAX_MATRIX_LOCATIONS,
+    "settings": 1_000,
+}
+TABLES = tuple(MOST_ROWS)
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 

@@ -6,13 +6,15 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from yts_deap._errors import InputError, shorten
-from yts_deap._model.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS
+from yts_deap._model.limits import MAX_MAGNITUDE
 from yts_deap._tables.grid import Cell, Grid, Problems, unexpected
-from yts_deap._tables.labels import METRES, UNIT_NAMES, fold, scaled, split_label
+from yts_deap._tables.labels import METRES, UNIT_NAMES, fold, split_label
 from yts_deap._tables.names import Names, read_name
 from yts_deap._tables.numbers import Numbers
 from yts_deap._tables.settings import Settings
 from yts_deap._tables.times import read_duration
+
+_SHAPE = "a matrix has the names of its places across the top, and again down its first column"
 
 
 def read_matrix(
@@ -20,8 +22,6 @@ def read_matrix(
 ) -> dict[str, list[Any]]:
     """Return an instance's `travel`. A row is where a trip begins, and a column where it ends."""
     filled = grid.filled_rows()
-    if len(filled) > 2 * MAX_MATRIX_LOCATIONS:
-        raise InputError(f"has more than {MAX_MATRIX_LOCATIONS:,} locations", grid.source)
     side, *last_values = grid.filled_columns(filled[-1])
     # A title is narrower than the matrix.
     narrowest = len(last_values) // 2 + 1 if last_values else 0
@@ -29,6 +29,8 @@ def read_matrix(
     body = [row for row in filled if row > top]
     across = [column for column in grid.filled_columns(top) if column > side]
     columns = _labels(grid, {column: (top, column) for column in across}, problems)
+    if not columns or not body:
+        raise InputError(_SHAPE, grid.source)
     rows = _labels(grid, {row: (row, side) for row in body}, problems)
     problems.raise_any()
 
@@ -62,9 +64,7 @@ def _labels(grid: Grid, cells: Mapping[int, tuple[int, int]], problems: Problems
         try:
             name = read_name(grid.cell(*at))
             if labels.setdefault(name, index) != index:
-                raise ValueError(
-                    f"duplicate location {shorten(name)}; each has one row and one column"
-                )
+                raise ValueError(f"duplicate location {shorten(name)}; {_SHAPE}")
         except ValueError as error:
             problems.add(grid.place(*at), error)
     return labels
@@ -111,4 +111,4 @@ def _cell_reader(
     speed = settings.speed
     if speed is None:
         raise InputError("distances need a speed: use --speed, or the setting `speed`", source)
-    return lambda cell: scaled(numbers.read(cell), unit, METRES) / speed
+    return lambda cell: numbers.measure(cell, unit, METRES) / speed

@@ -10,6 +10,7 @@ from functools import cached_property
 
 from yts_deap._errors import shorten
 from yts_deap._tables.grid import AmbiguityError, Cell, unexpected
+from yts_deap._tables.labels import Units, fold, scaled
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -24,6 +25,7 @@ _DIGITS_ONLY = {
     ".": str.maketrans("", "", ", '’"),  # noqa: RUF001
     ",": str.maketrans(",", ".", ". '’"),  # noqa: RUF001
 }
+_QUANTITY = re.compile(r"(.{0,40}\d) ?([a-z/]+)")
 # Tried in turn, so that a comma is taken for the separator only if nothing else is.
 _PAIR_SEPARATORS = tuple(map(re.compile, (r";", r",\s", r"\s+", r",")))
 
@@ -51,6 +53,12 @@ def split_point(text: str) -> tuple[str, str] | None:
     return None
 
 
+def split_quantity(text: str, units: Units) -> tuple[str, str] | None:
+    """Return the number and the unit of `60 s` and the like."""
+    parts = _QUANTITY.fullmatch(fold(text)) if text[-1:].isalpha() else None
+    return (parts[1], parts[2]) if parts and parts[2] in units and readings(parts[1]) else None
+
+
 class Numbers:
     """Reads the numbers of one table. Its other cells may show what `1,234` means."""
 
@@ -63,12 +71,18 @@ class Numbers:
         if isinstance(cell, str):
             number = float(cell) if cell.isascii() and cell.isdigit() else self._read_text(cell)
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
-            number = float(cell)
+            number = float(cell) if abs(cell) < 1e300 else math.inf
         else:
             raise unexpected("a number", cell)
         if not math.isfinite(number):
             raise unexpected("a finite number", cell)
         return number
+
+    def measure(self, cell: Cell, unit: str, units: Units) -> float:
+        """Read a quantity in the unit that follows it in its cell, or else in `unit`."""
+        if isinstance(cell, str) and (parts := split_quantity(cell, units)):
+            cell, unit = parts
+        return scaled(self.read(cell), unit, units)
 
     def _read_text(self, text: str) -> float:
         values = readings(text)

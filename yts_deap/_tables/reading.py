@@ -8,7 +8,6 @@ from typing import Any
 
 from yts_deap._errors import InputError, shorten
 from yts_deap._model.instance import Instance
-from yts_deap._model.limits import MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
 from yts_deap._tables.anchoring import anchor
 from yts_deap._tables.grid import Grid, Problems, warn
 from yts_deap._tables.matrix import read_matrix
@@ -21,13 +20,7 @@ from yts_deap._tables.sources import load_grids, table_options
 from yts_deap._tables.table import Table
 from yts_deap._tables.vocabulary import Vocabulary
 
-# In the order in which they are read.
-_MOST_ROWS = {
-    "locations": MAX_SLOTS + 2 * MAX_REQUESTS,
-    "slots": MAX_SLOTS,
-    "trucks": MAX_TRUCKS,
-    "requests": MAX_REQUESTS,
-}
+_RECORD_TABLES = ("requests", "slots", "trucks", "locations")
 _LIKE_A_MASS = 1_000
 
 
@@ -37,12 +30,8 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
     values = {name: value for name, value in options.items() if name not in table_options(options)}
     settings = Settings(grids.get("settings"), values)
     problems = Problems()
-    tables = {n: Table(n, grids[n], vocabulary, problems) for n in _MOST_ROWS if n in grids}
+    tables = {n: Table(n, grids[n], vocabulary, problems) for n in _RECORD_TABLES if n in grids}
     vocabulary.refuse_unused()
-    for name, table in tables.items():
-        if len(table.rows) > _MOST_ROWS[name]:
-            cause = f"has {len(table.rows):,} rows; the limit is {_MOST_ROWS[name]:,}"
-            problems.add(table.grid.source, cause)
     problems.raise_any()
     if not tables["requests"].rows:
         warn(grids["requests"].source, "holds no requests")
@@ -126,7 +115,7 @@ def _validate(fields: Mapping[str, Any], tables: Mapping[str, Table], path: Path
                 case ("slots",) if "slots" not in tables:
                     problems.add(str(path), "discharges need a slots table; use --slots FILE")
                 case (str(name), *_) if name in tables:
-                    problems.add(tables[name].grid.source, problem)
+                    problems.add(tables[name].grid.source, problem.cause)
                 case _:
                     problems.add(str(path), problem)
         problems.raise_any()

@@ -9,7 +9,7 @@ from typing import Any
 from yts_deap._errors import shorten
 from yts_deap._tables.anchoring import TimeCell
 from yts_deap._tables.grid import Cell, Problems, unexpected
-from yts_deap._tables.labels import METRES, fold, scaled
+from yts_deap._tables.labels import METRES, fold
 from yts_deap._tables.names import Names, read_name
 from yts_deap._tables.numbers import Numbers, split_point
 from yts_deap._tables.settings import Settings
@@ -72,13 +72,13 @@ class RecordReader:
         if field in PLACES:
             return lambda cell: self._read_place(cell, numbers, unit)
         if field.endswith(("_x", "_y")):
-            return lambda cell: scaled(numbers.read(cell), unit, METRES)
+            return lambda cell: numbers.measure(cell, unit, METRES)
         if field == "handling":
             return lambda cell: read_duration(cell, numbers, unit or self._bare_unit)
         if field == "slots":
             return self.slots.read_list
         if field == "capacity" and unit == "teu":
-            return lambda cell: scaled(numbers.read(cell), unit, {"containers": 1})
+            return lambda cell: numbers.measure(cell, unit, {"containers": 1})
         return {"id": read_name, "type": _read_type}.get(field, numbers.read)
 
     def _read_place(self, cell: Cell, numbers: Numbers, unit: str) -> str | Point | None:
@@ -86,9 +86,7 @@ class RecordReader:
         if name := self.places.find(text):
             return name
         if pair := split_point(text):
-            x, y = (
-                scaled(numbers.read(part), "" if "x" in unit else unit, METRES) for part in pair
-            )
+            x, y = (numbers.measure(part, "" if "x" in unit else unit, METRES) for part in pair)
             return x, y
         return None if text in _DASHES else text
 

@@ -31,7 +31,6 @@ SETTING_KEYS = {name.replace("_", ""): name for name in _NAMES} | {
     "timeorigin": "start",
 }
 _TYPED_NUMBERS = Numbers(None, ",")
-_SPEED_WITH_UNIT = re.compile(r"(.*\d) ?([a-z/]+)")
 
 
 class _Entry(NamedTuple):
@@ -131,10 +130,7 @@ def _fleet_size(entry: _Entry) -> int:
 
 
 def _speed(entry: _Entry) -> float:
-    cell, unit = entry.cell, entry.unit
-    if isinstance(cell, str) and (parts := _SPEED_WITH_UNIT.fullmatch(fold(cell))):
-        cell, unit = parts.groups()
-    speed = scaled(entry.numbers.read(cell), unit, METRES_A_SECOND)
+    speed = entry.numbers.measure(entry.cell, entry.unit, METRES_A_SECOND)
     if not MIN_SPEED <= speed <= MAX_MAGNITUDE:
         raise unexpected(f"a speed from {MIN_SPEED:g} to {MAX_MAGNITUDE:g} m/s", entry.cell)
     return speed
@@ -162,9 +158,14 @@ def _pairs(grid: Grid) -> Iterator[tuple[Cell, Cell, Cell, str]]:
         known = (column for column in filled if _setting_named(grid.cell(row, column)))
         column = next(known, filled[0])
         name, value, after = (grid.cell(row, column + step) for step in range(3))
-        if value == "" and after == "":
-            continue
-        yield name, value, after, grid.place(row, column + 1)
+        if value != "" or after != "":
+            yield name, value, after, grid.place(row, column + 1)
+        elif filled == [column - 1, column] and _has_values_first(grid, rows):
+            yield name, grid.cell(row, column - 1), "", grid.place(row, column - 1)
+
+
+def _has_values_first(grid: Grid, rows: list[int]) -> bool:
+    return any(fold(str(cell)) == "value" for row in rows[:3] for cell in grid.rows[row][:1])
 
 
 def _read_entries(grid: Grid) -> Iterator[tuple[str, _Entry]]:
@@ -172,7 +173,7 @@ def _read_entries(grid: Grid) -> Iterator[tuple[str, _Entry]]:
     seen: set[str] = set()
     for label, value, after, place in _pairs(grid):
         name = _setting_named(label)
-        if fold(str(value)) in ("value", "values") and not seen and name in (None, "name"):
+        if not seen and {fold(str(value)), fold(str(label))} & {"value", "values"}:
             continue
         if name is None:
             warn(place, f"ignored the setting {shorten(label)}{suggest(label, _NAMES)}")
@@ -180,7 +181,11 @@ def _read_entries(grid: Grid) -> Iterator[tuple[str, _Entry]]:
             raise InputError(f"the setting {name!r} is given twice", place)
         elif str(after).isdigit() and str(value).isdigit():
             raise InputError("the value is split over two cells; put it in quotes", place)
-        elif value != "":
+        elif value == "":
+            raise InputError(
+                f"is empty, though {shorten(after)} follows; move the value here", place
+            )
+        else:
             seen.add(name)
             unit = fold(str(after)) if name == "speed" else ""
             unit = unit if unit in METRES_A_SECOND else split_label(str(label)).unit

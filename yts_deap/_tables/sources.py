@@ -11,7 +11,7 @@ from typing import Any
 from yts_deap._errors import InputError, shorten, suggest
 from yts_deap._tables.csv_input import read_csv
 from yts_deap._tables.grid import Grid, warn
-from yts_deap._tables.layout import TABLES, WORKBOOK_SUFFIXES, table_named, text_files
+from yts_deap._tables.layout import MOST_ROWS, TABLES, WORKBOOK_SUFFIXES, table_named, text_files
 from yts_deap._tables.workbook_input import Workbook
 
 
@@ -29,7 +29,7 @@ def load_grids(
     """Return each table that is given and not blank. An option replaces a table of the path."""
     read_text = partial(read_csv, encoding=options.get("encoding"), is_header=is_header)
     loose = table_options(options)
-    loaders: dict[str, Callable[[], Grid]] = {}
+    loaders: dict[str, Callable[[int], Grid]] = {}
     if path.is_dir():
         files = {file.name: file for file in text_files(path)}
         chosen = _assign(path, "file", {name: file.stem for name, file in files.items()})
@@ -51,7 +51,7 @@ def load_grids(
         loaders[table] = (
             partial(_sheet_for, table, file) if is_workbook else partial(read_text, file)
         )
-    grids = {table: load() for table, load in loaders.items()}
+    grids = {table: load(MOST_ROWS[table]) for table, load in loaders.items()}
     for table in ("requests", *loose):
         if not grids[table].filled_rows():
             raise InputError("is empty", grids[table].source)
@@ -77,12 +77,12 @@ def _assign(path: Path, noun: str, titles: Mapping[str, str]) -> dict[str, str]:
     return chosen
 
 
-def _sheet_for(table: str, path: Path) -> Grid:
+def _sheet_for(table: str, path: Path, most_rows: int) -> Grid:
     book = Workbook(path)
     sheets = [sheet for sheet in book.sheets if table_named(sheet) == table] or book.sheets
     if len(sheets) != 1:
         raise InputError(f"needs one sheet named {table!r}{_listing(book.sheets)}", str(path))
-    return book.grid(sheets[0])
+    return book.grid(sheets[0], most_rows)
 
 
 def _listing(names: Iterable[str]) -> str:

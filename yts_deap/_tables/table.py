@@ -6,13 +6,20 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from yts_deap._errors import shorten, suggest
-from yts_deap._tables.grid import Cell, Grid, Problems, Unreadable, column_letters, warn
-from yts_deap._tables.labels import UNIT_NAMES, fold, split_label
+from yts_deap._tables.grid import (
+    HEADER_WITHIN,
+    Cell,
+    Grid,
+    Problems,
+    Unreadable,
+    column_letters,
+    warn,
+)
+from yts_deap._tables.labels import split_label
 from yts_deap._tables.names import TOTAL
-from yts_deap._tables.numbers import split_point
+from yts_deap._tables.shapes import join_second_header, turned_slots
 from yts_deap._tables.vocabulary import FIELDS, REQUIRED, Vocabulary
 
-_HEADER_WITHIN = 50
 _WIDEST_HEADER = 2_000
 
 
@@ -30,7 +37,7 @@ class Table:
         self.columns: dict[str, list[Column]] = {}
         self.rows: list[int] = []
         self._turned_from: Grid | None = None
-        if name == "slots" and (turned := _turned(grid)):
+        if name == "slots" and (turned := turned_slots(grid)):
             self._turned_from, self.grid = grid, turned
         filled = self.grid.filled_rows()
 
@@ -38,17 +45,18 @@ class Table:
             found = (vocabulary.field_of(name, text) for text in self._texts(row) if text)
             return len({match[0] for match in found if match})
 
-        top = max(filled[:_HEADER_WITHIN], key=fields_in)
+        top = max(filled[:HEADER_WITHIN], key=fields_in)
         headers = self._texts(top)
         self.rows = [
             row for row in filled if row > top and self.grid.rows[row] != self.grid.rows[top]
         ]
-        if self.rows and (joined := _join_second_header(headers, self._texts(self.rows[0]))):
+        if self.rows and (joined := join_second_header(headers, self._texts(self.rows[0]))):
             headers = joined
             del self.rows[0]
         ignored = self._match(headers, top, vocabulary, problems)
         self._check_required(headers, top, problems)
         self._check_unnamed(headers, ignored, problems)
+        self._check_shifted(len(self.grid.rows[top]), problems)
         self._drop_totals()
 
     def place(self, row: int, field: str | None = None, column: Column | None = None) -> str:
@@ -76,7 +84,7 @@ class Table:
     ) -> list[str]:
         """Fill `columns`, and return a description of each named column that is left over."""
         matches = [vocabulary.field_of(self.name, header) if header else None for header in headers]
-        if self.name == "locations":
+        if self.name in ("locations", "slots"):
             matches = _with_location_as_name(matches)
         surest = dict(sorted(filter(None, matches)))
         ignored = []
@@ -144,6 +152,17 @@ class Table:
             noun = "columns" if len(ignored) > 1 else "column"
             warn(self.grid.source, f"ignored {noun} {', '.join(ignored[:30])}{more}")
 
+    def _check_shifted(self, width: int, problems: Problems) -> None:
+        """Catch an unquoted 1,234 that has pushed only an empty cell past the header."""
+        lines = {row: self.grid.rows[row] for row in self.rows}
+        if self.grid.separator != "," or all(len(cells) != width for cells in lines.values()):
+            return
+        slots = {column.position for column in self.columns.get("slots", ())}
+        for row, cells in lines.items():
+            if len(cells) > width and cells[-1] == "" and width not in slots:
+                cause = f"has {len(cells)} cells, not {width}; does one with ',' in it lack quotes?"
+                problems.add(self.grid.place(row), cause)
+
     def _drop_totals(self) -> None:
         """Pass over a last row that sums the others, unless it could be data."""
         if not self.rows:
@@ -164,48 +183,3 @@ def _with_location_as_name(
     if "id" in fields or "location_x" not in fields:
         return matches
     return [("id", match[1]) if match and match[0] == "location" else match for match in matches]
-
-
-def _join_second_header(headers: list[str], below: list[str]) -> list[str] | None:
-    """Join a row of units, or of "x" and "y" under a merged name, to the header above it."""
-    joined, group, is_header = [], "", False
-    width = max(len(headers), len(below))
-    for header, text in zip(
-        *([*row, *[""] * (width - len(row))] for row in (headers, below)), strict=True
-    ):
-        group = header or group
-        word = fold(text).strip("[]()")
-        if word in ("", "-", "unit", "units") or text == header:
-            joined.append(header)
-        elif split_label(text).key in ("x", "y"):
-            joined.append(f"{group} {text}")
-            is_header = True
-        elif word in UNIT_NAMES:
-            joined.append(f"{header} [{word}]")
-            is_header = True
-        else:
-            return None
-    # A data row always has an id, which comes first as a rule.
-    first = next((at for at, header in enumerate(headers) if header), 0)
-    return joined if is_header and joined[first] == headers[first] else None
-
-
-def _turned(grid: Grid) -> Grid | None:
-    """Turn a row of ids over a row of coordinates, as in the paper's Table 2, into columns."""
-    filled = grid.filled_rows()
-    if len(filled) < 2 or any(len(grid.filled_columns(row)) > 1 for row in filled[:-2]):
-        return None
-    ids, points = filled[-2:]
-    columns = grid.filled_columns(points)
-    is_point = [
-        isinstance(c := grid.cell(points, at), str) and c[0] in "([" and split_point(c)
-        for at in columns
-    ]
-    has_label = not is_point[0]
-    if len(columns) < 2 + has_label or not all(is_point[1:]):
-        return None
-    width = max(len(grid.rows[ids]), len(grid.rows[points]))
-    rows: list[list[Cell]] = [[grid.cell(ids, at), grid.cell(points, at)] for at in range(width)]
-    if has_label:
-        rows[columns[0]] = []
-    return Grid(grid.source, grid.name, [["id", "location"], *rows], grid.separator)

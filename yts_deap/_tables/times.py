@@ -10,8 +10,8 @@ from functools import cached_property
 
 from yts_deap._errors import shorten
 from yts_deap._tables.grid import AmbiguityError, Cell, unexpected
-from yts_deap._tables.labels import SECONDS, scaled
-from yts_deap._tables.numbers import Numbers, readings
+from yts_deap._tables.labels import SECONDS
+from yts_deap._tables.numbers import Numbers, readings, split_quantity
 
 # A clock time is the time since midnight, and may pass 24 hours.
 Moment = float | timedelta | datetime
@@ -28,6 +28,9 @@ _STAMP = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.年]) ?(\d\d?)[-/.月] ?(\d{1,4})[.日]?", re.ASCII)
+# How an ods file holds a clock time of 24:00 or later.
+_ISO_DURATION = re.compile(r"PT(\d{1,4})H(\d\d)M(\d\d(?:\.\d+)?)S", re.ASCII)
+_WITHOUT_COLON = re.compile(r"0\d[0-5]\d([0-5]\d)?")
 _WANTED = "seconds, a clock time such as 04:02, or a date and time such as 2024-05-04 04:02"
 _LONGEST_TIME = 80
 # A clock time past 24 hours is, to a spreadsheet, a date just after this one.
@@ -43,7 +46,7 @@ def read_duration(cell: Cell, numbers: Numbers, unit: str) -> float:
             cause = f"{shorten(cell)} could be hours and minutes, or minutes and seconds"
             raise AmbiguityError(cause, "[mm:ss] or [hh:mm] in the header")
         return _clock_time(clock, unit).total_seconds()
-    return scaled(numbers.read(cell), unit, SECONDS)
+    return numbers.measure(cell, unit, SECONDS)
 
 
 def since_midnight(clock: time | timedelta) -> timedelta:
@@ -81,12 +84,23 @@ class Times:
         if isinstance(cell, date):
             moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
             return moment - _DAY_ZERO if moment.year <= 1900 and not moment.tzinfo else moment
-        if not isinstance(cell, str) or cell.isdigit() or readings(cell):
-            return scaled(numbers.read(cell), unit, SECONDS)
+        if isinstance(cell, str) and not unit and _WITHOUT_COLON.fullmatch(cell):
+            cause = f"{shorten(cell)} could be seconds or a clock time"
+            raise AmbiguityError(cause, "a colon in each time, or --time-unit s")
+        if (
+            not isinstance(cell, str)
+            or cell.isdigit()
+            or readings(cell)
+            or split_quantity(cell, SECONDS)
+        ):
+            return numbers.measure(cell, unit, SECONDS)
         text = _tidy(cell) if len(cell) <= _LONGEST_TIME else ""
+        if span := _ISO_DURATION.fullmatch(text):
+            hours, minutes, seconds = map(float, span.groups())
+            return timedelta(hours=hours, minutes=minutes, seconds=seconds)
         if clock := _CLOCK.fullmatch(text):
-            seconds = _clock_time(clock, unit)
-            return seconds.total_seconds() if unit == "mm:ss" else seconds
+            elapsed = _clock_time(clock, unit)
+            return elapsed.total_seconds() if unit == "mm:ss" else elapsed
         stamp = _STAMP.fullmatch(text)
         if stamp is None:
             raise unexpected(_WANTED, cell)
@@ -156,8 +170,8 @@ def _at_time_of(day: datetime, stamp: re.Match[str]) -> datetime:
     if stamp["hour"] is None:
         return day
     clock = _clock_time(stamp)
-    if clock > timedelta(days=1) or day.year == date.max.year:
-        raise unexpected("a time up to 24:00, before the year 9999", stamp[0])
+    if clock > timedelta(days=1) or (clock == timedelta(days=1) and day.date() == date.max):
+        raise unexpected("a time up to 24:00", stamp[0])
     if stamp["utc"] or stamp["sign"]:
         offset = timedelta(hours=int(stamp["hours"] or 0), minutes=int(stamp["minutes"] or 0))
         day = day.replace(tzinfo=timezone(-offset if stamp["sign"] == "-" else offset))

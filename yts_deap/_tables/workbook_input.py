@@ -13,7 +13,7 @@ from typing import Any
 from yts_deap._errors import InputError, shorten
 from yts_deap._files.disk import read_bytes
 from yts_deap._model.limits import MAX_FILE_BYTES
-from yts_deap._tables.grid import Cell, Grid, Span, trim
+from yts_deap._tables.grid import Cell, Grid, Span, check_length, trim
 from yts_deap._tables.workbook_scan import error_cell, scan_ods, scan_xlsx
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -36,13 +36,14 @@ class Workbook:
             self._book = _OldBook(content) if is_old else _ZippedBook(content, str(path))
         self.sheets = self._book.sheets
 
-    def grid(self, sheet: str) -> Grid:
+    def grid(self, sheet: str, most_rows: int) -> Grid:
         source = f"{self.path}, sheet {shorten(sheet)}"
         with _reporting_damage(source):
-            rows, merged = self._book.read(sheet, source)
+            rows, merged = self._book.read(sheet, most_rows, source)
         cells = [[trim(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
         grid = Grid(source, sheet, cells)
         grid.spread(merged)
+        check_length(len(grid.filled_rows()), most_rows, source)
         return grid
 
 
@@ -80,8 +81,8 @@ class _ZippedBook:
         self._book = CalamineWorkbook.from_filelike(plain)
         self.sheets: list[str] = self._book.sheet_names
 
-    def read(self, name: str, source: str) -> _Sheet:
-        scan = self._ods_scans.get(name) or scan_xlsx(self._parts, name, source)
+    def read(self, name: str, most_rows: int, source: str) -> _Sheet:
+        scan = self._ods_scans.get(name) or scan_xlsx(self._parts, name, most_rows, source)
         sheet = self._book.get_sheet_by_name(name)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
         for (row, column), cell in scan.cells.items():
@@ -118,7 +119,7 @@ class _OldBook:
         )
         self.sheets: list[str] = self._book.sheet_names()
 
-    def read(self, name: str, source: str) -> _Sheet:
+    def read(self, name: str, most_rows: int, source: str) -> _Sheet:
         sheet = self._book.sheet_by_name(name)
         merged = [(top, left, end - 1, right - 1) for top, end, left, right in sheet.merged_cells]
         return [[self._value(cell) for cell in row] for row in sheet.get_rows()], merged

@@ -15,7 +15,7 @@ from functools import cache
 from io import BytesIO
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from yts_deap._tables.grid import Cell, Span, Unreadable, check_size
+from yts_deap._tables.grid import Cell, Span, Unreadable, check_length, check_size
 
 _UNCALCULATED = Unreadable(
     "holds a formula with no saved result; recalculate the workbook in a spreadsheet and save it"
@@ -69,14 +69,16 @@ def _column_number(letters: str) -> int:
     return _column_number(letters[:-1]) * 26 + ord(letters[-1].upper()) - 64 if letters else 0
 
 
-def scan_xlsx(parts: Mapping[str, bytes], sheet: str, source: str) -> Scan:
+def scan_xlsx(parts: Mapping[str, bytes], sheet: str, most_rows: int, source: str) -> Scan:
     book = fromstring(parts["xl/workbook.xml"])
     widths = _zero_padded_styles(parts.get("xl/styles.xml"))
     scan = Scan(source)
     formulas: dict[tuple[int, int], str | None] = {}
-    row = 0
+    row = filled = 0
     for line in _ended(parts[_sheet_part(parts, book, sheet)], "row"):
         row, column = int(line.get("r", row + 1)), 0
+        filled += any(map(len, line))
+        check_length(filled, most_rows, source)
         for cell in line:
             column += 1
             if reference := _REFERENCE.fullmatch(cell.get("r", "")):
