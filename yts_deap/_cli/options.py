@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any
 
 from typer import Option
@@ -39,7 +40,7 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
         try:
             changes[key] = parse_toml(f"value = {text}")["value"]
         except InputError:
-            changes[key] = text
+            changes[key] = float(text) if re.fullmatch(r"-?\.\d+", text) else text
     return changes
 
 

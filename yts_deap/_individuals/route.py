@@ -14,6 +14,7 @@ from yts_deap._kernels.chromosome import score
 from yts_deap._kernels.dispatch import dispatch, randomise
 from yts_deap._kernels.layout import NONE, Ints
 from yts_deap._kernels.rng import draw_seed
+from yts_deap._kernels.storage import new_storage
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 
@@ -41,14 +42,16 @@ class RouteIndividual(Individual):
     def random(cls, instance: Instance) -> Self:
         """Return random routes with random free slots."""
         individual = cls._blank(instance)
-        randomise(instance.packed, individual.genes, individual.slots, draw_seed())
+        storage = new_storage(instance.packed, 1)
+        randomise(instance.packed, storage, individual.genes, individual.slots, draw_seed())
         return individual
 
     @classmethod
     def from_order(cls, instance: Instance, order: Iterable[int]) -> Self:
         """Give each request in turn the nearest free slot and the truck that can start it first."""
         individual = cls._blank(instance)
-        dispatch(instance.packed, individual._as_array(order), individual.genes, individual.slots)
+        storage, requests = new_storage(instance.packed, 1), individual._as_array(order)
+        dispatch(instance.packed, storage, requests, individual.genes, individual.slots)
         return individual
 
     @classmethod

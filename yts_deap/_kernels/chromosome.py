@@ -12,12 +12,13 @@ from yts_deap._errors import ChromosomeError
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Yard, unpack
 from yts_deap._kernels.timing import drop_off, score_route, serve, travel_time, weigh
+from yts_deap._kernels.views import at
 
 
 @subkernel
 def is_allowed(yard: Yard, request: int, slot: int) -> bool:
     """Say whether a discharge may be stored in a slot."""
-    job = yard.requests[request]
+    job = at(yard.requests, request)
     low, high = job["allowed_first"], job["allowed_end"]
     if low == high:
         return True
@@ -52,13 +53,13 @@ def _check_slots(yard: Yard, slots: Ints, stored: Ints) -> None:
     if len(slots) != len(yard.requests):
         raise ChromosomeError("broken chromosome: `slots` needs one entry for each request")
     for request in yard.discharges:
-        slot = slots[request]
+        slot = at(slots, request)
         if not 0 <= slot < len(stored):
             raise ChromosomeError("broken chromosome: a discharge has no slot of this instance")
         stored[slot] += 1
         if stored[slot] > yard.slots[slot]["capacity"]:
             raise ChromosomeError("broken chromosome: a slot holds more than its capacity")
-        if not is_allowed(yard, request, slot):
+        if len(yard.allowed) and not is_allowed(yard, request, slot):
             raise ChromosomeError("broken chromosome: a discharge has a slot that is not allowed")
     with_slot = 0
     for request in range(len(slots)):
@@ -95,7 +96,7 @@ def _score(yard: Yard, genes: Ints, slots: Ints) -> tuple[float, float, float]:
     first = 0
     for truck in range(len(yard.trucks)):
         end = first
-        while end < len(genes) and genes[end] < len(slots):
+        while end < len(genes) and at(genes, end) < len(slots):
             end += 1
         route_delay, route_travel = score_route(yard, truck, genes[first:end], slots)
         weighted_delay += route_delay

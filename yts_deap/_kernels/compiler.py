@@ -20,8 +20,8 @@ from numba.extending import is_jitted, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Division by zero gives inf instead of a check in every inner loop.
-_OPTIONS = {"error_model": "numpy"}
+# No check for division by zero, and none for NaN in `max`. Neither changes how sums round.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}}
 _fingerprints: dict[str, str] = {}
 
 

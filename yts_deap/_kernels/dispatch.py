@@ -10,16 +10,16 @@ from yts_deap._kernels.chromosome import check_permutation
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Ints, Packed, Yard, unpack
 from yts_deap._kernels.rng import Rng, below, make_rng, shuffle
-from yts_deap._kernels.storage import Storage, empty_storage, find_nearest, store
+from yts_deap._kernels.storage import Storage, find_nearest, store
 from yts_deap._kernels.timing import drive, travel_time
 
 
 @jit
-def dispatch(packed: Packed, order: Ints, genes: Ints, slots: Ints) -> None:
+def dispatch(packed: Packed, storage: Storage, order: Ints, genes: Ints, slots: Ints) -> None:
     """Give each request in turn the nearest free slot and the truck that can start it first."""
     yard = unpack(packed)
     check_permutation(order, len(yard.requests))
-    _choose_slots(yard, order, slots, make_rng(1), np.bool_(False))
+    _choose_slots(yard, storage, order, slots, make_rng(1), np.bool_(False))
 
     fleet = len(yard.trucks)
     place, clock = np.empty(fleet, dtype=np.int64), np.empty(fleet)
@@ -58,20 +58,21 @@ def write_routes(order: Ints, truck_of: Ints, genes: Ints) -> None:
 
 
 @jit
-def randomise(packed: Packed, genes: Ints, slots: Ints, seed: int) -> None:
+def randomise(packed: Packed, storage: Storage, genes: Ints, slots: Ints, seed: int) -> None:
     """Fill a chromosome with random routes and random slots."""
     yard, rng = unpack(packed), make_rng(seed)
     order = yard.by_due.copy()
     shuffle(rng, order)
-    _choose_slots(yard, order, slots, rng, np.bool_(True))
+    _choose_slots(yard, storage, order, slots, rng, np.bool_(True))
     for gene in range(len(genes)):
         genes[gene] = gene
     shuffle(rng, genes)
 
 
 @jit
-def _choose_slots(yard: Yard, order: Ints, slots: Ints, rng: Rng, at_random: np.bool_) -> None:
-    storage = empty_storage(yard, 1)
+def _choose_slots(
+    yard: Yard, storage: Storage, order: Ints, slots: Ints, rng: Rng, at_random: np.bool_
+) -> None:
     slots[:] = NONE
     # Requests with a list of slots go first: the others can take whatever is left.
     for limited in (True, False):

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yts_deap._kernels.compiler import jit
+from yts_deap._kernels.views import section
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -59,7 +60,7 @@ _HEADER_END = HEADER.itemsize
 
 
 class Yard(NamedTuple):
-    """Read-only arrays of an instance. Requests, slots, trucks and places are indices from 0."""
+    """An instance's arrays, to be read only. Requests, slots, trucks and places are indices."""
 
     requests: Records
     slots: Records
@@ -80,19 +81,19 @@ class Yard(NamedTuple):
 
 def yard_views(packed: Packed) -> Yard:
     """Return views of `Instance.packed`."""
-    header = packed[:_HEADER_END].view(HEADER)[0]
-    requests = packed[_HEADER_END : header["requests_end"]].view(REQUEST)
-    slots = packed[header["requests_end"] : header["slots_end"]].view(SLOT)
-    indices = packed[header["times_end"] :].view(np.int64)
+    header = section(packed, 0, _HEADER_END, HEADER)[0]
+    requests = section(packed, _HEADER_END, header["requests_end"], REQUEST)
+    slots = section(packed, header["requests_end"], header["slots_end"], SLOT)
+    indices = section(packed, header["times_end"], header["indices_end"], np.int64)
     count = len(requests)
     discharges_end = 2 * count + header["discharge_count"]
     return Yard(
         requests,
         slots,
-        packed[header["slots_end"] : header["trucks_end"]].view(TRUCK),
-        packed[header["trucks_end"] : header["points_end"]].view(POINT),
-        packed[header["points_end"] : header["zones_end"]].view(ZONE),
-        packed[header["zones_end"] : header["times_end"]].view(np.float64),
+        section(packed, header["slots_end"], header["trucks_end"], TRUCK),
+        section(packed, header["trucks_end"], header["points_end"], POINT),
+        section(packed, header["points_end"], header["zones_end"], ZONE),
+        section(packed, header["zones_end"], header["times_end"], np.float64),
         indices[:count],
         indices[count : 2 * count],
         indices[2 * count : discharges_end],

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap._kernels.compiler import jit, subkernel
-from yts_deap._kernels.layout import NONE, Floats, Ints, Yard
+from yts_deap._kernels.compiler import subkernel
+from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Yard, yard_views
 from yts_deap._kernels.timing import driving_time, travel_time
 
 
@@ -22,14 +22,11 @@ class Storage(NamedTuple):
     found_reach: Floats
 
 
-@jit
-def empty_storage(yard: Yard, most_found: int) -> Storage:
-    """Return an empty yard, in which `find_nearest` may look for up to `most_found` slots."""
-    room = np.empty(len(yard.slots), dtype=np.int64)
-    zone_room = np.zeros(len(yard.zones), dtype=np.int64)
-    for slot in range(len(room)):
-        room[slot] = yard.slots[slot]["capacity"]
-        zone_room[yard.slots[slot]["zone"]] += room[slot]
+def new_storage(packed: Packed, most_found: int) -> Storage:
+    """Return an empty yard, in which `find_nearest` looks for up to `most_found` slots."""
+    slots = yard_views(packed).slots
+    room = slots["capacity"].copy()
+    zone_room = np.bincount(slots["zone"], room).astype(np.int64)
     found = np.empty(most_found, dtype=np.int64)
     return Storage(room, zone_room, np.empty(len(zone_room)), found, np.empty(most_found))
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from yts_deap._kernels.compiler import subkernel
-from yts_deap._kernels.layout import MANHATTAN, MATRIX, NONE, Ints, Records, Yard
+from yts_deap._kernels.layout import MANHATTAN, NONE, Ints, Records, Yard
+from yts_deap._kernels.views import at
 
 
 @subkernel
@@ -21,9 +22,9 @@ def travel_time(yard: Yard, source: int, target: int) -> float:
     """Return τ between two places; 0 if either is `NONE`, as a truck's start or end may be."""
     if source == NONE or target == NONE:
         return 0.0
-    if yard.metric == MATRIX:
-        return float(yard.times[source * len(yard.points) + target])
-    here, there = yard.points[source], yard.points[target]
+    if len(yard.times):
+        return float(at(yard.times, source * len(yard.points) + target))
+    here, there = at(yard.points, source), at(yard.points, target)
     return driving_time(yard, here["x"] - there["x"], here["y"] - there["y"])
 
 
@@ -31,8 +32,8 @@ def travel_time(yard: Yard, source: int, target: int) -> float:
 def drop_off(yard: Yard, request: int, slot: int) -> tuple[int, float]:
     """Return where a request's container is set down, and from when that is possible."""
     if slot == NONE:
-        return yard.requests[request]["destination"], -math.inf
-    return yard.slots[slot]["place"], yard.slots[slot]["available"]
+        return at(yard.requests, request)["destination"], -math.inf
+    return at(yard.slots, slot)["place"], at(yard.slots, slot)["available"]
 
 
 @subkernel
@@ -53,8 +54,8 @@ def drive(
     """
     weighted_delay = travel = 0.0
     for request in route:
-        job = yard.requests[request]
-        destination, opens = drop_off(yard, request, slots[request])
+        job = at(yard.requests, request)
+        destination, opens = drop_off(yard, request, at(slots, request))
         empty = travel_time(yard, place, job["origin"])
         loaded = travel_time(yard, job["origin"], destination)
         _, clock, delay = serve(job, clock + empty, loaded, opens)

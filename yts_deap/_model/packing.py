@@ -16,6 +16,9 @@ from yts_deap._model.parts import MatrixTravel
 if TYPE_CHECKING:
     from yts_deap._model.instance import Instance
 
+# Looking a time up beats computing it while the table fits in a cache; this one takes 8 MB.
+_MOST_PLACES_TABULATED = 1024
+
 
 class _Places:
     """Numbers places: as the matrix does, or else one number for each distinct point."""
@@ -63,7 +66,7 @@ def pack(instance: Instance) -> NDArray[np.uint8]:
         metric, speed, times = layout.MATRIX, 1.0, travel.times.ravel()
     else:
         metric = layout.MANHATTAN if travel.metric == "manhattan" else layout.EUCLIDEAN
-        speed, times = travel.speed, np.empty(0)
+        speed, times = travel.speed, _table(points, metric, travel.speed)
     zones, zone_slots = _zones(slots, points, by_place=metric == layout.MATRIX)
     by_earliest, by_due = (np.argsort(requests[key], kind="stable") for key in ("earliest", "due"))
     discharges = np.flatnonzero(requests["destination"] == NONE)
@@ -78,6 +81,16 @@ def pack(instance: Instance) -> NDArray[np.uint8]:
     packed = np.concatenate([section.view(np.uint8) for section in (header, *sections)])
     packed.flags.writeable = False
     return packed
+
+
+def _table(points: NDArray[Any], metric: int, speed: float) -> NDArray[np.float64]:
+    """Return what `driving_time` gives for each pair of places, or nothing if there are many."""
+    if len(points) > _MOST_PLACES_TABULATED:
+        return np.empty(0)
+    across, along = (np.subtract.outer(points[axis], points[axis]).ravel() for axis in "xy")
+    is_manhattan = metric == layout.MANHATTAN
+    metres = abs(across) + abs(along) if is_manhattan else np.sqrt(across**2 + along**2)
+    return np.asarray(metres / speed)
 
 
 def _requests(instance: Instance, places: _Places) -> tuple[NDArray[Any], NDArray[np.int64]]:

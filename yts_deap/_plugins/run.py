@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from time import perf_counter
@@ -101,6 +102,15 @@ class Run:
     def _is_urgent(self) -> bool:
         limit = self.budget.time_limit
         return self._interrupted or (limit is not None and self._clock() - self._started >= limit)
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        """Leave one-off work, such as an import, out of the time limit."""
+        seconds = self.seconds
+        try:
+            yield
+        finally:
+            self._started = self._clock() - seconds
 
     def count_evaluations(self, count: int) -> None:
         """Charge the budget for candidate schedules that an operator scored by itself."""

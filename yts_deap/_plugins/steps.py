@@ -10,7 +10,7 @@ from typing import Any
 from yts_deap._errors import InputError, Problem, shorten, suggest
 from yts_deap._plugins.combinators import WEIGHT, OneOf
 from yts_deap._plugins.parameters import Parameter, Value
-from yts_deap._plugins.registry import COMBINE, OFF, Operator, get_operator
+from yts_deap._plugins.registry import COMBINE, OFF, Operator, get_operator, list_operators
 
 KeyPath = tuple[str, ...]
 _SAME_SIGNATURE = {"mutate", "improve"}
@@ -125,11 +125,13 @@ def _as_table(table: object) -> dict[str, Any]:
 
 
 def _is_child(operator: Operator, fields: Mapping[str, Any], key: str) -> bool:
-    """Tell a child from a setting. Text names an operator, unless a sibling declares the key."""
+    """Tell a child from a shared setting, either of which may be given as text."""
+    value = fields[key]
     if operator.role != COMBINE or key in operator.parameters:
         return False
-    value = fields[key]
-    return isinstance(value, Mapping) or (isinstance(value, str) and key not in _declared(fields))
+    if isinstance(value, str):
+        return key not in _declared(fields) or value in [known.name for known in list_operators()]
+    return isinstance(value, Mapping)
 
 
 def _declared(table: Mapping[str, Any]) -> set[str]:

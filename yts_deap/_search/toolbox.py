@@ -18,7 +18,7 @@ from yts_deap._plugins.parameters import Value
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._plugins.steps import Step
 
-DEFAULT_RECIPE = "hybrid"
+DEFAULT_RECIPE = "memetic"
 
 
 def make_toolbox(

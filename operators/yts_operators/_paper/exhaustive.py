@@ -1,8 +1,9 @@
 """The exhaustive local search (section 4.6).
 
-It gives the same answer as scoring the whole route for every order, far sooner: orders are built
-depth-first so that they share their beginnings, and the rest of the route is scored only for an
-order that no earlier one beats in both time and cost.
+It gives the same answer as scoring the whole route for every order, far sooner. Orders are built
+depth-first, so that they share their beginnings. A beginning is dropped if another with the same
+requests and the same last one is no later and no dearer. The rest of the route is scored only for
+the orders that no other beats in both time and cost.
 """
 
 from __future__ import annotations
@@ -36,8 +37,7 @@ from yts_deap.kernels import (
 from yts_operators._checks import arrays
 
 _SEGMENT_LENGTH = Integer(2, 8)
-_LONGEST = 8
-_MOST_RIVALS = 16
+_LONGEST_FRONT = 16
 _ORDERS_PER_CALL = 2_000_000
 
 
@@ -62,19 +62,22 @@ def ls_exhaustive(
 
 
 class _Segment(NamedTuple):
-    """Work space. Row or column `length` of `empty` stands for the route before or after."""
+    """Work space. Row or column `length` of `empty` stands for the route before or after.
+
+    `seen` holds a (time, cost) for each set of requests and last one among them. `front` holds a
+    (time, cost, order) for each unbeaten order, whose indices are the digits of an octal number.
+    """
 
     requests: Ints
     order: Ints
-    best_order: Ints
     tried: Ints
     empty: Floats
     loaded: Floats
     opens: Floats
     clock: Floats
     cost: Floats
-    rival_clock: Floats
-    rival_cost: Floats
+    seen: Floats
+    front: Floats
 
 
 @jit
@@ -84,20 +87,18 @@ def _search(
     yard, rng = unpack(packed), make_rng(seed)
     check_chromosome(yard, genes, slots)
     bounds = route_bounds(genes, len(slots))
-    ints = np.empty((4, _LONGEST + 1), dtype=np.int64)
-    floats = np.empty((6, _MOST_RIVALS))
+    ints, floats = np.empty((3, length + 1), dtype=np.int64), np.empty((4, length + 1))
     segment = _Segment(
         ints[0][:length],
         ints[1],
         ints[2],
-        ints[3],
         np.empty((length + 1, length + 1)),
         floats[0],
         floats[1],
         floats[2],
         floats[3],
-        floats[4],
-        floats[5],
+        np.empty((length << length, 2)),
+        np.empty((_LONGEST_FRONT, 3)),
     )
     searched = 0
     for truck in range(first, min(end, len(yard.trucks))):
@@ -105,9 +106,9 @@ def _search(
         if len(route) >= length:
             offset = below(rng, len(route) - length + 1)
             _measure(yard, segment, truck, route, slots, offset)
-            _find_best_order(yard, segment, route[offset + length :], slots)
+            digits = _best_order(yard, segment, route[offset + length :], slots)
             for index in range(length):
-                route[offset + index] = segment.requests[segment.best_order[index]]
+                route[offset + index] = segment.requests[(digits >> 3 * index) & 7]
             searched += 1
     return searched
 
@@ -134,59 +135,82 @@ def _measure(
 
 
 @subkernel
-def _find_best_order(yard: Yard, segment: _Segment, rest: Ints, slots: Ints) -> None:
+def _best_order(yard: Yard, segment: _Segment, rest: Ints, slots: Ints) -> int:
     length, order, tried = len(segment.requests), segment.order, segment.tried
     for index in range(length):
         order[index] = index
-    best_cost, rivals = math.inf, 0
-    # The present order comes first, and so wins ties. `tried[depth]` is the entry swapped in.
-    depth = tried[0] = 0
-    while depth >= 0:
-        if depth < length and tried[depth] < length:
-            order[depth], order[tried[depth]] = order[tried[depth]], order[depth]
-            index = order[depth]
-            job = yard.requests[segment.requests[index]]
-            empty = segment.empty[order[depth - 1] if depth else length, index]
-            arrival = segment.clock[depth] + empty
-            _, clock, delay = serve(job, arrival, segment.loaded[index], segment.opens[index])
-            depth += 1
-            segment.clock[depth] = clock
-            segment.cost[depth] = segment.cost[depth - 1] + weigh(
-                yard, job["weight"] * delay, empty
-            )
-            tried[depth] = depth
-            continue
-        if depth == length:
-            empty = segment.empty[order[length - 1], length]
-            clock, cost = (
-                segment.clock[length] + empty,
-                segment.cost[length] + weigh(yard, 0.0, empty),
-            )
-            if not _is_beaten(segment, min(rivals, _MOST_RIVALS), clock, cost):
-                segment.rival_clock[rivals % _MOST_RIVALS] = clock
-                segment.rival_cost[rivals % _MOST_RIVALS] = cost
-                rivals += 1
-                cost += _cost_of_rest(yard, rest, slots, clock)
-                if cost < best_cost:
-                    best_cost = cost
-                    for index in range(length):
-                        segment.best_order[index] = order[index]
-        depth -= 1
-        if depth >= 0:
+    for state in range(len(segment.seen)):
+        segment.seen[state, 0] = segment.seen[state, 1] = math.inf
+    # The present order comes first. `tried[depth]` is the entry of `order` swapped in there.
+    depth = tried[0] = used = front_size = 0
+    while True:
+        if tried[depth] == length:
+            if depth == 0:
+                break
+            depth -= 1
+            used ^= 1 << order[depth]
             order[depth], order[tried[depth]] = order[tried[depth]], order[depth]
             tried[depth] += 1
+            continue
+
+        index = order[tried[depth]]
+        job = yard.requests[segment.requests[index]]
+        empty = segment.empty[order[depth - 1] if depth else length, index]
+        arrival = segment.clock[depth] + empty
+        _, clock, delay = serve(job, arrival, segment.loaded[index], segment.opens[index])
+        cost = segment.cost[depth] + weigh(yard, job["weight"] * delay, empty)
+        seen = segment.seen[(used | 1 << index) * length + index]
+        if seen[0] <= clock and seen[1] <= cost:
+            tried[depth] += 1
+            continue
+        if cost < seen[1]:
+            seen[0], seen[1] = clock, cost
+
+        if depth == length - 1:
+            onward = segment.empty[index, length]
+            if front_size == len(segment.front):
+                front_size = _keep_best(yard, segment.front, rest, slots)
+            cost += weigh(yard, 0.0, onward)
+            front_size = _join_front(segment, front_size, clock + onward, cost)
+            tried[depth] += 1
+        else:
+            order[depth], order[tried[depth]] = index, order[depth]
+            used |= 1 << index
+            depth += 1
+            segment.clock[depth], segment.cost[depth], tried[depth] = clock, cost, depth
+    if front_size > 1:
+        _keep_best(yard, segment.front[:front_size], rest, slots)
+    return int(segment.front[0, 2])
 
 
 @subkernel
-def _is_beaten(segment: _Segment, rivals: int, clock: float, cost: float) -> bool:
-    beaten = False
-    for rival in range(rivals):
-        beaten |= (segment.rival_clock[rival] <= clock) & (segment.rival_cost[rival] <= cost)
-    return beaten
+def _join_front(segment: _Segment, size: int, clock: float, cost: float) -> int:
+    """Add the present order unless it is beaten, drop those that it beats, and return the size."""
+    front, kept = segment.front, 0
+    for row in range(size):
+        if front[row, 0] <= clock and front[row, 1] <= cost:
+            return size
+    for row in range(size):
+        if front[row, 0] < clock or front[row, 1] < cost:
+            for column in range(3):
+                front[kept, column] = front[row, column]
+            kept += 1
+    digits = 0
+    for index in range(len(segment.requests)):
+        digits |= segment.order[index] << 3 * index
+    front[kept, 0], front[kept, 1], front[kept, 2] = clock, cost, digits
+    return kept + 1
 
 
 @subkernel
-def _cost_of_rest(yard: Yard, rest: Ints, slots: Ints, arrival: float) -> float:
-    """Return the cost of delay after the segment; its travel is the same for every order."""
-    _, _, weighted_delay, _ = drive(yard, rest, slots, NONE, arrival)
-    return weigh(yard, weighted_delay, 0.0)
+def _keep_best(yard: Yard, front: Floats, rest: Ints, slots: Ints) -> int:
+    """Cut the front down to one by the delay after the segment; the travel there is the same."""
+    best, least = 0, math.inf
+    for row in range(len(front)):
+        _, _, weighted_delay, _ = drive(yard, rest, slots, NONE, front[row, 0])
+        cost = front[row, 1] + weigh(yard, weighted_delay, 0.0)
+        if cost < least:
+            best, least = row, cost
+    for column in range(3):
+        front[0, column] = front[best, column]
+    return 1

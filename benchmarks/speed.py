@@ -1,0 +1,66 @@
+"""Time yts-deap against the same GAs in plain DEAP, at 300 containers, in one run."""
+
+from __future__ import annotations
+
+import math
+import random
+import time
+from collections.abc import Callable
+
+import yts_deap as yts
+from plain_deap import PlainGA
+
+ROUNDS = 7
+
+
+def report(task: str, plain: Callable[[], float], ours: Callable[[], float]) -> None:
+    """Print the fastest of some alternating rounds, each of which returns seconds per call."""
+    rounds = [(plain(), ours()) for _ in range(ROUNDS)]
+    slow, fast = (min(times) for times in zip(*rounds, strict=True))
+    print(f"| {task} | {slow * 1e6:,.1f} | {fast * 1e6:,.1f} | {slow / fast:.0f} |")
+
+
+def timed(action: Callable[[], object], repeats: int, calls: int = 1) -> Callable[[], float]:
+    def measure() -> float:
+        started = time.process_time()
+        for _ in range(repeats):
+            action()
+        return (time.process_time() - started) / (repeats * calls)
+
+    return measure
+
+
+def compare_generations(instance: yts.Instance, recipe: str, plain_count: int, count: int) -> None:
+    plain = PlainGA(instance, hybrid=recipe == "hybrid")
+    population = [plain.adopt(each) for each in yts.make_toolbox(instance, recipe).population(10)]
+
+    def plain_generation() -> None:
+        population[:] = plain.generation(population)
+
+    ours = timed(lambda: yts.solve(instance, recipe, generations=count), 1, count)
+    report(f"a `{recipe}` generation", timed(plain_generation, plain_count), ours)
+
+
+def main() -> None:
+    random.seed(1)
+    instance = yts.generate_instance(300)
+    plain, toolbox = PlainGA(instance, hybrid=False), yts.make_toolbox(instance, "simple")
+    ours = toolbox.population(10)
+    theirs = [plain.adopt(individual) for individual in ours]
+    for individual, twin in zip(ours, theirs, strict=True):
+        assert math.isclose(toolbox.evaluate(individual)[0], twin.fitness.values[0])
+
+    print("| Task | Plain DEAP, µs | yts-deap, µs | Ratio |\n|---|--:|--:|--:|")
+    for name in ("evaluate", "clone"):
+        slow, fast = getattr(plain.toolbox, name), getattr(toolbox, name)
+        report(
+            f"`{name}`",
+            timed(lambda slow=slow: list(map(slow, theirs)), 100, 10),
+            timed(lambda fast=fast: list(map(fast, ours)), 3000, 10),
+        )
+    compare_generations(instance, "simple", 100, 2000)
+    compare_generations(instance, "hybrid", 5, 1000)
+
+
+if __name__ == "__main__":
+    main()

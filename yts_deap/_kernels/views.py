@@ -1,0 +1,41 @@
+"""Cheap access to arrays inside kernels."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import intrinsic, overload
+from numpy.typing import NDArray
+
+from yts_deap._kernels.compiler import subkernel
+
+
+def section(packed: NDArray[np.uint8], first: int, end: int, dtype: Any) -> Any:
+    """Return some bytes of an array as an array of another type."""
+    return packed[first:end].view(dtype)
+
+
+@overload(section)
+def _compile_section(packed, first, end, dtype):  # type: ignore[no-untyped-def]
+    # `view` would count references, which takes longer than a small operator does. So the result
+    # is valid only while `packed` is, which in a kernel that was given `packed` is always.
+    itemsize = numba.np.numpy_support.as_dtype(dtype.dtype).itemsize
+    return lambda packed, first, end, dtype: numba.carray(
+        _pointer(np.int64(packed.ctypes.data) + first), (end - first) // itemsize, dtype
+    )
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _pointer(_: Any, address: Any) -> Any:
+    def cast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+    return numba.types.voidptr(address), cast
+
+
+@subkernel
+def at(array: Any, index: int) -> Any:
+    """Return `array[index]`, sparing hot loops numba's test for a negative index."""
+    return array[np.uint64(index)]
