@@ -3,6 +3,12 @@
 from pathlib import Path as _Path
 
 import yts_deap as _yts
+from yts_operators._memetic.diversity import sel_diverse
+from yts_operators._memetic.granular import ls_granular
+from yts_operators._memetic.greedy import init_greedy
+from yts_operators._memetic.ruin_recreate import mut_ruin_recreate
+from yts_operators._memetic.slot_assignment import ls_slot_assignment
+from yts_operators._memetic.time_slice import cx_time_slice
 from yts_operators._paper.crossover import cx_time_window
 from yts_operators._paper.exhaustive import ls_exhaustive
 from yts_operators._paper.population import init_random, init_seeded, sel_elitist, sel_roulette
@@ -34,22 +40,28 @@ __all__ = [
     "cx_blend",
     "cx_ordered",
     "cx_partially_matched",
+    "cx_time_slice",
     "cx_time_window",
     "cx_uniform",
+    "init_greedy",
     "init_random",
     "init_seeded",
     "ls_exhaustive",
+    "ls_granular",
+    "ls_slot_assignment",
     "mut_gaussian",
     "mut_guided_insert",
     "mut_guided_storage",
     "mut_guided_swap",
     "mut_inversion",
+    "mut_ruin_recreate",
     "mut_shift",
     "mut_shuffle",
     "mut_simple_insert",
     "mut_simple_storage",
     "mut_simple_swap",
     "sel_best",
+    "sel_diverse",
     "sel_elitist",
     "sel_random",
     "sel_roulette",

@@ -1,8 +1,10 @@
-"""The one check that every operator on routes makes before it calls its kernel."""
+"""The checks that operators on routes make before they call a kernel."""
 
 from __future__ import annotations
 
-from yts_deap import ChromosomeError, RouteIndividual
+from collections.abc import Mapping
+
+from yts_deap import Choice, ChromosomeError, Instance, Integer, Real, RouteIndividual, evaluate
 from yts_deap.kernels import Ints
 
 
@@ -13,3 +15,18 @@ def arrays(individual: RouteIndividual) -> tuple[Ints, Ints]:
     except AttributeError:
         kind = type(individual).__name__
         raise ChromosomeError(f"this operator needs a RouteIndividual, not a {kind}") from None
+
+
+def checked_arrays(individual: RouteIndividual, instance: Instance) -> tuple[Ints, Ints]:
+    """Return the genes and slots, or raise `ChromosomeError` if they are broken."""
+    genes, slots = arrays(individual)
+    evaluate(individual, instance)
+    return genes, slots
+
+
+def check_settings(
+    declared: Mapping[str, Integer | Real | Choice], arguments: Mapping[str, object]
+) -> None:
+    """Check a direct call as a recipe would be checked, since kernels trust their arguments."""
+    for name, parameter in declared.items():
+        parameter.check(name, arguments[name])

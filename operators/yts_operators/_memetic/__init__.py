@@ -1,0 +1,1 @@
+"""Modern operators, which share one editable plan with cached times."""

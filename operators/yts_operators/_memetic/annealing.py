@@ -1,0 +1,139 @@
+"""The steps of ruin and recreate, and the annealing that accepts them."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from yts_deap._kernels.layout import MATRIX
+from yts_deap._kernels.storage import Storage
+from yts_deap.kernels import (
+    NONE,
+    Floats,
+    Ints,
+    Packed,
+    Rng,
+    Yard,
+    below,
+    jit,
+    make_rng,
+    subkernel,
+    uniform,
+    unpack,
+)
+from yts_operators._memetic.insertion import Scope, insert
+from yts_operators._memetic.journal import Journal, accept, undo
+from yts_operators._memetic.plan import (
+    TOLERANCE,
+    Plan,
+    can_swap,
+    position_at,
+    set_slot,
+    swap_strings,
+    tail_from,
+)
+from yts_operators._memetic.ruin import Ruin, remove_related
+
+# Each accepted worsening lowers the temperature by this share, and rejections raise it to match.
+_COOLING = 0.02
+
+
+class Annealer(NamedTuple):
+    """`fleet` is how many of `scope.trucks`, which holds them all, one step looks at."""
+
+    scope: Scope
+    fleet: int
+    tail_rate: float
+    temperature: Floats
+    spare: Ints
+
+
+@jit
+def anneal(
+    packed: Packed,
+    plan: Plan,
+    storage: Storage,
+    ruin: Ruin,
+    journal: Journal,
+    annealer: Annealer,
+    acceptance: float,
+    steps: int,
+    seed: int,
+) -> None:
+    """Make some steps, steering the temperature so that a share of the worse ones is accepted."""
+    _anneal(
+        unpack(packed), plan, storage, ruin, journal, annealer, acceptance, steps, make_rng(seed)
+    )
+
+
+@subkernel
+def _anneal(
+    yard: Yard,
+    plan: Plan,
+    storage: Storage,
+    ruin: Ruin,
+    journal: Journal,
+    annealer: Annealer,
+    acceptance: float,
+    steps: int,
+    rng: Rng,
+) -> None:
+    temperature, scope = annealer.temperature, annealer.scope
+    warming = math.exp(_COOLING * acceptance / (1 - acceptance))
+    for _ in range(steps):
+        before = plan.objective[0]
+        threshold = before - temperature[0] * math.log(1 - uniform(rng))
+        seed = below(rng, len(plan.slots))
+        if len(plan.routes) > 1 and uniform(rng) < annealer.tail_rate:
+            _exchange_tails(yard, plan, seed, annealer.spare, rng)
+        removed = ruin.requests[: remove_related(yard, plan, storage, ruin, seed, scope.reach, rng)]
+        trucks = _choose_trucks(plan, scope.trucks, annealer.fleet, rng)
+        narrowed = Scope(scope.trucks[:trucks], scope.reach, scope.blink)
+
+        is_accepted, index = True, 0
+        while is_accepted and index < len(removed):
+            # With coordinates no insertion lowers the cost, so a hopeless step can end early.
+            is_bounded = yard.metric != MATRIX or index == len(removed) - 1
+            ceiling = threshold - plan.objective[0] if is_bounded else math.inf
+            moment, request = plan.stops[removed[index]]["start"], removed[index : index + 1]
+            is_accepted = insert(yard, plan, storage, narrowed, request, moment, ceiling, rng)
+            index += 1
+
+        if is_accepted:
+            accept(plan, journal, narrowed.trucks)
+            if plan.objective[0] > before * (1 + TOLERANCE):
+                temperature[0] *= 1 - _COOLING
+        else:
+            for gone in removed:
+                set_slot(yard, plan, storage, gone, ruin.old_slots[gone])
+            undo(yard, plan, journal, narrowed.trucks)
+            plan.objective[0] = before
+            # Steps that fail for want of a slot must not warm it without end.
+            temperature[0] = min(temperature[0] * warming, max(temperature[0], before))
+
+
+@subkernel
+def _exchange_tails(yard: Yard, plan: Plan, request: int, spare: Ints, rng: Rng) -> None:
+    truck, fleet = plan.where[request]["truck"], len(plan.routes)
+    other = (truck + 1 + below(rng, fleet - 1)) % fleet
+    tail = tail_from(plan, truck, plan.where[request]["position"])
+    other_tail = tail_from(plan, other, position_at(plan, other, plan.stops[request]["start"]))
+    if can_swap(plan, tail, other_tail):
+        swap_strings(yard, plan, tail, other_tail, spare)
+
+
+@subkernel
+def _choose_trucks(plan: Plan, trucks: Ints, wanted: int, rng: Rng) -> int:
+    """Bring the edited trucks to the front, then random others. Returns how many in all."""
+    if wanted >= len(trucks):
+        return len(trucks)
+    chosen = 0
+    for index in range(len(trucks)):
+        if plan.routes[trucks[index]]["edited_from"] != NONE:
+            trucks[index], trucks[chosen] = trucks[chosen], trucks[index]
+            chosen += 1
+    while chosen < wanted:
+        index = chosen + below(rng, len(trucks) - chosen)
+        trucks[index], trucks[chosen] = trucks[chosen], trucks[index]
+        chosen += 1
+    return chosen

@@ -1,0 +1,112 @@
+"""Ruin and recreate as an operator."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, operator
+from yts_deap._kernels.storage import new_storage
+from yts_deap.kernels import draw_seed
+from yts_operators._checks import check_settings, checked_arrays
+from yts_operators._memetic.annealing import Annealer, anneal
+from yts_operators._memetic.insertion import Scope
+from yts_operators._memetic.journal import open_journal, return_to_best
+from yts_operators._memetic.plan import batch_size, close_plan, open_plan
+from yts_operators._memetic.ruin import new_ruin
+
+_PARAMETERS: dict[str, Integer | Real] = {
+    "sweeps": Real(0, 10**6, tune=(1, 10), log=True),
+    "removed": Real(1, 200, tune=(3, 16), log=True),
+    "longest_string": Integer(1, 200, tune=(1, 10)),
+    "spatial_rate": Real(0, 1),
+    "rival_rate": Real(0, 1, tune=(0, 0.7)),
+    "tail_rate": Real(0, 1, tune=(0, 0.6)),
+    "slot_choices": Integer(1, 100, tune=(1, 10)),
+    "blink": Real(0, 0.9, tune=(0, 0.1)),
+    "positions": Integer(1, 10**6, tune=False),
+    "trucks": Integer(1, 10**6, tune=False),
+    "first_acceptance": Real(1e-4, 0.9, tune=(0.05, 0.6), log=True),
+    "last_acceptance": Real(1e-4, 0.9, tune=(0.002, 0.08), log=True),
+}
+# Below this, setting a call up would take longer than its steps.
+_FEWEST_REQUESTS_COUNTED = 50
+_COOLING_STAGES = 10
+
+
+@operator("mutate", parameters=_PARAMETERS)
+def mut_ruin_recreate(
+    individual: RouteIndividual,
+    instance: Instance,
+    sweeps: float = 3.0,
+    removed: float = 7.0,
+    longest_string: int = 3,
+    spatial_rate: float = 0.7,
+    rival_rate: float = 0.3,
+    tail_rate: float = 0.15,
+    slot_choices: int = 4,
+    blink: float = 0.01,
+    positions: int = 300,
+    trucks: int = 16,
+    first_acceptance: float = 0.3,
+    last_acceptance: float = 0.02,
+) -> tuple[RouteIndividual]:
+    """Remove strings of requests and reinsert them greedily, many times, under annealing.
+
+    After SISR (Christiaens and Vanden Berghe, 2020). A call makes `sweeps` steps for each request,
+    and each step counts as an evaluation. A step may first exchange two trucks' tails
+    (`tail_rate`). It removes `removed` requests on average, in strings that are near in space
+    (`spatial_rate`) or else in time, or that hold a wanted slot (`rival_rate`). Each goes back to
+    the best of about `positions` positions in up to `trucks` trucks, with the best of its
+    `slot_choices` nearest free slots, overlooking a share `blink` of the positions.
+
+    The temperature follows the instance: it is steered so that the share of worse steps that are
+    accepted falls from `first_acceptance` to `last_acceptance`. Under `solve` it falls over the
+    whole budget, so a call may end worse than it began. In any other loop it falls within each
+    call, which returns the best that it met.
+    """
+    check_settings(_PARAMETERS, locals())
+    genes, slots = checked_arrays(individual, instance)
+    if not len(slots):
+        return (individual,)
+    packed, run = instance.packed, current_run()
+    plan, storage = open_plan(packed, genes, slots, slot_choices)
+    journal, start = open_journal(plan), float(plan.objective[0])
+    settings = float(removed), longest_string, float(spatial_rate), float(rival_rate)
+    ruin = new_ruin(plan, new_storage(packed, slot_choices), *settings)
+    fleet = min(trucks, len(instance.trucks))
+    scope = Scope(np.arange(len(instance.trucks)), max(2, positions // fleet), float(blink))
+    # Only a run with an end has a temperature that outlasts the call.
+    memory = {} if run.progress is None else run.memory
+    temperature = np.array([memory.get("temperature") or 0.1 * start / len(slots)])
+    annealer = Annealer(scope, fleet, float(tail_rate), temperature, plan.slots.copy())
+
+    total = int(
+        min(max(1, sweeps * max(len(slots), _FEWEST_REQUESTS_COUNTED)), run.evaluations_left)
+    )
+    batch = min(batch_size(packed, plan, removed), total // _COOLING_STAGES + 1)
+    for done in range(0, total, batch):
+        if run.must_stop:
+            break
+        progress = run.progress
+        fall = (last_acceptance / first_acceptance) ** (
+            done / total if progress is None else progress
+        )
+        steps = min(batch, total - done)
+        anneal(
+            packed,
+            plan,
+            storage,
+            ruin,
+            journal,
+            annealer,
+            first_acceptance * fall,
+            steps,
+            draw_seed(),
+        )
+        run.count_evaluations(steps)
+
+    memory["temperature"] = float(temperature[0])
+    if journal.best_objective[0] < start or run.progress is None:
+        return_to_best(plan, journal)
+    close_plan(plan, genes, slots)
+    return (individual,)
