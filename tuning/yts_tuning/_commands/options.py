@@ -41,6 +41,6 @@ Scheduler = Annotated[str | None, _runs("ADDRESS", "Run on this Dask cluster.")]
 def print_outcome(findings: object, tables: Iterable[Table], output: Path) -> None:
     print(findings)
     for table in tables:
-        print()
+        print(f"\n{table.caption.partition('. ')[0]}:")
         print_table(table.headers, table.rows, table.text_columns)
     print(f"\nReport: {output / 'report.html'}")

@@ -58,10 +58,10 @@ def comparison_findings(comparison: Comparison) -> list[str]:
     return [*findings, *conditions(comparison, len(comparison.contrasts))]
 
 
-def verdict(contrast: Contrast) -> str:
+def verdict(contrast: Contrast, where: str = "") -> str:
     first, second = contrast.first, contrast.second
     if not contrast.wins and not contrast.losses:
-        return f"No difference between {first} and {second}: they tie on every instance."
+        return f"No difference between {first} and {second}{where}: they tie on every instance."
     opening = f"No significant difference between {first} and {second}"
     if contrast.winner:
         opening = f"{first} is {'better' if contrast.winner == first else 'worse'} than {second}"
@@ -71,7 +71,7 @@ def verdict(contrast: Contrast) -> str:
     subject = f"the objective of {lower} is {percent(abs(mean))} lower on average{interval}"
     total = contrast.wins + contrast.ties + contrast.losses
     return (
-        f"{opening}: {subject}, and {first} wins on {contrast.wins} of "
+        f"{opening}{where}: {subject}, and {first} wins on {contrast.wins} of "
         f"{counted(total, 'instance')} ({p_clause(contrast.p_holm)})."
     )
 

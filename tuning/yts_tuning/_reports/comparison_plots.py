@@ -16,7 +16,7 @@ from yts_tuning._reports.report import Plot
 from yts_tuning._runner.jobs import RunRecord
 
 _DASHES = ("-", "--", ":", "-.")
-_LABEL_WIDTH = 60
+_LABEL_WIDTH = 64
 # Percentages beyond this would squash the small gaps, which matter most, on a linear scale.
 _WIDE_GAP = 100
 
@@ -27,7 +27,7 @@ def convergence_plot(comparison: Comparison) -> Plot:
     unit = unit if budget.time_limit is None else "seconds"
     end = max(getattr(run.trace[-1], unit) for run in comparison.runs)
     moments = np.linspace(0, 1, 200) ** 2 * end
-    figure = new_figure(9, max(4.5, 0.24 * len(comparison.recipes)))
+    figure = new_figure(10, max(4.5, 0.24 * len(comparison.recipes)))
     axes = figure.subplots()
     names, curves = list(comparison.mean_ranks), []
     for name in names:
@@ -81,11 +81,11 @@ def rank_plot(comparison: Comparison) -> Plot:
     top = -0.5 - 0.4 * len(groups)
     for row, (name, rank) in enumerate(zip(names, ranks, strict=True)):
         axes.plot([0.8, rank, rank], [row, row, top], color=_colour(comparison, name))
-        axes.annotate(f"{rank:.2f}", (rank, row), (5, 0), textcoords="offset points", va="center")
     for level, (first, last) in enumerate(groups, start=1):
         span = [ranks[first] - 0.02, ranks[last] + 0.02]
         axes.plot(span, [top + 0.4 * level] * 2, color="black", linewidth=4)
-    axes.set_yticks(range(len(names)), _labels(names))
+    labels = [f"{label}  {rank:.2f}" for label, rank in zip(_labels(names), ranks, strict=True)]
+    axes.set_yticks(range(len(names)), labels)
     axes.set(xlim=(0.8, len(names) + 0.2), ylim=(len(names) - 0.6, top))
     axes.set_xticks(range(1, len(names) + 1))
     axes.set_xlabel("Mean rank (1 is best)")

@@ -34,7 +34,7 @@ def tuning_report(tuning: Tuning) -> Report:
 
 def tuning_findings(tuning: Tuning) -> list[str]:
     untuned, *others = tuning.contrasts
-    findings = [f"On unseen instances: {shared.verdict(untuned)}", *map(shared.verdict, others)]
+    findings = [shared.verdict(untuned, " on unseen instances"), *map(shared.verdict, others)]
     if tuning.best.fingerprint == tuning.space.recipe.fingerprint:
         findings.insert(0, "No trial beat the starting recipe on fresh seeds, so it is kept.")
     elif untuned.winner is None:

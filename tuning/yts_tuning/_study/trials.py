@@ -16,6 +16,9 @@ from yts_deap import InputError
 from yts_tuning._runner.jobs import RunError
 from yts_tuning._study.objective import RUNS_MADE, Objective
 
+# Optuna's 0.1 seldom stops a trial within a dozen runs once the sampler has found a good region.
+_PRUNING_P = 0.2
+
 
 def run_trials(
     stored: optuna.Study, objective: Objective, total: int, before_each: Callable[[int], None]
@@ -25,7 +28,9 @@ def run_trials(
     So a kill leaves no trial RUNNING. The next start draws the same trial again, and finds its
     finished runs in the run store.
     """
-    draft = optuna.create_study(pruner=optuna.pruners.WilcoxonPruner())
+    with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
+        pruner = optuna.pruners.WilcoxonPruner(p_threshold=_PRUNING_P)
+    draft = optuna.create_study(pruner=pruner)
     draft.add_trials(stored.trials)
     objective.runner.run(objective.baseline_jobs)
     for trial in draft.trials:
