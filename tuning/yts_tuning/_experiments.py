@@ -44,7 +44,7 @@ def compare(
     """Run recipes on the same instances, seeds and budget, and test their differences.
 
     `instances` are objects, files or folders; by default, twelve of 100 containers are generated.
-    Each gets `repeats` runs, with seeds from `seed` up, of half a second unless a limit is given.
+    Each gets `repeats` runs, of half a second unless a limit is given; `seed` fixes their seeds.
     `reference` is a CSV file or a mapping with known objectives, from which gaps are measured.
     The folder `output` gets the runs and the report, and lets the same call resume. `workers`,
     `scheduler` and `progress` are those of `Runner`.

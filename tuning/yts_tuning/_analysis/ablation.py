@@ -92,4 +92,5 @@ def _ranked(variants: list[Variant], contrasts: list[Contrast]) -> list[Contribu
         Contribution(variant.component, variant.change, contrast, variant.recipe)
         for variant, contrast in zip(variants, contrasts, strict=True)
     ]
-    return sorted(contributions, key=lambda each: -each.contrast.gain.mean)
+    # A member goes before a group that owes it everything.
+    return sorted(contributions, key=lambda c: (-c.contrast.gain.mean, -c.component.count(".")))

@@ -18,8 +18,8 @@ from yts_tuning._runner.jobs import RunRecord
 class Comparison:
     """What `compare` returns. It can also be made from the records of a `Runner`.
 
-    `objectives[recipe]` has a row for each of `instances` and a column for each of `seeds`. Gaps
-    are measured from `reference` where it names the instance, and else from the best run.
+    `objectives[recipe]` has a row for each of `instances` and a column for each of the `repeats`.
+    Gaps are measured from `reference` where it names the instance, and else from the best run.
     """
 
     def __init__(
@@ -28,15 +28,19 @@ class Comparison:
         self.runs = tuple(runs)
         self.recipes = tuple(dict.fromkeys(run.recipe for run in self.runs))
         self.instances = tuple(dict.fromkeys(run.instance for run in self.runs))
-        self.seeds = tuple(dict.fromkeys(run.seed for run in self.runs))
         self.reference = dict(reference or {})
-        cells = {(run.recipe, run.instance, run.seed): run.objective for run in self.runs}
-        size = len(self.recipes) * len(self.instances) * len(self.seeds)
-        if not 0 < size == len(cells) == len(self.runs):
+        cells: dict[tuple[str, str], list[RunRecord]] = defaultdict(list)
+        for run in sorted(self.runs, key=lambda run: run.seed):
+            cells[run.recipe, run.instance].append(run)
+        rows = {name: [cells[name, each] for each in self.instances] for name in self.recipes}
+        seeds = {tuple(tuple(run.seed for run in row) for row in table) for table in rows.values()}
+        sizes = {size for row in next(iter(seeds), ()) for size in (len(row), len(set(row)))}
+        if len(seeds) != 1 or len(sizes) != 1:
             raise InputError("a comparison needs one run of each recipe, instance and seed")
+        (self.repeats,) = sizes
         self.objectives: dict[str, Floats] = {
-            recipe: np.array([[cells[recipe, i, s] for s in self.seeds] for i in self.instances])
-            for recipe in self.recipes
+            name: np.array([[run.objective for run in row] for row in table])
+            for name, table in rows.items()
         }
         rows_by_problem = defaultdict(list)
         hashes = {run.instance: run.instance_hash for run in self.runs}

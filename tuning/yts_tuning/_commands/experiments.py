@@ -1,4 +1,4 @@
-"""`yts compare`, `yts ablate`, `yts tune` and `yts reproduce`."""
+"""`yts compare`, `yts ablate` and `yts tune`."""
 
 from __future__ import annotations
 

@@ -29,8 +29,8 @@ Instances = Annotated[list[Path] | None, instance_paths("Default: 12 generated i
 Reference = Annotated[
     Path | None, Option(metavar="FILE", help="A CSV of `instance` and `objective`, for the gaps.")
 ]
-Seed = Annotated[int, _runs("N", "The first seed.")]
-Repeats = Annotated[int, _runs("N", "Runs on each instance, each with the next seed.")]
+Seed = Annotated[int, _runs("N", "Fixes the seeds of all runs.")]
+Repeats = Annotated[int, _runs("N", "Runs of each recipe on each instance.")]
 TrialRepeats = Annotated[
     int | None, _runs("N", "Seeds for each instance. Default: enough for 12 runs a trial.")
 ]

@@ -35,7 +35,7 @@ def ablation_report(ablation: Ablation) -> Report:
         "Each instance": [shared.instance_table(compared)],
         "Method": shared.method(ablation.comparison),
     }
-    return Report(f"Ablation of {ablation.recipe.name}", ablation_findings(ablation), {**sections})
+    return Report(f"Ablation of {ablation.recipe.name}", ablation_findings(ablation), sections)
 
 
 def ablation_findings(ablation: Ablation) -> list[str]:

@@ -82,7 +82,7 @@ def conditions(comparison: Comparison, tests: int) -> list[str]:
     limits = " or ".join(budget.to_dict()).replace("time_limit", "time")
     lines = [
         f"All had equal {limits} ({budget} a run) and the same "
-        f"{counted(len(comparison.seeds), 'seed')} on {counted(sample, 'instance')}."
+        f"{counted(comparison.repeats, 'seed')} on each of {counted(sample, 'instance')}."
     ]
     if copies := len(comparison.instances) - sample:
         lines.append(f"The tests leave out {counted(copies, 'duplicate instance')}.")
@@ -156,7 +156,7 @@ def _gap_key(comparison: Comparison) -> str:
 
 
 def method(comparison: Comparison) -> list[Block]:
-    first, seeds = comparison.runs[0], comparison.seeds
+    first = comparison.runs[0]
     repeatability = (
         "The budget is counted, so the same seeds and versions give the same objectives. It "
         "ignores what an operator costs in time; see the seconds that each recipe took."
@@ -169,7 +169,7 @@ def method(comparison: Comparison) -> list[Block]:
     )
     settings = {run.recipe: run.settings for run in comparison.runs}
     return [
-        f"Each run had {first.budget}, with seeds {seeds[0]} to {seeds[-1]}. {repeatability}",
+        f"Each run had {first.budget}; runs.csv lists the seeds. {repeatability}",
         "The unit of every test is the instance: runs are first averaged over seeds. Tests are "
         "two-sided, leave out ties, and carry Holm's correction within their table. Intervals are "
         "Student's over instances, and are not corrected.",

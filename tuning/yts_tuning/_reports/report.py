@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,7 +38,7 @@ Block = str | Table | Plot | Listing
 class Report:
     title: str
     findings: Sequence[str]
-    sections: dict[str, Sequence[Block]]
+    sections: Mapping[str, Sequence[Block]]
 
     def write(self, folder: Path) -> None:
         for block in (block for blocks in self.sections.values() for block in blocks):
@@ -49,6 +49,8 @@ class Report:
                 for file_type in ("pdf", "png"):
                     content = encode_figure(block.figure, file_type)
                     write_atomically(folder / "figures" / f"{block.name}.{file_type}", content)
+                    # Laying it out is most of the work, and once is enough.
+                    block.figure.set_layout_engine("none")
         page = render_page(
             __package__,
             "report.html",

@@ -46,11 +46,20 @@ def grid(
     """Return every combination. Recipes take turns, so a busy spell slows them all alike."""
     recipes, seeds = list(recipes), list(seeds)
     return [
-        Job(recipe, instance, seed, budget, stage)
+        Job(recipe, instance, _seed_offset(instance) + seed, budget, stage)
         for instance in instances
         for seed in seeds
         for recipe in recipes
     ]
+
+
+def _seed_offset(instance: Instance) -> int:
+    """Give each instance seeds of its own, whichever others it is run with.
+
+    One seed makes the same moves on all instances of a size. Its luck would carry from one to the
+    next, and the tests, which take instances to be independent, would find too much.
+    """
+    return 1000 * int(instance.fingerprint[:5], 16)
 
 
 class TracePoint(NamedTuple):
