@@ -82,8 +82,9 @@ class SearchSpace:
     def _parameters(self, recipe: Recipe) -> Iterator[tuple[str, str, Distribution, Value]]:
         """Yield the key, the name in Optuna, the distribution and the present value of each."""
         for key, (declared, value) in recipe.parameters().items():
+            wanted = self._overrides.get(key, _usual_search(declared, value))
             with naming_source("search space"):
-                distribution = _distribution(key, declared, self._overrides.get(key, declared))
+                distribution = _distribution(key, declared, wanted)
             if distribution:
                 # Two operators may give one name to parameters that have nothing in common.
                 owner = key.rpartition(".")[0]
@@ -152,6 +153,16 @@ def _operator_at(recipe: Recipe, key: str) -> str:
     return step.operator.name if step else OFF
 
 
+def _usual_search(declared: Parameter, value: Any) -> Choice | tuple[float, float] | None:
+    """Return what is declared, stretched if need be to take in the starting recipe's value."""
+    if isinstance(declared, Choice):
+        return declared
+    if declared.search_range is None:
+        return None
+    low, high = map(type(value), declared.search_range)
+    return min(low, value), max(high, value)
+
+
 def _distribution(key: str, declared: Parameter, wanted: Any) -> Distribution | None:
     """Return what to search, within what the operator accepts."""
     if isinstance(wanted, Choice):
@@ -162,8 +173,6 @@ def _distribution(key: str, declared: Parameter, wanted: Any) -> Distribution | 
         return None
     if isinstance(declared, Choice):
         raise InputError(f"{key} has no range; it is {declared}")
-    if wanted is declared and isinstance(declared, Integer):
-        bounds = map(int, bounds)
     low, high = (declared.check(key, bound) for bound in bounds)
     if low > high:
         raise InputError(f"the range of {key} must rise, not run from {low:g} to {high:g}")
