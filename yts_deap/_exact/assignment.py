@@ -15,7 +15,7 @@ from yts_deap._exact.demands import Demands
 from yts_deap._exact.geometry import may_use, nearest_times, travel_times
 from yts_deap._kernels.layout import NONE, Floats, Ints, Yard
 
-MAX_ROWS = 1_300
+MAX_ROWS = 900
 _MAX_SLOT_CHOICES = 1_000_000
 # Congestion costs are worked out for this many busy times, and interpolated between them.
 _LEVELS = 40

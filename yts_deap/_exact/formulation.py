@@ -175,6 +175,12 @@ class Formulation:
         columns = self._trip, self._follow, self._first, self._link, self._last
         return np.concatenate(columns), np.concatenate(chosen).astype(np.float64)
 
+    def exclude(self, individual: RouteIndividual) -> None:
+        """Cut off one schedule, and no other."""
+        columns, values = self.encode(individual)
+        chosen = columns[values == 1]
+        self.program.add_rows("excluded", 1, (0, chosen, 1), upper=len(chosen) - 1)
+
     def decode(self, values: Floats) -> RouteIndividual:
         network, is_set = self._network, values > 0.5
         trips, firsts = network.trips, network.firsts

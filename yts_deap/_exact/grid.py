@@ -17,7 +17,7 @@ Memory = list[list[int]]
 # Work is the number of inner steps of one dynamic program, at a nanosecond or two each.
 _MOST_WORK = 3e8
 _MOST_STATES = 1e7
-_WANTED_TIMES_A_REQUEST = 2048
+_WANTED_TIMES_A_REQUEST, _MOST_TIMES_A_REQUEST = 2048, 16_384
 
 
 def build_grid(yard: Yard, network: Network, memory: Memory, wanted_work: float) -> Grid | None:
@@ -35,6 +35,8 @@ def build_grid(yard: Yard, network: Network, memory: Memory, wanted_work: float)
         return None
     # A power of two keeps whole seconds on the grid.
     step = 2.0 ** math.floor(math.log2(min(wanted, shortest)))
+    if widths.max() / step > _MOST_TIMES_A_REQUEST:
+        return None
     states = (widths / step + 1).sum() * memory_count.max()
     if work_seconds / step > _MOST_WORK or states > _MOST_STATES:
         return None

@@ -30,8 +30,9 @@ OPTIMALITY_GAP = 1e-6
 _ROOT_ROUNDS, _BRANCH_ROUNDS = 30, 1
 # Beyond these the tree would take too much memory, and the MILP takes over.
 _MOST_PARTS, _MOST_STORED_ARCS = 5_000, 20_000_000
-# HiGHS's tolerances are absolute, so it sees the objective and the widest window at this size.
-_SCALED_SIZE = 1024
+_MOST_MILP_ATTEMPTS = 20
+# HiGHS's tolerances are absolute, so it sees the objective and the widest window in this range.
+_SMALLEST_SCALED, _LARGEST_SCALED = 1e3, 1e6
 
 
 class Proof:
@@ -111,21 +112,32 @@ class Proof:
     def _solve_milp(self, network: Network, start: RouteIndividual) -> Iterator[bool]:
         formulation = Formulation(self._yard, network, _unit_for(network.widest_window))
         cost_unit = _unit_for(self.objective)
-        arrays = formulation.program.arrays()
-        arrays["cost"] /= cost_unit
         options = {"mip_rel_gap": OPTIMALITY_GAP / 10, "mip_abs_gap": 0.0}
-        job = {"arrays": arrays, "start": formulation.encode(start), "options": options}
-        with closing(run_highs(job)) as messages:
-            for kind, value in messages:
-                if kind == "solution":
-                    self._offer(formulation.decode(value))
-                elif kind == "bound":
-                    self.raise_bound(value * cost_unit)
-                elif kind == "finished" and value != "Optimal":
-                    warnings.warn(f"HiGHS stopped without a proof: {value}", stacklevel=5)
-                yield True
+        for attempt in range(_MOST_MILP_ATTEMPTS):
+            arrays = formulation.program.arrays()
+            arrays["cost"] /= cost_unit
+            job = {"arrays": arrays, "start": formulation.encode(start), "options": options}
+            found = start
+            with closing(run_highs(job)) as messages:
+                for kind, value in messages:
+                    if kind == "solution":
+                        found = formulation.decode(value)
+                        self._offer(found)
+                    elif kind == "bound":
+                        self.raise_bound(min(value * cost_unit, self.objective))
+                    elif kind == "finished" and value == "Infeasible" and attempt > 0:
+                        self.raise_bound(self.objective)
+                    elif kind == "finished" and value != "Optimal":
+                        warnings.warn(f"HiGHS stopped without a proof: {value}", stacklevel=5)
+                        return
+                    yield True
+            # Still here, so a tolerance let HiGHS undercharge its optimum. That one has now been
+            # scored truly, and only the others need a bound.
+            formulation.exclude(found)
 
 
 def _unit_for(size: float) -> float:
-    """Return a power of two, so that scaling by it rounds nothing."""
-    return 2.0 ** math.frexp(size / _SCALED_SIZE)[1]
+    """Return the power of two, which rounds nothing, that brings a size into range."""
+    if size == 0:
+        return 1.0
+    return 2.0 ** round(math.log2(size / min(max(size, _SMALLEST_SCALED), _LARGEST_SCALED)))

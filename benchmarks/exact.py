@@ -1,0 +1,78 @@
+"""Rerun the figures of docs/exact.md, as a Markdown table. Seconds are CPU time.
+
+python benchmarks/exact.py [FOLDER] [--time-limit S] [--bound-only]
+python benchmarks/exact.py --generate CONTAINERS [--seeds N] ...
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import os
+from pathlib import Path
+
+import yts_deap as yts
+from yts_deap._exact.bound import lower_bound
+from yts_deap._exact.solver import solve_exact
+
+SMALL = Path(__file__).parent.parent / "tests" / "data" / "small"
+
+
+def cpu_seconds() -> float:
+    """Count HiGHS's process too."""
+    return sum(os.times()[:4])
+
+
+def known_objectives(folder: Path) -> dict[str, float]:
+    """Read every CSV file of the folder that has `instance` and `objective` columns."""
+    tables = (csv.DictReader(path.read_text().splitlines()) for path in folder.glob("*.csv"))
+    return {
+        row["instance"]: float(row["objective"])
+        for table in tables
+        for row in table
+        if {"instance", "objective"} <= row.keys()
+    }
+
+
+def measure(instance: yts.Instance, known: float | None, time_limit: float | None) -> list[str]:
+    began = cpu_seconds()
+    quick = lower_bound(instance)
+    seconds = cpu_seconds() - began
+    reference = [f"{known:.4f}", f"{quick / known:.0%}"] if known else ["", ""]
+    cells = [instance.name, f"{quick:.1f}", f"{seconds:.2f}", *reference]
+    if time_limit is None:
+        return cells
+    began = cpu_seconds()
+    result = solve_exact(instance, time_limit=time_limit)
+    seconds = cpu_seconds() - began
+    return [*cells, f"{result.objective:.4f}", result.status, f"{result.gap:.2%}", f"{seconds:.1f}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=SMALL)
+    parser.add_argument("--generate", type=int, metavar="CONTAINERS", help="instead of a folder")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--time-limit", type=float, default=120)
+    parser.add_argument("--bound-only", action="store_true")
+    options = parser.parse_args()
+
+    if options.generate:
+        seeds = range(1, options.seeds + 1)
+        instances = [yts.generate_instance(options.generate, seed=seed) for seed in seeds]
+        known = {}
+    else:
+        instances, known = yts.read_instances(options.folder), known_objectives(options.folder)
+    headers = ["Instance", "Quick bound", "Seconds", "Known", "Quick / known"]
+    if not options.bound_only:
+        headers += ["Objective", "Status", "Gap", "Seconds"]
+        solve_exact(yts.generate_instance(8))  # Loads the kernels.
+    print("|", " | ".join(headers), "|")
+    print("|---" * len(headers) + "|")
+    for instance in instances:
+        limit = None if options.bound_only else options.time_limit
+        print("|", " | ".join(measure(instance, known.get(instance.name), limit)), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
