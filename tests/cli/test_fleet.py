@@ -1,4 +1,5 @@
 import csv
+import re
 
 import pytest
 
@@ -15,7 +16,7 @@ def test_table_advice_and_plot(tmp_path):
     assert [row["trucks"] for row in rows] == ["2", "3", "6", "10", "14"]
     smallest = next(row for row in rows if float(row["delay [s]"]) <= 5000)
     cheapest = min(rows, key=lambda row: float(row["objective"]) + 500 * int(row["trucks"]))
-    assert f"at most 5,000 s: {smallest['trucks']}" in shown
+    assert 2 < int(re.search(r"at most 5,000 s: (\d+)", shown)[1]) <= int(smallest["trucks"])
     assert f"at 500 a truck: {cheapest['trucks']}" in shown
     assert picture.read_bytes().startswith(b"\x89PNG")
 

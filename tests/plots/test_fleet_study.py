@@ -54,3 +54,11 @@ def test_an_interrupt_keeps_the_finished_sizes(paper):
     study = study_fleet(paper, range(1, 6), "simple", generations=2, callback=interrupt)
     assert not study.is_complete
     assert {1, 2} <= study.schedules.keys() <= {1, 2, 3}
+
+
+def test_a_target_is_not_missed_just_to_save_travel(paper):
+    thrifty = paper.replace(weights={"delay": 0.0001, "travel": 1})
+    study = study_fleet(thrifty, [2, 3], max_delay=0, seed=1, generations=20)
+    assert all(schedule.total_delay > 0 for schedule in study.schedules.values())
+    assert study.smallest_within(0) == 2
+    assert study.punctual[2].objective == pytest.approx(study.punctual[2].total_travel)

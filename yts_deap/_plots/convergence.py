@@ -54,6 +54,7 @@ def plot_convergence(
                 LogLocator(subs=(1, 2, 5) if highest < 1e3 * lowest else (1,))
             )
             ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.locator_params(axis="x", integer=x != "seconds")
     ax.xaxis.set_major_formatter(thousands())
     ax.yaxis.set_major_formatter(thousands())
     ax.set(xlabel=_EFFORTS[x], ylabel="Best objective so far")

@@ -20,7 +20,7 @@ from yts_deap._plots.axes import (
 )
 from yts_deap._search.fleet import FleetStudy
 
-_SPREAD_FOR_LOG = 10
+_SPREAD_FOR_LOG = 100
 
 
 def plot_fleet(
@@ -37,6 +37,10 @@ def plot_fleet(
     travels = [schedule.total_travel for schedule in study.schedules.values()]
     ax.plot(sizes, delays, "o-", color=VERMILION, label="total delay", clip_on=False)
     ax.plot(sizes, travels, "s-", color=BLUE, label="total travel")
+    if study.punctual:
+        least = [schedule.total_delay for schedule in study.punctual.values()]
+        label = "delay if travel is free"
+        ax.plot(list(study.punctual), least, "x", color=VERMILION, label=label, clip_on=False)
     if max_delay is not None:
         smallest = study.smallest_within(max_delay)
         verdict = "not met" if smallest is None else f"met from {smallest}"
@@ -44,7 +48,7 @@ def plot_fleet(
             max_delay, c=BLACK, ls=":", lw=1, label=f"delay target {max_delay:,.10g} s: {verdict}"
         )
         if smallest is not None:
-            ring = (smallest, study.schedules[smallest].total_delay)
+            ring = (smallest, {**study.schedules, **study.punctual}[smallest].total_delay)
             ax.plot(*ring, "o", color=BLACK, fillstyle="none", markersize=13, clip_on=False)
     if truck_cost is not None:
         cheapest = study.cheapest(truck_cost)
@@ -53,10 +57,11 @@ def plot_fleet(
     ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1, steps=(1, 2, 5, 10)))
     ax.yaxis.set_major_formatter(thousands())
     ax.set(xlabel="Trucks", ylabel="Seconds")
-    if max(delays) > _SPREAD_FOR_LOG * max(travels) > 0:
+    least, most = min(max(travels) / 10, max_delay or math.inf), max(*delays, *travels)
+    if most > _SPREAD_FOR_LOG * least > 0:
         # Too few trucks give a delay that would flatten everything else.
-        logarithmic_from(ax.yaxis, min(max(travels) / 10, max_delay or math.inf), max(delays))
+        logarithmic_from(ax.yaxis, least, most)
     ax.set_ylim(bottom=0)
     ax.grid(color=GRID)
-    legend_above(ax, ax.get_legend_handles_labels()[0])
+    legend_above(ax, ax.get_legend_handles_labels()[0], columns=3)
     return ax

@@ -75,11 +75,11 @@ def plot_gantt(
         if low <= job.stop.completion <= high
     ]
     points_a_second = ax.bbox.width / ax.figure.dpi * 72 / (high - low)
-    mean_length = sum(job.stop.loaded_travel for _, job in shown) / max(len(shown), 1)
-    edge = 0.4 if mean_length * points_a_second > 3 else 0
     for kind, boxes in bars.items():
         style: dict[str, Any] = {"facecolors": _BARS[kind][0], "edgecolors": "white", "label": kind}
-        ax.add_collection(PolyCollection(boxes, linewidths=edge, **style), autolim=False)
+        # An edge parts neighbours, but would rub out a thin bar.
+        edges = [0.4 * ((box[1][0] - box[0][0]) * points_a_second > 2) for box in boxes]
+        ax.add_collection(PolyCollection(boxes, linewidths=edges or 0, **style), autolim=False)
     row_points = ax.bbox.height / ax.figure.dpi * 72 / len(jobs)
     late = _mark_late(ax, shown, size=min(max(row_points / 6, 2.5), 6))
     if row_points >= 2 * _LABEL_POINTS:

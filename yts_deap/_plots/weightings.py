@@ -57,7 +57,8 @@ def delay_and_travel(schedule: Schedule, instance: Instance) -> Costs:
 
 def undominated(points: Iterable[Costs]) -> Sequence[Costs]:
     front: list[Costs] = []
-    for point in sorted(points):
-        if point[1] < (front[-1][1] if front else math.inf):
+    # Equal plans can differ by rounding, since their sums run in another order.
+    for point in sorted(points, key=lambda costs: (round(costs[0], 6), costs[1])):
+        if point[1] < (front[-1][1] - 1e-6 if front else math.inf):
             front.append(point)
     return front

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from yts_deap._errors import InputError
+from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance, resized_fleet
 from yts_deap._model.limits import MAX_TRUCKS
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.parameters import Integer, Real
 from yts_deap._plugins.recipe_files import RecipeLike
-from yts_deap._search.result import Progress
+from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import DEFAULT_RECIPE
 
@@ -23,18 +25,20 @@ from yts_deap._search.toolbox import DEFAULT_RECIPE
 class FleetStudy:
     """The best schedule found for each number of trucks, in rising order.
 
-    After Ctrl-C, `is_complete` is False, and the last size had only part of its budget.
+    `punctual` holds the schedules that were searched for delay alone, to meet a target. After
+    Ctrl-C, `is_complete` is False, and the last search had only part of its budget.
     """
 
     schedules: Mapping[int, Schedule]
     seed: int
+    punctual: Mapping[int, Schedule] = field(default_factory=dict)
     is_complete: bool = True
 
     def smallest_within(self, delay: float) -> int | None:
         """Return the fewest trucks whose total delay is at most `delay` seconds, or None."""
         Real(0).check("the delay target", delay)
-        sizes = (size for size, plan in self.schedules.items() if plan.total_delay <= delay)
-        return min(sizes, default=None)
+        plans = (*self.schedules.items(), *self.punctual.items())
+        return min((size for size, plan in plans if plan.total_delay <= delay), default=None)
 
     def costs(self, truck_cost: float) -> dict[int, float]:
         """Return each size's objective plus `truck_cost`, in the objective's units, per truck."""
@@ -52,6 +56,7 @@ def study_fleet(
     sizes: Iterable[int],
     recipe: RecipeLike = DEFAULT_RECIPE,
     *,
+    max_delay: float | None = None,
     seed: int | None = None,
     callback: Callable[[int, Progress], None] | None = None,
     **budget: Any,
@@ -60,29 +65,53 @@ def study_fleet(
 
     A fleet of n is the instance's first n trucks, and then copies of its last. Each search starts
     from the schedule of the size before, so a larger fleet never has a worse objective.
+    The objective may accept some delay to save travel. So, with a `max_delay`, the sizes that miss
+    it are searched again for delay alone, downwards, until one still misses it.
     `callback` gets the size and a `Progress` after each generation.
     """
     rising = sorted({Integer(1, MAX_TRUCKS).check("a fleet's size", size) for size in sizes})
     if not rising:
         raise InputError("at least one fleet size is needed")
     seed = random.randrange(2**32) if seed is None else seed
+    if max_delay is not None:
+        Real(0).check("the delay target", max_delay)
+
+    def search(size: int, problem: Instance, initial: Schedule | None, **limits: Any) -> Result:
+        fleet = problem.replace(trucks=resized_fleet(instance.trucks, size))
+        report = partial(callback, size) if callback else None
+        return solve(fleet, recipe, seed=seed, initial=initial, callback=report, **budget | limits)
+
     schedules: dict[int, Schedule] = {}
-    previous = None
-    for size in rising:
-        try:
-            result = solve(
-                instance.replace(trucks=resized_fleet(instance.trucks, size)),
-                recipe,
-                seed=seed,
-                initial=previous,
-                callback=partial(callback, size) if callback else None,
-                **budget,
-            )
-        except KeyboardInterrupt:
-            if not schedules:
-                raise
-            return FleetStudy(schedules, seed, is_complete=False)
-        schedules[size] = previous = result.schedule
-        if result.stop_reason == "interrupted":
-            return FleetStudy(schedules, seed, is_complete=False)
-    return FleetStudy(schedules, seed)
+    punctual: dict[int, Schedule] = {}
+    try:
+        for size in rising:
+            result = search(size, instance, schedules[max(schedules)] if schedules else None)
+            schedules[size] = result.schedule
+            _stop_if_interrupted(result)
+        if max_delay is not None:
+            late = takewhile(lambda size: schedules[size].total_delay > max_delay, rising)
+            for size in reversed(list(late)):
+                result = search(size, _delay_only(instance), schedules[size], target=max_delay)
+                fleet = instance.replace(trucks=resized_fleet(instance.trucks, size))
+                punctual[size] = RouteIndividual.from_schedule(fleet, result.schedule).to_schedule(
+                    fleet
+                )
+                _stop_if_interrupted(result)
+                if punctual[size].total_delay > max_delay:
+                    break
+    except KeyboardInterrupt:
+        if not schedules:
+            raise
+        return FleetStudy(schedules, seed, punctual, is_complete=False)
+    return FleetStudy(schedules, seed, punctual)
+
+
+def _stop_if_interrupted(result: Result) -> None:
+    if result.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+
+
+def _delay_only(instance: Instance) -> Instance:
+    """Return the instance whose objective is the total delay."""
+    requests = [request.replace(weight=1) for request in instance.requests]
+    return instance.replace(requests=requests, weights={"delay": 1, "travel": 0})

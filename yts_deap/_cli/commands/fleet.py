@@ -62,6 +62,7 @@ def command(
             instance,
             sizes,
             chosen,
+            max_delay=max_delay,
             seed=seed,
             callback=lambda size, now: show(sizes.index(size), f"{size} trucks", now),
             generations=generations,
@@ -145,12 +146,17 @@ def _print_advice(study: FleetStudy, max_delay: float | None, truck_cost: float 
         size = study.smallest_within(max_delay)
         verdict = "none of those tried" if size is None else f"{size}{caveat(size, fewest)}"
         lines.append(f"Smallest fleet with a total delay of at most {max_delay:,.10g} s: {verdict}")
+        lines += [
+            f"  Searched for delay alone, a fleet of {tried} has {plan.total_delay:,.1f} s of "
+            f"delay and {plan.total_travel:,.1f} s of travel."
+            for tried, plan in sorted(study.punctual.items())[:2]
+        ]
     if truck_cost is not None:
         size = study.cheapest(truck_cost)
         lines.append(
             f"Cheapest fleet at {truck_cost:,.10g} a truck: {size}{caveat(size, fewest, most)}"
         )
     if not study.is_complete:
-        lines.append(f"Interrupted: the sizes up to {most} were tried, the last perhaps in part.")
+        lines.append(f"Interrupted: the sizes up to {most} were tried, the last search in part.")
     if lines:
         print("", *lines, sep="\n")

@@ -45,7 +45,7 @@ def command(
     output: Annotated[Path, Option(metavar="FILE", help="The picture: .png, .svg or .pdf.")],
     solutions: Annotated[
         list[Path] | None,
-        Argument(metavar="[SOLUTION]...", help="As JSON. Without one, the instance is solved."),
+        Argument(metavar="SOLUTION", help="As JSON. Without one, the instance is solved."),
     ] = None,
     kind: Annotated[Kind, Option(help="What to draw.")] = Kind.GANTT,
     only: Annotated[
