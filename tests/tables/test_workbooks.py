@@ -116,12 +116,13 @@ def test_other_content_is_refused(path, content):
         read(path)
 
 
-def ods(path, last_cell):
+def ods(path, last_cell, first_cell=None):
     def cell(text):
         paragraph = f"<text:p>{text}</text:p>"
         return f'<table:table-cell office:value-type="string">{paragraph}</table:table-cell>'
 
-    rows = ["".join(map(cell, HEADER)), "".join(map(cell, ["007", *LOAD, "0"])) + last_cell]
+    data = [first_cell or cell("007"), *map(cell, [*LOAD, "0"]), last_cell]
+    rows = ["".join(map(cell, HEADER)), "".join(data)]
     spaces = (f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))
     content = (
         f"<office:document-content {' '.join(spaces)}><office:body><office:spreadsheet>"
@@ -141,6 +142,8 @@ def test_open_document_sheets(tmp_path):
     number = '<table:table-cell office:value-type="float" office:value="12.5"/>'
     request = read(ods(path, number)).requests[0]
     assert (request.id, request.due) == ("007", 12.5)
+    padded = number.replace('"12.5"/>', '"7"><text:p>007</text:p></table:table-cell>')
+    assert read(ods(path, number, first_cell=padded)).requests[0].id == "007"
     error = (
         '<table:table-cell table:formula="of:=1/0" office:value-type="string"'
         ' office:string-value="" calcext:value-type="error">'

@@ -38,9 +38,9 @@ def plot_fleet(
     ax.plot(sizes, delays, "o-", color=VERMILION, label="total delay", clip_on=False)
     ax.plot(sizes, travels, "s-", color=BLUE, label="total travel")
     if study.punctual:
-        least = [schedule.total_delay for schedule in study.punctual.values()]
+        punctual = [schedule.total_delay for schedule in study.punctual.values()]
         label = "delay if travel is free"
-        ax.plot(list(study.punctual), least, "x", color=VERMILION, label=label, clip_on=False)
+        ax.plot(list(study.punctual), punctual, "x", color=VERMILION, label=label, clip_on=False)
     if max_delay is not None:
         smallest = study.smallest_within(max_delay)
         verdict = "not met" if smallest is None else f"met from {smallest}"

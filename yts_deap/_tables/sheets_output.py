@@ -17,6 +17,8 @@ from yts_deap._tables.workbook_input import open_within_limit
 Value = str | float | timedelta | datetime | None
 Rows = Sequence[Sequence[Value]]
 
+_TEXT: dict[str, Any] = {"num_format": "@", "align": "left", "indent": 1}
+_HEADER: dict[str, Any] = {"bold": True, "bottom": 1}
 _WIDEST_COLUMN = 40
 _ROWS_MEASURED = 200
 # Fixed, so that the same tables give the same bytes.
@@ -57,29 +59,31 @@ def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
         styles = {
-            "header": book.add_format({"bold": True, "bottom": 1, "num_format": "@"}),
-            str: book.add_format({"num_format": "@"}),
+            "text header": book.add_format(_TEXT | _HEADER),
+            "number header": book.add_format(_HEADER | {"align": "right"}),
+            str: book.add_format(_TEXT),
             timedelta: book.add_format({"num_format": "[hh]:mm:ss"}),
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
+            headers = _lay_out(sheet, rows, styles)
             for row, values in enumerate(rows):
                 for column, value in enumerate(values):
-                    if value is not None and _write_cell(sheet, row, column, value, styles):
+                    style = styles.get(type(value)) if row else headers[column]
+                    if value is not None and _write_cell(sheet, row, column, value, style):
                         cause = f"{shorten(value)} does not fit in a sheet; write CSV or JSON"
                         raise InputError(cause, str(path))
-            _lay_out(sheet, rows)
     open_within_limit(buffer.getvalue(), str(path)).close()
     write_atomically(path, buffer.getvalue())
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Value, styles: Mapping[Any, Any]) -> Any:
+def _write_cell(sheet: Any, row: int, column: int, value: Value, style: Any) -> Any:
     if isinstance(value, int | float):
         return sheet.write_number(row, column, _AllDigits(value))
     if isinstance(value, timedelta | datetime) and _fits_a_cell(value):
-        return sheet.write_datetime(row, column, value, styles[type(value)])
-    text, style = str(_plain(value)), styles[str if row else "header"]
+        return sheet.write_datetime(row, column, value, style)
+    text = str(_plain(value))
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would copy such text into the file as markup.
         return sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
@@ -93,12 +97,20 @@ def _fits_a_cell(moment: timedelta | datetime) -> bool:
     return not moment.tzinfo and not moment.microsecond and moment.year > 1900
 
 
-def _lay_out(sheet: Any, rows: Rows) -> None:
+def _lay_out(sheet: Any, rows: Rows, styles: Mapping[Any, Any]) -> list[Any]:
+    """Set up the page and the columns, and return the style of each header."""
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    for column in range(len(rows[0])):
-        values = (row[column] for row in rows[:_ROWS_MEASURED] if column < len(row))
-        longest = max(len(str(_plain(value))) for value in values)
-        sheet.set_column(column, column, min(longest + 3, _WIDEST_COLUMN))
+    headers = []
+    for column, header in enumerate(rows[0]):
+        cells = (row[column] for row in rows[1:_ROWS_MEASURED] if column < len(row))
+        values = [value for value in cells if value is not None]
+        longest = max(len(str(_plain(value))) for value in (header, *values))
+        is_text = bool(values) and all(isinstance(value, str) for value in values)
+        # In a text column, an id typed later as 007 keeps its zeros.
+        style = styles[str] if is_text else None
+        sheet.set_column(column, column, min(longest + 4, _WIDEST_COLUMN), style)
+        headers.append(styles["text header" if is_text else "number header"])
+    return headers

@@ -14,7 +14,7 @@ from yts_deap._errors import InputError, shorten
 from yts_deap._files.disk import read_bytes
 from yts_deap._model.limits import MAX_FILE_BYTES
 from yts_deap._tables.grid import Cell, Grid, Span, check_length, trim
-from yts_deap._tables.workbook_scan import error_cell, scan_ods, scan_xlsx
+from yts_deap._tables.workbook_scan import PaddedNumber, error_cell, scan_ods, scan_xlsx
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _ENCRYPTED_PART = "EncryptedPackage".encode("utf-16-le")
@@ -130,6 +130,9 @@ class _OldBook:
             return error_cell(xlrd.error_text_from_code.get(cell.value, "#"))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            style = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
+            return PaddedNumber.shown_as(cell.value, getattr(style, "format_str", None) or "")
         if cell.ctype != xlrd.XL_CELL_DATE:
             return cell.value
         if cell.value < 366:

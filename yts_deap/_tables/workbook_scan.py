@@ -20,6 +20,8 @@ from yts_deap._tables.grid import Cell, Span, Unreadable, check_length, check_si
 _UNCALCULATED = Unreadable(
     "holds a formula with no saved result; recalculate the workbook in a spreadsheet and save it"
 )
+_ZEROS = re.compile("0{2,20}")
+_PADDED = re.compile(r"0\d+")
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
 
 
@@ -27,6 +29,14 @@ class PaddedNumber(float):
     """A whole number that the sheet shows with leading zeros."""
 
     digits = 0
+
+    @classmethod
+    def shown_as(cls, number: float, number_format: str) -> float:
+        if number % 1 or not _ZEROS.fullmatch(number_format):
+            return number
+        padded = cls(number)
+        padded.digits = len(number_format)
+        return padded
 
 
 @dataclass
@@ -71,7 +81,7 @@ def _column_number(letters: str) -> int:
 
 def scan_xlsx(parts: Mapping[str, bytes], sheet: str, most_rows: int, source: str) -> Scan:
     book = fromstring(parts["xl/workbook.xml"])
-    widths = _zero_padded_styles(parts.get("xl/styles.xml"))
+    padded = _zero_padded_styles(parts.get("xl/styles.xml"))
     scan = Scan(source)
     formulas: dict[tuple[int, int], str | None] = {}
     row = filled = 0
@@ -93,9 +103,8 @@ def scan_xlsx(parts: Mapping[str, bytes], sheet: str, most_rows: int, source: st
                 scan.cells[at] = error_cell(value or "")
             elif "f" in content and not value and not (kind == "str" and "v" in content):
                 scan.cells[at] = _UNCALCULATED
-            elif kind == "n" and cell.get("s") in widths and value and value.isdecimal():
-                scan.cells[at] = padded = PaddedNumber(value)
-                padded.digits = widths[cell.attrib["s"]]
+            elif kind == "n" and cell.get("s") in padded and value and value.isdecimal():
+                scan.cells[at] = PaddedNumber.shown_as(float(value), padded[cell.attrib["s"]])
             if "f" in content:
                 formulas[at] = value
     # Programs that cannot calculate save 0 for every formula, and ask Excel to do it on opening.
@@ -113,17 +122,17 @@ def _sheet_part(parts: Mapping[str, bytes], book: Element, sheet: str) -> str:
     return posixpath.normpath(posixpath.join(folder, target)).lstrip("/").lower()
 
 
-def _zero_padded_styles(xml: bytes | None) -> dict[str, int]:
+def _zero_padded_styles(xml: bytes | None) -> dict[str, str]:
     if xml is None:
         return {}
     styles = fromstring(xml)
-    widths = {
-        entry.get("numFmtId"): len(code)
+    codes = {
+        entry.get("numFmtId"): code
         for entry in styles.iterfind("{*}numFmts/{*}numFmt")
-        if re.fullmatch("0{2,20}", code := entry.get("formatCode", ""))
+        if _ZEROS.fullmatch(code := entry.get("formatCode", ""))
     }
     formats = (style.get("numFmtId") for style in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {str(index): widths[key] for index, key in enumerate(formats) if key in widths}
+    return {str(index): codes[key] for index, key in enumerate(formats) if key in codes}
 
 
 def scan_ods(content: bytes, source: str) -> dict[str, Scan]:
@@ -152,13 +161,16 @@ def _scan_ods_row(line: Element, rows: range, scan: Scan) -> None:
         if "value-type" not in facts and "formula" not in facts:
             continue
         scan.reach(rows.stop, columns.stop)
-        fault = None
+        mended: Cell | None = None
+        text = "".join(cell.itertext()).strip()
         if any(_local(key) == "value-type" and kind == "error" for key, kind in cell.items()):
-            fault = error_cell("".join(cell.itertext()).strip())
+            mended = error_cell(text)
         elif "value-type" not in facts and not len(cell):
-            fault = _UNCALCULATED
-        if fault:
-            scan.cells |= {(down, across): fault for down in rows for across in columns}
+            mended = _UNCALCULATED
+        elif facts.get("value-type") == "float" and _PADDED.fullmatch(text):
+            mended = PaddedNumber.shown_as(float(facts["value"]), "0" * len(text))
+        if mended is not None:
+            scan.cells |= {(down, across): mended for down in rows for across in columns}
         height, width = (int(facts.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
         if height * width > 1:
             top, left = rows.start, columns.start
