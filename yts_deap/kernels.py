@@ -5,6 +5,7 @@ from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Yard, unpack, yard_views
 from yts_deap._kernels.rng import Rng, below, draw_seed, make_rng, shuffle, uniform
 from yts_deap._kernels.timing import drive, drop_off, score_route, serve, travel_time, weigh
+from yts_deap._kernels.views import at
 
 __all__ = [
     "NONE",
@@ -13,6 +14,7 @@ __all__ = [
     "Packed",
     "Rng",
     "Yard",
+    "at",
     "below",
     "check_chromosome",
     "draw_seed",

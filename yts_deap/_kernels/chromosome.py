@@ -36,16 +36,22 @@ def check_permutation(genes: Ints, size: int) -> None:
     """Raise `ChromosomeError` unless the genes are 0 .. size − 1 in some order."""
     if len(genes) != size:
         raise ChromosomeError("broken chromosome: wrong number of genes for this instance")
-    seen = np.zeros(size, dtype=np.bool_)
-    for gene in genes:
-        if not 0 <= gene < size:
-            raise ChromosomeError("broken chromosome: a gene is out of range")
-        if seen[gene]:
-            raise ChromosomeError(
-                "broken chromosome: a gene is repeated; genes are a permutation, so they need "
-                "operators that keep one, such as cxOrdered or mutShuffleIndexes"
-            )
-        seen[gene] = True
+    # Three loops without branches, which vectorise, beat one that stops at the first fault.
+    strays = distinct = 0
+    for position in range(size):
+        strays += (genes[position] < 0) | (genes[position] >= size)
+    if strays:
+        raise ChromosomeError("broken chromosome: a gene is out of range")
+    seen = np.zeros(size, dtype=np.uint8)
+    for position in range(size):
+        seen[np.uint64(genes[position])] = 1
+    for gene in range(size):
+        distinct += seen[gene] != 0
+    if distinct != size:
+        raise ChromosomeError(
+            "broken chromosome: a gene is repeated; genes are a permutation, so they need "
+            "operators that keep one, such as cxOrdered or mutShuffleIndexes"
+        )
 
 
 @subkernel

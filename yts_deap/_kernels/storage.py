@@ -7,16 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap._kernels.compiler import subkernel
-from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Yard, yard_views
+from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Yard, unpack
 from yts_deap._kernels.timing import driving_time, travel_time
+from yts_deap._kernels.views import at
 
 
 class Storage(NamedTuple):
-    """The room left in each slot and zone, and the answer to the last `find_nearest`."""
+    """The room left in each slot, and the answer to the last `find_nearest`.
+
+    In `listed`, each zone's slots with room come first, up to its `free_end`; `rank` is each
+    slot's index there.
+    """
 
     room: Ints
-    zone_room: Ints
+    listed: Ints
+    rank: Ints
+    free_end: Ints
     zone_distance: Floats
     found: Ints
     found_reach: Floats
@@ -24,19 +31,40 @@ class Storage(NamedTuple):
 
 def new_storage(packed: Packed, most_found: int) -> Storage:
     """Return an empty yard, in which `find_nearest` looks for up to `most_found` slots."""
-    slots = yard_views(packed).slots
-    room = slots["capacity"].copy()
-    zone_room = np.bincount(slots["zone"], room).astype(np.int64)
-    found = np.empty(most_found, dtype=np.int64)
-    return Storage(room, zone_room, np.empty(len(zone_room)), found, np.empty(most_found))
+    return Storage(*_empty_yard(packed), np.empty(most_found, dtype=np.int64), np.empty(most_found))
+
+
+@jit
+def _empty_yard(packed: Packed) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+    yard = unpack(packed)
+    room, rank = (
+        np.empty(len(yard.slots), dtype=np.int64),
+        np.empty(len(yard.slots), dtype=np.int64),
+    )
+    free_end = np.empty(len(yard.zones), dtype=np.int64)
+    for slot in range(len(room)):
+        room[slot] = yard.slots[slot]["capacity"]
+    for index, slot in enumerate(yard.zone_slots):
+        rank[slot] = index
+    for zone in range(len(free_end)):
+        free_end[zone] = yard.zones[zone]["end"]
+    return room, yard.zone_slots.copy(), rank, free_end, np.empty(len(free_end))
 
 
 @subkernel
 def store(yard: Yard, storage: Storage, slot: int, count: int) -> None:
     """Put `count` containers into a slot, or take them out if it is negative."""
-    if slot != NONE:
-        storage.room[slot] -= count
-        storage.zone_room[yard.slots[slot]["zone"]] -= count
+    if slot == NONE:
+        return
+    was_free = storage.room[slot] > 0
+    storage.room[slot] -= count
+    if was_free != (storage.room[slot] > 0):
+        zone = yard.slots[slot]["zone"]
+        border = storage.free_end[zone] - was_free
+        storage.free_end[zone] = border + (not was_free)
+        other = storage.listed[border]
+        storage.listed[storage.rank[slot]], storage.rank[other] = other, storage.rank[slot]
+        storage.listed[border], storage.rank[slot] = slot, border
 
 
 @subkernel
@@ -59,7 +87,7 @@ def find_nearest(yard: Yard, storage: Storage, request: int, start: float) -> in
     elif len(yard.zones):
         nearest = 0
         for zone in range(len(yard.zones)):
-            has_room = storage.zone_room[zone] > 0
+            has_room = storage.free_end[zone] > yard.zones[zone]["first"]
             storage.zone_distance[zone] = _zone_distance(yard, origin, zone) if has_room else np.inf
             if storage.zone_distance[zone] < storage.zone_distance[nearest]:
                 nearest = zone
@@ -88,19 +116,17 @@ def _zone_distance(yard: Yard, origin: int, zone: int) -> float:
 @subkernel
 def _search_zone(yard: Yard, storage: Storage, origin: int, leaves: float, zone: int) -> None:
     box = yard.zones[zone]
-    for index in range(box["first"], box["end"]):
-        slot = yard.zone_slots[index]
-        if storage.room[slot] > 0:
-            reach = _consider(yard, storage, origin, leaves, slot)
-            if box["place"] != NONE and reach <= storage.zone_distance[zone]:
-                return
+    for index in range(box["first"], storage.free_end[zone]):
+        reach = _consider(yard, storage, origin, leaves, at(storage.listed, index))
+        if box["place"] != NONE and reach <= storage.zone_distance[zone]:
+            return
 
 
 @subkernel
 def _consider(yard: Yard, storage: Storage, origin: int, leaves: float, slot: int) -> float:
     found, found_reach = storage.found, storage.found_reach
-    place = yard.slots[slot]["place"]
-    reach: float = max(travel_time(yard, origin, place), yard.slots[slot]["available"] - leaves)
+    place, opens = at(yard.slots, slot)["place"], at(yard.slots, slot)["available"]
+    reach: float = max(travel_time(yard, origin, place), opens - leaves)
     if reach < found_reach[-1]:
         rank = 0
         while (

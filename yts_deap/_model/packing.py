@@ -122,11 +122,12 @@ def _zones(
     size = math.isqrt(len(slots)) + 1
     place = slots["place"]
     x, y = points["x"][place], points["y"][place]
+    usable = np.flatnonzero(slots["capacity"])
     if by_place:
-        order = np.argsort(place, kind="stable")
+        order = usable[np.argsort(place[usable], kind="stable")]
         strips = np.split(order, np.flatnonzero(np.diff(place[order])) + 1)
     else:
-        order = np.lexsort((y, x))
+        order = usable[np.lexsort((y[usable], x[usable]))]
         strips = [
             strip[np.argsort(y[strip], kind="stable")]
             for strip in _chunks(order, size * (math.isqrt(size) + 1))
@@ -141,7 +142,7 @@ def _zones(
         box = x[group].min(), x[group].max(), y[group].min(), y[group].max()
         zones[zone] = (first, first + len(group), shared, *box)
         first += len(group)
-    return zones, np.concatenate([np.empty(0, dtype=np.int64), *groups])
+    return zones, np.concatenate([*groups, np.flatnonzero(slots["capacity"] == 0)])
 
 
 def _chunks(indices: NDArray[np.int64], size: int) -> list[NDArray[np.int64]]:

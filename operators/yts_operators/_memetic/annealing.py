@@ -36,6 +36,8 @@ from yts_operators._memetic.ruin import Ruin, remove_related
 
 # Each accepted worsening lowers the temperature by this share, and rejections raise it to match.
 _COOLING = 0.02
+# Steps sweep through the requests roughly by due time, so that the stops in use stay in cache.
+_JITTER = 50
 
 
 class Annealer(NamedTuple):
@@ -45,6 +47,7 @@ class Annealer(NamedTuple):
     fleet: int
     tail_rate: float
     temperature: Floats
+    turn: Ints
     spare: Ints
 
 
@@ -83,7 +86,8 @@ def _anneal(
     for _ in range(steps):
         before = plan.objective[0]
         threshold = before - temperature[0] * math.log(1 - uniform(rng))
-        seed = below(rng, len(plan.slots))
+        annealer.turn[0] += 1
+        seed = yard.by_due[(annealer.turn[0] + below(rng, _JITTER)) % len(plan.slots)]
         if len(plan.routes) > 1 and uniform(rng) < annealer.tail_rate:
             _exchange_tails(yard, plan, seed, annealer.spare, rng)
         removed = ruin.requests[: remove_related(yard, plan, storage, ruin, seed, scope.reach, rng)]

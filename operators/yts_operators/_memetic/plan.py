@@ -15,13 +15,13 @@ import numpy as np
 
 from yts_deap._kernels.layout import Records, record
 from yts_deap._kernels.storage import Storage, new_storage, store
-from yts_deap._kernels.views import at
 from yts_deap.kernels import (
     NONE,
     Floats,
     Ints,
     Packed,
     Yard,
+    at,
     drop_off,
     jit,
     serve,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import random
+
 import numpy as np
 
 from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, operator
@@ -46,8 +48,8 @@ def mut_ruin_recreate(
     slot_choices: int = 4,
     blink: float = 0.01,
     positions: int = 300,
-    trucks: int = 16,
-    first_acceptance: float = 0.3,
+    trucks: int = 12,
+    first_acceptance: float = 0.4,
     last_acceptance: float = 0.02,
 ) -> tuple[RouteIndividual]:
     """Remove strings of requests and reinsert them greedily, many times, under annealing.
@@ -78,7 +80,8 @@ def mut_ruin_recreate(
     # Only a run with an end has a temperature that outlasts the call.
     memory = {} if run.progress is None else run.memory
     temperature = np.array([memory.get("temperature") or 0.1 * start / len(slots)])
-    annealer = Annealer(scope, fleet, float(tail_rate), temperature, plan.slots.copy())
+    turn = np.array([random.randrange(len(slots))])
+    annealer = Annealer(scope, fleet, float(tail_rate), temperature, turn, plan.slots.copy())
 
     total = int(
         min(max(1, sweeps * max(len(slots), _FEWEST_REQUESTS_COUNTED)), run.evaluations_left)

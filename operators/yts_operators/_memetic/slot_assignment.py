@@ -8,7 +8,7 @@ import random
 import numpy as np
 
 from yts_deap import Instance, Integer, RouteIndividual, current_run, evaluate, operator
-from yts_deap._kernels.storage import Storage, find_nearest
+from yts_deap._kernels.storage import Storage, find_nearest, store
 from yts_deap.kernels import (
     NONE,
     Floats,
@@ -67,8 +67,6 @@ def ls_slot_assignment(
             choices = np.tile(np.flatnonzero(room), (len(group), 1))
         else:
             choices = np.full((len(group), candidates + 1), NONE)
-            storage.room[:] = room
-            storage.zone_room[:] = np.bincount(yard.slots["zone"], room)
             _list_nearest(packed, plan, storage, group, choices)
         for is_cautious in (False, True):
             costs = _price(packed, plan, group, choices, is_cautious)
@@ -119,6 +117,8 @@ def _assign_sparse(choices: Ints, costs: Floats, room: Ints) -> Ints:
 @jit
 def _list_nearest(packed: Packed, plan: Plan, storage: Storage, group: Ints, choices: Ints) -> None:
     yard = unpack(packed)
+    for request in group:
+        store(yard, storage, plan.slots[request], -1)
     for row, request in enumerate(group):
         choices[row, 0] = present = plan.slots[request]
         for rank in range(find_nearest(yard, storage, request, plan.stops[request]["start"])):

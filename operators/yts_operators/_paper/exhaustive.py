@@ -1,9 +1,8 @@
 """The exhaustive local search (section 4.6).
 
 It gives the same answer as scoring the whole route for every order, far sooner. Orders are built
-depth-first, so that they share their beginnings. A beginning is dropped if another with the same
-requests and the same last one is no later and no dearer. The rest of the route is scored only for
-the orders that no other beats in both time and cost.
+a request at a time, so that they share their beginnings, and the rest of the route is scored only
+for those that no other beats in both time and cost.
 """
 
 from __future__ import annotations
@@ -20,6 +19,7 @@ from yts_deap.kernels import (
     Ints,
     Packed,
     Yard,
+    at,
     below,
     check_chromosome,
     draw_seed,
@@ -37,7 +37,6 @@ from yts_deap.kernels import (
 from yts_operators._checks import arrays
 
 _SEGMENT_LENGTH = Integer(2, 8)
-_LONGEST_FRONT = 16
 _ORDERS_PER_CALL = 2_000_000
 
 
@@ -64,20 +63,17 @@ def ls_exhaustive(
 class _Segment(NamedTuple):
     """Work space. Row or column `length` of `empty` stands for the route before or after.
 
-    `seen` holds a (time, cost) for each set of requests and last one among them. `front` holds a
-    (time, cost, order) for each unbeaten order, whose indices are the digits of an octal number.
+    `order`, `clock` and `cost` have an entry for each order, whose indices into `requests` are the
+    digits of an octal number.
     """
 
     requests: Ints
-    order: Ints
-    tried: Ints
     empty: Floats
     loaded: Floats
     opens: Floats
+    order: Ints
     clock: Floats
     cost: Floats
-    seen: Floats
-    front: Floats
 
 
 @jit
@@ -86,19 +82,17 @@ def _search(
 ) -> int:
     yard, rng = unpack(packed), make_rng(seed)
     check_chromosome(yard, genes, slots)
-    bounds = route_bounds(genes, len(slots))
-    ints, floats = np.empty((3, length + 1), dtype=np.int64), np.empty((4, length + 1))
+    bounds, orders = route_bounds(genes, len(slots)), 1
+    for factor in range(2, length + 1):
+        orders *= factor
     segment = _Segment(
-        ints[0][:length],
-        ints[1],
-        ints[2],
+        np.empty(length, dtype=np.int64),
         np.empty((length + 1, length + 1)),
-        floats[0],
-        floats[1],
-        floats[2],
-        floats[3],
-        np.empty((length << length, 2)),
-        np.empty((_LONGEST_FRONT, 3)),
+        np.empty(length),
+        np.empty(length),
+        np.empty(orders, dtype=np.int64),
+        np.empty(orders),
+        np.empty(orders),
     )
     searched = 0
     for truck in range(first, min(end, len(yard.trucks))):
@@ -106,11 +100,17 @@ def _search(
         if len(route) >= length:
             offset = below(rng, len(route) - length + 1)
             _measure(yard, segment, truck, route, slots, offset)
-            digits = _best_order(yard, segment, route[offset + length :], slots)
-            for index in range(length):
-                route[offset + index] = segment.requests[(digits >> 3 * index) & 7]
+            _time_all_orders(yard, segment)
+            best = _best_order(yard, segment, route[offset + length :], slots)
+            for position in range(length):
+                route[offset + position] = segment.requests[_digit(best, position)]
             searched += 1
     return searched
+
+
+@subkernel
+def _digit(order: int, position: int) -> int:
+    return (order >> 3 * position) & 7
 
 
 @subkernel
@@ -135,82 +135,56 @@ def _measure(
 
 
 @subkernel
+def _time_all_orders(yard: Yard, segment: _Segment) -> None:
+    """Give each order its cost, and its time of arrival after the segment."""
+    length, count = len(segment.requests), 1
+    segment.order[0] = 0o76543210
+    for depth in range(length):
+        choices = length - depth
+        # Backwards, so that the longer beginnings overwrite only those that have been extended.
+        for parent in range(count - 1, -1, -1):
+            order, clock = at(segment.order, parent), at(segment.clock, parent)
+            cost = at(segment.cost, parent)
+            legs = segment.empty[_digit(order, depth - 1) if depth else length]
+            for choice in range(choices):
+                index = _digit(order, depth + choice)
+                job, empty = at(yard.requests, segment.requests[index]), legs[index]
+                _, done, delay = serve(
+                    job, clock + empty, segment.loaded[index], segment.opens[index]
+                )
+                onward = segment.empty[index, length] if choices == 1 else 0.0
+                exchange = index ^ _digit(order, depth)
+                child = np.uint64(parent * choices + choice)
+                segment.order[child] = (
+                    order ^ exchange << 3 * depth ^ exchange << 3 * (depth + choice)
+                )
+                segment.clock[child] = done + onward
+                segment.cost[child] = cost + weigh(yard, job["weight"] * delay, empty + onward)
+        count *= choices
+
+
+@subkernel
 def _best_order(yard: Yard, segment: _Segment, rest: Ints, slots: Ints) -> int:
-    length, order, tried = len(segment.requests), segment.order, segment.tried
-    for index in range(length):
-        order[index] = index
-    for state in range(len(segment.seen)):
-        segment.seen[state, 0] = segment.seen[state, 1] = math.inf
-    # The present order comes first. `tried[depth]` is the entry of `order` swapped in there.
-    depth = tried[0] = used = front_size = 0
-    while True:
-        if tried[depth] == length:
-            if depth == 0:
-                break
-            depth -= 1
-            used ^= 1 << order[depth]
-            order[depth], order[tried[depth]] = order[tried[depth]], order[depth]
-            tried[depth] += 1
-            continue
-
-        index = order[tried[depth]]
-        job = yard.requests[segment.requests[index]]
-        empty = segment.empty[order[depth - 1] if depth else length, index]
-        arrival = segment.clock[depth] + empty
-        _, clock, delay = serve(job, arrival, segment.loaded[index], segment.opens[index])
-        cost = segment.cost[depth] + weigh(yard, job["weight"] * delay, empty)
-        seen = segment.seen[(used | 1 << index) * length + index]
-        if seen[0] <= clock and seen[1] <= cost:
-            tried[depth] += 1
-            continue
-        if cost < seen[1]:
-            seen[0], seen[1] = clock, cost
-
-        if depth == length - 1:
-            onward = segment.empty[index, length]
-            if front_size == len(segment.front):
-                front_size = _keep_best(yard, segment.front, rest, slots)
-            cost += weigh(yard, 0.0, onward)
-            front_size = _join_front(segment, front_size, clock + onward, cost)
-            tried[depth] += 1
-        else:
-            order[depth], order[tried[depth]] = index, order[depth]
-            used |= 1 << index
-            depth += 1
-            segment.clock[depth], segment.cost[depth], tried[depth] = clock, cost, depth
-    if front_size > 1:
-        _keep_best(yard, segment.front[:front_size], rest, slots)
-    return int(segment.front[0, 2])
-
-
-@subkernel
-def _join_front(segment: _Segment, size: int, clock: float, cost: float) -> int:
-    """Add the present order unless it is beaten, drop those that it beats, and return the size."""
-    front, kept = segment.front, 0
-    for row in range(size):
-        if front[row, 0] <= clock and front[row, 1] <= cost:
-            return size
-    for row in range(size):
-        if front[row, 0] < clock or front[row, 1] < cost:
-            for column in range(3):
-                front[kept, column] = front[row, column]
-            kept += 1
-    digits = 0
-    for index in range(len(segment.requests)):
-        digits |= segment.order[index] << 3 * index
-    front[kept, 0], front[kept, 1], front[kept, 2] = clock, cost, digits
-    return kept + 1
-
-
-@subkernel
-def _keep_best(yard: Yard, front: Floats, rest: Ints, slots: Ints) -> int:
-    """Cut the front down to one by the delay after the segment; the travel there is the same."""
-    best, least = 0, math.inf
-    for row in range(len(front)):
-        _, _, weighted_delay, _ = drive(yard, rest, slots, NONE, front[row, 0])
-        cost = front[row, 1] + weigh(yard, weighted_delay, 0.0)
+    """Try the cheapest order, then the cheapest of those that arrive sooner, and so on."""
+    best, least, count = segment.order[0], math.inf, len(segment.order)
+    while count:
+        cheapest, cost = 0, math.inf
+        for entry in range(count):
+            if segment.cost[entry] < cost:
+                cheapest, cost = entry, segment.cost[entry]
+        order, arrival, sooner = segment.order[cheapest], segment.clock[cheapest], 0
+        for entry in range(count):
+            if segment.clock[entry] < arrival:
+                segment.order[sooner] = segment.order[entry]
+                segment.clock[sooner], segment.cost[sooner] = (
+                    segment.clock[entry],
+                    segment.cost[entry],
+                )
+                sooner += 1
+        count = sooner
+        if count or least < math.inf:
+            # The travel after the segment is the same for every order.
+            cost += weigh(yard, drive(yard, rest, slots, NONE, arrival)[2], 0.0)
         if cost < least:
-            best, least = row, cost
-    for column in range(3):
-        front[0, column] = front[best, column]
-    return 1
+            best, least = order, cost
+    return int(best)
