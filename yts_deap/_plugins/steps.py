@@ -65,6 +65,8 @@ class StepReader:
     def read(self, table: object, path: KeyPath, shared: Mapping[str, Any]) -> Step | None:
         with at(path):
             fields = _as_table(table)
+            if "weight" in fields and len(path) == 1:
+                raise InputError("has a weight, which only one_of uses, for its steps")
             name, weight = fields.pop("operator", None), fields.pop("weight", 1.0)
             if name == OFF:
                 return None

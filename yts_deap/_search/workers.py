@@ -15,6 +15,7 @@ from yts_deap._search.search import Callback, Plan, Search
 
 # An idle worker leaves by itself, so that none outlives a driver that was killed.
 _IDLE_SECONDS = 5
+_STOPS_ALL = ("interrupted", "callback", "target")
 _stop_signal: Any = None
 
 
@@ -35,29 +36,29 @@ def search_in_parallel(plan: Plan, workers: int, callback: Callback | None) -> R
         len(plans), context=context, timeout=_IDLE_SECONDS, initializer=_prepare, initargs=(stop,)
     )
 
-    def stop_others() -> None:
-        for _ in plans:
-            stop.release()
-
     try:
         futures = [pool.submit(_search, other) for other in plans]
-        own = Search(plan).run(callback)
-        stop_reason = None
-        if own.stop_reason in ("interrupted", "callback", "target"):
-            stop_reason = own.stop_reason
-        else:
+        own = Search(plan).run(lambda now: (callback and callback(now)) or _has_target(futures))
+        cut_short = own.stop_reason if own.stop_reason in _STOPS_ALL else None
+        if not cut_short:
             try:
                 loky.wait(futures)
             except KeyboardInterrupt:
-                stop_reason = "interrupted"
-        stop_others()
+                cut_short = "interrupted"
+        for _ in plans:
+            stop.release()
         # One that is still starting or compiling is not waited for.
         finished = loky.wait(futures, timeout=0.5).done
         results = [own, *(future.result() for future in futures if future in finished)]
     finally:
         pool.shutdown(kill_workers=True)
     best = min(results, key=lambda result: result.objective)
-    return replace(best, stop_reason=stop_reason or best.stop_reason, recipe=own.recipe)
+    stop_reason = cut_short if cut_short and best.stop_reason != "target" else best.stop_reason
+    return replace(best, stop_reason=stop_reason, recipe=own.recipe)
+
+
+def _has_target(futures: list[Any]) -> bool:
+    return any(future.done() and future.result().stop_reason == "target" for future in futures)
 
 
 def _prepare(stop: Any) -> None:
