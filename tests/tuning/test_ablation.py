@@ -97,7 +97,16 @@ def test_recipes_with_no_path_between_them_are_refused():
 
 
 def test_command_on_memetic(folders, tmp_path):
-    options = ["--instances", folders[0], "--generations", 2, "--repeats", 1, "--workers", 1]
+    options = [
+        "--instances",
+        folders[0] / "00.json",
+        "--generations",
+        2,
+        "--repeats",
+        1,
+        "--workers",
+        1,
+    ]
     done = run_yts("ablate", "memetic", "--from", "hybrid", *options, cwd=tmp_path)
     output = tmp_path / "ablation"
     assert "The best single change to hybrid" in done.stdout

@@ -62,7 +62,9 @@ def test_tune_after_sigkill_is_the_unbroken_study(folders, spawn, tmp_path):
     assert yts.load_recipe(output / "best.toml") == unbroken.best
 
 
-def test_one_worker_two_workers_and_dask_agree_though_a_worker_is_killed(yards, cluster, tmp_path):
+def test_one_worker_two_workers_and_dask_agree_though_a_worker_is_killed(
+    yards, cluster, spawn, tmp_path
+):
     gate, entered = tmp_path / "gate", tmp_path / "entered"
     victim = cluster.workers[0].pid
 
@@ -96,3 +98,11 @@ def test_one_worker_two_workers_and_dask_agree_though_a_worker_is_killed(yards, 
     ]
     remote, local = ([(t.params, t.value) for t in study.trials] for study in studies)
     assert remote == local
+
+    options = ["--time-limit", 0.05, "--repeats", 200, "--scheduler", cluster.address]
+    orphaned = spawn(*YTS, "compare", "simple", "hybrid", *options)
+    wait_until(lambda: stored_runs(tmp_path / "comparison"))
+    cluster.scheduler.kill()
+    assert orphaned.wait() == 2
+    assert "the scheduler is gone" in orphaned.log.read_text()
+    assert "Traceback" not in orphaned.log.read_text()

@@ -89,6 +89,21 @@ def test_the_key_follows_the_code_that_an_operator_reaches(old, new, is_same, pa
     assert (key(OPERATOR) == key(OPERATOR.replace(old, new))) == is_same
 
 
+def test_the_key_follows_a_module_imported_inside_an_operator(paper, tmp_path, monkeypatch):
+    @yts.operator("mutate")
+    def mut_lazy(individual):
+        import my_rules
+
+        return my_rules.vary(individual)
+
+    monkeypatch.syspath_prepend(tmp_path)
+    keys = []
+    for source in ("DEPTH = 1", "DEPTH = 1", "DEPTH = 2"):
+        (tmp_path / "my_rules.py").write_text(source)
+        keys.append(Job(yts.load_recipe("simple", {"mutate": "mut_lazy"}), paper, 1, BUDGET).key)
+    assert keys[0] == keys[1] != keys[2]
+
+
 SCRIPT = """
 import yts_deap as yts, yts_tuning, beside
 

@@ -66,10 +66,10 @@ def _claims(done: Reproduction) -> Iterator[Claim]:
     if done.small:
         hybrid, simple = done.small.gaps("hybrid"), done.small.gaps("simple")
         easy = published.SMALL_SIMPLE_GAPS.count(0)
-        yield _always("hybrid finds the optimum of every small instance", hybrid < _OPTIMAL_GAP)
-        yield _always(f"simple finds that of the {easy} smallest", simple[:easy] < _OPTIMAL_GAP)
+        yield _always("small: hybrid always finds the optimum", hybrid < _OPTIMAL_GAP)
+        yield _always(f"small: so does simple, on the first {easy}", simple[:easy] < _OPTIMAL_GAP)
         theirs, ours = fmean(published.SMALL_SIMPLE_GAPS[easy:]), float(simple[easy:].mean())
-        text = "simple is at most this far above it on the others, on average"
+        text = "small: on the rest, simple's mean gap is at most this"
         yield Claim(text, percent(theirs), percent(ours), ours <= theirs)
     for size, comparison in done.large.items():
         savings, paper = _savings(comparison, "hybrid"), published.LARGE[size]

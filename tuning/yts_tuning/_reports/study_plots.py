@@ -115,6 +115,8 @@ def _slices(space: dict[str, Distribution], trials: list[FrozenTrial], chosen: i
         having = [trial for trial in trials if name in trial.params]
         _mark_trials(axes, _positions(having, name), _scores(having), having, chosen)
         _label_axis(axes, axes.xaxis, name, distribution)
+        if isinstance(distribution, CategoricalDistribution):
+            axes.set_xlim(-0.5, len(distribution.choices) - 0.5)
     for axes in panels[len(space) :]:
         axes.remove()
     figure.supylabel(_SCORE, fontsize="medium")

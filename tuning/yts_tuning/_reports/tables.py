@@ -69,10 +69,10 @@ class Table:
             opening = [r"{\footnotesize", r"\begin{longtable}" + columns, caption + r" \\"]
             rows, closing = [r"\endhead", *rows], [r"\end{longtable}}"]
         else:
-            packages = "booktabs, adjustbox"
-            shrink = r"\begin{adjustbox}{max width=\linewidth}"
+            packages = "booktabs, graphicx"
+            shrink = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
             opening = [r"\begin{table}\centering", caption, shrink, r"\begin{tabular}" + columns]
-            closing = [r"\end{tabular}", r"\end{adjustbox}", r"\end{table}"]
+            closing = [r"\end{tabular}}", r"\end{table}"]
         body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
         return "\n".join([rf"% Needs \usepackage{{{packages}}}", *opening, *body, *closing, ""])
 

@@ -39,6 +39,8 @@ def tuning_findings(tuning: Tuning) -> list[str]:
         findings.insert(0, "No trial beat the starting recipe on fresh seeds, so it is kept.")
     elif untuned.winner is None:
         findings.insert(0, "The gain from tuning is not significant.")
+    if tuning.best.budget.to_dict().keys() == {"generations"}:
+        findings.append("At equal generations, a costlier setting does not pay for its time.")
     states = Counter(trial.state.name for trial in tuning.trials)
     failed = f", and {states['FAIL']} failed" if states["FAIL"] else ""
     return [

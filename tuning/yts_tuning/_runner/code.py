@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dis
 import hashlib
 import inspect
 import re
@@ -11,6 +12,7 @@ import sysconfig
 from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -29,12 +31,8 @@ _CLASS_BOOKKEEPING = {"__doc__", "__firstlineno__", "__slotnames__"}
 @cache
 def release() -> str:
     """Return our version with a hash of the source, which a checkout changes under one version."""
-    digest = hashlib.sha256()
-    for package in _OUR_PACKAGES:
-        folder = Path(inspect.getfile(import_module(package))).parent
-        for file in sorted(folder.rglob("*.py"), key=Path.as_posix):
-            digest.update(file.read_text(encoding="utf-8").encode())
-    return f"{versions()['yts-deap']}+{digest.hexdigest()[:12]}"
+    files = (Path(inspect.getfile(import_module(package))) for package in _OUR_PACKAGES)
+    return f"{versions()['yts-deap']}+{''.join(_source_digest(file)[:6] for file in files)}"
 
 
 def operator_digests(recipe: Recipe) -> dict[str, str]:
@@ -101,7 +99,7 @@ class _CodeWalk:
         if isinstance(value, Mapping):
             return list(value.items())
         if isinstance(value, CodeType):
-            return [value.co_code, value.co_consts, value.co_names]
+            return [value.co_code, value.co_consts, value.co_names, *_imported_inside(value)]
         if isinstance(value, partial):
             return [value.func, value.args, value.keywords]
         if isinstance(value, MethodType):
@@ -153,6 +151,24 @@ def _names(code: CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names(constant)
+
+
+def _imported_inside(code: CodeType) -> Iterator[str]:
+    """Yield the source of the user's modules that a function imports only when it runs."""
+    for instruction in dis.get_instructions(code):
+        name = _package(instruction.argval) if instruction.opname == "IMPORT_NAME" else ""
+        if name and name not in (*_OUR_PACKAGES, "__main__"):
+            spec = find_spec(name)
+            if spec and spec.has_location and spec.origin and not _is_installed(spec.origin):
+                yield _source_digest(Path(spec.origin))
+
+
+def _source_digest(module_file: Path) -> str:
+    is_package = module_file.name == "__init__.py"
+    files = module_file.parent.rglob("*.py") if is_package else [module_file]
+    # Line endings differ between checkouts.
+    sources = (file.read_bytes().replace(b"\r", b"") for file in sorted(files, key=Path.as_posix))
+    return hashlib.sha256(b"".join(sources)).hexdigest()
 
 
 def _package(module: str | None) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import warnings
 from collections import Counter
@@ -105,7 +106,13 @@ class DaskPool:
         return InputError("the scheduler is gone; the finished runs are stored", self._address)
 
     def close(self) -> None:
-        self._client.close()
+        # Closing cancels any attempt to reconnect, which Dask would log with a traceback.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was_disabled
 
 
 def _count_cores() -> int:

@@ -97,6 +97,8 @@ def open_study(storage: BaseStorage, name: str, setup: Setup) -> optuna.Study:
     with naming_source(f"study {name!r}"):
         if study.trials:
             _refuse_changes(read_setup(study), setup)
+            if not all(trial.state.is_finished() for trial in study.trials):
+                raise InputError("has unfinished trials that another program added")
         else:
             header = {"format": STUDY_FORMAT, "version": STUDY_VERSION}
             study.set_user_attr(_ATTRIBUTE, header | setup)
