@@ -46,7 +46,7 @@ def test_compare_survives_sigkill_and_ctrl_c(folders, spawn, tmp_path):
 def test_tune_after_sigkill_is_the_unbroken_study(folders, spawn, tmp_path):
     output = tmp_path / "out"
     command = ["tune", "hybrid", "--train", folders[0], "--test", folders[1], "--output", output]
-    command += ["--generations", 10, "--trials", 13, "--vary", "improve.segment_length=2..5"]
+    command += ["--generations", 10, "--trials", 12, "--vary", "improve.segment_length=2..5"]
     killed = spawn(*YTS, *command)
     wait_until(lambda: len(stored_runs(output)) > 40)
     killed.kill()
@@ -56,7 +56,7 @@ def test_tune_after_sigkill_is_the_unbroken_study(folders, spawn, tmp_path):
     assert "if none is pruned" in run_yts(*command).stderr
     trials = optuna.load_study(study_name=None, storage=f"sqlite:///{output}/study.db").trials
     space = {"improve.segment_length": (2, 5)}
-    unbroken = tune("hybrid", *folders, trials=13, generations=10, space=space, workers=1)
+    unbroken = tune("hybrid", *folders, trials=12, generations=10, space=space, workers=1)
     assert {trial.state.name for trial in trials} == {"COMPLETE", "PRUNED"}
     assert [(t.params, t.value) for t in trials] == [(t.params, t.value) for t in unbroken.trials]
     assert yts.load_recipe(output / "best.toml") == unbroken.best

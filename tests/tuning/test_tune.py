@@ -1,4 +1,5 @@
 import shutil
+from unittest.mock import Mock
 
 import optuna
 import pytest
@@ -21,6 +22,13 @@ def study(yards, tmp_path_factory):
     return tune("hybrid", yards[:8], yards[8:], trials=20, output=output, **QUICK), output
 
 
+@pytest.fixture
+def _no_report(monkeypatch):
+    """Drawing takes longer than these studies do."""
+    monkeypatch.setattr("yts_tuning._study.tuning.tuning_report", Mock())
+
+
+@pytest.mark.usefixtures("_no_report")
 def test_ten_and_ten_on_two_workers_equal_twenty_on_one(study, yards, tmp_path):
     whole, output = study
     for trials in (10, 20):
@@ -83,6 +91,7 @@ def test_a_changed_study_is_refused(change, message, study, yards, tmp_path):
     assert csv_rows(output) == csv_rows(study[1])
 
 
+@pytest.mark.usefixtures("_no_report")
 def test_a_users_operator_is_tuned_and_its_failures_counted(yards, tmp_path):
     def register(length):
         @yts.operator("improve", parameters={"mode": yts.Choice("idle", "search", "crash")})
