@@ -15,12 +15,12 @@ from yts_deap._kernels.layout import NONE, Ints, Yard
 Memory = list[list[int]]
 
 # Work is the number of inner steps of one dynamic program, at a nanosecond or two each.
-_MOST_WORK = 3e8
+_WANTED_WORK, _MOST_WORK = 1e6, 3e8
 _MOST_STATES = 1e7
-_WANTED_TIMES_A_REQUEST, _MOST_TIMES_A_REQUEST = 2048, 16_384
+_WANTED_TIMES_A_REQUEST, _MOST_TIMES_A_REQUEST = 512, 16_384
 
 
-def build_grid(yard: Yard, network: Network, memory: Memory, wanted_work: float) -> Grid | None:
+def build_grid(yard: Yard, network: Network, memory: Memory, fineness: int) -> Grid | None:
     """Return None if the links are so short, for their time windows, that the grid is too large."""
     trips, links, count = network.trips, network.links, len(yard.requests)
     link_from = trips.request[links.tail]
@@ -30,7 +30,8 @@ def build_grid(yard: Yard, network: Network, memory: Memory, wanted_work: float)
     # Every link must lead to a later time on the grid, even after rounding down.
     shortest = 0.99 * (trips.duration[links.tail] + links.empty).min(initial=np.inf)
     finest = 1024 * np.spacing(np.abs([network.earliest_start, network.latest_start]).max() + 1)
-    wanted = max(2 * work_seconds / wanted_work, 2 * widths.max() / _WANTED_TIMES_A_REQUEST, finest)
+    usual = max(work_seconds / _WANTED_WORK, widths.max() / _WANTED_TIMES_A_REQUEST)
+    wanted = max(2 * usual / fineness, finest)
     if shortest < finest:
         return None
     # A power of two keeps whole seconds on the grid.

@@ -85,7 +85,7 @@ class Proof:
         waiting = [(0.0, next(serial), root)]
         unsettled: list[Pruning] = []
         unsettled_bound = math.inf
-        while waiting and len(waiting) + len(unsettled) < _MOST_PARTS:
+        while waiting and _fits_in_memory(len(waiting) + len(unsettled), root):
             part = heapq.heappop(waiting)[2]
             elsewhere = min(unsettled_bound, waiting[0][0] if waiting else math.inf)
             if part.bound >= self.objective:
@@ -97,11 +97,12 @@ class Proof:
                 self._offer(found)
             if part.bound >= self.objective:
                 continue
-            has_room = len(waiting) * len(root.network.links.tail) < _MOST_STORED_ARCS
-            sides = split(part.network, part.mixture) if has_room else []
-            for side in sides:
-                heapq.heappush(waiting, (part.bound, next(serial), part.keeping(side)))
-            if not sides:
+            if sides := split(part.network, part.mixture):
+                for side in sides:
+                    heapq.heappush(waiting, (part.bound, next(serial), part.keeping(side)))
+            elif part.mixture and part.refine():
+                heapq.heappush(waiting, (part.bound, next(serial), part))
+            else:
                 unsettled.append(part)
                 unsettled_bound = min(unsettled_bound, part.bound)
         unsettled += [part for *_, part in waiting]
@@ -134,6 +135,10 @@ class Proof:
             # Still here, so a tolerance let HiGHS undercharge its optimum. That one has now been
             # scored truly, and only the others need a bound.
             formulation.exclude(found)
+
+
+def _fits_in_memory(parts: int, root: Pruning) -> bool:
+    return parts < _MOST_PARTS and parts * len(root.network.links.tail) < _MOST_STORED_ARCS
 
 
 def _unit_for(size: float) -> float:

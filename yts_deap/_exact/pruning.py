@@ -19,7 +19,7 @@ from yts_deap._exact.walk_kernels import Grid
 from yts_deap._exact.walks import Walk, Walks, constraint_limits
 from yts_deap._kernels.layout import Floats, Ints, Yard
 
-_WORK = 3e6
+_REFINEMENT, _MOST_FINENESS = 4, 16
 _MOST_PROPOSALS = 1_000
 _MOST_REMEMBERED = 6
 # A round ends when less than this share of the gap is left to gain.
@@ -43,6 +43,7 @@ class Pruning:
         self._multipliers = np.zeros(len(self._limits))
         self._multipliers[: len(yard.requests)] = self._unit
         self._memory: Memory = [[] for _ in yard.requests]
+        self._fineness = 1
         self.network = network
         self.bound = 0.0
         self.arc_bounds = ArcValues(*(np.zeros(len(arcs.tail)) for arcs in network.arcs))
@@ -56,10 +57,19 @@ class Pruning:
         part.arc_bounds = ArcValues(*map(np.compress, keep, self.arc_bounds))
         return part
 
+    def refine(self) -> bool:
+        """Use a finer grid from now on, unless it is at its finest. Say whether it changed."""
+        if self._fineness >= _MOST_FINENESS:
+            return False
+        self._fineness *= _REFINEMENT
+        # Their costs carry the rounding of the old grid.
+        self.mixture = []
+        return True
+
     def tighten(self, cutoff: float, rounds: int) -> Iterator[None]:
         """Work in short steps. `bound` becomes infinite if no schedule is left."""
         for _ in range(rounds):
-            grid = build_grid(self._yard, self.network, self._memory, _WORK)
+            grid = build_grid(self._yard, self.network, self._memory, self._fineness)
             if grid is None:
                 self.mixture = []
                 return
