@@ -1,12 +1,15 @@
 import json
 import subprocess
 
+import numpy as np
 import pytest
 
 import yts_deap as yts
 from support import PAPER_OPTIMUM
 from yts_deap._exact import proof, pruning
+from yts_deap._exact.branching import split
 from yts_deap._exact.highs import run_highs
+from yts_deap._exact.network import ArcValues
 from yts_deap._exact.solver import solve_exact
 
 
@@ -28,7 +31,7 @@ def test_it_equals_brute_force_and_no_bound_on_the_way_is_too_high(tiny, seed):
     result = from_poor_start(instance, callback=seen.append)
     assert result.optimal
     assert result.objective == pytest.approx(optimum)
-    assert max(now.bound for now in [*seen, result]) <= optimum * (1 + 1e-7)
+    assert max(now.bound for now in [*seen, result]) <= optimum * (1 + 1e-7) + 1e-9
 
 
 @pytest.mark.usefixtures("milp_only")
@@ -87,7 +90,7 @@ def test_no_requests_are_optimal_at_once():
 
 def test_a_time_limit_gives_a_bound_and_claims_no_optimum(small, tmp_path):
     instance, optimum = small[-1]
-    result = solve_exact(instance, time_limit=0)
+    result = from_poor_start(instance, time_limit=0)
     assert (result.status, result.optimal) == ("time_limit", False)
     assert 0 < result.bound < optimum < result.objective
     assert result.gap == pytest.approx((result.objective - result.bound) / result.objective)
@@ -140,13 +143,38 @@ def test_a_callback_can_stop_it(small):
     assert 450 < result.bound < small[-1][1]
 
 
-def test_a_full_tree_hands_its_open_parts_to_the_milp(monkeypatch):
-    instance = yts.generate_instance(11, trucks=2, horizon=300, seed=2)
-    expected = solve_exact(instance).objective
+def test_branching_agrees_with_the_milp_alone(monkeypatch):
+    instance = yts.generate_instance(10, discharges=4, slots=5, trucks=2, horizon=600, seed=7)
+    start = yts.RouteIndividual.from_order(instance, range(10))
+    parts = []
+
+    def recorded_split(*arguments):
+        sides = split(*arguments)
+        parts.extend(sides)
+        return sides
+
+    monkeypatch.setattr(proof, "split", recorded_split)
+    branched = solve_exact(instance, initial=start)
+    monkeypatch.setattr(pruning, "build_grid", lambda *_: None)
+    plain = solve_exact(instance, initial=start)
+    assert parts
+    assert (branched.status, plain.status) == ("optimal", "optimal")
+    assert branched.objective == pytest.approx(plain.objective)
+
+
+def test_a_full_tree_hands_its_open_parts_to_the_milp(small, monkeypatch):
+    def split_on_first_requests(network, _):
+        everything = [np.ones(len(arcs.tail), dtype=bool) for arcs in network.arcs]
+        is_even = network.firsts.head % 2 == 0
+        return [ArcValues(keep, *everything[1:]) for keep in (is_even, ~is_even)]
+
+    monkeypatch.setattr(proof, "split", split_on_first_requests)
+    monkeypatch.setattr(proof, "as_schedule", lambda *_: None)
     monkeypatch.setattr(proof, "_MOST_PARTS", 2)
+    instance, optimum = small[4]
     result = from_poor_start(instance)
     assert result.optimal
-    assert result.objective == pytest.approx(expected)
+    assert result.objective == pytest.approx(optimum, abs=1e-4)
 
 
 @pytest.mark.usefixtures("milp_only")

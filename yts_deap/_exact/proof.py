@@ -21,12 +21,11 @@ from yts_deap._exact.formulation import Formulation
 from yts_deap._exact.highs import run_highs
 from yts_deap._exact.network import ArcValues, Network, build_network
 from yts_deap._exact.pruning import Pruning
-from yts_deap._exact.result import proven_gap
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import yard_views
 from yts_deap._model.instance import Instance
 
-OPTIMALITY_GAP = 1e-6
+_RELATIVE_GAP, _ABSOLUTE_GAP = 1e-6, 1e-10
 _ROOT_ROUNDS, _BRANCH_ROUNDS = 30, 1
 # Beyond these the tree would take too much memory, and the MILP takes over.
 _MOST_PARTS, _MOST_STORED_ARCS = 5_000, 20_000_000
@@ -53,7 +52,7 @@ class Proof:
 
     @property
     def is_complete(self) -> bool:
-        return proven_gap(self.objective, self.bound) <= OPTIMALITY_GAP
+        return self.objective - self.bound <= max(_RELATIVE_GAP * self.objective, _ABSOLUTE_GAP)
 
     def raise_bound(self, bound: float) -> None:
         self._bound = max(self._bound, float(bound))
@@ -113,7 +112,7 @@ class Proof:
     def _solve_milp(self, network: Network, start: RouteIndividual) -> Iterator[bool]:
         formulation = Formulation(self._yard, network, _unit_for(network.widest_window))
         cost_unit = _unit_for(self.objective)
-        options = {"mip_rel_gap": OPTIMALITY_GAP / 10, "mip_abs_gap": 0.0}
+        options = {"mip_rel_gap": _RELATIVE_GAP / 10, "mip_abs_gap": 0.0}
         for attempt in range(_MOST_MILP_ATTEMPTS):
             arrays = formulation.program.arrays()
             arrays["cost"] /= cost_unit

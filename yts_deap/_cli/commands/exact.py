@@ -9,18 +9,18 @@ from typer import Exit, Option
 
 from yts_deap._cli.app import EXIT_INTERRUPTED
 from yts_deap._cli.display import print_facts, print_schedule, progress_bar
-from yts_deap._cli.instance_options import InstancePath
+from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._errors import InputError
 from yts_deap._files.disk import check_writable
 from yts_deap._files.documents import naming_source
-from yts_deap._files.instances import read_instance
 
 if TYPE_CHECKING:
     from yts_deap._exact.result import ExactProgress
 
 
+@takes_instance
 def command(
-    path: InstancePath,
+    source: InstanceSource,
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Stop with the best schedule and bound so far.")
     ] = None,
@@ -37,8 +37,9 @@ def command(
 
     if export and (output or initial or time_limit is not None):
         raise InputError("--export solves nothing; leave out --output, --initial and --time-limit")
-    instance = read_instance(path)
-    with naming_source(path):
+    instance = source.read()
+    source.refuse_overwriting(output, export)
+    with naming_source(source.path):
         checked_yard(instance)
     if export:
         write_model(instance, export)
@@ -60,6 +61,6 @@ def command(
         ("Lower bound", f"{result.bound:.4f} (gap {result.gap:.2%})"),
         ("Status", f"{result.status.replace('_', ' ')}, after {result.seconds:.1f} s"),
     ]
-    print_schedule(result.schedule, facts)
+    print_schedule(result.schedule, facts, time_origin=instance.time_origin)
     if result.status == "interrupted":
         raise Exit(EXIT_INTERRUPTED)
