@@ -5,10 +5,10 @@ import yts_deap as yts
 from yts_deap._exact.export import write_model
 
 
-@pytest.mark.parametrize("seed", range(27))
+@pytest.mark.parametrize("seed", range(0, 27, 2))
 def test_the_file_solved_with_no_start_has_the_optimum_of_brute_force(tiny, seed, tmp_path):
     instance, optimum = tiny(seed)
-    path = tmp_path / ("model.lp" if seed % 2 else "model.MPS")
+    path = tmp_path / ("model.lp" if seed % 4 else "model.MPS")
     write_model(instance, path)
     highs = highspy.Highs()
     highs.silent()

@@ -1,4 +1,4 @@
-"""The MILP over a network. `docs/exact.md` states it in formulas."""
+"""The MILP over a network. `docs/exact.md` lists its columns and rows."""
 
 from __future__ import annotations
 
