@@ -81,7 +81,7 @@ def plot_gantt(
         edges = [0.4 * ((box[1][0] - box[0][0]) * points_a_second > 2) for box in boxes]
         ax.add_collection(PolyCollection(boxes, linewidths=edges or 0, **style), autolim=False)
     row_points = ax.bbox.height / ax.figure.dpi * 72 / len(jobs)
-    late = _mark_late(ax, shown, size=min(max(row_points / 6, 2.5), 6))
+    late = _mark_late(ax, shown, size=min(max(row_points / 4, 3), 6))
     if row_points >= 2 * _LABEL_POINTS:
         _label_requests(ax, shown, points_a_second, low, row_points)
 
