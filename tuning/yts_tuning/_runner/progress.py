@@ -49,7 +49,8 @@ class Meter:
         counts = f"{self.made:,} of {self.made + self._left:,.0f} runs"
         text = f"{self._status}: {counts}" if self._status else counts
         if self._bar:
-            self._bar(self.made / (self.made + self._left), text)
+            # A bar that has once been full shows no time left, though more batches may follow.
+            self._bar(self.made / (self.made + max(1, self._left)), text)
         elif self.made > 2 and now - self._line_at >= _SECONDS_BETWEEN_LINES:
             self._line_at = now
             pace = (now - self._first_done_at) / (self.made - 1)

@@ -17,7 +17,7 @@ from yts_tuning._runner.jobs import RunError
 from yts_tuning._study.objective import RUNS_MADE, Objective
 
 # Optuna's 0.1 seldom stops a trial within a dozen runs once the sampler has found a good region.
-_PRUNING_P = 0.2
+_PRUNING_P = 0.25
 
 
 def run_trials(

@@ -194,6 +194,7 @@ class _Campaign:
 
     def _announce(self) -> None:
         runner, seconds = self._runner, self._main.budget.time_limit
+        runner.meter.forecast(self._runs_left())
         capacity = runner.capacity(seconds is not None)
         if len(self._main.budget.to_dict()) > 1 or seconds is None:
             runner.meter.say("Timing the starting recipe.")
