@@ -15,7 +15,7 @@ def mut_swap_neighbours(individual):
 
 
 recipe = yts.load_recipe("hybrid", {"name": "mine", "mutate.swap": "mut_swap_neighbours"})
-instances = [yts.generate_instance(100, seed=seed) for seed in range(10)]
+instances = [yts.generate_instance(100, seed=seed) for seed in range(12)]
 
 ablation = ablate(recipe, instances, generations=50, repeats=1, output="ablation")
 

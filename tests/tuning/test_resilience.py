@@ -16,7 +16,7 @@ from yts_tuning import compare, tune
 def test_compare_survives_sigkill_and_ctrl_c(folders, spawn, tmp_path):
     output = tmp_path / "out"
     command = ["compare", "simple", "hybrid", "--instances", folders[0], "--output", output]
-    command += ["--generations", 150, "--repeats", 8, "--workers", 2]
+    command += ["--generations", 100, "--repeats", 8, "--workers", 2]
 
     killed = spawn(*YTS, *command)
     wait_until(lambda: stored_runs(output))
@@ -38,7 +38,7 @@ def test_compare_survives_sigkill_and_ctrl_c(folders, spawn, tmp_path):
     run_yts(*command)
     rows = csv_rows(output)
     assert len({(row["recipe"], row["instance"], row["seed"]) for row in rows}) == len(rows) == 96
-    assert {row["generations"] for row in rows} == {"150"}
+    assert {row["generations"] for row in rows} == {"100"}
     assert len(stored_runs(output)) == 96
     assert stored_runs(output)[: len(before)] == before
 

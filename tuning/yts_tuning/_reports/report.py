@@ -52,8 +52,6 @@ class Report:
                     with rc_context({"pdf.fonttype": 42}):
                         content = encode_figure(block.figure, file_type)
                     write_atomically(folder / "figures" / f"{block.name}.{file_type}", content)
-                    # Laying it out is most of the work, and once is enough.
-                    block.figure.set_layout_engine("none")
         page = render_page(
             __package__,
             "report.html",
