@@ -13,7 +13,7 @@ tuning = tune(
     "hybrid",
     train=instances[:6],
     test=instances[6:],
-    trials=12,
+    trials=8,
     repeats=1,
     time_limit=0.02,
     space={"population": (2, 20), "mate": ["cx_time_window", "none"]},

@@ -6,7 +6,9 @@ import logging
 import math
 import warnings
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from time import monotonic
 from typing import Protocol
 from urllib.parse import urlsplit
@@ -20,6 +22,7 @@ from yts_tuning._runner.processes import Children, run_for_dask
 
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_CENSUSES = 2
+_CLIENT_LOGS = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
 
 
 class Pool(Protocol):
@@ -65,6 +68,9 @@ class DaskPool:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"no Dask scheduler answers: {error}", address) from None
+        # Dask logs tracebacks when it loses the scheduler, which we report in a line.
+        for log in _CLIENT_LOGS:
+            log.addFilter(self._has_no_traceback)
         self._executor = self._client.get_executor(pure=False)
         self._threads: Counter[str | None] = Counter()
         self._cores: dict[str | None, int] = {}
@@ -81,38 +87,42 @@ class DaskPool:
 
     def _count_workers(self) -> None:
         """Workers may join and leave at any time."""
-        if self._client.status != "running":
-            raise self._lost()
         self._threads.clear()
-        try:
+        with self._connected():
             for worker, threads in self._client.nthreads().items():
                 self._threads[urlsplit(worker).hostname] += threads
             if self._threads.keys() - self._cores.keys():
                 cores = self._client.run(_count_cores, on_error="ignore")
                 self._cores |= {urlsplit(worker).hostname: n for worker, n in cores.items()}
-        except OSError:
-            raise self._lost() from None
         if not self._threads:
             warnings.warn(f"waiting for a worker to join {self._address}", stacklevel=1)
         self._counted_at = monotonic()
 
     def submit(self, parcel: Parcel) -> Future[RunRecord | Failure]:
-        if self._client.status != "running":
-            raise self._lost()
-        future: Future[RunRecord | Failure] = self._executor.submit(run_for_dask, parcel)
+        with self._connected():
+            future: Future[RunRecord | Failure] = self._executor.submit(run_for_dask, parcel)
         return future
 
-    def _lost(self) -> InputError:
-        return InputError("the scheduler is gone; the finished runs are stored", self._address)
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        """Report a lost scheduler, for which Dask raises different errors at different moments."""
+        try:
+            if self._client.status != "running":
+                raise ConnectionError
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError):
+                raise
+            cause = "the scheduler is gone; the finished runs are stored"
+            raise InputError(cause, self._address) from None
 
     def close(self) -> None:
-        # Closing cancels any attempt to reconnect, which Dask would log with a traceback.
-        log = logging.getLogger("distributed.client")
-        was_disabled, log.disabled = log.disabled, True
-        try:
-            self._client.close()
-        finally:
-            log.disabled = was_disabled
+        self._client.close()
+        for log in _CLIENT_LOGS:
+            log.removeFilter(self._has_no_traceback)
+
+    def _has_no_traceback(self, record: logging.LogRecord) -> bool:
+        return not record.exc_info
 
 
 def _count_cores() -> int:
