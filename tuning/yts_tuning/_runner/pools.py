@@ -22,7 +22,7 @@ from yts_tuning._runner.processes import Children, run_for_dask
 
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_CENSUSES = 2
-_CLIENT_LOGS = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
+_CLIENT_LOGS = ("distributed.client", "distributed.batched", "tornado.application", "asyncio")
 
 
 class Pool(Protocol):
@@ -69,8 +69,8 @@ class DaskPool:
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"no Dask scheduler answers: {error}", address) from None
         # Dask logs tracebacks when it loses the scheduler, which we report in a line.
-        for log in _CLIENT_LOGS:
-            log.addFilter(self._has_no_traceback)
+        for name in _CLIENT_LOGS:
+            logging.getLogger(name).addFilter(self._has_no_traceback)
         self._executor = self._client.get_executor(pure=False)
         self._threads: Counter[str | None] = Counter()
         self._cores: dict[str | None, int] = {}
@@ -118,8 +118,8 @@ class DaskPool:
 
     def close(self) -> None:
         self._client.close()
-        for log in _CLIENT_LOGS:
-            log.removeFilter(self._has_no_traceback)
+        for name in _CLIENT_LOGS:
+            logging.getLogger(name).removeFilter(self._has_no_traceback)
 
     def _has_no_traceback(self, record: logging.LogRecord) -> bool:
         return not record.exc_info
