@@ -11,8 +11,8 @@ instance = yts.generate_instance(100, trucks=5)
 toolbox = yts.make_toolbox(instance, "hybrid")
 toolbox.register("select", tools.selTournament, tournsize=3)
 toolbox.register("mate", tools.cxPartialyMatched)
-# DEAP's loops know no `improve`, so the local search goes after the mutation.
-toolbox.register("mutate", yts.InSequence(toolbox.mutate, toolbox.improve))
+# DEAP's loops know no `improve`, so the local search takes turns with the mutation.
+toolbox.register("mutate", yts.OneOf(toolbox.mutate, toolbox.improve))
 
 statistics = tools.Statistics(lambda individual: individual.fitness.values)
 statistics.register("min", np.min)
