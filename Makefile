@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint peers
 
 run: .venv/.has-package
 	$(BIN)/yts solve examples/data/yard-100.json
@@ -13,6 +13,11 @@ lint: .venv/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+peers: .venv/.has-package
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet "ortools~=9.15" "pyvrp~=0.14.1"
+	$(BIN)/python benchmarks/peers.py .venv-peers/bin/python --workers 2
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import yts_deap as yts
-from support import DATA, PAPER_OPTIMUM
+from support import DATA, PAPER_OPTIMUM, ROOT
 from yts_deap.testing import random_instance
 
 REFERENCE = DATA / "paper-example.solution.json"
@@ -12,7 +12,8 @@ REFERENCE = DATA / "paper-example.solution.json"
 def test_reference_solutions_score_as_recorded(paper):
     assert yts.read_solution(REFERENCE, paper).objective == pytest.approx(PAPER_OPTIMUM, abs=1e-4)
     large = yts.read_solution(
-        DATA / "n100-c1.solution.json", yts.read_instance(DATA / "n100-c1.json")
+        DATA / "n100-c1.solution.json",
+        yts.read_instance(ROOT / "benchmarks/instances/n100-c1.json"),
     )
     assert large.objective == pytest.approx(6080.6706, abs=1e-4)
 
