@@ -23,14 +23,11 @@ from yts_deap.kernels import (
 )
 from yts_operators._memetic.insertion import Scope, insert
 from yts_operators._memetic.journal import Journal, accept, undo
+from yts_operators._memetic.kicks import exchange_tails, move_block
 from yts_operators._memetic.plan import (
     TOLERANCE,
     Plan,
-    can_swap,
-    position_at,
     set_slot,
-    swap_strings,
-    tail_from,
 )
 from yts_operators._memetic.ruin import Ruin, remove_related
 
@@ -46,6 +43,7 @@ class Annealer(NamedTuple):
     scope: Scope
     fleet: int
     tail_rate: float
+    block_rate: float
     temperature: Floats
     turn: Ints
     spare: Ints
@@ -89,7 +87,9 @@ def _anneal(
         annealer.turn[0] += 1
         seed = yard.by_due[(annealer.turn[0] + below(rng, _JITTER)) % len(plan.slots)]
         if len(plan.routes) > 1 and uniform(rng) < annealer.tail_rate:
-            _exchange_tails(yard, plan, seed, annealer.spare, rng)
+            exchange_tails(yard, plan, seed, annealer.spare, rng)
+        elif uniform(rng) < annealer.block_rate:
+            move_block(yard, plan, seed, annealer.spare, rng)
         removed = ruin.requests[: remove_related(yard, plan, storage, ruin, seed, scope.reach, rng)]
         trucks = _choose_trucks(plan, scope.trucks, annealer.fleet, rng)
         narrowed = Scope(scope.trucks[:trucks], scope.reach, scope.blink)
@@ -114,16 +114,6 @@ def _anneal(
             plan.objective[0] = before
             # Steps that fail for want of a slot must not warm it without end.
             temperature[0] = min(temperature[0] * warming, max(temperature[0], before))
-
-
-@subkernel
-def _exchange_tails(yard: Yard, plan: Plan, request: int, spare: Ints, rng: Rng) -> None:
-    truck, fleet = plan.where[request]["truck"], len(plan.routes)
-    other = (truck + 1 + below(rng, fleet - 1)) % fleet
-    tail = tail_from(plan, truck, plan.where[request]["position"])
-    other_tail = tail_from(plan, other, position_at(plan, other, plan.stops[request]["start"]))
-    if can_swap(plan, tail, other_tail):
-        swap_strings(yard, plan, tail, other_tail, spare)
 
 
 @subkernel

@@ -23,6 +23,7 @@ _PARAMETERS: dict[str, Integer | Real] = {
     "spatial_rate": Real(0, 1),
     "rival_rate": Real(0, 1, tune=(0, 0.7)),
     "tail_rate": Real(0, 1, tune=(0, 0.6)),
+    "block_rate": Real(0, 1, tune=(0, 0.6)),
     "slot_choices": Integer(1, 100, tune=(1, 10)),
     "blink": Real(0, 0.9, tune=(0, 0.1)),
     "positions": Integer(1, 10**6, tune=False),
@@ -45,6 +46,7 @@ def mut_ruin_recreate(
     spatial_rate: float = 0.7,
     rival_rate: float = 0.3,
     tail_rate: float = 0.15,
+    block_rate: float = 0.1,
     slot_choices: int = 4,
     blink: float = 0.01,
     positions: int = 300,
@@ -56,7 +58,8 @@ def mut_ruin_recreate(
 
     After SISR (Christiaens and Vanden Berghe, 2020). A call makes `sweeps` steps for each request,
     and each step counts as an evaluation. A step may first exchange two trucks' tails
-    (`tail_rate`). It removes `removed` requests on average, in strings that are near in space
+    (`tail_rate`), or else move a string whole (`block_rate`).
+    It removes `removed` requests on average, in strings that are near in space
     (`spatial_rate`) or else in time, or that hold a wanted slot (`rival_rate`). Each goes back to
     the best of about `positions` positions in up to `trucks` trucks, with the best of its
     `slot_choices` nearest free slots, overlooking a share `blink` of the positions.
@@ -81,7 +84,9 @@ def mut_ruin_recreate(
     memory = {} if run.progress is None else run.memory
     temperature = np.array([memory.get("temperature") or 0.1 * start / len(slots)])
     turn = np.array([random.randrange(len(slots))])
-    annealer = Annealer(scope, fleet, float(tail_rate), temperature, turn, plan.slots.copy())
+    annealer = Annealer(
+        scope, fleet, float(tail_rate), float(block_rate), temperature, turn, plan.slots.copy()
+    )
 
     total = int(
         min(max(1, sweeps * max(len(slots), _FEWEST_REQUESTS_COUNTED)), run.evaluations_left)
