@@ -12,8 +12,6 @@ import os
 from pathlib import Path
 
 import yts_deap as yts
-from yts_deap._exact.bound import lower_bound
-from yts_deap._exact.solver import solve_exact
 
 SMALL = Path(__file__).parent.parent / "tests" / "data" / "small"
 
@@ -36,14 +34,14 @@ def known_objectives(folder: Path) -> dict[str, float]:
 
 def measure(instance: yts.Instance, known: float | None, time_limit: float | None) -> list[str]:
     began = cpu_seconds()
-    quick = lower_bound(instance)
+    quick = yts.lower_bound(instance)
     seconds = cpu_seconds() - began
     reference = [f"{known:.4f}", f"{quick / known:.0%}"] if known else ["", ""]
     cells = [instance.name, f"{quick:.1f}", f"{seconds:.2f}", *reference]
     if time_limit is None:
         return cells
     began = cpu_seconds()
-    result = solve_exact(instance, time_limit=time_limit)
+    result = yts.solve_exact(instance, time_limit=time_limit)
     seconds = cpu_seconds() - began
     return [*cells, f"{result.objective:.4f}", result.status, f"{result.gap:.2%}", f"{seconds:.1f}"]
 
@@ -66,7 +64,7 @@ def main() -> None:
     headers = ["Instance", "Quick bound", "Seconds", "Known", "Quick / known"]
     if not options.bound_only:
         headers += ["Objective", "Status", "Gap", "Seconds"]
-        solve_exact(yts.generate_instance(8))  # Loads the kernels.
+        yts.solve_exact(yts.generate_instance(8))  # Loads the kernels.
     print("|", " | ".join(headers), "|")
     print("|---" * len(headers) + "|")
     for instance in instances:

@@ -18,6 +18,7 @@ def test_a_new_process_gives_the_same_schedule(yard, recipe, tmp_path):
     expected = yts.solve(yard, recipe, seed=5, generations=9)
     assert yts.read_solution(output, yard) == expected.schedule
     assert f"{expected.objective:.4f}" in done.stdout
+    assert f"Lower bound   {yts.lower_bound(yard):.4f}" in done.stdout
     assert json.loads(output.read_text())["seed"] == 5
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import yts_deap as yts
-from support import DATA, PAPER_EXAMPLE, run
+from support import DATA, PAPER_EXAMPLE, ROOT, run
 from yts_deap._exact import assignment, bound
 from yts_deap._exact.bound import lower_bound
 from yts_deap._exact.congestion import TimePrices
@@ -46,7 +46,7 @@ def test_it_is_close_to_the_optima_of_the_papers_sizes(small):
 
 
 def test_it_is_below_the_best_known_schedule_of_a_hundred_containers():
-    instance = yts.read_instance(DATA / "n100-c1.json")
+    instance = yts.read_instance(ROOT / "benchmarks/instances/n100-c1.json")
     known = yts.read_solution(DATA / "n100-c1.solution.json", instance).objective
     assert 0.3 * known < lower_bound(instance) < known
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -23,6 +24,17 @@ TimeLimit = Annotated[float | None, _budget("Stop after this many seconds.", "S"
 Target = Annotated[float | None, _budget("Stop at this objective or below.", "Z")]
 Stagnation = Annotated[int | None, _budget("Stop after N generations with no gain.", "N")]
 
+Seed = Annotated[int | None, Option(metavar="N", help="Repeat a run. Default: random.")]
+Workers = Annotated[int, Option(metavar="N", help="Search on N cores; the best wins.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option(
+        "--output",
+        metavar="FILE",
+        help="Write the solution (.json) or dispatch lists (.csv, .xlsx); may be repeated.",
+    ),
+]
+Initial = Annotated[Path | None, Option(metavar="FILE", help="Start from a solution.")]
 RecipeName = Annotated[str, Option(metavar="NAME|FILE", help="A recipe; see `yts recipes`.")]
 Changes = Annotated[
     list[str] | None,

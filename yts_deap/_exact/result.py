@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from importlib.metadata import version
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from yts_deap._files.disk import PathLike
 from yts_deap._files.solutions import write_solution
@@ -56,11 +56,14 @@ class ExactResult:
         """Whether the bound has met the objective, to one part in a million."""
         return self.status == "optimal"
 
+    def provenance(self) -> dict[str, Any]:
+        """Return the bound and how it was reached, as plain data."""
+        proof = {name: getattr(self, name) for name in ("bound", "optimal", "status", "seconds")}
+        return {**proof, "versions": {**versions(), "highspy": version("highspy")}}
+
     def write(self, path: PathLike) -> None:
         """Write the schedule as a solution file, with its bound."""
-        proof = {name: getattr(self, name) for name in ("bound", "optimal", "status", "seconds")}
-        made_with = {**versions(), "highspy": version("highspy")}
-        write_solution(self.schedule, path, {**proof, "versions": made_with})
+        write_solution(self.schedule, path, self.provenance())
 
     def __repr__(self) -> str:
         return (

@@ -20,7 +20,7 @@ from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.run import Budget
 from yts_deap._search.clock import SearchClock
 from yts_deap._search.result import Result
-from yts_deap._search.solve import _warm_start, solve
+from yts_deap._search.solve import solve, warm_start
 
 _HEURISTIC_SEED = 1
 _HEURISTIC_GENERATIONS = 200
@@ -52,7 +52,7 @@ def solve_exact(
             heuristic = run_heuristic(instance, time_limit)
             initial = heuristic.schedule
             status = "interrupted" if heuristic.stop_reason == "interrupted" else None
-        proof = Proof(instance, _warm_start(initial, instance))
+        proof = Proof(instance, warm_start(initial, instance))
         try:
             proof.raise_bound(lower_bound(instance))
             status = status or _advance(proof, lambda: clock.read() - began, time_limit, callback)

@@ -13,6 +13,7 @@ from deap import tools
 
 from yts_deap._files.disk import PathLike
 from yts_deap._files.solutions import write_solution
+from yts_deap._files.trace import thinned_trace
 from yts_deap._individuals.base import Individual
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import Recipe
@@ -61,13 +62,14 @@ class Result:
         return self.schedule.objective
 
     def provenance(self) -> dict[str, Any]:
-        """Return what it takes to repeat the search, as plain data."""
+        """Return what it takes to repeat the search, and its course, as plain data."""
         counts = ("seed", "stop_reason", "generations", "evaluations", "seconds")
         return {
             "recipe": self.recipe.to_dict() if self.recipe else None,
             "budget": self.budget.to_dict(),
             **{name: getattr(self, name) for name in counts},
             "versions": dict(versions()),
+            "trace": thinned_trace(self.logbook),
         }
 
     def write(self, path: PathLike) -> None:

@@ -62,7 +62,7 @@ def solve(
         budget,
         random.randrange(2**32) if seed is None else Integer(0).check("seed", seed),
         seed is not None,
-        None if initial is None else _warm_start(initial, instance),
+        None if initial is None else warm_start(initial, instance),
         checkpoint,
         profile,
     )
@@ -74,7 +74,7 @@ def solve(
     return search_in_parallel(plan, workers, callback)
 
 
-def _warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:
+def warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:
     if isinstance(initial, Individual):
         initial = initial.to_schedule(instance)
     elif not isinstance(initial, Schedule):

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from yts_deap._cli import options
 from yts_deap._cli.app import EXIT_INTERRUPTED
 from yts_deap._cli.display import print_facts, print_schedule, progress_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._errors import InputError
-from yts_deap._files.disk import check_writable
 from yts_deap._files.documents import naming_source
+from yts_deap._tables.dispatch import check_schedule_path, write_schedule
 
 if TYPE_CHECKING:
     from yts_deap._exact.result import ExactProgress
@@ -24,8 +25,8 @@ def command(
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Stop with the best schedule and bound so far.")
     ] = None,
-    output: Annotated[Path | None, Option(metavar="FILE", help="Write the solution.")] = None,
-    initial: Annotated[Path | None, Option(metavar="FILE", help="Start from a solution.")] = None,
+    outputs: options.Outputs = None,
+    initial: options.Initial = None,
     export: Annotated[
         Path | None, Option(metavar="FILE", help="Write the model (.lp or .mps); do not solve it.")
     ] = None,
@@ -35,18 +36,18 @@ def command(
     from yts_deap._exact.export import write_model
     from yts_deap._exact.solver import checked_yard, solve_exact
 
-    if export and (output or initial or time_limit is not None):
+    if export and (outputs or initial or time_limit is not None):
         raise InputError("--export solves nothing; leave out --output, --initial and --time-limit")
     instance = source.read()
-    source.refuse_overwriting(output, export)
+    source.refuse_overwriting(*outputs or (), export)
     with naming_source(source.path):
         checked_yard(instance)
     if export:
         write_model(instance, export)
         print_facts([("Instance", instance.name), ("Model", str(export))])
         return
-    if output:
-        check_writable(output)
+    for output in outputs or ():
+        check_schedule_path(output)
 
     with progress_bar("exact") as update:
 
@@ -55,8 +56,8 @@ def command(
             update(min(1, now.seconds / time_limit) if time_limit else None, text)
 
         result = solve_exact(instance, time_limit=time_limit, initial=initial, callback=show)
-    if output:
-        result.write(output)
+    for output in outputs or ():
+        write_schedule(result.schedule, instance, output, result.provenance())
     facts = [
         ("Lower bound", f"{result.bound:.4f} (gap {result.gap:.2%})"),
         ("Status", f"{result.status.replace('_', ' ')}, after {result.seconds:.1f} s"),

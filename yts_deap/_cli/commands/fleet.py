@@ -43,11 +43,11 @@ def command(
     ] = None,
     recipe: options.RecipeName = DEFAULT_RECIPE,
     changes: options.Changes = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Repeat a run. Default: random.")] = None,
+    seed: options.Seed = None,
     generations: options.Generations = None,
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,
-    workers: Annotated[int, Option(metavar="N", help="Search on N cores; the best wins.")] = 1,
+    workers: options.Workers = 1,
 ) -> None:
     """Compare fleet sizes. Each size gets the whole budget."""
     sizes = _parse_sizes(trucks)

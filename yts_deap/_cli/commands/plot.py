@@ -14,9 +14,9 @@ from yts_deap._cli.display import search_bar, series_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._errors import InputError
 from yts_deap._files.solutions import read_solution
+from yts_deap._files.trace import read_trace
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._plots.trace import read_trace
 from yts_deap._plots.weightings import solve_front
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
@@ -55,7 +55,7 @@ def command(
     weightings: Annotated[int, Option(metavar="N", help="How many searches trace a front.")] = 9,
     recipe: options.RecipeName = DEFAULT_RECIPE,
     changes: options.Changes = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Repeat a run. Default: random.")] = None,
+    seed: options.Seed = None,
     generations: options.Generations = None,
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,

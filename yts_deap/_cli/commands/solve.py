@@ -13,7 +13,7 @@ from yts_deap._cli.display import print_schedule, print_table, search_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._errors import InputError
 from yts_deap._files.disk import check_writable
-from yts_deap._plots.trace import thinned_trace
+from yts_deap._model.instance import Instance
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import DEFAULT_RECIPE
@@ -25,28 +25,21 @@ def command(
     source: InstanceSource,
     recipe: options.RecipeName = DEFAULT_RECIPE,
     changes: options.Changes = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Repeat a run. Default: random.")] = None,
+    seed: options.Seed = None,
     generations: options.Generations = None,
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,
     target: options.Target = None,
     stagnation: options.Stagnation = None,
-    outputs: Annotated[
-        list[Path] | None,
-        Option(
-            "--output",
-            metavar="FILE",
-            help="Write the solution (.json) or dispatch lists (.csv, .xlsx); may be repeated.",
-        ),
-    ] = None,
+    outputs: options.Outputs = None,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Write a page with plots and dispatch lists.")
     ] = None,
-    initial: Annotated[Path | None, Option(metavar="FILE", help="Start from a solution.")] = None,
+    initial: options.Initial = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Save on the way, and resume if it exists.")
     ] = None,
-    workers: Annotated[int, Option(metavar="N", help="Search on N cores; the best wins.")] = 1,
+    workers: options.Workers = 1,
     profile: Annotated[bool, Option("--profile", help="Report on each operator.")] = False,
 ) -> None:
     """Find a schedule for an instance."""
@@ -76,18 +69,28 @@ def command(
             profile=profile,
         )
     for output in outputs or ():
-        extra = {**result.provenance(), "trace": thinned_trace(result.logbook)}
-        write_schedule(result.schedule, instance, output, extra)
+        write_schedule(result.schedule, instance, output, result.provenance())
     if report:
         from yts_deap._plots.report import write_report
 
         write_report(result, instance, report)
     facts = [("Search", f"{chosen.name}, {_effort(result)}")]
+    if result.stop_reason != "interrupted":
+        facts.insert(0, _bound(instance, result.objective))
     print_schedule(result.schedule, facts, time_origin=instance.time_origin)
     if profile:
         _print_profile(result)
     if result.stop_reason == "interrupted":
         raise Exit(EXIT_INTERRUPTED)
+
+
+def _bound(instance: Instance, objective: float) -> tuple[str, str]:
+    from yts_deap._exact.bound import lower_bound
+    from yts_deap._exact.result import proven_gap
+
+    bound = lower_bound(instance)
+    gap = proven_gap(objective, bound)
+    return "Lower bound", f"{bound:.4f} (gap {gap:.1%}: no schedule saves more than that)"
 
 
 def _effort(result: Result) -> str:
