@@ -67,7 +67,7 @@ def test_prices_and_caches_stay_exact_over_many_edits(seed):
             ends = sorted(random.randint(route["first"] + 1, route["last"]) for _ in range(2))
             spans.append(plans.Span(truck, *ends))
         expected = plan.objective[0] + sum(
-            splice_cost(yard, plan, one, plan.line[other.first : other.end])
+            splice_cost(yard, plan, one, plan.line[other.first : other.end], math.inf)
             for one, other in itertools.permutations(spans)
         )
         plans.swap_strings(yard, plan, *spans, np.empty(16, dtype=np.int64))

@@ -35,6 +35,7 @@ from yts_operators._memetic.ruin import Ruin, remove_related
 _COOLING = 0.02
 # Steps sweep through the requests roughly by due time, so that the stops in use stay in cache.
 _JITTER = 50
+_RUIN_AFTER_BLOCK = 0.25
 
 
 class Annealer(NamedTuple):
@@ -86,15 +87,18 @@ def _anneal(
         threshold = before - temperature[0] * math.log(1 - uniform(rng))
         annealer.turn[0] += 1
         seed = yard.by_due[(annealer.turn[0] + below(rng, _JITTER)) % len(plan.slots)]
-        if len(plan.routes) > 1 and uniform(rng) < annealer.tail_rate:
-            exchange_tails(yard, plan, seed, annealer.spare, rng)
-        elif uniform(rng) < annealer.block_rate:
+        count, is_block_move = 0, uniform(rng) < annealer.block_rate
+        if is_block_move:
             move_block(yard, plan, seed, annealer.spare, rng)
-        removed = ruin.requests[: remove_related(yard, plan, storage, ruin, seed, scope.reach, rng)]
+        elif len(plan.routes) > 1 and uniform(rng) < annealer.tail_rate:
+            exchange_tails(yard, plan, seed, annealer.spare, rng)
+        if not is_block_move or uniform(rng) < _RUIN_AFTER_BLOCK:
+            count = remove_related(yard, plan, storage, ruin, seed, scope.reach, rng)
+        removed = ruin.requests[:count]
         trucks = _choose_trucks(plan, scope.trucks, annealer.fleet, rng)
         narrowed = Scope(scope.trucks[:trucks], scope.reach, scope.blink)
 
-        is_accepted, index = True, 0
+        is_accepted, index = count > 0 or plan.objective[0] < threshold, 0
         while is_accepted and index < len(removed):
             # With coordinates no insertion lowers the cost, so a hopeless step can end early.
             is_bounded = yard.metric != MATRIX or index == len(removed) - 1

@@ -6,45 +6,44 @@ import math
 
 import numpy as np
 
-from yts_deap import Choice, Instance, Real, RouteIndividual, current_run, operator
+from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, operator
 from yts_deap.kernels import NONE, Ints
 from yts_operators._checks import check_settings, checked_arrays
 
-_PARAMETERS: dict[str, Real | Choice] = {
+_PARAMETERS: dict[str, Real | Integer] = {
     "diversity": Real(0, 1),
-    "keep_parents": Choice(True, False),
-    "single_from": Real(0, 1, tune=(0.3, 1)),
+    "grow_to": Integer(0, 1000, tune=False),
+    "generations": Integer(1, tune=(50, 500), log=True),
 }
+# Fewer than these are too alike to choose among, and their parents would only stall annealing.
+_FEWEST_GROWN = 4
 
 
-@operator("survive", parameters=_PARAMETERS, individuals=["route"], plain="sel_best")
+@operator("survive", parameters=_PARAMETERS, individuals=["route"])
 def sel_diverse(
     parents: list[RouteIndividual],
     offspring: list[RouteIndividual],
     instance: Instance,
     diversity: float = 0.5,
-    keep_parents: bool = True,
-    single_from: float = 1.0,
+    grow_to: int = 0,
+    generations: int = 150,
 ) -> list[RouteIndividual]:
-    """Drop, one by one, whoever is worst in objective and likeness to another, but never the best.
+    """Of parents and offspring, drop whoever is worst in objective and likeness to another.
 
     After the biased fitness of Vidal et al. (2012): the rank by objective plus `diversity` times
-    the rank by closeness to the nearest other, in successors and slots. Copies go first.
+    the rank by closeness to the nearest other, in successors and slots. Copies go first, and the
+    best stays.
+
+    With `grow_to`, the population takes the size, up to that, at which the budget lasts for
+    `generations`. If that is under four, only the best offspring survives.
     """
     check_settings(_PARAMETERS, locals())
-    size, run = len(parents), current_run()
-    if single_from < 1 and run.progress is not None:
-        size = max(
-            1,
-            min(
-                size,
-                math.ceil(
-                    run.memory.setdefault("size", size) ** max(0, 1 - run.progress / single_from)
-                    - 0.5
-                ),
-            ),
-        )
-    pool = sorted(offspring + parents * keep_parents, key=lambda each: each.fitness.values)
+    size = len(parents)
+    if grow_to and (affordable := _affordable_offspring(len(offspring))):
+        size = min(grow_to, int(affordable / generations))
+        if size < _FEWEST_GROWN:
+            size, parents = 1, []
+    pool = sorted(offspring + parents, key=lambda individual: individual.fitness.values)
     traits = np.array([_traits(*checked_arrays(individual, instance)) for individual in pool])
     distance = np.array([np.count_nonzero(traits != own, axis=1) for own in traits], dtype=float)
     np.fill_diagonal(distance, np.inf)
@@ -55,6 +54,16 @@ def sel_diverse(
         badness = np.arange(len(alive)) + diversity * crowding + 2 * len(alive) * (nearest == 0)
         del alive[1 + int(badness[1:].argmax())]
     return [pool[index] for index in alive]
+
+
+def _affordable_offspring(latest: int) -> float | None:
+    """Estimate how many offspring the whole budget pays for, if the run has a known end."""
+    run = current_run()
+    if run.progress is None:
+        return None
+    run.memory["offspring"] = made = run.memory.get("offspring", 0) + latest
+    # A budget of generations would pay for any size, so it counts one offspring for each.
+    return float(min(made / max(run.progress, 1e-9), run.budget.generations or math.inf))
 
 
 def _traits(genes: Ints, slots: Ints) -> Ints:

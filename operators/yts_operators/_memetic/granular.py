@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -169,8 +170,8 @@ def _pays(plan: Plan, cost: float) -> bool:
 def _swap_if_better(yard: Yard, plan: Plan, one: Span, other: Span, spare: Ints) -> bool:
     line = plan.line
     if one.truck != other.truck:
-        cost = splice_cost(yard, plan, one, line[other.first : other.end])
-        cost += splice_cost(yard, plan, other, line[one.first : one.end])
+        cost = splice_cost(yard, plan, one, line[other.first : other.end], math.inf)
+        cost += splice_cost(yard, plan, other, line[one.first : one.end], -cost)
         if _pays(plan, cost) and can_swap(plan, one, other):
             swap_strings(yard, plan, one, other, spare)
             return True
@@ -183,7 +184,7 @@ def _swap_if_better(yard: Yard, plan: Plan, one: Span, other: Span, spare: Ints)
     length = copy_into(spare, length, line[left.end : right.first])
     length = copy_into(spare, length, line[left.first : left.end])
     both = Span(one.truck, left.first, right.end)
-    if _pays(plan, splice_cost(yard, plan, both, spare[:length])):
+    if _pays(plan, splice_cost(yard, plan, both, spare[:length], 0.0)):
         splice(yard, plan, both, spare[:length])
         return True
     return False
@@ -222,7 +223,7 @@ def _refresh_if_better(yard: Yard, plan: Plan, request: int, partner: int) -> bo
     spans, count, cost = (one, other), 1 + (one.truck != other.truck), 0.0
     for index in range(count):
         span = spans[index]
-        cost += splice_cost(yard, plan, span, plan.line[span.first : span.end])
+        cost += splice_cost(yard, plan, span, plan.line[span.first : span.end], math.inf)
     if not _pays(plan, cost):
         return False
     for index in range(count):

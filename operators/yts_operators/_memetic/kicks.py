@@ -10,8 +10,10 @@ from yts_operators._memetic.plan import (
     Span,
     can_swap,
     copy_into,
+    has_room,
     position_at,
     splice,
+    stop_at,
     swap_strings,
     tail_from,
 )
@@ -34,17 +36,30 @@ def exchange_tails(yard: Yard, plan: Plan, request: int, spare: Ints, rng: Rng) 
 
 @subkernel
 def move_block(yard: Yard, plan: Plan, request: int, spare: Ints, rng: Rng) -> None:
-    """Move a string that begins with a request to the best other place in its route."""
-    truck, first = plan.where[request]["truck"], plan.where[request]["position"]
-    route = plan.routes[truck]
-    end = min(route["last"], first + 2 + below(rng, _LONGEST_BLOCK - 1))
+    """Move a string from near a request to the best other place in a random truck's route."""
+    truck, here = plan.where[request]["truck"], plan.where[request]["position"]
+    last, moment = plan.routes[truck]["last"], plan.stops[request]["start"]
+    first = _weak_link(plan, here, min(here + 3, last), rng)
+    end = _weak_link(plan, first + 1, min(first + _LONGEST_BLOCK, last) + 1, rng)
     block = spare[: copy_into(spare, 0, plan.line[first:end])]
     splice(yard, plan, Span(truck, first, end), spare[:0])
-    best, least = first, math.inf
-    lowest = max(route["first"] + 1, first - _BLOCK_REACH)
-    for position in range(lowest, min(route["last"], first + _BLOCK_REACH) + 1):
+
+    target = below(rng, len(plan.routes))
+    if not has_room(plan, target, len(block)):
+        target = truck
+    route, middle = plan.routes[target], position_at(plan, target, moment)
+    best, least = middle, math.inf
+    lowest = max(route["first"] + 1, middle - _BLOCK_REACH)
+    for position in range(lowest, min(route["last"], middle + _BLOCK_REACH) + 1):
         if position != first:
-            cost = splice_cost(yard, plan, Span(truck, position, position), block)
+            cost = splice_cost(yard, plan, Span(target, position, position), block, least)
             if cost < least:
                 best, least = position, cost
-    splice(yard, plan, Span(truck, best, best), block)
+    splice(yard, plan, Span(target, best, best), block)
+
+
+@subkernel
+def _weak_link(plan: Plan, first: int, end: int, rng: Rng) -> int:
+    """Return the one of two random positions that has the longer empty drive before it."""
+    one, other = first + below(rng, end - first), first + below(rng, end - first)
+    return one if stop_at(plan, one)["empty"] >= stop_at(plan, other)["empty"] else other

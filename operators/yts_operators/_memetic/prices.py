@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from yts_deap.kernels import NONE, Ints, Yard, serve, subkernel, travel_time, weigh
 from yts_operators._memetic.plan import Plan, Span, stop_at
 
@@ -27,8 +25,8 @@ def shift_cost(yard: Yard, plan: Plan, position: int, shift: float, cutoff: floa
 
 
 @subkernel
-def splice_cost(yard: Yard, plan: Plan, span: Span, requests: Ints) -> float:
-    """Return the exact change in the objective if `requests` took the place of a span."""
+def splice_cost(yard: Yard, plan: Plan, span: Span, requests: Ints, cutoff: float) -> float:
+    """Return the cost of putting `requests` in place of a span, or any value from `cutoff` up."""
     before, after = stop_at(plan, span.first - 1), stop_at(plan, span.end)
     place, clock, cost = before["place"], before["completion"], 0.0
     for request in requests:
@@ -45,4 +43,4 @@ def splice_cost(yard: Yard, plan: Plan, span: Span, requests: Ints) -> float:
     onward = 0.0 if is_idle else travel_time(yard, place, after["origin"])
     shift = clock + onward - (stop_at(plan, span.end - 1)["completion"] + after["empty"])
     cost += weigh(yard, 0.0, onward - after["empty"])
-    return cost + shift_cost(yard, plan, span.end, shift, math.inf)
+    return cost + shift_cost(yard, plan, span.end, shift, cutoff - cost)
