@@ -1,4 +1,8 @@
 from ._errors import ChromosomeError, InputError, SolutionError
+from ._exact.bound import lower_bound
+from ._exact.export import write_model
+from ._exact.result import ExactProgress, ExactResult
+from ._exact.solver import solve_exact
 from ._files.instances import read_instance, read_instances, write_instance
 from ._files.solutions import read_solution, write_solution
 from ._individuals.base import Individual
@@ -17,10 +21,12 @@ from ._plugins.recipe_files import list_recipes, load_recipe
 from ._plugins.registry import Operator, get_operator, list_operators, operator, register_recipe
 from ._plugins.run import Budget, Run, current_run
 from ._plugins.steps import Step
+from ._search.fleet import FleetStudy, study_fleet
 from ._search.profiling import OperatorStats
 from ._search.result import Progress, Result
 from ._search.solve import solve
 from ._search.toolbox import make_toolbox
+from ._tables.dispatch import write_schedule
 
 __all__ = [
     "Adaptive",
@@ -28,6 +34,9 @@ __all__ = [
     "Choice",
     "ChromosomeError",
     "DelayTravelFitness",
+    "ExactProgress",
+    "ExactResult",
+    "FleetStudy",
     "InSequence",
     "Individual",
     "InputError",
@@ -66,6 +75,7 @@ __all__ = [
     "list_operators",
     "list_recipes",
     "load_recipe",
+    "lower_bound",
     "make_toolbox",
     "operator",
     "read_instance",
@@ -73,6 +83,10 @@ __all__ = [
     "read_solution",
     "register_recipe",
     "solve",
+    "solve_exact",
+    "study_fleet",
     "write_instance",
+    "write_model",
+    "write_schedule",
     "write_solution",
 ]

@@ -29,7 +29,8 @@ def plain_label(text: str, width: int = 40) -> str:
 def encode_figure(figure: Figure, file_type: str) -> bytes:
     """Return a figure as "svg", "png" or "pdf"; the same figure gives the same bytes."""
     buffer = io.BytesIO()
-    with rc_context({"svg.hashsalt": "yts"}), warnings.catch_warnings():
+    # Many publishers refuse the Type 3 fonts that matplotlib embeds by default.
+    with rc_context({"svg.hashsalt": "yts", "pdf.fonttype": 42}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure.savefig(buffer, format=file_type, dpi=150, metadata=_NO_DATE.get(file_type))
     return buffer.getvalue()

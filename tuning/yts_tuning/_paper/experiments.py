@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from yts_deap import Budget, Instance, generate_suite, load_recipe, write_instance
-from yts_deap._exact.solver import solve_exact
+from yts_deap import Budget, Instance, generate_suite, load_recipe, solve_exact, write_instance
 from yts_deap._files.documents import read_document, write_document
 from yts_tuning._analysis.comparison import Comparison
 from yts_tuning._paper import published

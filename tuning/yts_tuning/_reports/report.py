@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from yts_deap._files.disk import write_atomically
@@ -48,9 +47,7 @@ class Report:
                 write_atomically(folder / "tables" / f"{block.name}.tex", block.to_latex())
             elif isinstance(block, Plot):
                 for file_type in ("pdf", "png"):
-                    # Many publishers refuse the Type 3 fonts that matplotlib embeds by default.
-                    with rc_context({"pdf.fonttype": 42}):
-                        content = encode_figure(block.figure, file_type)
+                    content = encode_figure(block.figure, file_type)
                     write_atomically(folder / "figures" / f"{block.name}.{file_type}", content)
         page = render_page(
             __package__,
