@@ -15,8 +15,10 @@ _PARAMETERS: dict[str, Real | Integer] = {
     "grow_to": Integer(0, 1000, tune=False),
     "generations": Integer(1, tune=(50, 500), log=True),
 }
-# Fewer than these are too alike to choose among, and their parents would only stall annealing.
-_FEWEST_GROWN = 4
+# Measured on generated instances: in a smaller population, or one with fewer generations than
+# the square of the requests over this, surviving parents only stall annealing.
+_FEWEST_GROWN = 8
+_SQUARED_REQUESTS_PER_GENERATION = 25
 
 
 @operator("survive", parameters=_PARAMETERS, individuals=["route"])
@@ -35,14 +37,16 @@ def sel_diverse(
     best stays.
 
     With `grow_to`, the population takes the size, up to that, at which the budget lasts for
-    `generations`. If that is under four, only the best offspring survives.
+    `generations`, or for n² / 25 with n requests if that is more. If that size is under eight,
+    only the best offspring survives.
     """
     check_settings(_PARAMETERS, locals())
     size = len(parents)
     if grow_to and (affordable := _affordable_offspring(len(offspring))):
-        size = min(grow_to, int(affordable / generations))
-        if size < _FEWEST_GROWN:
-            size, parents = 1, []
+        needed = max(generations, len(instance.requests) ** 2 / _SQUARED_REQUESTS_PER_GENERATION)
+        size = min(grow_to, int(affordable / needed))
+        if size < min(grow_to, _FEWEST_GROWN):
+            return [min(offspring, key=lambda individual: individual.fitness.values)]
     pool = sorted(offspring + parents, key=lambda individual: individual.fitness.values)
     traits = np.array([_traits(*checked_arrays(individual, instance)) for individual in pool])
     distance = np.array([np.count_nonzero(traits != own, axis=1) for own in traits], dtype=float)
