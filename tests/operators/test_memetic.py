@@ -212,3 +212,15 @@ def test_ties_and_zero_durations_end():
     )
     recipe = yts.load_recipe("memetic", {"improve": "ls_granular", "improve.passes": 10**6})
     assert yts.solve(instance, recipe, generations=2).objective == pytest.approx(120)
+
+
+@pytest.mark.parametrize(("evaluations", "size"), [(20_000, 1), (400_000, 16)])
+def test_the_population_grows_only_on_an_ample_budget(paper, evaluations, size):
+    sizes = []
+
+    def watch(progress):
+        sizes.append(len(progress.population))
+        return progress.generation == 8
+
+    yts.solve(paper, evaluations=evaluations, callback=watch)
+    assert sizes[-1] == size

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from yts_deap.kernels import Ints, Rng, Yard, below, subkernel
+from yts_deap.kernels import NONE, Ints, Rng, Yard, below, subkernel, travel_time, uniform
 from yts_operators._memetic.plan import (
     Plan,
     Span,
@@ -17,10 +17,10 @@ from yts_operators._memetic.plan import (
     swap_strings,
     tail_from,
 )
-from yts_operators._memetic.prices import splice_cost
 
 _LONGEST_BLOCK = 12
 _BLOCK_REACH = 40
+_BLOCK_BLINK = 0.3
 
 
 @subkernel
@@ -36,30 +36,40 @@ def exchange_tails(yard: Yard, plan: Plan, request: int, spare: Ints, rng: Rng) 
 
 @subkernel
 def move_block(yard: Yard, plan: Plan, request: int, spare: Ints, rng: Rng) -> None:
-    """Move a string from near a request to the best other place in a random truck's route."""
-    truck, here = plan.where[request]["truck"], plan.where[request]["position"]
-    last, moment = plan.routes[truck]["last"], plan.stops[request]["start"]
-    first = _weak_link(plan, here, min(here + 3, last), rng)
-    end = _weak_link(plan, first + 1, min(first + _LONGEST_BLOCK, last) + 1, rng)
-    block = spare[: copy_into(spare, 0, plan.line[first:end])]
-    splice(yard, plan, Span(truck, first, end), spare[:0])
+    """Move a string that begins with a request to where it adds least empty driving.
 
-    target = below(rng, len(plan.routes))
-    if not has_room(plan, target, len(block)):
+    Its length and its place are chosen together, within a random reach in a random truck. Delay
+    is left for annealing to judge.
+    """
+    truck, first = plan.where[request]["truck"], plan.where[request]["position"]
+    target, reach = below(rng, len(plan.routes)), 2 + below(rng, _BLOCK_REACH)
+    if not has_room(plan, target, _LONGEST_BLOCK):
         target = truck
-    route, middle = plan.routes[target], position_at(plan, target, moment)
-    best, least = middle, math.inf
-    lowest = max(route["first"] + 1, middle - _BLOCK_REACH)
-    for position in range(lowest, min(route["last"], middle + _BLOCK_REACH) + 1):
-        if position != first:
-            cost = splice_cost(yard, plan, Span(target, position, position), block, least)
-            if cost < least:
-                best, least = position, cost
-    splice(yard, plan, Span(target, best, best), block)
+    head, route = plan.stops[request], plan.routes[target]
+    middle = first if target == truck else position_at(plan, target, head["start"])
+    last_end = min(first + _LONGEST_BLOCK, plan.routes[truck]["last"])
+    lowest = max(route["first"] + 1, middle - reach)
 
+    best_end, best_position, least = NONE, NONE, math.inf
+    for position in range(lowest, min(route["last"], middle + reach) + 1):
+        after = stop_at(plan, position)
+        joined = travel_time(yard, stop_at(plan, position - 1)["place"], head["origin"])
+        # Nearly every good exchange has a start at which the first new link is not much longer.
+        if joined > head["empty"] + after["empty"] or uniform(rng) < _BLOCK_BLINK:
+            continue
+        for end in range(first + 1, last_end + 1):
+            if target == truck and first <= position <= end:
+                break
+            rest = stop_at(plan, end)
+            added = joined - after["empty"] - rest["empty"]
+            added += travel_time(yard, stop_at(plan, first - 1)["place"], rest["origin"])
+            added += travel_time(yard, stop_at(plan, end - 1)["place"], after["origin"])
+            if added < least:
+                best_end, best_position, least = end, position, added
 
-@subkernel
-def _weak_link(plan: Plan, first: int, end: int, rng: Rng) -> int:
-    """Return the one of two random positions that has the longer empty drive before it."""
-    one, other = first + below(rng, end - first), first + below(rng, end - first)
-    return one if stop_at(plan, one)["empty"] >= stop_at(plan, other)["empty"] else other
+    if best_end != NONE:
+        block = spare[: copy_into(spare, 0, plan.line[first:best_end])]
+        splice(yard, plan, Span(truck, first, best_end), spare[:0])
+        if target == truck and best_position > first:
+            best_position -= len(block)
+        splice(yard, plan, Span(target, best_position, best_position), block)

@@ -17,13 +17,13 @@ from yts_operators._memetic.plan import batch_size, close_plan, open_plan
 from yts_operators._memetic.ruin import new_ruin
 
 _PARAMETERS: dict[str, Integer | Real] = {
-    "sweeps": Real(0, 10**6, tune=(1, 10), log=True),
+    "sweeps": Real(0, 10**6, tune=(0.5, 10), log=True),
     "removed": Real(1, 200, tune=(3, 16), log=True),
     "longest_string": Integer(1, 200, tune=(1, 10)),
     "spatial_rate": Real(0, 1),
     "rival_rate": Real(0, 1, tune=(0, 0.7)),
     "tail_rate": Real(0, 1, tune=(0, 0.6)),
-    "block_rate": Real(0, 1, tune=(0, 0.8)),
+    "block_rate": Real(0, 1, tune=(0, 0.9)),
     "slot_choices": Integer(1, 100, tune=(1, 10)),
     "blink": Real(0, 0.9, tune=(0, 0.1)),
     "positions": Integer(1, 10**6, tune=False),
@@ -40,13 +40,13 @@ _COOLING_STAGES = 10
 def mut_ruin_recreate(
     individual: RouteIndividual,
     instance: Instance,
-    sweeps: float = 3.0,
+    sweeps: float = 2.0,
     removed: float = 6.0,
     longest_string: int = 3,
     spatial_rate: float = 0.7,
     rival_rate: float = 0.3,
     tail_rate: float = 0.15,
-    block_rate: float = 0.3,
+    block_rate: float = 0.6,
     slot_choices: int = 4,
     blink: float = 0.01,
     positions: int = 300,
