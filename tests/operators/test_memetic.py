@@ -14,9 +14,11 @@ import yts_operators as ops
 from support import DATA, PAPER_OPTIMUM
 from yts_deap.kernels import make_rng, yard_views
 from yts_deap.testing import random_instance
-from yts_operators._memetic import plan as plans
 from yts_operators._memetic import slot_assignment
+from yts_operators._memetic.edits import set_slot, swap_strings
 from yts_operators._memetic.insertion import Scope, insert
+from yts_operators._memetic.loading import close_plan, open_plan
+from yts_operators._memetic.plan import Span
 from yts_operators._memetic.prices import splice_cost
 
 
@@ -39,8 +41,8 @@ def test_insertion_finds_the_cheapest_position_and_slot(seed):
     yard = yard_views(instance.packed)
     for request in range(14):
         genes = individual.genes[individual.genes != request]
-        plan, storage = plans.open_plan(instance.packed, genes, individual.slots, 50)
-        plans.set_slot(yard, plan, storage, request, -1)
+        plan, storage = open_plan(instance.packed, genes, individual.slots, 50)
+        set_slot(yard, plan, storage, request, -1)
         scope, moment = Scope(np.arange(3), 99, 0.0), random.uniform(0, 100)
         assert insert(
             yard, plan, storage, scope, np.array([request]), moment, math.inf, make_rng(1)
@@ -59,19 +61,19 @@ def test_insertion_finds_the_cheapest_position_and_slot(seed):
 def test_prices_and_caches_stay_exact_over_many_edits(seed):
     instance = random_instance(seed, 16, 4)
     individual, yard = yts.RouteIndividual.random(instance), yard_views(instance.packed)
-    plan, _ = plans.open_plan(instance.packed, individual.genes, individual.slots, 1)
+    plan, _ = open_plan(instance.packed, individual.genes, individual.slots, 1)
     for _ in range(60):
         spans = []
         for truck in random.sample(range(4), 2):
             route = plan.routes[truck]
             ends = sorted(random.randint(route["first"] + 1, route["last"]) for _ in range(2))
-            spans.append(plans.Span(truck, *ends))
+            spans.append(Span(truck, *ends))
         expected = plan.objective[0] + sum(
             splice_cost(yard, plan, one, plan.line[other.first : other.end], math.inf)
             for one, other in itertools.permutations(spans)
         )
-        plans.swap_strings(yard, plan, *spans, np.empty(16, dtype=np.int64))
-        plans.close_plan(plan, individual.genes, individual.slots)
+        swap_strings(yard, plan, *spans, np.empty(16, dtype=np.int64))
+        close_plan(plan, individual.genes, individual.slots)
         assert objective(individual, instance) == pytest.approx(expected, abs=1e-6)
         assert plan.objective[0] == pytest.approx(expected, abs=1e-6)
 

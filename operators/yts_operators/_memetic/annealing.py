@@ -21,20 +21,18 @@ from yts_deap.kernels import (
     uniform,
     unpack,
 )
+from yts_operators._memetic.edits import set_slot
 from yts_operators._memetic.insertion import Scope, insert
 from yts_operators._memetic.journal import Journal, accept, undo
 from yts_operators._memetic.kicks import exchange_tails, move_block
-from yts_operators._memetic.plan import (
-    TOLERANCE,
-    Plan,
-    set_slot,
-)
+from yts_operators._memetic.plan import TOLERANCE, Plan
 from yts_operators._memetic.ruin import Ruin, remove_related
 
 # Each accepted worsening lowers the temperature by this share, and rejections raise it to match.
 _COOLING = 0.02
 # Steps sweep through the requests roughly by due time, so that the stops in use stay in cache.
 _JITTER = 50
+# A block move alone is cheap, and now and then a ruin mends the seams that it leaves.
 _RUIN_AFTER_BLOCK = 0.25
 
 

@@ -35,9 +35,9 @@ def sel_diverse(
     """Of parents and offspring, drop whoever is worst in objective and likeness to another.
 
     After the biased fitness of Vidal et al. (2012): the rank by objective plus `diversity` times
-    the rank by closeness to the nearest better one, in successors and slots. The best stays. Near copies go
-    first: those that differ in at most a share `spacing` of the requests, which falls to none as
-    the budget runs out.
+    the rank by closeness to the nearest better one, in successors and slots. The best stays. Near
+    copies go first: those that differ in at most a share `spacing` of the requests, which falls
+    to none as the budget runs out.
 
     With `grow_to`, the population takes the size, up to that, at which the budget lasts for
     `generations`, or for n³ / 1500 with n requests if that is more. If that size is under eight,
@@ -73,7 +73,7 @@ def _affordable_offspring(latest: int) -> float | None:
     run = current_run()
     if run.progress is None:
         return None
-    run.memory["offspring"] = made = run.memory.get("offspring", 0) + latest
+    run.memory["sel_diverse.offspring"] = made = run.memory.get("sel_diverse.offspring", 0) + latest
     # A budget of generations would pay for any size, so it counts one offspring for each.
     return float(min(made / max(run.progress, 1e-9), run.budget.generations or math.inf))
 

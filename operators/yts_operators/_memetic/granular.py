@@ -23,22 +23,9 @@ from yts_deap.kernels import (
     unpack,
 )
 from yts_operators._checks import check_settings, checked_arrays
-from yts_operators._memetic.plan import (
-    TOLERANCE,
-    Plan,
-    Span,
-    batch_size,
-    can_swap,
-    close_plan,
-    copy_into,
-    open_plan,
-    position_at,
-    set_slot,
-    splice,
-    stop_at,
-    swap_strings,
-    tail_from,
-)
+from yts_operators._memetic.edits import can_swap, copy_into, set_slot, splice, swap_strings
+from yts_operators._memetic.loading import batch_size, close_plan, open_plan
+from yts_operators._memetic.plan import TOLERANCE, Plan, Span, position_at, stop_at, tail_from
 from yts_operators._memetic.prices import splice_cost
 
 _PARAMETERS: dict[str, Integer | Choice] = {

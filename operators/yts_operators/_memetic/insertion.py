@@ -19,7 +19,8 @@ from yts_deap.kernels import (
     uniform,
     weigh,
 )
-from yts_operators._memetic.plan import Plan, Span, has_room, position_at, set_slot, splice, stop_at
+from yts_operators._memetic.edits import has_room, set_slot, splice
+from yts_operators._memetic.plan import Plan, Span, position_at, stop_at
 from yts_operators._memetic.prices import shift_cost
 
 

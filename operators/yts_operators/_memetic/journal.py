@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from yts_deap.kernels import NONE, Floats, Ints, Yard, subkernel
-from yts_operators._memetic.plan import TOLERANCE, Plan, copy_into, locate, refresh
+from yts_operators._memetic.edits import copy_into, locate, refresh
+from yts_operators._memetic.plan import TOLERANCE, Plan
 
 
 class Journal(NamedTuple):

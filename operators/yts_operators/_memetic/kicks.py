@@ -5,18 +5,8 @@ from __future__ import annotations
 import math
 
 from yts_deap.kernels import NONE, Ints, Rng, Yard, below, subkernel, travel_time, uniform
-from yts_operators._memetic.plan import (
-    Plan,
-    Span,
-    can_swap,
-    copy_into,
-    has_room,
-    position_at,
-    splice,
-    stop_at,
-    swap_strings,
-    tail_from,
-)
+from yts_operators._memetic.edits import can_swap, copy_into, has_room, splice, swap_strings
+from yts_operators._memetic.plan import Plan, Span, position_at, stop_at, tail_from
 
 _LONGEST_BLOCK = 12
 _BLOCK_REACH = 40

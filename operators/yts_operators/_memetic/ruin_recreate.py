@@ -13,7 +13,7 @@ from yts_operators._checks import check_settings, checked_arrays
 from yts_operators._memetic.annealing import Annealer, anneal
 from yts_operators._memetic.insertion import Scope
 from yts_operators._memetic.journal import open_journal, return_to_best
-from yts_operators._memetic.plan import batch_size, close_plan, open_plan
+from yts_operators._memetic.loading import batch_size, close_plan, open_plan
 from yts_operators._memetic.ruin import new_ruin
 
 _PARAMETERS: dict[str, Integer | Real] = {
@@ -34,6 +34,7 @@ _PARAMETERS: dict[str, Integer | Real] = {
 # Below this, setting a call up would take longer than its steps.
 _FEWEST_REQUESTS_COUNTED = 50
 _COOLING_STAGES = 10
+_TEMPERATURE = "mut_ruin_recreate.temperature"
 
 
 @operator("mutate", parameters=_PARAMETERS)
@@ -57,12 +58,12 @@ def mut_ruin_recreate(
     """Remove strings of requests and reinsert them greedily, many times, under annealing.
 
     After SISR (Christiaens and Vanden Berghe, 2020). A call makes `sweeps` steps for each request,
-    and each step counts as an evaluation. A step may first exchange two trucks' tails
-    (`tail_rate`), or else move a string whole (`block_rate`).
-    It removes `removed` requests on average, in strings that are near in space
-    (`spatial_rate`) or else in time, or that hold a wanted slot (`rival_rate`). Each goes back to
-    the best of about `positions` positions in up to `trucks` trucks, with the best of its
-    `slot_choices` nearest free slots, overlooking a share `blink` of the positions.
+    and each step counts as an evaluation. A step removes `removed` requests on average, in strings
+    that are near in space (`spatial_rate`) or else in time, or that hold a wanted slot
+    (`rival_rate`). Each goes back to the best of about `positions` positions in up to `trucks`
+    trucks, with the best of its `slot_choices` nearest free slots, overlooking a share `blink` of
+    the positions. A share `block_rate` of the steps instead move a string whole, and mostly remove
+    nothing. Of the others, `tail_rate` first exchange two trucks' tails.
 
     The temperature follows the instance: it is steered so that the share of worse steps that are
     accepted falls from `first_acceptance` to `last_acceptance`. Under `solve` it falls over the
@@ -82,7 +83,7 @@ def mut_ruin_recreate(
     scope = Scope(np.arange(len(instance.trucks)), max(2, positions // fleet), float(blink))
     # Only a run with an end has a temperature that outlasts the call.
     memory = {} if run.progress is None else run.memory
-    temperature = np.array([memory.get("temperature") or 0.1 * start / len(slots)])
+    temperature = np.array([memory.get(_TEMPERATURE) or 0.1 * start / len(slots)])
     turn = np.array([random.randrange(len(slots))])
     annealer = Annealer(
         scope, fleet, float(tail_rate), float(block_rate), temperature, turn, plan.slots.copy()
@@ -113,7 +114,7 @@ def mut_ruin_recreate(
         )
         run.count_evaluations(steps)
 
-    memory["temperature"] = float(temperature[0])
+    memory[_TEMPERATURE] = float(temperature[0])
     if journal.best_objective[0] < start or run.progress is None:
         return_to_best(plan, journal)
     close_plan(plan, genes, slots)

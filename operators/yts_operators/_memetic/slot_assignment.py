@@ -24,7 +24,8 @@ from yts_deap.kernels import (
     yard_views,
 )
 from yts_operators._checks import checked_arrays
-from yts_operators._memetic.plan import Plan, open_plan, stop_at
+from yts_operators._memetic.loading import open_plan
+from yts_operators._memetic.plan import Plan, stop_at
 from yts_operators._memetic.prices import shift_cost
 
 _CANDIDATES = Integer(1, 200, tune=False)
