@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import yts_deap as yts
 
-# Due-time dispatch needs about 90 s of a truck for a request, so at this pace it runs a bit late.
+# Due-time dispatch drives for 53 to 59 s of these, so the fleet only just keeps up.
 SECONDS_PER_REQUEST = 65
 STEPS = 60_000
 

@@ -7,11 +7,11 @@ import sys
 
 import numpy as np
 import pytest
-from deap import algorithms, cma, tools
+from deap import algorithms, base, cma, creator, tools
 
 import yts_deap as yts
 from support import run
-from yts_operators import mut_guided_swap
+from yts_operators import mut_guided_insert, mut_guided_swap
 
 RECIPES = ["hybrid", "priority", "random_key"]
 
@@ -168,3 +168,21 @@ def test_random_seed_alone_repeats_a_stock_loop(yard):
         return algorithms.eaMuPlusLambda(toolbox.population(n=10), toolbox, 10, 20, 0.6, 0.4, 20)[0]
 
     assert evolve(1) == evolve(1) != evolve(2)
+
+
+def test_creator_can_derive_from_an_individual(paper):
+    creator.create("TwoCosts", base.Fitness, weights=(-1.0, -1.0))
+    creator.create("Plan", yts.RouteIndividual, fitness=creator.TwoCosts, notes=list)
+    individual = creator.Plan.random(paper)
+    individual.fitness.values = yts.evaluate_delay_travel(individual, paper)
+    twin = yts.make_toolbox(paper).clone(individual)
+    assert (twin, twin.fitness, twin.notes) == (individual, individual.fitness, [])
+    assert (type(twin), type(twin.fitness)) == (creator.Plan, creator.TwoCosts)
+
+
+def test_a_combinator_passes_registered_keywords_on(yard):
+    toolbox = yts.make_toolbox(yard, "simple")
+    both = yts.InSequence(mut_guided_swap, yts.OneOf(mut_guided_insert))
+    toolbox.register("mutate", both, instance=yard, n=1)
+    result = yts.solve(yard, toolbox, generations=3, profile=True)
+    assert result.operators["mutate: mut_guided_insert"].calls > 0

@@ -18,8 +18,15 @@ if TYPE_CHECKING:
     from yts_deap._model.instance import Instance
     from yts_deap._model.schedule import Schedule
 
+    _ListMethods = MutableSequence[Any]
+else:
+    # Borrowed, not inherited: DEAP's `creator` cannot derive from a class that has a metaclass.
+    _BORROWED = ("append", "clear", "count", "extend", "index", "pop", "remove", "reverse")
+    _ListMethods = type("_ListMethods", (), {n: getattr(MutableSequence, n) for n in _BORROWED})
+    MutableSequence.register(_ListMethods)
 
-class Individual(MutableSequence[Any]):
+
+class Individual(_ListMethods):
     """A DEAP individual that behaves as a list of genes. It holds no reference to its instance.
 
     `genes` is the NumPy array behind the list, which kernels change in place.
@@ -30,7 +37,9 @@ class Individual(MutableSequence[Any]):
     fitness: Any
 
     def __init__(self, genes: Iterable[float]) -> None:
-        self.__dict__.update(genes=self._as_array(genes), fitness=ObjectiveFitness())
+        self.__dict__["genes"] = self._as_array(genes)
+        # A class from `creator` has set its own fitness by now.
+        self.__dict__.setdefault("fitness", ObjectiveFitness())
 
     @classmethod
     @abstractmethod

@@ -11,6 +11,11 @@ from yts_deap._model.instance import Instance
 
 def evaluate(individual: Individual, instance: Instance) -> tuple[float]:
     """Return `(objective,)`, or raise `ChromosomeError` if the individual is broken."""
+    return evaluate_on(instance, individual)
+
+
+def evaluate_on(instance: Instance, individual: Individual) -> tuple[float]:
+    """Return `(objective,)`. A toolbox binds a first argument far more cheaply than a keyword."""
     if type(individual) is not RouteIndividual:
         individual = as_routes(individual, instance)
     return (score(instance.packed, individual.genes, individual.slots)[0],)

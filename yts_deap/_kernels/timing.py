@@ -40,7 +40,7 @@ def drop_off(yard: Yard, request: int, slot: int) -> tuple[int, float]:
 def serve(job: Records, arrival: float, loaded: float, opens: float) -> tuple[float, float, float]:
     """Return the start, completion and delay of a request's record, given the truck's arrival."""
     start = max(arrival, job["earliest"])
-    completion = max(start + job["handling"] + loaded, opens)
+    completion = max(start + (job["handling"] + loaded), opens)
     return start, completion, max(0.0, completion - job["due"])
 
 

@@ -23,6 +23,8 @@ def operator_name(function: Variation) -> str:
 
 
 class Combinator:
+    """Keywords of a call, such as `instance`, are passed on to the operators."""
+
     parameters: ClassVar[Mapping[str, Parameter]] = {}
 
     def __init__(self, *operators: Variation) -> None:
@@ -34,9 +36,9 @@ class Combinator:
 class InSequence(Combinator):
     """Apply each operator in turn."""
 
-    def __call__(self, *individuals: Any) -> tuple[Any, ...]:
+    def __call__(self, *individuals: Any, **shared: Any) -> tuple[Any, ...]:
         for operator in self.operators:
-            individuals = operator(*individuals)
+            individuals = operator(*individuals, **shared)
         return individuals
 
 
@@ -49,8 +51,12 @@ class WithProbability(InSequence):
         super().__init__(*operators)
         self.probability = Real(0, 1).check("probability", probability)
 
-    def __call__(self, *individuals: Any) -> tuple[Any, ...]:
-        return super().__call__(*individuals) if random.random() < self.probability else individuals
+    def __call__(self, *individuals: Any, **shared: Any) -> tuple[Any, ...]:
+        return (
+            super().__call__(*individuals, **shared)
+            if random.random() < self.probability
+            else individuals
+        )
 
 
 class OneOf(Combinator):
@@ -63,8 +69,8 @@ class OneOf(Combinator):
         if len(self.weights) != len(operators) or not any(self.weights):
             raise InputError("each operator needs a weight, and one must be above 0")
 
-    def __call__(self, *individuals: Any) -> Any:
-        return random.choices(self.operators, self.weights)[0](*individuals)
+    def __call__(self, *individuals: Any, **shared: Any) -> Any:
+        return random.choices(self.operators, self.weights)[0](*individuals, **shared)
 
 
 class Adaptive(Combinator):
@@ -103,14 +109,14 @@ class Adaptive(Combinator):
         shares = [reward / total if total else even for reward in self._rewards]
         return [self.exploration * even + (1 - self.exploration) * share for share in shares]
 
-    def __call__(self, *individuals: Any) -> Any:
+    def __call__(self, *individuals: Any, **shared: Any) -> Any:
         run = current_run()
         if run is not IDLE:
             # Each solve starts afresh, and its checkpoints keep what was learnt.
             self._rewards = run.memory.setdefault(self.name, [0.0] * len(self.operators))
         (chosen,) = random.choices(range(len(self.operators)), self.probabilities)
         before = self._best(individuals)
-        outcome = self.operators[chosen](*individuals)
+        outcome = self.operators[chosen](*individuals, **shared)
         reward = max(0.0, 1 - self._best(outcome) / before) if before else 0.0
         self._rewards[chosen] += self.learning_rate * (reward - self._rewards[chosen])
         return outcome

@@ -34,7 +34,7 @@ def instrument(toolbox: Any, instance: Instance) -> dict[str, OperatorStats]:
         if isinstance(inner, Combinator):
             twin: Any = copy.copy(inner)
             twin.operators = tuple(wrap(child, role) for child in inner.operators)
-            return partial(twin)
+            return partial(twin, **getattr(function, "keywords", {}))
         key = name = f"{role}: {operator_name(function)}"
         while key in records:
             key = f"{name} ({sum(other.startswith(name) for other in records) + 1})"
@@ -46,11 +46,13 @@ def instrument(toolbox: Any, instance: Instance) -> dict[str, OperatorStats]:
     return records
 
 
-def _measure(function: Variation, record: OperatorStats, instance: Instance, *inputs: Any) -> Any:
+def _measure(
+    function: Variation, record: OperatorStats, instance: Instance, /, *inputs: Any, **shared: Any
+) -> Any:
     run = current_run()
     before = min(evaluate(individual, instance) for individual in inputs)
     started = run.seconds
-    outputs = function(*inputs)
+    outputs = function(*inputs, **shared)
     record.seconds += run.seconds - started
     record.calls += 1
     record.improvements += min(evaluate(individual, instance) for individual in outputs) < before

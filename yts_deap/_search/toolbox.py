@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from deap import base, tools
 
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import evaluate, evaluate_delay_travel
+from yts_deap._individuals.evaluation import evaluate_delay_travel, evaluate_on
 from yts_deap._individuals.fitness import DelayTravelFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
@@ -35,8 +36,8 @@ def make_toolbox(
     recipe = load_recipe(recipe)
     kind = INDIVIDUAL_TYPES[recipe.individual]
     toolbox = base.Toolbox()
-    toolbox.register("clone", Individual.clone)
-    toolbox.register("evaluate", evaluate, instance=instance)
+    toolbox.register("clone", _clone)
+    toolbox.register("evaluate", evaluate_on, instance)
     toolbox.register("individual", kind.random, instance)
     toolbox.register("population", tools.initRepeat, list, toolbox.individual)
     toolbox.register("select", select_all)
@@ -96,6 +97,11 @@ def select_all(individuals: Sequence[Individual], k: int) -> list[Individual]:
 def keep_offspring(parents: list[Individual], offspring: list[Individual]) -> list[Individual]:
     """Replace the parents with their offspring."""
     return offspring
+
+
+def _clone(individual: Any) -> Any:
+    """Copy as `deepcopy` does, without its overhead where the individual is one of ours."""
+    return individual.clone() if isinstance(individual, Individual) else copy.deepcopy(individual)
 
 
 def _populate(initialiser: Callable[[int], list[Individual]], n: int) -> list[Individual]:
