@@ -1,0 +1,87 @@
+"""Run what the docs and examples show, and hold the reference pages to the code."""
+
+import os
+import re
+import shlex
+import shutil
+import sys
+from importlib import import_module
+
+import pytest
+
+import yts_deap as yts
+from support import ROOT, run, run_yts
+
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
+HEADLESS = os.environ | {"MPLBACKEND": "agg"}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    shutil.copytree(ROOT / "examples" / "data", tmp_path / "examples" / "data")
+    return tmp_path
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
+def test_example_runs(script, tmp_path):
+    assert run(sys.executable, script, cwd=tmp_path, env=HEADLESS).stdout
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_snippets_run(page, folder):
+    (folder / "snippets.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    run(sys.executable, "snippets.py", cwd=folder, env=HEADLESS)
+
+
+def test_the_readmes_commands_run(folder):
+    lines = [line for block in blocks(README, "sh") for line in block.splitlines()]
+    commands = [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("yts ")]
+    assert {"solve", "tune", "ablate"} <= {command[0] for command in commands}
+    brief = {"tune": ["--trials", 2], "ablate": ["--repeats", 1]}
+    for command in commands:
+        assert run_yts(*command, "--generations", 1, *brief.get(command[0], []), cwd=folder).stdout
+
+
+def test_the_recipe_in_the_docs_loads(tmp_path):
+    (tmp_path / "shown.toml").write_text(*blocks(ROOT / "docs" / "recipes.md", "toml"))
+    assert yts.load_recipe(tmp_path / "shown.toml").parameters()["mutate.swap.weight"][1] == 3
+
+
+@pytest.mark.parametrize(
+    ("module", "page"),
+    [
+        ("yts_deap", "api"),
+        ("yts_deap.plots", "api"),
+        ("yts_deap.testing", "api"),
+        ("yts_tuning", "api"),
+        ("yts_deap.kernels", "plugins"),
+        ("yts_operators", "operators"),
+    ],
+)
+def test_every_public_name_exists_and_is_listed(module, page):
+    package, text = import_module(module), (ROOT / "docs" / f"{page}.md").read_text("utf-8")
+    assert all(hasattr(package, name) for name in package.__all__)
+    assert set(package.__all__) - set(re.findall(r"`(\w+)", text)) == set()
+
+
+def test_the_operator_reference_gives_each_default():
+    rows = (ROOT / "docs" / "operators.md").read_text("utf-8").splitlines()
+    for name in import_module("yts_operators").__all__:
+        row = next(row for row in rows if row.startswith(f"| `{name}`"))
+        for key, value in yts.get_operator(name).defaults.items():
+            assert f"`{key}={value}`" in row
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
