@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import warnings
@@ -40,6 +41,9 @@ def main() -> None:
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)
         sys.exit(EXIT_BAD_INPUT)
+    finally:
+        # Collecting numba's objects on the way out would keep the prompt waiting.
+        gc.freeze()
 
 
 def _build_app(wanted: str) -> Any:
