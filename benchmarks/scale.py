@@ -28,8 +28,8 @@ def search(requests: int, trucks: int, seconds: float) -> str:
     overrun = time.perf_counter() - started - seconds
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return (
-        f"| {requests:,} | {trucks} | {seconds} | {dispatch.objective:,.0f} "
-        f"({dispatch.late_requests / requests:.0%} late) | {result.objective:,.0f} "
+        f"| {requests:,} | {trucks} | {seconds} "
+        f"| {dispatch.objective:,.0f} | {result.objective:,.0f} "
         f"| {1 - result.objective / dispatch.objective:.0%} | {overrun:.2f} | {megabytes:.0f} |"
     )
 
