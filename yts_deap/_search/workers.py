@@ -13,7 +13,7 @@ import loky
 from yts_deap._search.result import Result
 from yts_deap._search.search import Callback, Plan, Search
 
-# An idle worker leaves by itself, so that none outlives a driver that was killed.
+# If the driver is killed, a worker finishes its budget and then leaves after this long.
 _IDLE_SECONDS = 5
 _STOPS_ALL = ("interrupted", "callback", "target")
 _stop_signal: Any = None

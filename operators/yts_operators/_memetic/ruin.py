@@ -29,10 +29,18 @@ class Ruin(NamedTuple):
     keys: Floats
 
 
-def new_ruin(plan: Plan, all_slots: Storage, *settings: float) -> Ruin:
-    removed, longest, spatial, rival = settings
+def new_ruin(
+    plan: Plan,
+    all_slots: Storage,
+    mean_removed: float,
+    longest_string: int,
+    spatial_rate: float,
+    rival_rate: float,
+) -> Ruin:
+    # Fixed types, or numba would compile again for a rate given as a whole number.
+    settings = float(mean_removed), int(longest_string), float(spatial_rate), float(rival_rate)
     arrays = plan.slots.copy(), plan.slots.copy(), np.empty(len(plan.slots))
-    return Ruin(removed, int(longest), spatial, rival, all_slots, *arrays)
+    return Ruin(*settings, all_slots, *arrays)
 
 
 @subkernel

@@ -77,8 +77,8 @@ def mut_ruin_recreate(
     packed, run = instance.packed, current_run()
     plan, storage = open_plan(packed, genes, slots, slot_choices)
     journal, start = open_journal(plan), float(plan.objective[0])
-    settings = float(removed), longest_string, float(spatial_rate), float(rival_rate)
-    ruin = new_ruin(plan, new_storage(packed, slot_choices), *settings)
+    all_slots = new_storage(packed, slot_choices)
+    ruin = new_ruin(plan, all_slots, removed, longest_string, spatial_rate, rival_rate)
     fleet = min(trucks, len(instance.trucks))
     scope = Scope(np.arange(len(instance.trucks)), max(2, positions // fleet), float(blink))
     # Only a run with an end has a temperature that outlasts the call.
