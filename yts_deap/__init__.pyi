@@ -1,9 +1,11 @@
-from ._errors import ChromosomeError, InputError, SolutionError
-from ._exact.bound import lower_bound
+from ._base.errors import ChromosomeError, InputError, SolutionError
+from ._base.parameters import Choice, Integer, Real
+from ._exact.bound.quick import lower_bound
 from ._exact.export import write_model
 from ._exact.result import ExactProgress, ExactResult
 from ._exact.solver import solve_exact
 from ._files.instances import read_instance, read_instances, write_instance
+from ._files.schedules import write_schedule
 from ._files.solutions import read_solution, write_solution
 from ._individuals.base import Individual
 from ._individuals.evaluation import evaluate, evaluate_delay_travel
@@ -15,18 +17,17 @@ from ._model.instance import Instance
 from ._model.parts import MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
 from ._model.schedule import Route, Schedule, Stop
 from ._plugins.combinators import Adaptive, InSequence, OneOf, WithProbability
-from ._plugins.parameters import Choice, Integer, Real
 from ._plugins.recipe import Recipe
 from ._plugins.recipe_files import list_recipes, load_recipe
 from ._plugins.registry import Operator, get_operator, list_operators, operator, register_recipe
-from ._plugins.run import Budget, Run, current_run
 from ._plugins.steps import Step
+from ._running.budget import Budget
+from ._running.run import Run, current_run
 from ._search.fleet import FleetStudy, study_fleet
 from ._search.profiling import OperatorStats
 from ._search.result import Progress, Result
 from ._search.solve import solve
 from ._search.toolbox import make_toolbox
-from ._tables.dispatch import write_schedule
 
 __all__ = [
     "Adaptive",

@@ -4,13 +4,13 @@ Each `plot_` function draws on the matplotlib axis `ax`, or on a new pyplot figu
 the axis.
 """
 
+from yts_deap._pages.report import write_report
 from yts_deap._plots.convergence import plot_convergence
 from yts_deap._plots.fleet import plot_fleet
 from yts_deap._plots.front import plot_front
 from yts_deap._plots.gantt import plot_gantt
-from yts_deap._plots.report import write_report
-from yts_deap._plots.weightings import solve_front
 from yts_deap._plots.yard import plot_yard
+from yts_deap._search.front import solve_front
 
 __all__ = [
     "plot_convergence",

@@ -5,10 +5,11 @@ import pytest
 
 import yts_deap as yts
 from support import DATA, PAPER_EXAMPLE, ROOT, run
-from yts_deap._exact import assignment, bound
-from yts_deap._exact.bound import lower_bound
-from yts_deap._exact.congestion import TimePrices
-from yts_deap._exact.demands import Demands
+from yts_deap._exact.bound import assignment
+from yts_deap._exact.bound import quick as bound
+from yts_deap._exact.bound.congestion import TimePrices
+from yts_deap._exact.bound.demands import Demands
+from yts_deap._exact.bound.quick import lower_bound
 from yts_deap.testing import random_instance
 
 
@@ -84,7 +85,7 @@ def test_cheapest_spans_match_a_scan_and_stay_above_their_chords():
 
 def test_it_needs_no_highspy():
     code = (
-        "import sys, yts_deap; from yts_deap._exact.bound import lower_bound;"
+        "import sys, yts_deap; from yts_deap._exact.bound.quick import lower_bound;"
         "lower_bound(yts_deap.read_instance(sys.argv[1])); print('highspy' in sys.modules)"
     )
     assert run(sys.executable, "-c", code, PAPER_EXAMPLE).stdout.strip() == "False"

@@ -6,10 +6,11 @@ import pytest
 
 import yts_deap as yts
 from support import PAPER_OPTIMUM
-from yts_deap._exact import proof, pruning
-from yts_deap._exact.branching import split
-from yts_deap._exact.highs import run_highs
+from yts_deap._exact import proof
+from yts_deap._exact.milp.highs import run_highs
 from yts_deap._exact.network import ArcValues
+from yts_deap._exact.pricing import pruning
+from yts_deap._exact.pricing.branching import split
 from yts_deap._exact.solver import solve_exact
 
 

@@ -7,10 +7,10 @@ from deap import tools
 import yts_deap as yts
 from yts_deap import plots
 from yts_deap._files.trace import thinned_trace
-from yts_deap._pages.figures import encode_figure, new_figure
+from yts_deap._plots.figures import encode_figure, new_figure
 from yts_deap._plots.gantt import gantt_figure
-from yts_deap._plots.weightings import delay_and_travel
 from yts_deap._plots.yard import yard_figure
+from yts_deap._search.front import delay_and_travel
 from yts_deap.testing import random_instance
 
 pytestmark = pytest.mark.filterwarnings("error")

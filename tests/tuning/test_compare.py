@@ -9,7 +9,7 @@ from yts_tuning import compare, read_runs
 from yts_tuning._analysis.references import load_reference
 from yts_tuning._reports.comparison import comparison_report, instance_table
 from yts_tuning._reports.comparison_plots import _undecided_groups, convergence_plot
-from yts_tuning._reports.tables import Table
+from yts_tuning._reports.tables import ReportTable
 
 
 def test_a_recipe_does_not_differ_from_its_copy_even_at_equal_time(yards):
@@ -49,8 +49,8 @@ def test_instance_table():
 
 
 def test_a_long_latex_table_can_break_across_pages():
-    assert "longtable" in Table("t", "", ["a"], [["1"]] * 90).to_latex()
-    assert "longtable" not in Table("t", "", ["a"], [["1"]] * 9).to_latex()
+    assert "longtable" in ReportTable("t", "", ["a"], [["1"]] * 90).to_latex()
+    assert "longtable" not in ReportTable("t", "", ["a"], [["1"]] * 9).to_latex()
 
 
 def test_the_rank_diagram_joins_only_recipes_that_do_not_differ():

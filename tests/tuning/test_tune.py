@@ -25,7 +25,7 @@ def study(yards, tmp_path_factory):
 @pytest.fixture
 def _no_report(monkeypatch):
     """Drawing takes longer than these studies do."""
-    monkeypatch.setattr("yts_tuning._study.tuning.tuning_report", Mock())
+    monkeypatch.setattr("yts_tuning._experiments.tuning.tuning_report", Mock())
 
 
 @pytest.mark.usefixtures("_no_report")

@@ -13,12 +13,9 @@ from importlib.metadata import entry_points, version
 from pkgutil import iter_modules
 from typing import Any
 
+from yts_deap._base.errors import ChromosomeError, InputError
 from yts_deap._cli import commands
-from yts_deap._errors import ChromosomeError, InputError
-
-EXIT_REJECTED = 1
-EXIT_BAD_INPUT = 2
-EXIT_INTERRUPTED = 130
+from yts_deap._cli.exit_codes import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 
 
 def main() -> None:

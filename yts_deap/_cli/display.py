@@ -12,7 +12,7 @@ from rich.table import Table
 
 from yts_deap._model.schedule import Schedule
 from yts_deap._search.result import Progress
-from yts_deap._tables.timeline import Timeline
+from yts_deap._tables.cells.timeline import Timeline
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _PIPE_WIDTH = 200

@@ -17,11 +17,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from yts_deap._errors import InputError, shorten
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._files.instances import read_instance
 from yts_deap._model.instance import Instance
-from yts_deap._tables.layout import table_files
-from yts_deap._tables.options import NoTrucksError, flag
+from yts_deap._tables.schema.layout import table_files
+from yts_deap._tables.schema.options import NoTrucksError, flag
 
 InstancePath = Annotated[
     Path,

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from yts_deap._errors import InputError, shorten
-from yts_deap._files.documents import naming_source
+from yts_deap._base.documents import naming_source
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import load_recipe, parse_toml
 

@@ -1,1 +1,1 @@
-"""The exact solver and the quick lower bound."""
+"""Proofs: the quick bound, branch and price, and the MILP, with the solver that joins them."""

@@ -5,12 +5,12 @@ from __future__ import annotations
 import tempfile
 from pathlib import Path
 
-from yts_deap._errors import InputError
-from yts_deap._exact.bound import least_travel
-from yts_deap._exact.formulation import Formulation
+from yts_deap._base.disk import PathLike, check_writable, write_atomically
+from yts_deap._base.errors import InputError
+from yts_deap._exact.bound.quick import least_travel
+from yts_deap._exact.milp.formulation import Formulation
 from yts_deap._exact.network import build_network
 from yts_deap._exact.solver import checked_yard, run_heuristic
-from yts_deap._files.disk import PathLike, check_writable, write_atomically
 from yts_deap._model.instance import Instance
 
 
@@ -21,7 +21,7 @@ def write_model(instance: Instance, path: PathLike) -> None:
     """
     from highspy import HighsStatus
 
-    from yts_deap._exact.highs_process import load
+    from yts_deap._exact.milp.highs_process import load
 
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):

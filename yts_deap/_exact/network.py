@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from yts_deap._errors import InputError
+from yts_deap._base.errors import InputError
 from yts_deap._exact.geometry import delay_rates, may_use, travel_times
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard

@@ -15,12 +15,12 @@ from itertools import count
 
 import numpy as np
 
-from yts_deap._exact.bound import least_travel
-from yts_deap._exact.branching import as_schedule, split
-from yts_deap._exact.formulation import Formulation
-from yts_deap._exact.highs import run_highs
+from yts_deap._exact.bound.quick import least_travel
+from yts_deap._exact.milp.formulation import Formulation
+from yts_deap._exact.milp.highs import run_highs
 from yts_deap._exact.network import ArcValues, Network, build_network
-from yts_deap._exact.pruning import Pruning
+from yts_deap._exact.pricing.branching import as_schedule, split
+from yts_deap._exact.pricing.pruning import Pruning
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import yard_views
 from yts_deap._model.instance import Instance

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any, Literal, NamedTuple
 
-from yts_deap._files.disk import PathLike
+from yts_deap._base.disk import PathLike
 from yts_deap._files.solutions import write_solution
 from yts_deap._model.schedule import Schedule
 from yts_deap._search.result import versions

@@ -7,18 +7,18 @@ from contextlib import closing
 
 from numba.core import event
 
-from yts_deap._errors import InputError, shorten
-from yts_deap._exact.bound import lower_bound
+from yts_deap._base.disk import PathLike
+from yts_deap._base.errors import InputError, shorten
+from yts_deap._exact.bound.quick import lower_bound
 from yts_deap._exact.network import check_size
 from yts_deap._exact.proof import Proof
 from yts_deap._exact.result import ExactProgress, ExactResult, Status, proven_gap
-from yts_deap._files.disk import PathLike
 from yts_deap._individuals.base import Individual
 from yts_deap._kernels.layout import Yard, yard_views
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._plugins.run import Budget
-from yts_deap._search.clock import SearchClock
+from yts_deap._running.budget import Budget
+from yts_deap._running.clock import SearchClock
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve, warm_start
 

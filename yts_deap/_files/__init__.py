@@ -1,1 +1,1 @@
-"""Reading and writing instances and solutions."""
+"""Instances, solutions and dispatch lists on disk, in whichever format the path names."""

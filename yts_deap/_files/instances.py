@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Unpack
 
-from yts_deap._errors import InputError, suggest
-from yts_deap._files.disk import PathLike
-from yts_deap._files.documents import naming_source, read_document, write_document
+from yts_deap._base.disk import PathLike
+from yts_deap._base.documents import naming_source, read_document, write_document
+from yts_deap._base.errors import InputError, suggest
 from yts_deap._model.instance import INSTANCE_FORMAT, INSTANCE_VERSION, Instance
-from yts_deap._tables.layout import WORKBOOK_SUFFIXES, holds_tables, is_table_folder
-from yts_deap._tables.options import ReadOptions
+from yts_deap._tables.schema.layout import WORKBOOK_SUFFIXES, holds_tables, is_table_folder
+from yts_deap._tables.schema.options import ReadOptions
 
 
 def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
@@ -29,7 +29,7 @@ def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
         raise TypeError(f"read_instance() has no option {name!r}{suggest(name, known)}")
     given = {name: value for name, value in options.items() if value is not None}
     if holds_tables(Path(path)):
-        from yts_deap._tables.reading import read_tables
+        from yts_deap._tables.reading.instance import read_tables
 
         return read_tables(Path(path), given)
 
@@ -39,7 +39,7 @@ def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
         if not given:
             return instance
 
-        from yts_deap._tables.overrides import override_json
+        from yts_deap._tables.reading.overrides import override_json
 
         return override_json(instance, given)
 
@@ -73,7 +73,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     """
     target = Path(path)
     if holds_tables(target) or not (target.suffix or target.exists()):
-        from yts_deap._tables.writing import write_tables
+        from yts_deap._tables.writing.instance import write_tables
 
         write_tables(instance, target)
     else:

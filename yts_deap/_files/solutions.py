@@ -10,9 +10,9 @@ from typing import Any
 
 from pydantic import ConfigDict
 
-from yts_deap._errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
-from yts_deap._files.disk import PathLike
-from yts_deap._files.documents import naming_source, read_document, write_document
+from yts_deap._base.disk import PathLike
+from yts_deap._base.documents import naming_source, read_document, write_document
+from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.fields import Figure, Model, Text
 from yts_deap._model.instance import Instance

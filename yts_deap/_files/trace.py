@@ -1,13 +1,13 @@
-"""The course of a search, thinned so that a solution file can carry it."""
+"""The course of a search, thinned so that a solution file or a stored run can carry it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from yts_deap._errors import InputError
-from yts_deap._files.disk import PathLike
-from yts_deap._files.documents import naming_source, read_document
+from yts_deap._base.disk import PathLike
+from yts_deap._base.documents import naming_source, read_document
+from yts_deap._base.errors import InputError
 from yts_deap._files.solutions import SOLUTION_FORMAT, SOLUTION_VERSION
 from yts_deap._model.fields import Figure, Model
 
@@ -27,11 +27,11 @@ class _Trace(Model):
 
 
 def thinned_trace(log: Log) -> list[dict[str, Any]]:
-    """Keep the first and last rows of a logbook, and an even share of those with a gain."""
+    """Keep a short logbook whole; else its ends, and an even share of the rows with a gain."""
     gains = [0, *(n for n in range(1, len(log)) if log[n]["best"] < log[n - 1]["best"])]
     step = max(len(gains) / _MOST_ROWS, 1)
     kept = {gains[int(n * step)] for n in range(min(len(gains), _MOST_ROWS))}
-    rows = sorted({*kept, gains[-1], len(log) - 1})
+    rows = range(len(log)) if len(log) <= _MOST_ROWS else sorted({*kept, gains[-1], len(log) - 1})
     return [{name: log[n][name] for name in _Row.model_fields} for n in rows]
 
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from yts_deap._errors import ChromosomeError, shorten
+from yts_deap._base.errors import ChromosomeError, shorten
+from yts_deap._base.naming import public
 from yts_deap._individuals.fitness import ObjectiveFitness
 
 if TYPE_CHECKING:
-    from yts_deap._individuals.route import RouteIndividual
     from yts_deap._model.instance import Instance
     from yts_deap._model.schedule import Schedule
 
@@ -26,6 +26,7 @@ else:
     MutableSequence.register(_ListMethods)
 
 
+@public
 class Individual(_ListMethods):
     """A DEAP individual that behaves as a list of genes. It holds no reference to its instance.
 
@@ -52,12 +53,13 @@ class Individual(_ListMethods):
         """Return the individual that dispatches the requests, given by index, in this order."""
 
     @abstractmethod
-    def decode(self, instance: Instance) -> RouteIndividual:
+    def decode(self, instance: Instance) -> Any:
         """Return a new `RouteIndividual` with the same schedule."""
 
     def to_schedule(self, instance: Instance) -> Schedule:
         """Return the schedule, with every start, completion and delay."""
-        return self.decode(instance).to_schedule(instance)
+        schedule: Schedule = self.decode(instance).to_schedule(instance)
+        return schedule
 
     def clone(self, memo: dict[int, Any] | None = None) -> Self:
         """Return a deep copy, with the fitness and any attributes that were added."""

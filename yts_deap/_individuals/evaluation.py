@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from yts_deap._errors import ChromosomeError
+from yts_deap._base.errors import ChromosomeError
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.chromosome import score
@@ -33,4 +33,7 @@ def as_routes(individual: object, instance: Instance) -> RouteIndividual:
             f"expected an individual, not a {type(individual).__name__}; an operator must change "
             "its individuals in place and return them in a tuple"
         )
-    return individual if isinstance(individual, RouteIndividual) else individual.decode(instance)
+    if isinstance(individual, RouteIndividual):
+        return individual
+    routes: RouteIndividual = individual.decode(instance)
+    return routes

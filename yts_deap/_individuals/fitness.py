@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from deap import base
 
+from yts_deap._base.naming import public
 
+
+@public
 class ObjectiveFitness(base.Fitness):  # type: ignore[misc]
     """The objective, minimised."""
 
@@ -26,6 +29,7 @@ class ObjectiveFitness(base.Fitness):  # type: ignore[misc]
         self.wvalues = ()
 
 
+@public
 class DelayTravelFitness(base.Fitness):  # type: ignore[misc]
     """Weighted delay and travel time, both minimised."""
 

@@ -8,12 +8,14 @@ from typing import Self
 
 import numpy as np
 
-from yts_deap._errors import ChromosomeError
+from yts_deap._base.errors import ChromosomeError
+from yts_deap._base.naming import public
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 
 
+@public
 class PriorityIndividual(Individual):
     """A permutation of request indices.
 
@@ -36,6 +38,7 @@ class PriorityIndividual(Individual):
         return RouteIndividual.from_order(instance, self.genes)
 
 
+@public
 class RandomKeyIndividual(Individual):
     """One finite float for each request, decoded as a `PriorityIndividual` by rising key."""
 

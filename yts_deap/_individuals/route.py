@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from yts_deap._errors import ChromosomeError, shorten
+from yts_deap._base.errors import ChromosomeError, shorten
+from yts_deap._base.naming import public
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.decoding import build_schedule
 from yts_deap._kernels.chromosome import score
@@ -19,6 +20,7 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 
 
+@public
 class RouteIndividual(Individual):
     """Every truck's route, and every discharge's slot.
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from yts_deap._errors import ChromosomeError
+from yts_deap._base.errors import ChromosomeError
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Yard, unpack
 from yts_deap._kernels.timing import drop_off, score_route, serve, travel_time, weigh

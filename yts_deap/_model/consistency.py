@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yts_deap._errors import Problem, shorten, suggest
+from yts_deap._base.errors import Problem, shorten, suggest
+from yts_deap._model.description import Description
 from yts_deap._model.parts import MatrixTravel
-
-if TYPE_CHECKING:
-    from yts_deap._model.instance import Instance
 
 _PLACE_FIELDS = {
     "requests": ("origin", "destination"),
@@ -20,7 +17,7 @@ _PLACE_FIELDS = {
 }
 
 
-def reference_problems(instance: Instance) -> Iterator[Problem]:
+def reference_problems(instance: Description) -> Iterator[Problem]:
     """Find repeated ids, and names of places and slots that do not exist."""
     for table in _PLACE_FIELDS:
         for index, name in _repeats([part.id for part in getattr(instance, table)]):
@@ -59,7 +56,7 @@ def _repeats(names: Sequence[str]) -> Iterator[tuple[int, str]]:
         seen.add(name)
 
 
-def storage_problems(instance: Instance) -> Iterator[Problem]:
+def storage_problems(instance: Description) -> Iterator[Problem]:
     """Find out whether every discharge can be stored at once."""
     discharges = sum(request.type == "discharge" for request in instance.requests)
     capacity = sum(slot.capacity for slot in instance.slots)
@@ -70,7 +67,7 @@ def storage_problems(instance: Instance) -> Iterator[Problem]:
         yield from _overbooked_slots(instance)
 
 
-def _overbooked_slots(instance: Instance) -> Iterator[Problem]:
+def _overbooked_slots(instance: Description) -> Iterator[Problem]:
     """Name a set of requests whose allowed slots are too few for them (Hall's condition)."""
     from scipy.sparse import csgraph, csr_array
 

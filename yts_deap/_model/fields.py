@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from yts_deap._errors import MAX_PROBLEMS_SHOWN, InputError, Problem, shorten, suggest
-from yts_deap._model.limits import MAX_MAGNITUDE
+from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem, shorten, suggest
+from yts_deap._base.limits import MAX_MAGNITUDE
 
 
 def _as_text(value: object) -> str:

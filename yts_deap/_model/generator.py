@@ -5,9 +5,9 @@ from __future__ import annotations
 import random
 from typing import Any
 
-from yts_deap._errors import InputError, suggest
+from yts_deap._base.errors import InputError, suggest
+from yts_deap._base.limits import MAX_MAGNITUDE, MAX_REQUESTS, MAX_SLOTS
 from yts_deap._model.instance import Instance
-from yts_deap._model.limits import MAX_MAGNITUDE, MAX_REQUESTS, MAX_SLOTS
 
 _SIDE = 1500
 # Loads, discharges and slots.

@@ -4,57 +4,31 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import count, islice
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import model_validator
 
-from yts_deap._errors import MAX_PROBLEMS_SHOWN, InputError, Problem
+from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem
+from yts_deap._base.naming import public
 from yts_deap._model.consistency import reference_problems, storage_problems
-from yts_deap._model.fields import FrozenPoints, Model, Point, Text, as_count
-from yts_deap._model.limits import MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
+from yts_deap._model.description import Description, as_fleet
 from yts_deap._model.packing import pack
 from yts_deap._model.parts import (
     MatrixTravel,
-    MetricTravel,
-    Request,
-    Slot,
-    TimeOrigin,
     Truck,
-    Weights,
 )
 
 INSTANCE_FORMAT = "yts-instance"
 INSTANCE_VERSION = 1
 
-_LIMITS = {"requests": MAX_REQUESTS, "slots": MAX_SLOTS, "trucks": MAX_TRUCKS}
 
-
-def _as_fleet(trucks: object) -> object:
-    if isinstance(trucks, list | tuple):
-        fleet = trucks
-    else:
-        size = as_count(trucks)
-        if size > MAX_TRUCKS:
-            raise ValueError(f"there are {size:,}; the limit is {MAX_TRUCKS:,}")
-        fleet = [{"id": str(number + 1)} for number in range(size)]
-    if not fleet:
-        raise ValueError("at least one truck is needed")
-    return fleet
-
-
-def _as_travel(travel: object) -> MetricTravel | MatrixTravel:
-    if isinstance(travel, MetricTravel | MatrixTravel):
-        return travel
-    is_matrix = isinstance(travel, dict) and ("times" in travel or "locations" in travel)
-    return (MatrixTravel if is_matrix else MetricTravel).from_dict(travel)
-
-
-class Instance(Model):
+@public
+class Instance(Description):
     """An immutable, validated problem. Parts may be given as objects or as dicts.
 
     Times are seconds. `time_origin` is the clock time, or the date and time, of second 0; with
@@ -68,25 +42,6 @@ class Instance(Model):
     >>> len(yard.replace(trucks=5).trucks)
     5
     """
-
-    name: Text = "instance"
-    time_origin: TimeOrigin | None = None
-    trucks: Annotated[tuple[Truck, ...], BeforeValidator(_as_fleet)]
-    weights: Weights = Weights()
-    travel: Annotated[MetricTravel | MatrixTravel, BeforeValidator(_as_travel)] = MetricTravel()
-    locations: Annotated[Mapping[Text, Point], AfterValidator(FrozenPoints)] = Field(
-        default_factory=lambda: FrozenPoints({})
-    )
-    requests: tuple[Request, ...]
-    slots: tuple[Slot, ...] = ()
-
-    @field_validator(*_LIMITS, mode="before")
-    @classmethod
-    def _refuse_too_many(cls, parts: object, info: Any) -> object:
-        limit = _LIMITS[info.field_name]
-        if isinstance(parts, Sized) and len(parts) > limit:
-            raise ValueError(f"there are {len(parts):,}; the limit is {limit:,}")
-        return parts
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
@@ -128,7 +83,7 @@ class Instance(Model):
 
     def _to_dict_without_travel(self) -> dict[str, Any]:
         trucks = [truck.model_dump(exclude_defaults=True) for truck in self.trucks]
-        is_plain_fleet = trucks == _as_fleet(len(trucks))
+        is_plain_fleet = trucks == as_fleet(len(trucks))
         return {
             "name": self.name,
             "trucks": len(trucks) if is_plain_fleet else trucks,

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from yts_deap._kernels import layout
 from yts_deap._kernels.layout import NONE
+from yts_deap._model.description import Description
 from yts_deap._model.fields import Place
 from yts_deap._model.parts import MatrixTravel
-
-if TYPE_CHECKING:
-    from yts_deap._model.instance import Instance
 
 # Looking a time up beats computing it while the table fits in a cache; this one takes 8 MB.
 _MOST_PLACES_TABULATED = 1024
@@ -23,7 +21,7 @@ _MOST_PLACES_TABULATED = 1024
 class _Places:
     """Numbers places: as the matrix does, or else one number for each distinct point."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Description) -> None:
         travel = instance.travel
         is_matrix = isinstance(travel, MatrixTravel)
         self._points = {} if is_matrix else instance.locations
@@ -41,7 +39,7 @@ class _Places:
         return np.array(points, dtype=layout.POINT)
 
 
-def pack(instance: Instance) -> NDArray[np.uint8]:
+def pack(instance: Description) -> NDArray[np.uint8]:
     places = _Places(instance)
     requests, allowed = _requests(instance, places)
     slots = np.array(
@@ -93,7 +91,7 @@ def _table(points: NDArray[Any], metric: int, speed: float) -> NDArray[np.float6
     return np.asarray(metres / speed)
 
 
-def _requests(instance: Instance, places: _Places) -> tuple[NDArray[Any], NDArray[np.int64]]:
+def _requests(instance: Description, places: _Places) -> tuple[NDArray[Any], NDArray[np.int64]]:
     slot_index = {slot.id: index for index, slot in enumerate(instance.slots)}
     allowed: list[int] = []
     records = []

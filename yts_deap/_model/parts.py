@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, model_validator
 
-from yts_deap._errors import InputError, Problem, shorten
+from yts_deap._base.errors import InputError, Problem, shorten
+from yts_deap._base.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS, MIN_SPEED
+from yts_deap._base.naming import public
 from yts_deap._model.fields import Count, Model, NonNegative, Number, Place, Text
-from yts_deap._model.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS, MIN_SPEED
 
 
 def parse_time_origin(text: str) -> time | datetime:
@@ -33,6 +34,7 @@ def _as_time_origin(value: object) -> str:
 TimeOrigin = Annotated[str, BeforeValidator(_as_time_origin)]
 
 
+@public
 class Request(Model):
     """One container to move: a load has a `destination`, a discharge goes to a slot.
 
@@ -64,6 +66,7 @@ class Request(Model):
         return self
 
 
+@public
 class Slot(Model):
     """A place for `capacity` containers, none of which is set down before `available`."""
 
@@ -73,6 +76,7 @@ class Slot(Model):
     available: Number | None = None
 
 
+@public
 class Truck(Model):
     """A truck. Without a `start`, it begins at the origin of its first request."""
 
@@ -82,6 +86,7 @@ class Truck(Model):
     available: Number = 0.0
 
 
+@public
 class Weights(Model):
     """What a second of delay and a second of travel cost."""
 
@@ -89,6 +94,7 @@ class Weights(Model):
     travel: NonNegative = 0.4
 
 
+@public
 class MetricTravel(Model):
     """Travel times from coordinates, at `speed` metres a second."""
 
@@ -124,6 +130,7 @@ def _as_matrix(rows: Any) -> NDArray[np.float64]:
     return times
 
 
+@public
 class MatrixTravel(Model):
     """Travel times as `times[from][to]`: any non-negative matrix, symmetric or not."""
 

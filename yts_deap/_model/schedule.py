@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from yts_deap._base.naming import public
 
+
+@public
 @dataclass(frozen=True, slots=True)
 class Stop:
     """One request as it is served. `slot` is None for a load; the rest is in seconds."""
@@ -18,6 +21,7 @@ class Stop:
     delay: float
 
 
+@public
 @dataclass(frozen=True, slots=True)
 class Route:
     """One truck's work. `end_travel` is the drive to its `end` after the last stop."""
@@ -42,6 +46,7 @@ class Route:
         return sum(stop.delay > 0 for stop in self.stops)
 
 
+@public
 @dataclass(frozen=True, slots=True, repr=False)
 class Schedule:
     """A scored schedule of the instance named `instance`, with one route for each truck."""

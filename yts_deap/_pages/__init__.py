@@ -1,1 +1,1 @@
-"""What every figure and self-contained HTML page shares."""
+"""Self-contained HTML pages."""

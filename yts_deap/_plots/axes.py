@@ -11,11 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
-from yts_deap._errors import InputError, shorten, suggest
+from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._pages.figures import COLOURS
-from yts_deap._tables.dispatch import Job, jobs_by_truck
+from yts_deap._model.trips import Trip, trips_by_truck
+from yts_deap._plots.figures import COLOURS
 
 BLUE, VERMILION, GREEN, _, AMBER, _, BLACK, GREY = COLOURS
 GRID = "#EDEFF2"
@@ -54,8 +54,8 @@ def legend_above(ax: Axes, handles: Sequence[Artist], columns: int = 8) -> None:
 
 def chosen_jobs(
     schedule: Schedule, instance: Instance, trucks: Collection[str] | None
-) -> dict[str, list[Job]]:
-    jobs = jobs_by_truck(schedule, instance)
+) -> dict[str, list[Trip]]:
+    jobs = trips_by_truck(schedule, instance)
     wanted = [trucks] if isinstance(trucks, str) else [str(truck) for truck in trucks or jobs]
     for truck in wanted:
         if truck not in jobs:

@@ -9,10 +9,10 @@ from typing import Literal
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from yts_deap._errors import InputError, shorten
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._files.trace import Log
-from yts_deap._pages.figures import COLOURS, plain_label
 from yts_deap._plots.axes import GRID, ready_axis, thousands
+from yts_deap._plots.figures import COLOURS, plain_label
 from yts_deap._search.result import Result
 
 _EFFORTS = {"gen": "Generation", "evals": "Evaluations", "seconds": "Seconds"}

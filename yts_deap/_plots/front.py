@@ -19,7 +19,7 @@ from yts_deap._plots.axes import (
     ready_axis,
     thousands,
 )
-from yts_deap._plots.weightings import Costs, delay_and_travel, undominated
+from yts_deap._search.front import Costs, delay_and_travel, undominated
 
 _SPREAD_FOR_LOG = 30
 

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._pages.figures import new_figure, plain_label
+from yts_deap._model.trips import Trip
 from yts_deap._plots.axes import (
     BLACK,
     BLUE,
@@ -25,9 +25,9 @@ from yts_deap._plots.axes import (
     legend_above,
     ready_axis,
 )
+from yts_deap._plots.figures import new_figure, plain_label
 from yts_deap._plots.time_axis import label_time_axis
-from yts_deap._tables.dispatch import Job
-from yts_deap._tables.timeline import Timeline
+from yts_deap._tables.cells.timeline import Timeline
 
 # The colour and the height of each kind of bar.
 _BARS = {
@@ -120,7 +120,7 @@ def _height(trucks: int) -> float:
     return min(0.6 * trucks, max(3.6, 0.26 * trucks), 14) + 0.3
 
 
-def _span(schedule: Schedule, jobs: Mapping[str, Sequence[Job]]) -> tuple[float, float]:
+def _span(schedule: Schedule, jobs: Mapping[str, Sequence[Trip]]) -> tuple[float, float]:
     """Return the time from the first move to the last, less any long wait before it."""
     working = [route for route in schedule.routes if jobs.get(route.truck)]
     low = min((r.stops[0].start - r.stops[0].empty_travel for r in working), default=0.0)
@@ -129,7 +129,7 @@ def _span(schedule: Schedule, jobs: Mapping[str, Sequence[Job]]) -> tuple[float,
     return (0 if 0 <= low < (high - low) / 4 else low - margin), high + margin
 
 
-def _phases(jobs: Sequence[Job], end_travel: float) -> Iterator[tuple[str, float, float]]:
+def _phases(jobs: Sequence[Trip], end_travel: float) -> Iterator[tuple[str, float, float]]:
     for job in jobs:
         stop = job.stop
         arrival = job.departure + stop.empty_travel
@@ -142,7 +142,7 @@ def _phases(jobs: Sequence[Job], end_travel: float) -> Iterator[tuple[str, float
         yield "empty", jobs[-1].stop.completion, jobs[-1].stop.completion + end_travel
 
 
-def _mark_late(ax: Axes, shown: Sequence[tuple[int, Job]], size: float) -> Line2D:
+def _mark_late(ax: Axes, shown: Sequence[tuple[int, Trip]], size: float) -> Line2D:
     late = [(job.stop.completion, row - 0.39) for row, job in shown if job.stop.delay > 0]
     times, rows = [time for time, _ in late], [row for _, row in late]
     ax.plot(times, rows, "v", color=VERMILION, markersize=size, markeredgewidth=0, label="late")
@@ -151,7 +151,7 @@ def _mark_late(ax: Axes, shown: Sequence[tuple[int, Job]], size: float) -> Line2
 
 def _label_requests(
     ax: Axes,
-    shown: Sequence[tuple[int, Job]],
+    shown: Sequence[tuple[int, Trip]],
     points_a_second: float,
     low: float,
     row_points: float,

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from yts_deap._errors import InputError
-from yts_deap._files.disk import check_writable, write_atomically
-from yts_deap._pages.figures import encode_figure
+from yts_deap._base.disk import check_writable, write_atomically
+from yts_deap._base.errors import InputError
+from yts_deap._plots.figures import encode_figure
 
 
 def check_figure_path(path: Path) -> None:

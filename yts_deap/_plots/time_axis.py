@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, Locator
 
 from yts_deap._plots.axes import thousands
-from yts_deap._tables.timeline import DAY, Timeline
-from yts_deap._tables.times import since_midnight
+from yts_deap._tables.cells.timeline import DAY, Timeline
+from yts_deap._tables.cells.times import since_midnight
 
 _MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _STEPS = (1, 5, 10, 30, *(60 * minutes for minutes in _MINUTES))

@@ -17,10 +17,10 @@ from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
 from yts_deap._model.parts import Truck
 from yts_deap._model.schedule import Schedule
-from yts_deap._pages.figures import COLOURS, new_figure, plain_label
+from yts_deap._model.trips import Trip
 from yts_deap._plots.axes import AMBER, BLACK, BLUE, GREY, chosen_jobs, legend_above, ready_axis
+from yts_deap._plots.figures import COLOURS, new_figure, plain_label
 from yts_deap._plots.positions import Point, named_positions
-from yts_deap._tables.dispatch import Job
 
 _Locate = Callable[[Place], Point]
 _TRUCK_COLOURS = COLOURS[:6]
@@ -102,7 +102,7 @@ def yard_figure(
 
 
 def _draw_route(
-    ax: Axes, truck: Truck, jobs: Sequence[Job], locate: _Locate, colour: str, crowd: int
+    ax: Axes, truck: Truck, jobs: Sequence[Trip], locate: _Locate, colour: str, crowd: int
 ) -> None:
     if not jobs:
         return
@@ -134,7 +134,7 @@ def _draw_route(
 
 
 def _draw_places(
-    ax: Axes, instance: Instance, jobs: Mapping[str, Sequence[Job]], locate: _Locate
+    ax: Axes, instance: Instance, jobs: Mapping[str, Sequence[Trip]], locate: _Locate
 ) -> list[Artist]:
     served = [job for route in jobs.values() for job in route]
     filled = {job.stop.slot for job in served}
@@ -163,7 +163,7 @@ def _draw_places(
     return keys
 
 
-def _label(ax: Axes, served: Sequence[Job], locate: _Locate) -> None:
+def _label(ax: Axes, served: Sequence[Trip], locate: _Locate) -> None:
     """Name the places if they are few, and the requests and slots at unnamed ones."""
     labels: dict[Point, dict[str, None]] = {}
     for job in served:

@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar
 
-from yts_deap._errors import InputError
+from yts_deap._base.errors import InputError
+from yts_deap._base.parameters import Parameter, Real
 from yts_deap._individuals.evaluation import evaluate
 from yts_deap._model.instance import Instance
-from yts_deap._plugins.parameters import Parameter, Real
-from yts_deap._plugins.run import IDLE, current_run
+from yts_deap._running.run import IDLE, current_run
 
 Variation = Callable[..., Any]
 WEIGHT = Real(0, tune=(0.05, 5), log=True)

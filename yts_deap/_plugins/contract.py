@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from yts_deap._errors import InputError
+from yts_deap._base.errors import InputError
+from yts_deap._base.parameters import Choice, Value
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.evaluation import evaluate
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
 from yts_deap._model.samples import random_instance
-from yts_deap._plugins.parameters import Choice, Value
 from yts_deap._plugins.registry import COMBINE, Operator, get_operator, list_operators
 
 # Requests and trucks: the edges first, then sizes that give most operators something to do.

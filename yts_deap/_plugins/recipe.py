@@ -10,15 +10,15 @@ from typing import Any
 
 import tomli_w
 
-from yts_deap._errors import InputError, shorten, suggest
-from yts_deap._files.disk import PathLike, write_atomically
+from yts_deap._base.disk import PathLike, write_atomically
+from yts_deap._base.errors import InputError, shorten, suggest
+from yts_deap._base.limits import MAX_NESTING
+from yts_deap._base.parameters import Choice, Integer, Parameter, Real, Value
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
-from yts_deap._model.limits import MAX_NESTING
 from yts_deap._plugins.combinators import WEIGHT, OneOf
-from yts_deap._plugins.parameters import Choice, Integer, Parameter, Real, Value
 from yts_deap._plugins.registry import OFF, ROLES
-from yts_deap._plugins.run import BUDGET_RANGES, Budget
 from yts_deap._plugins.steps import Step, StepReader, at, override_step
+from yts_deap._running.budget import BUDGET_RANGES, Budget
 
 RECIPE_FORMAT = "yts-recipe"
 RECIPE_VERSION = 1

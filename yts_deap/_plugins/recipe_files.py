@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from yts_deap._errors import InputError, shorten, suggest
-from yts_deap._files.disk import PathLike, read_text
-from yts_deap._files.documents import naming_source, strip_header
-from yts_deap._model.limits import MAX_NESTING, MAX_RECIPE_BYTES
+from yts_deap._base.disk import PathLike, read_text
+from yts_deap._base.documents import naming_source, strip_header
+from yts_deap._base.errors import InputError, shorten, suggest
+from yts_deap._base.limits import MAX_NESTING, MAX_RECIPE_BYTES
 from yts_deap._plugins.recipe import RECIPE_FORMAT, RECIPE_VERSION, Recipe
 from yts_deap._plugins.registry import recipe_files
 

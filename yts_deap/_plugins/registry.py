@@ -11,11 +11,11 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, TypeVar
 
-from yts_deap._errors import InputError, shorten, suggest
-from yts_deap._files.disk import PathLike
+from yts_deap._base.disk import PathLike
+from yts_deap._base.errors import InputError, shorten, suggest
+from yts_deap._base.parameters import Parameter, Value
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._plugins.combinators import COMBINATORS
-from yts_deap._plugins.parameters import Parameter, Value
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from yts_deap._errors import InputError, Problem, shorten, suggest
+from yts_deap._base.errors import InputError, Problem, shorten, suggest
+from yts_deap._base.parameters import Parameter, Value
 from yts_deap._plugins.combinators import WEIGHT, OneOf
-from yts_deap._plugins.parameters import Parameter, Value
 from yts_deap._plugins.registry import COMBINE, OFF, Operator, get_operator, list_operators
 
 KeyPath = tuple[str, ...]

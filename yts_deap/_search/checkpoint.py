@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from yts_deap._errors import InputError, shorten
-from yts_deap._files.disk import PathLike, check_writable
-from yts_deap._files.documents import naming_source, read_document, write_document
+from yts_deap._base.disk import PathLike, check_writable
+from yts_deap._base.documents import naming_source, read_document, write_document
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance

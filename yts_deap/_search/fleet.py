@@ -9,12 +9,12 @@ from functools import partial
 from itertools import takewhile
 from typing import Any
 
-from yts_deap._errors import InputError
+from yts_deap._base.errors import InputError
+from yts_deap._base.limits import MAX_TRUCKS
+from yts_deap._base.parameters import Integer, Real
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance, resized_fleet
-from yts_deap._model.limits import MAX_TRUCKS
 from yts_deap._model.schedule import Schedule
-from yts_deap._plugins.parameters import Integer, Real
 from yts_deap._plugins.recipe_files import RecipeLike
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve

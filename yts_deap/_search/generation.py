@@ -5,9 +5,9 @@ from __future__ import annotations
 import random
 from typing import Any
 
-from yts_deap._errors import InputError
+from yts_deap._base.errors import InputError
 from yts_deap._individuals.base import Individual
-from yts_deap._plugins.run import Run
+from yts_deap._running.run import Run
 from yts_deap._search.toolbox import unchanged
 
 _GRACE_SECONDS = 0.2

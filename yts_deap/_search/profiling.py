@@ -10,7 +10,7 @@ from typing import Any
 from yts_deap._individuals.evaluation import evaluate
 from yts_deap._model.instance import Instance
 from yts_deap._plugins.combinators import Combinator, Variation, operator_name
-from yts_deap._plugins.run import current_run
+from yts_deap._running.run import current_run
 from yts_deap._search.toolbox import unchanged
 
 

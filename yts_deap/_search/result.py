@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 from deap import tools
 
-from yts_deap._files.disk import PathLike
+from yts_deap._base.disk import PathLike
 from yts_deap._files.solutions import write_solution
 from yts_deap._files.trace import thinned_trace
 from yts_deap._individuals.base import Individual
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import Recipe
-from yts_deap._plugins.run import Budget
+from yts_deap._running.budget import Budget
 from yts_deap._search.profiling import OperatorStats
 
 

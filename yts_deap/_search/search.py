@@ -12,16 +12,17 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from yts_deap._errors import InputError
-from yts_deap._files.disk import PathLike
+from yts_deap._base.disk import PathLike
+from yts_deap._base.errors import InputError
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._plugins.combinators import operator_name
 from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
-from yts_deap._plugins.run import ACTIVE_RUN, Budget, Run
+from yts_deap._running.budget import Budget
+from yts_deap._running.clock import SearchClock, supervising
+from yts_deap._running.run import ACTIVE_RUN, Run
 from yts_deap._search.checkpoint import Checkpoint
-from yts_deap._search.clock import SearchClock, supervising
 from yts_deap._search.generation import evaluate_all, next_generation
 from yts_deap._search.profiling import instrument
 from yts_deap._search.result import Progress, Result
@@ -33,7 +34,7 @@ _CALLED_BY_LOOP = ("population", "evaluate", "select", "mate", "mutate", "improv
 
 
 @dataclass(frozen=True)
-class Plan:
+class SearchSetup:
     """The checked arguments of `solve`. Without `seed_is_given`, a checkpoint's seed prevails."""
 
     instance: Instance
@@ -47,22 +48,22 @@ class Plan:
 
 
 class Search:
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self._recipe = plan.algorithm if isinstance(plan.algorithm, Recipe) else None
+    def __init__(self, setup: SearchSetup) -> None:
+        self._setup = setup
+        self._recipe = setup.algorithm if isinstance(setup.algorithm, Recipe) else None
         self._toolbox = (
-            make_toolbox(plan.instance, self._recipe)
+            make_toolbox(setup.instance, self._recipe)
             if self._recipe
-            else _completed(plan.algorithm)
+            else _completed(setup.algorithm)
         )
         self._checkpoint = None
-        if plan.checkpoint is not None:
+        if setup.checkpoint is not None:
             settings = _settings(self._recipe or self._toolbox)
-            self._checkpoint = Checkpoint(plan.checkpoint, plan.instance, settings)
-        records = instrument(self._toolbox, plan.instance) if plan.profile else {}
-        _ = plan.instance.packed  # Made now, so that the first of several searches is not charged.
+            self._checkpoint = Checkpoint(setup.checkpoint, setup.instance, settings)
+        records = instrument(self._toolbox, setup.instance) if setup.profile else {}
+        _ = setup.instance.packed  # Made now, so that the first of several searches is not charged.
         self._clock = SearchClock()
-        self._state = SearchState(Run(plan.budget, self._clock.read), plan.seed, records)
+        self._state = SearchState(Run(setup.budget, self._clock.read), setup.seed, records)
 
     def interrupt(self) -> None:
         self._state.run._interrupted = True
@@ -80,7 +81,7 @@ class Search:
             seconds = run.seconds
         assert state.best is not None
         return Result(
-            state.best.to_schedule(self._plan.instance),
+            state.best.to_schedule(self._setup.instance),
             state.best,
             state.population,
             state.logbook,
@@ -95,19 +96,19 @@ class Search:
         )
 
     def _start(self) -> None:
-        plan, state, toolbox = self._plan, self._state, self._toolbox
-        wanted_seed = plan.seed if plan.seed_is_given else None
+        setup, state, toolbox = self._setup, self._state, self._toolbox
+        wanted_seed = setup.seed if setup.seed_is_given else None
         if self._checkpoint and self._checkpoint.resume(state, wanted_seed):
             return
         population = list(toolbox.population(n=toolbox.population_size))
         if not population or not isinstance(population[0], Individual):
             raise InputError("the toolbox's `population` must return a list of individuals")
         rivals = []
-        if plan.initial is not None:
-            population = [_like(population[0], plan.initial, plan.instance), *population[:-1]]
+        if setup.initial is not None:
+            population = [_like(population[0], setup.initial, setup.instance), *population[:-1]]
             if not isinstance(population[0], RouteIndividual):
                 # A decoder may not reproduce the warm start, yet the result must be no worse.
-                rivals = evaluate_all(toolbox, [plan.initial.clone()], state.run)
+                rivals = evaluate_all(toolbox, [setup.initial.clone()], state.run)
         scored = evaluate_all(toolbox, population, state.run)
         state.record(scored, scored + rivals)
 

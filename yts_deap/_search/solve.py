@@ -6,19 +6,19 @@ import random
 
 from deap import base
 
-from yts_deap._errors import InputError, shorten
-from yts_deap._files.disk import PathLike
+from yts_deap._base.disk import PathLike
+from yts_deap._base.errors import InputError, shorten
+from yts_deap._base.parameters import Integer
 from yts_deap._files.solutions import read_solution
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._plugins.parameters import Integer
 from yts_deap._plugins.recipe import DEFAULTS
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
-from yts_deap._plugins.run import Budget
+from yts_deap._running.budget import Budget
 from yts_deap._search.result import Result
-from yts_deap._search.search import Callback, Plan, Search
+from yts_deap._search.search import Callback, Search, SearchSetup
 from yts_deap._search.toolbox import DEFAULT_RECIPE
 
 
@@ -56,7 +56,7 @@ def solve(
     if not budget.is_finite:
         usual = getattr(getattr(algorithm, "recipe", algorithm), "budget", None)
         budget = Budget(**(usual.to_dict() if usual else DEFAULTS["budget"]) | budget.to_dict())
-    plan = Plan(
+    setup = SearchSetup(
         instance,
         algorithm,
         budget,
@@ -67,11 +67,11 @@ def solve(
         profile,
     )
     if Integer(1, 256).check("workers", workers) == 1:
-        return Search(plan).run(callback)
+        return Search(setup).run(callback)
 
     from yts_deap._search.workers import search_in_parallel
 
-    return search_in_parallel(plan, workers, callback)
+    return search_in_parallel(setup, workers, callback)
 
 
 def warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from deap import tools
 
 from yts_deap._individuals.base import Individual
-from yts_deap._plugins.run import Run
+from yts_deap._running.run import Run
 from yts_deap._search.profiling import OperatorStats
 
 LOG_COLUMNS = ("gen", "evals", "seconds", "min", "avg", "max", "best")

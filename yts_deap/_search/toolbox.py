@@ -9,13 +9,13 @@ from typing import Any
 
 from deap import base, tools
 
+from yts_deap._base.parameters import Value
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.evaluation import evaluate_delay_travel, evaluate_on
 from yts_deap._individuals.fitness import DelayTravelFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
 from yts_deap._plugins.combinators import Adaptive, OneOf
-from yts_deap._plugins.parameters import Value
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._plugins.steps import Step
 

@@ -3,55 +3,45 @@
 from __future__ import annotations
 
 import random
-import signal
 import threading
+from concurrent import futures as waiting
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
-import loky
-
+from yts_deap._base.processes import Worker, stop_requested
 from yts_deap._search.result import Result
-from yts_deap._search.search import Callback, Plan, Search
+from yts_deap._search.search import Callback, Search, SearchSetup
 
-# If the driver is killed, a worker finishes its budget and then leaves after this long.
-_IDLE_SECONDS = 5
 _STOPS_ALL = ("interrupted", "callback", "target")
-_stop_signal: Any = None
 
 
-def search_in_parallel(plan: Plan, workers: int, callback: Callback | None) -> Result:
-    """Make one search here, with the plan's own seed and the callback, and the rest elsewhere."""
-    seeds = random.Random(plan.seed)
-    plans = [
+def search_in_parallel(setup: SearchSetup, workers: int, callback: Callback | None) -> Result:
+    """Make one search here, with the setup's own seed and the callback, and the rest elsewhere."""
+    seeds = random.Random(setup.seed)
+    others = [
         replace(
-            plan,
+            setup,
             seed=seeds.randrange(2**32),
-            checkpoint=plan.checkpoint and f"{plan.checkpoint}.{number}",
+            checkpoint=setup.checkpoint and f"{setup.checkpoint}.{number}",
         )
         for number in range(2, workers + 1)
     ]
-    context = loky.backend.get_context("loky")
-    stop = context.Semaphore(0)
-    pool = loky.ProcessPoolExecutor(
-        len(plans), context=context, timeout=_IDLE_SECONDS, initializer=_prepare, initargs=(stop,)
-    )
-
-    try:
-        futures = [pool.submit(_search, other) for other in plans]
-        own = Search(plan).run(lambda now: (callback and callback(now)) or _has_target(futures))
+    with ExitStack() as stack:
+        helpers = [stack.enter_context(closing(Worker())) for _ in others]
+        futures = [h.submit(_search, other) for h, other in zip(helpers, others, strict=True)]
+        own = Search(setup).run(lambda now: (callback and callback(now)) or _has_target(futures))
         cut_short = own.stop_reason if own.stop_reason in _STOPS_ALL else None
         if not cut_short:
             try:
-                loky.wait(futures)
+                waiting.wait(futures)
             except KeyboardInterrupt:
                 cut_short = "interrupted"
-        for _ in plans:
-            stop.release()
+        for helper in helpers:
+            helper.ask_to_stop()
         # One that is still starting or compiling is not waited for.
-        finished = loky.wait(futures, timeout=0.5).done
+        finished = waiting.wait(futures, timeout=0.5).done
         results = [own, *(future.result() for future in futures if future in finished)]
-    finally:
-        pool.shutdown(kill_workers=True)
     best = min(results, key=lambda result: result.objective)
     stop_reason = cut_short if cut_short and best.stop_reason != "target" else best.stop_reason
     return replace(best, stop_reason=stop_reason, recipe=own.recipe)
@@ -61,17 +51,11 @@ def _has_target(futures: list[Any]) -> bool:
     return any(future.done() and future.result().stop_reason == "target" for future in futures)
 
 
-def _prepare(stop: Any) -> None:
-    global _stop_signal
-    _stop_signal = stop
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _search(plan: Plan) -> Result:
-    search = Search(plan)
+def _search(setup: SearchSetup) -> Result:
+    search = Search(setup)
 
     def await_stop() -> None:
-        _stop_signal.acquire()
+        stop_requested.wait()
         search.interrupt()
 
     threading.Thread(target=await_stop, daemon=True).start()

@@ -1,1 +1,1 @@
-"""Instances and dispatch lists as workbooks and CSV tables."""
+"""Instances and dispatch lists as spreadsheet tables."""

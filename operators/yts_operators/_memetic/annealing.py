@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from yts_deap._kernels.layout import MATRIX
-from yts_deap._kernels.storage import Storage
 from yts_deap.kernels import (
+    MATRIX,
     NONE,
     Floats,
     Ints,
     Packed,
     Rng,
+    Storage,
     Yard,
     below,
     jit,

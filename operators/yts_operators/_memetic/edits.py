@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 
-from yts_deap._kernels.layout import Records
-from yts_deap._kernels.storage import Storage, store
 from yts_deap.kernels import (
     NONE,
     Ints,
+    Records,
+    Storage,
     Yard,
     at,
     drop_off,
     serve,
+    store,
     subkernel,
     travel_time,
     weigh,

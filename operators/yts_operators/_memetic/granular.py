@@ -8,16 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from yts_deap import Choice, Instance, Integer, RouteIndividual, current_run, operator
-from yts_deap._kernels.storage import Storage, find_nearest, new_storage
 from yts_deap.kernels import (
     NONE,
     Floats,
     Ints,
     Packed,
+    Storage,
     Yard,
     draw_seed,
+    find_nearest,
     is_allowed,
     jit,
+    new_storage,
     subkernel,
     travel_time,
     unpack,

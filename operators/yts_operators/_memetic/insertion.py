@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from yts_deap._kernels.layout import MATRIX, Records
-from yts_deap._kernels.storage import Storage, find_nearest
 from yts_deap.kernels import (
+    MATRIX,
     NONE,
     Ints,
+    Records,
     Rng,
+    Storage,
     Yard,
     drop_off,
+    find_nearest,
     serve,
     subkernel,
     travel_time,

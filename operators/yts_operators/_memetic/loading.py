@@ -6,12 +6,13 @@ import math
 
 import numpy as np
 
-from yts_deap._kernels.storage import Storage, new_storage
 from yts_deap.kernels import (
     NONE,
     Ints,
     Packed,
+    Storage,
     jit,
+    new_storage,
     unpack,
     yard_views,
 )

@@ -10,11 +10,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from yts_deap._kernels.layout import Records, record
 from yts_deap.kernels import (
     Floats,
     Ints,
+    Records,
     at,
+    record,
     subkernel,
 )
 

@@ -7,8 +7,7 @@ import math
 import numpy as np
 
 from yts_deap import Instance, RouteIndividual, current_run
-from yts_deap._kernels.storage import Storage
-from yts_deap.kernels import NONE, Floats, Ints, Packed, jit, make_rng, unpack
+from yts_deap.kernels import NONE, Floats, Ints, Packed, Storage, jit, make_rng, unpack
 from yts_operators._memetic.edits import set_slot
 from yts_operators._memetic.insertion import Scope, insert
 from yts_operators._memetic.loading import batch_size, close_plan, open_plan

@@ -7,8 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap._kernels.storage import Storage, find_nearest
-from yts_deap.kernels import NONE, Floats, Ints, Rng, Yard, below, subkernel, travel_time, uniform
+from yts_deap.kernels import (
+    NONE,
+    Floats,
+    Ints,
+    Rng,
+    Storage,
+    Yard,
+    below,
+    find_nearest,
+    subkernel,
+    travel_time,
+    uniform,
+)
 from yts_operators._memetic.edits import set_slot, splice
 from yts_operators._memetic.plan import Plan, Span, position_at
 

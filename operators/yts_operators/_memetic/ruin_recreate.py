@@ -7,8 +7,7 @@ import random
 import numpy as np
 
 from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, operator
-from yts_deap._kernels.storage import new_storage
-from yts_deap.kernels import draw_seed
+from yts_deap.kernels import draw_seed, new_storage
 from yts_operators._checks import check_settings, checked_arrays
 from yts_operators._memetic.annealing import Annealer, anneal
 from yts_operators._memetic.insertion import Scope

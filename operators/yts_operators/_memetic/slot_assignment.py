@@ -8,16 +8,18 @@ import random
 import numpy as np
 
 from yts_deap import Instance, Integer, RouteIndividual, current_run, evaluate, operator
-from yts_deap._kernels.storage import Storage, find_nearest, store
 from yts_deap.kernels import (
     NONE,
     Floats,
     Ints,
     Packed,
+    Storage,
     drop_off,
+    find_nearest,
     is_allowed,
     jit,
     serve,
+    store,
     travel_time,
     unpack,
     weigh,

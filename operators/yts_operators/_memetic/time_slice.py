@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yts_deap import Instance, RouteIndividual, operator
-from yts_deap._kernels.chromosome import timetable
-from yts_deap.kernels import NONE, Floats, Ints, drop_off, travel_time, yard_views
+from yts_deap.kernels import NONE, Floats, Ints, drop_off, timetable, travel_time, yard_views
 from yts_operators._checks import checked_arrays
 from yts_operators._memetic.repair import complete
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from yts_deap import InputError, Recipe
-from yts_tuning._analysis.comparison import Comparison
+from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.differences import blended, differences
 from yts_tuning._analysis.removals import Variant
 from yts_tuning._analysis.statistics import Contrast
@@ -29,31 +29,21 @@ class Contribution:
 
 
 @dataclass(frozen=True, repr=False)
-class Ablation:
-    """What `ablate` returns.
-
-    `removed` has each component taken from the recipe, and `added` each change made alone to the
-    source, both with the most helpful first. `path` leads from the source to the recipe, and sets
-    each step against the one before. `comparison` holds the runs of every variant.
-    """
+class AblationData:
+    """The contributions that an ablation measured, and its runs."""
 
     recipe: Recipe
     source: Recipe | None
     removed: list[Contribution]
     added: list[Contribution]
     path: list[Contribution]
-    comparison: Comparison
-
-    def __str__(self) -> str:
-        from yts_tuning._reports.ablation import ablation_findings
-
-        return "\n".join(ablation_findings(self))
+    comparison: ComparisonData
 
     def __repr__(self) -> str:
         return f"<Ablation of {self.recipe.name}: {len(self.removed)} components>"
 
 
-Measure = Callable[[Sequence[Recipe]], Comparison]
+Measure = Callable[[Sequence[Recipe]], ComparisonData]
 
 
 def weigh_removals(recipe: Recipe, variants: list[Variant], measure: Measure) -> list[Contribution]:

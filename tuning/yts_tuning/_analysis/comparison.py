@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
+from typing import Self
 
 import numpy as np
 
@@ -15,12 +16,8 @@ from yts_tuning._analysis.statistics import Contrast, Floats, Friedman
 from yts_tuning._runner.jobs import RunRecord
 
 
-class Comparison:
-    """What `compare` returns. It can also be made from the records of a `Runner`.
-
-    `objectives[recipe]` has a row for each of `instances` and a column for each of the `repeats`.
-    Gaps are measured from `reference` where it names the instance, and else from the best run.
-    """
+class ComparisonData:
+    """The runs of a comparison, with their statistics."""
 
     def __init__(
         self, runs: Iterable[RunRecord], reference: Mapping[str, float] | None = None
@@ -86,10 +83,10 @@ class Comparison:
         distinct = {name: runs[self._distinct_rows] for name, runs in self.objectives.items()}
         return statistics.contrasts(distinct, pairs)
 
-    def only(self, recipes: Iterable[str]) -> Comparison:
+    def only(self, recipes: Iterable[str]) -> Self:
         """Return the comparison of some of the recipes, with gaps from the same baselines."""
         runs = (run for recipe in recipes for run in self.runs if run.recipe == recipe)
-        part = Comparison(runs, self.reference)
+        part = type(self)(runs, self.reference)
         part.baselines = self.baselines
         return part
 
@@ -97,11 +94,6 @@ class Comparison:
     def _ranks(self) -> Floats:
         means = [runs[self._distinct_rows].mean(axis=1) for runs in self.objectives.values()]
         return statistics.ranks(np.array(means))
-
-    def __str__(self) -> str:
-        from yts_tuning._reports.comparison import comparison_findings
-
-        return "\n".join(comparison_findings(self))
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self.recipes)} on {len(self.instances)} instances>"

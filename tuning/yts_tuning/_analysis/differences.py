@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from yts_deap import InputError, OneOf, Operator, Recipe, Step
-from yts_deap._plugins.parameters import Value
+from yts_deap._base.parameters import Value
 from yts_deap._plugins.registry import OFF, ROLES
 
 _Side = TypeVar("_Side")

@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from yts_deap import InputError, Instance, Real
-from yts_deap._errors import shorten, suggest
-from yts_deap._files.csv_output import unguard_text
-from yts_deap._files.disk import PathLike, read_text
-from yts_deap._files.documents import naming_source
+from yts_deap._base.csv_output import unguard_text
+from yts_deap._base.disk import PathLike, read_text
+from yts_deap._base.documents import naming_source
+from yts_deap._base.errors import shorten, suggest
 
 ReferenceLike = PathLike | Mapping[str, float]
 _COLUMNS = ("instance", "objective")

@@ -11,7 +11,7 @@ from typer import Option
 from yts_deap._cli.display import print_table
 
 if TYPE_CHECKING:
-    from yts_tuning._reports.tables import Table
+    from yts_tuning._reports.tables import ReportTable
 
 
 def _runs(metavar: str, text: str) -> Any:
@@ -38,7 +38,7 @@ Workers = Annotated[int | None, _runs("N", "Runs at a time. Default: one for eac
 Scheduler = Annotated[str | None, _runs("ADDRESS", "Run on this Dask cluster.")]
 
 
-def print_outcome(findings: object, tables: Iterable[Table], output: Path) -> None:
+def print_outcome(findings: object, tables: Iterable[ReportTable], output: Path) -> None:
     print(findings)
     for table in tables:
         print(f"\n{table.caption.partition('. ')[0]}:")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Option
 
-from yts_deap._plugins.parameters import Choice, Real
+from yts_deap._base.parameters import Choice, Real
 from yts_tuning._commands import options
 from yts_tuning._paper.published import LARGE
 
@@ -34,12 +34,12 @@ def reproduce(
 ) -> None:
     """Redo the paper's Tables 8, 11 and 12 on generated instances, with memetic beside them."""
     from yts_tuning import Runner
-    from yts_tuning._paper.experiments import Plan
+    from yts_tuning._paper.experiments import Programme
     from yts_tuning._paper.report import claims_table, paper_findings, paper_report
     from yts_tuning._runner.design import choose_seeds
 
     parts = [Choice(*_PARTS).check("--only", part) for part in only or _PARTS]
-    plan = Plan(
+    plan = Programme(
         has_small=_SMALL in parts,
         sizes=[size for size in LARGE if str(size) in parts],
         seeds=choose_seeds(seed, repeats),

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._cli.options import parse_assignments
-from yts_deap._errors import InputError, shorten
 
 _PANEL = "Search space (both may be repeated)"
 Fixed = Annotated[

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from yts_deap import Budget, Instance, generate_suite, load_recipe, solve_exact, write_instance
-from yts_deap._files.documents import read_document, write_document
-from yts_tuning._analysis.comparison import Comparison
+from yts_deap._base.documents import read_document, write_document
+from yts_tuning._experiments.outcomes import Comparison
 from yts_tuning._paper import published
 from yts_tuning._runner.code import release
 from yts_tuning._runner.jobs import Job, grid
@@ -21,7 +21,7 @@ _PROOF_FORMAT = "yts-proof"
 _PROOF_VERSION = 1
 
 
-class Proof(NamedTuple):
+class ExactRun(NamedTuple):
     """What the exact solver reached on one instance."""
 
     objective: float
@@ -35,13 +35,13 @@ class Reproduction:
     """`small` goes with `proofs`, and `large` has a comparison for each number of containers."""
 
     small: Comparison | None
-    proofs: dict[str, Proof]
+    proofs: dict[str, ExactRun]
     large: dict[int, Comparison]
     effort: float
 
 
 @dataclass(frozen=True)
-class Plan:
+class Programme:
     """`effort` scales every number of generations; the paper's is 1."""
 
     has_small: bool
@@ -88,18 +88,18 @@ class Plan:
                 budget = replace(budget, generations=math.ceil(self.effort * budget.generations))
             yield from grid([recipe], [instance], self.seeds, budget)
 
-    def _prove(self, instance: Instance, runner: Runner, output: Path) -> Proof:
+    def _prove(self, instance: Instance, runner: Runner, output: Path) -> ExactRun:
         """Solve exactly, on this machine and with no run beside it, unless that is on file."""
         path = output / "exact" / f"{instance.name}.json"
         task = [instance.fingerprint, self.exact_seconds, release()]
         if path.exists():
             stored = read_document(path, _PROOF_FORMAT, _PROOF_VERSION)
             if stored.pop("task", None) == task:
-                return Proof(**stored)
+                return ExactRun(**stored)
         runner.meter.say(f"Solving {instance.name} exactly, for up to {self.exact_seconds:g} s.")
         result = solve_exact(instance, time_limit=self.exact_seconds)
         if result.status == "interrupted":
             raise KeyboardInterrupt
-        proof = Proof(result.objective, result.bound, result.optimal, result.seconds)
+        proof = ExactRun(result.objective, result.bound, result.optimal, result.seconds)
         write_document(path, _PROOF_FORMAT, _PROOF_VERSION, {"task": task, **proof._asdict()})
         return proof

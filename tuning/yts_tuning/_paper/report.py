@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from statistics import fmean
 from typing import NamedTuple
 
-from yts_tuning._analysis.comparison import Comparison
+from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Floats, gap
 from yts_tuning._paper import published
-from yts_tuning._paper.experiments import RECIPES, Proof, Reproduction
+from yts_tuning._paper.experiments import RECIPES, ExactRun, Reproduction
 from yts_tuning._reports import comparison as shared
 from yts_tuning._reports.comparison_plots import gap_plot
 from yts_tuning._reports.report import Block, Report
-from yts_tuning._reports.tables import Table, counted, number, percent
+from yts_tuning._reports.tables import ReportTable, counted, number, percent
 
 # The exact solver's own tolerance.
 _OPTIMAL_GAP = 1e-6
@@ -56,10 +56,10 @@ def paper_findings(done: Reproduction) -> list[str]:
     return findings
 
 
-def claims_table(done: Reproduction) -> Table:
+def claims_table(done: Reproduction) -> ReportTable:
     rows = [[*claim[:-1], "yes" if claim.holds else "no"] for claim in _claims(done)]
     caption = "The paper's claims against our runs. Its own instances are not published."
-    return Table("claims", caption, ("Claim", "Paper", "Ours", "Holds"), rows)
+    return ReportTable("claims", caption, ("Claim", "Paper", "Ours", "Holds"), rows)
 
 
 def _claims(done: Reproduction) -> Iterator[Claim]:
@@ -87,7 +87,7 @@ def _always(text: str, outcomes: Iterable[object]) -> Claim:
     return Claim(text, f"{len(held)} of {len(held)}", f"{sum(held)} of {len(held)}", all(held))
 
 
-def _table_8(small: Comparison, proofs: dict[str, Proof]) -> Table:
+def _table_8(small: ComparisonData, proofs: dict[str, ExactRun]) -> ReportTable:
     rows = []
     for row, name in enumerate(small.instances):
         proof = proofs[name]
@@ -103,10 +103,10 @@ def _table_8(small: Comparison, proofs: dict[str, Proof]) -> Table:
         "in time; gaps are then from the best schedule known. The paper's hybrid has no gap."
     )
     headers = ("Instance", "Exact", "Bound", "s", *columns, "Paper's simple gap %")
-    return Table("table8", caption, headers, rows)
+    return ReportTable("table8", caption, headers, rows)
 
 
-def _table_11(large: dict[int, Comparison]) -> Table:
+def _table_11(large: Mapping[int, ComparisonData]) -> ReportTable:
     rows = [
         [
             str(size),
@@ -120,10 +120,10 @@ def _table_11(large: dict[int, Comparison]) -> Table:
     ]
     caption = "Table 11: the mean effort of a run. The paper's times are of Java on a Core i7."
     headers = ("Containers", "Recipe", "Generations", "Seconds", "Paper's seconds")
-    return Table("table11", caption, headers, rows, text_columns=2)
+    return ReportTable("table11", caption, headers, rows, text_columns=2)
 
 
-def _table_12(large: Comparison) -> Table:
+def _table_12(large: ComparisonData) -> ReportTable:
     columns = [large.objectives[recipe].mean(axis=1) for recipe in RECIPES]
     columns += [100 * _savings(large, recipe) for recipe in RECIPES[1:]]
     rows = [[name, *(number(c[row]) for c in columns)] for row, name in enumerate(large.instances)]
@@ -132,18 +132,18 @@ def _table_12(large: Comparison) -> Table:
         "the saving as a share of simple's objective."
     )
     headers = ("Instance", *RECIPES, *(f"Gap of {recipe} %" for recipe in RECIPES[1:]))
-    return Table("table12", caption, headers, rows)
+    return ReportTable("table12", caption, headers, rows)
 
 
-def _pooled(done: Reproduction) -> Comparison:
-    return Comparison(run for comparison in done.large.values() for run in comparison.runs)
+def _pooled(done: Reproduction) -> ComparisonData:
+    return ComparisonData(run for comparison in done.large.values() for run in comparison.runs)
 
 
-def _savings(comparison: Comparison, recipe: str) -> Floats:
+def _savings(comparison: ComparisonData, recipe: str) -> Floats:
     ours, simple = (comparison.objectives[name].mean(axis=1) for name in (recipe, "simple"))
     return -gap(ours, simple)
 
 
-def _seconds(comparison: Comparison, recipe: str, instance: str | None = None) -> float:
+def _seconds(comparison: ComparisonData, recipe: str, instance: str | None = None) -> float:
     runs = (run for run in comparison.runs if run.recipe == recipe)
     return fmean(run.seconds for run in runs if instance in (None, run.instance))

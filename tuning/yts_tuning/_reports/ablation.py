@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from yts_deap._pages.figures import COLOURS, new_figure, plain_label
-from yts_tuning._analysis.ablation import Ablation, Contribution
-from yts_tuning._analysis.comparison import Comparison
+from yts_deap._plots.figures import COLOURS, new_figure, plain_label
+from yts_tuning._analysis.ablation import AblationData, Contribution
+from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._reports import comparison as shared
 from yts_tuning._reports.comparison_plots import convergence_plot, gain_plot, gap_plot, rank_plot
 from yts_tuning._reports.report import Block, Plot, Report
-from yts_tuning._reports.tables import Table, p_clause, percent
+from yts_tuning._reports.tables import ReportTable, p_clause, percent
 
 
-def ablation_report(ablation: Ablation) -> Report:
+def ablation_report(ablation: AblationData) -> Report:
     names = [ablation.recipe.name, *(each.recipe.name for each in ablation.removed)]
     compared = ablation.comparison.only(names + ([ablation.source.name] if ablation.source else []))
     removed, *others = contribution_tables(ablation)
@@ -38,7 +38,7 @@ def ablation_report(ablation: Ablation) -> Report:
     return Report(f"Ablation of {ablation.recipe.name}", ablation_findings(ablation), sections)
 
 
-def ablation_findings(ablation: Ablation) -> list[str]:
+def ablation_findings(ablation: AblationData) -> list[str]:
     name, removed = ablation.recipe.name, ablation.removed
     helpful = [each for each in removed if each.contrast.winner == name]
     harmful = [each for each in reversed(removed) if each.contrast.winner not in (name, None)]
@@ -61,7 +61,7 @@ def ablation_findings(ablation: Ablation) -> list[str]:
     return [*findings, *shared.conditions(ablation.comparison, len(removed))]
 
 
-def contribution_tables(ablation: Ablation) -> list[Table]:
+def contribution_tables(ablation: AblationData) -> list[ReportTable]:
     caption = f"{ablation.recipe.name} against each variant; a positive gain means that the "
     tables = [_table("removed", caption + "component helps.", ablation.removed)]
     if ablation.source:
@@ -74,10 +74,10 @@ def contribution_tables(ablation: Ablation) -> list[Table]:
     return tables
 
 
-def _table(name: str, caption: str, contributions: list[Contribution]) -> Table:
+def _table(name: str, caption: str, contributions: list[Contribution]) -> ReportTable:
     rows = [[c.component, c.change, *shared.contrast_cells(c.contrast)] for c in contributions]
     headers = ("Component", "Change", *shared.CONTRAST_HEADERS)
-    return Table(name, f"{caption} {shared.CONTRAST_KEY}", headers, rows, text_columns=2)
+    return ReportTable(name, f"{caption} {shared.CONTRAST_KEY}", headers, rows, text_columns=2)
 
 
 def _listed(contributions: list[Contribution]) -> str:
@@ -97,7 +97,7 @@ def _bars(name: str, caption: str, contributions: list[Contribution]) -> Plot:
     return gain_plot(name, caption, list(map(_label, contributions)), contrasts)
 
 
-def _path_plot(comparison: Comparison, path: list[Contribution]) -> Plot:
+def _path_plot(comparison: ComparisonData, path: list[Contribution]) -> Plot:
     names = [path[0].contrast.second, *(step.recipe.name for step in path)]
     labels = [names[0], *(f"+ {_label(step)}" for step in path)]
     figure = new_figure(9, 1.2 + 0.36 * len(names))

@@ -8,13 +8,13 @@ from statistics import fmean
 
 import tomli_w
 
-from yts_tuning._analysis.comparison import Comparison
+from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Contrast, instances_needed
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot, rank_plot
 from yts_tuning._reports.report import Block, Listing, Report
 from yts_tuning._reports.tables import (
     Best,
-    Table,
+    ReportTable,
     counted,
     number,
     p_clause,
@@ -31,7 +31,7 @@ CONTRAST_KEY = (
 )
 
 
-def comparison_report(comparison: Comparison) -> Report:
+def comparison_report(comparison: ComparisonData) -> Report:
     return Report(
         f"Comparison of {', '.join(comparison.recipes)}",
         comparison_findings(comparison),
@@ -46,7 +46,7 @@ def comparison_report(comparison: Comparison) -> Report:
     )
 
 
-def comparison_findings(comparison: Comparison) -> list[str]:
+def comparison_findings(comparison: ComparisonData) -> list[str]:
     leader = next(iter(comparison.mean_ranks))
     findings = [verdict(each) for each in comparison.contrasts if each.first == leader]
     if comparison.friedman:
@@ -76,7 +76,7 @@ def verdict(contrast: Contrast, where: str = "") -> str:
     )
 
 
-def conditions(comparison: Comparison, tests: int) -> list[str]:
+def conditions(comparison: ComparisonData, tests: int) -> list[str]:
     """Say what was held equal, and whether the instances can carry a conclusion."""
     budget, sample = comparison.runs[0].budget, comparison.sample_size
     limits = " or ".join(budget.to_dict()).replace("time_limit", "time")
@@ -94,7 +94,7 @@ def conditions(comparison: Comparison, tests: int) -> list[str]:
     return lines
 
 
-def summary_table(comparison: Comparison) -> Table:
+def summary_table(comparison: ComparisonData) -> ReportTable:
     rows = []
     for name, rank in comparison.mean_ranks.items():
         runs, gaps = [run for run in comparison.runs if run.recipe == name], comparison.gaps(name)
@@ -111,13 +111,15 @@ def summary_table(comparison: Comparison) -> Table:
         )
     headers = ("Recipe", "Mean rank", "Mean gap %", "Worst gap %", "Seconds", "Generations")
     caption = f"Each recipe over all instances, with its mean effort a run. {_gap_key(comparison)}"
-    return Table("summary", caption, (*headers, "Evaluations"), rows)
+    return ReportTable("summary", caption, (*headers, "Evaluations"), rows)
 
 
-def pairs_table(contrasts: Sequence[Contrast]) -> Table:
+def pairs_table(contrasts: Sequence[Contrast]) -> ReportTable:
     rows = [[each.first, each.second, *contrast_cells(each)] for each in contrasts]
     caption = f"The first recipe against the second. {CONTRAST_KEY}"
-    return Table("pairs", caption, ("Recipe", "Against", *CONTRAST_HEADERS), rows, text_columns=2)
+    return ReportTable(
+        "pairs", caption, ("Recipe", "Against", *CONTRAST_HEADERS), rows, text_columns=2
+    )
 
 
 def contrast_cells(contrast: Contrast) -> list[str]:
@@ -130,7 +132,7 @@ def contrast_cells(contrast: Contrast) -> list[str]:
     ]
 
 
-def instance_table(comparison: Comparison) -> Table:
+def instance_table(comparison: ComparisonData) -> ReportTable:
     gaps = {name: comparison.gaps(name) for name in comparison.recipes}
     rows = []
     for row, instance in enumerate(comparison.instances):
@@ -143,10 +145,10 @@ def instance_table(comparison: Comparison) -> Table:
             rows.append([instance, name, *figures, number(100 * gaps[name][row], 2)])
     caption = f"The objective over seeds; bold marks the best mean. {_gap_key(comparison)}"
     headers = ("Instance", "Recipe", "Best", "Mean", "Std. dev.", "Gap %")
-    return Table("instances", caption, headers, rows, text_columns=2)
+    return ReportTable("instances", caption, headers, rows, text_columns=2)
 
 
-def _gap_key(comparison: Comparison) -> str:
+def _gap_key(comparison: ComparisonData) -> str:
     key = "Gaps are from the best run on each instance."
     if comparison.reference:
         lacking = len(set(comparison.instances) - comparison.reference.keys())
@@ -155,7 +157,7 @@ def _gap_key(comparison: Comparison) -> str:
     return key + ("" if all(comparison.baselines.values()) else " Any excess over 0 is 100%.")
 
 
-def method(comparison: Comparison) -> list[Block]:
+def method(comparison: ComparisonData) -> list[Block]:
     first = comparison.runs[0]
     repeatability = (
         "The budget is counted, so the same seeds and versions give the same objectives. It "

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator
 
-from yts_deap._pages.figures import COLOURS, new_figure, plain_label
-from yts_tuning._analysis.comparison import Comparison
+from yts_deap._plots.figures import COLOURS, new_figure, plain_label
+from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Contrast, Floats, gap
 from yts_tuning._reports.report import Plot
 from yts_tuning._runner.jobs import RunRecord
@@ -21,7 +21,7 @@ _LABEL_WIDTH = 64
 _WIDE_GAP = 100
 
 
-def convergence_plot(comparison: Comparison) -> Plot:
+def convergence_plot(comparison: ComparisonData) -> Plot:
     budget = comparison.runs[0].budget
     unit = "generations" if budget.evaluations is None else "evaluations"
     unit = unit if budget.time_limit is None else "seconds"
@@ -51,7 +51,7 @@ def _best_at(run: RunRecord, unit: str, moments: Floats) -> Floats:
     return np.array([point.objective for point in run.trace])[np.maximum(0, reached - 1)]
 
 
-def gap_plot(comparison: Comparison) -> Plot:
+def gap_plot(comparison: ComparisonData) -> Plot:
     names = list(comparison.mean_ranks)
     gaps = np.array([100 * comparison.gaps(name) for name in names])
     figure = new_figure(9, 1.2 + 0.4 * len(names))
@@ -73,7 +73,7 @@ def gap_plot(comparison: Comparison) -> Plot:
     return Plot("gaps", "Gaps. A dot is the mean over seeds on one instance.", figure)
 
 
-def rank_plot(comparison: Comparison) -> Plot:
+def rank_plot(comparison: ComparisonData) -> Plot:
     names, ranks = list(comparison.mean_ranks), list(comparison.mean_ranks.values())
     groups = _undecided_groups(names, comparison.contrasts)
     figure = new_figure(9, 1.1 + 0.32 * len(names) + 0.13 * len(groups))
@@ -147,5 +147,5 @@ def _labels(names: Sequence[str]) -> list[str]:
     return [plain_label(name, _LABEL_WIDTH) for name in names]
 
 
-def _colour(comparison: Comparison, recipe: str) -> str:
+def _colour(comparison: ComparisonData, recipe: str) -> str:
     return COLOURS[comparison.recipes.index(recipe) % len(COLOURS)]

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from yts_deap._files.disk import write_atomically
-from yts_deap._pages.figures import encode_figure, figure_uri
+from yts_deap._base.disk import write_atomically
 from yts_deap._pages.html import render_page
-from yts_tuning._reports.tables import Best, Table
+from yts_deap._plots.figures import encode_figure, figure_uri
+from yts_tuning._reports.tables import Best, ReportTable
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Listing:
     text: str
 
 
-Block = str | Table | Plot | Listing
+Block = str | ReportTable | Plot | Listing
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Report:
 
     def write(self, folder: Path) -> None:
         for block in (block for blocks in self.sections.values() for block in blocks):
-            if isinstance(block, Table):
+            if isinstance(block, ReportTable):
                 write_atomically(folder / "tables" / f"{block.name}.md", block.to_markdown())
                 write_atomically(folder / "tables" / f"{block.name}.tex", block.to_latex())
             elif isinstance(block, Plot):

@@ -16,10 +16,10 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from optuna.distributions import CategoricalDistribution, IntDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from yts_deap._pages.figures import COLOURS, new_figure, plain_label
+from yts_deap._plots.figures import COLOURS, new_figure, plain_label
 from yts_tuning._analysis.statistics import Floats
 from yts_tuning._reports.report import Plot
-from yts_tuning._study.result import Tuning
+from yts_tuning._study.result import TuningData
 from yts_tuning._study.space import Distribution
 
 _SCORE = "Score (%), lower is better"
@@ -34,7 +34,7 @@ _LEAST_TRIALS_FOR_IMPORTANCE = 5
 _SMOOTHING = 0.12
 
 
-def study_plots(tuning: Tuning) -> dict[str, Plot]:
+def study_plots(tuning: TuningData) -> dict[str, Plot]:
     """Return, by heading, the figures that the trials allow."""
     trials = [t for t in tuning.trials if t.value is not None]
     space = {

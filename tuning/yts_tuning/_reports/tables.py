@@ -36,7 +36,7 @@ class Best(str):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """`name` is the stem of its files. Its first `text_columns` hold text, the rest numbers."""
 
     name: str

@@ -8,11 +8,11 @@ from yts_tuning._reports import comparison as shared
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot
 from yts_tuning._reports.report import Report
 from yts_tuning._reports.study_plots import study_plots
-from yts_tuning._reports.tables import Best, Table, counted, number, percent
-from yts_tuning._study.result import Tuning
+from yts_tuning._reports.tables import Best, ReportTable, counted, number, percent
+from yts_tuning._study.result import TuningData
 
 
-def tuning_report(tuning: Tuning) -> Report:
+def tuning_report(tuning: TuningData) -> Report:
     test = tuning.test
     return Report(
         f"Tuning of {tuning.space.recipe.name}",
@@ -32,7 +32,7 @@ def tuning_report(tuning: Tuning) -> Report:
     )
 
 
-def tuning_findings(tuning: Tuning) -> list[str]:
+def tuning_findings(tuning: TuningData) -> list[str]:
     untuned, *others = tuning.contrasts
     findings = [shared.verdict(untuned, " on unseen instances"), *map(shared.verdict, others)]
     if tuning.best.fingerprint == tuning.space.recipe.fingerprint:
@@ -52,7 +52,7 @@ def tuning_findings(tuning: Tuning) -> list[str]:
     ]
 
 
-def parameter_table(tuning: Tuning) -> Table:
+def parameter_table(tuning: TuningData) -> ReportTable:
     first, chosen = tuning.space.starting_point(), tuning.finalists[0].trial.params
     rows = [
         [name, searched, *(_setting(point.get(name, "")) for point in (first, chosen))]
@@ -60,14 +60,14 @@ def parameter_table(tuning: Tuning) -> Table:
     ]
     caption = "The search space. A blank is a parameter that is fixed, or that is not in use."
     headers = ("Parameter", "Searched", "First trial", "Tuned")
-    return Table("parameters", caption, headers, rows, text_columns=2)
+    return ReportTable("parameters", caption, headers, rows, text_columns=2)
 
 
 def _setting(value: object) -> str:
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
-def _finalist_table(tuning: Tuning) -> Table:
+def _finalist_table(tuning: TuningData) -> ReportTable:
     rows = [
         [
             str(trial.number),
@@ -80,4 +80,4 @@ def _finalist_table(tuning: Tuning) -> Table:
         "The best trials and the first, run again on the training instances with fresh seeds, "
         "which decide the winner. A score of −10 is 10% below the starting recipe."
     )
-    return Table("finalists", caption, ("Trial", "Training score", "Fresh-seed score"), rows)
+    return ReportTable("finalists", caption, ("Trial", "Training score", "Fresh-seed score"), rows)

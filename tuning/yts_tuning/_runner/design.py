@@ -15,7 +15,7 @@ from yts_deap import (
     generate_instance,
     read_instances,
 )
-from yts_deap._files.disk import PathLike
+from yts_deap._base.disk import PathLike
 
 InstancesLike = PathLike | Instance | Iterable[PathLike | Instance]
 

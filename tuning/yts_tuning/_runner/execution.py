@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import pickle
 import traceback
-from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from yts_deap import Budget, Instance, Recipe, solve
+from yts_deap._files.trace import Log, thinned_trace
 from yts_deap._search.result import versions
 from yts_tuning._runner.code import release
 from yts_tuning._runner.jobs import RunRecord, TracePoint
 
-_MOST_TRACE_POINTS = 120
 _WARM_UP_SECONDS = 0.05
 _warm_operators: set[str] = set()
 
@@ -80,11 +77,8 @@ def _run(recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord | Fail
     )
 
 
-def _trace(logbook: Sequence[Mapping[str, Any]]) -> tuple[TracePoint, ...]:
-    """Keep the first and last generations and some between, more of them early on."""
-    spread = np.linspace(0, 1, _MOST_TRACE_POINTS) ** 2
-    rows = (logbook[index] for index in sorted({round(s * (len(logbook) - 1)) for s in spread}))
+def _trace(logbook: Log) -> tuple[TracePoint, ...]:
     return tuple(
         TracePoint(row["gen"], int(row["evals"]), round(row["seconds"], 6), float(row["best"]))
-        for row in rows
+        for row in thinned_trace(logbook)
     )

@@ -15,8 +15,8 @@ from typing import Self
 import filelock
 
 from yts_deap import InputError, Integer
-from yts_deap._errors import Problem
-from yts_deap._files.disk import PathLike, check_writable, write_atomically
+from yts_deap._base.disk import PathLike, check_writable, write_atomically
+from yts_deap._base.errors import Problem
 from yts_tuning._runner.code import pack_recipe, release
 from yts_tuning._runner.execution import Failure, Parcel
 from yts_tuning._runner.jobs import Job, RunError, RunRecord

@@ -9,9 +9,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from yts_deap import InputError
-from yts_deap._files.csv_output import format_csv
-from yts_deap._files.disk import PathLike, write_atomically
-from yts_deap._files.documents import naming_source, strip_header
+from yts_deap._base.csv_output import format_csv
+from yts_deap._base.disk import PathLike, write_atomically
+from yts_deap._base.documents import naming_source, strip_header
 from yts_tuning._runner.jobs import RunRecord
 
 STORE_NAME = "runs.db"

@@ -1,4 +1,4 @@
-"""What tuning returns."""
+"""What a study found."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from optuna.trial import FrozenTrial
 
 from yts_deap import Recipe
-from yts_tuning._analysis.comparison import Comparison
+from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Contrast
 from yts_tuning._study.objective import RUNS_MADE
 from yts_tuning._study.space import SearchSpace
@@ -22,16 +22,12 @@ class Finalist(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Tuning:
-    """What `tune` returns.
-
-    `best` is the recipe of the first of the `finalists`. `contrasts` set it against the untuned
-    recipe and then each other baseline, on the test instances, whose runs `test` holds.
-    """
+class TuningData:
+    """The trials of a study, its finalists, and the test of the best."""
 
     best: Recipe
     contrasts: list[Contrast]
-    test: Comparison
+    test: ComparisonData
     finalists: list[Finalist]
     trials: list[FrozenTrial]
     space: SearchSpace
@@ -44,11 +40,6 @@ class Tuning:
         pruned = [trial for trial in self.trials if trial.state.name == "PRUNED"]
         saved = sum(self.runs_per_trial - trial.user_attrs[RUNS_MADE] for trial in pruned)
         return float(saved / (self.runs_per_trial * len(self.trials)))
-
-    def __str__(self) -> str:
-        from yts_tuning._reports.tuning import tuning_findings
-
-        return "\n".join(tuning_findings(self))
 
     def __repr__(self) -> str:
         return f"<Tuning of {self.space.recipe.name}: {len(self.trials)} trials>"

@@ -12,9 +12,9 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from optuna.trial import BaseTrial
 
 from yts_deap import Choice, InputError, Integer, Real, Recipe, list_operators
-from yts_deap._errors import shorten, suggest
-from yts_deap._files.documents import naming_source
-from yts_deap._plugins.parameters import Parameter, Value
+from yts_deap._base.documents import naming_source
+from yts_deap._base.errors import shorten, suggest
+from yts_deap._base.parameters import Parameter, Value
 from yts_deap._plugins.registry import OFF, ROLES
 
 Distribution = CategoricalDistribution | FloatDistribution | IntDistribution

@@ -12,8 +12,8 @@ import sqlalchemy
 from optuna.storages import BaseStorage, InMemoryStorage, RDBStorage
 
 from yts_deap import InputError, Instance
-from yts_deap._errors import Problem
-from yts_deap._files.documents import naming_source, strip_header
+from yts_deap._base.documents import naming_source, strip_header
+from yts_deap._base.errors import Problem
 from yts_tuning._runner.code import operator_digests, release
 from yts_tuning._study.objective import Objective
 

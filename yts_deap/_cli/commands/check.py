@@ -7,10 +7,10 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
-from yts_deap._cli.app import EXIT_REJECTED
+from yts_deap._base.errors import SolutionError
 from yts_deap._cli.display import print_schedule
+from yts_deap._cli.exit_codes import EXIT_REJECTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._errors import SolutionError
 from yts_deap._files.solutions import read_solution
 
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from yts_deap._base.documents import naming_source
+from yts_deap._base.errors import InputError
 from yts_deap._cli import options
-from yts_deap._cli.app import EXIT_INTERRUPTED
 from yts_deap._cli.display import print_facts, print_schedule, progress_bar
+from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._errors import InputError
-from yts_deap._files.documents import naming_source
-from yts_deap._tables.dispatch import check_schedule_path, write_schedule
+from yts_deap._files.schedules import check_schedule_path, write_schedule
 
 if TYPE_CHECKING:
     from yts_deap._exact.result import ExactProgress

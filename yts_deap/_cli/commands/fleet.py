@@ -8,14 +8,14 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from yts_deap._base.disk import check_writable
+from yts_deap._base.errors import InputError, shorten
+from yts_deap._base.limits import MAX_TRUCKS
+from yts_deap._base.parameters import Real
 from yts_deap._cli import options
-from yts_deap._cli.app import EXIT_INTERRUPTED
 from yts_deap._cli.display import print_facts, print_table, series_bar
+from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._errors import InputError, shorten
-from yts_deap._files.disk import check_writable
-from yts_deap._model.limits import MAX_TRUCKS
-from yts_deap._plugins.parameters import Real
 from yts_deap._search.fleet import FleetStudy, study_fleet
 from yts_deap._search.toolbox import DEFAULT_RECIPE
 
@@ -72,7 +72,7 @@ def command(
         )
     rows = _rows(study, truck_cost)
     if output:
-        from yts_deap._tables.sheets_output import write_table
+        from yts_deap._tables.sheets.output import write_table
 
         write_table("fleet", [list(rows[0]), *(list(row.values()) for row in rows)], output)
     if plot:
@@ -126,7 +126,7 @@ def _rows(study: FleetStudy, truck_cost: float | None) -> list[dict[str, float]]
 
 
 def _draw(study: FleetStudy, max_delay: float | None, truck_cost: float | None, path: Path) -> None:
-    from yts_deap._pages.figures import new_figure
+    from yts_deap._plots.figures import new_figure
     from yts_deap._plots.fleet import plot_fleet
     from yts_deap._plots.saving import save_figure
 

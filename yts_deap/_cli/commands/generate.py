@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from yts_deap._errors import InputError
-from yts_deap._files.documents import format_document
+from yts_deap._base.documents import format_document
+from yts_deap._base.errors import InputError
+from yts_deap._base.parameters import Integer
 from yts_deap._files.instances import write_instance
 from yts_deap._model.generator import generate_instance, generate_suite
 from yts_deap._model.instance import INSTANCE_FORMAT, INSTANCE_VERSION
-from yts_deap._plugins.parameters import Integer
 
 
 def _number(text: str) -> Any:

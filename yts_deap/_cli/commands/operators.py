@@ -7,8 +7,8 @@ from typing import Annotated
 from rich.padding import Padding
 from typer import Argument
 
+from yts_deap._base.parameters import Choice, Parameter
 from yts_deap._cli.display import console
-from yts_deap._plugins.parameters import Choice, Parameter
 from yts_deap._plugins.registry import get_operator, list_operators
 
 

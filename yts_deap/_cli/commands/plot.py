@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from yts_deap._base.errors import InputError
 from yts_deap._cli import options
 from yts_deap._cli.display import search_bar, series_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._errors import InputError
 from yts_deap._files.solutions import read_solution
 from yts_deap._files.trace import read_trace
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._plots.weightings import solve_front
+from yts_deap._search.front import solve_front
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import DEFAULT_RECIPE
@@ -117,8 +117,8 @@ def _read(file: Path, instance: Instance) -> Schedule:
 def _convergence_figure(
     instance: Instance, files: list[Path], against: Any, search: Mapping[str, Any]
 ) -> Figure:
-    from yts_deap._pages.figures import new_figure
     from yts_deap._plots.convergence import plot_convergence
+    from yts_deap._plots.figures import new_figure
 
     are_distinct = len({file.stem for file in files}) == len(files)
     traces = {file.stem if are_distinct else str(file): read_trace(file) for file in files}
@@ -130,7 +130,7 @@ def _convergence_figure(
 def _front_figure(
     instance: Instance, files: list[Path], weightings: int, search: Mapping[str, Any]
 ) -> Figure:
-    from yts_deap._pages.figures import new_figure
+    from yts_deap._plots.figures import new_figure
     from yts_deap._plots.front import plot_front
 
     schedules = [_read(file, instance) for file in files]

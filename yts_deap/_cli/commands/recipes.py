@@ -8,9 +8,9 @@ from typing import Annotated
 
 from typer import Argument
 
+from yts_deap._base.errors import InputError
 from yts_deap._cli import options
 from yts_deap._cli.display import print_table
-from yts_deap._errors import InputError
 from yts_deap._plugins.recipe_files import list_recipes, load_recipe
 
 

@@ -7,17 +7,17 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from yts_deap._base.disk import check_writable
+from yts_deap._base.errors import InputError
 from yts_deap._cli import options
-from yts_deap._cli.app import EXIT_INTERRUPTED
 from yts_deap._cli.display import print_schedule, print_table, search_bar
+from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._errors import InputError
-from yts_deap._files.disk import check_writable
+from yts_deap._files.schedules import check_schedule_path, write_schedule
 from yts_deap._model.instance import Instance
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import DEFAULT_RECIPE
-from yts_deap._tables.dispatch import check_schedule_path, write_schedule
 
 
 @takes_instance
@@ -71,7 +71,7 @@ def command(
     for output in outputs or ():
         write_schedule(result.schedule, instance, output, result.provenance())
     if report:
-        from yts_deap._plots.report import write_report
+        from yts_deap._pages.report import write_report
 
         write_report(result, instance, report)
     facts = [("Search", f"{chosen.name}, {_effort(result)}")]
@@ -85,7 +85,7 @@ def command(
 
 
 def _bound(instance: Instance, objective: float) -> tuple[str, str]:
-    from yts_deap._exact.bound import lower_bound
+    from yts_deap._exact.bound.quick import lower_bound
     from yts_deap._exact.result import proven_gap
 
     bound = lower_bound(instance)

@@ -1,0 +1,60 @@
+import csv
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+import yts_deap as yts
+from yts_deap._files.schedules import write_schedule
+
+TRUCKS = ["=1+1", "a/b", "A:B"]
+
+
+def plan(time_origin=None):
+    instance = yts.Instance(
+        time_origin=time_origin,
+        trucks=[{"id": name} for name in TRUCKS],
+        travel={"speed": 1},
+        requests=[
+            {"id": "<r>x</r>", "type": "load", "origin": (0, 0), "destination": (30, 40)},
+            {"id": "007", "type": "discharge", "origin": (30, 50), "earliest": 100, "due": 110},
+        ],
+        slots=[{"id": "S", "location": (30, 80)}],
+    )
+    return yts.RouteIndividual.from_routes([[0, 1], [], []], [-1, 0]).to_schedule(
+        instance
+    ), instance
+
+
+@pytest.mark.parametrize(
+    ("origin", "times"),
+    [
+        (None, ["100", "100", "130", "110"]),
+        ("23:58:00", ["23:59:40", "23:59:40", "00:00:10", "23:59:50"]),
+    ],
+)
+def test_csv_gives_slots_times_and_delays(tmp_path, origin, times):
+    write_schedule(*plan(origin), tmp_path / "plan.csv")
+    *_, last = csv.reader((tmp_path / "plan.csv").read_text().splitlines())
+    places = ["(30, 50)", "(30, 80)", "S"]
+    assert last == ["'=1+1", "2", "007", "discharge", *places, *times, "20", "10", "40", "30"]
+
+
+def test_workbook_has_a_sheet_for_each_truck_and_keeps_text(tmp_path):
+    write_schedule(*plan("2024-05-04T23:58:00"), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book.sheetnames == ["dispatch", "summary", "truck =1+1", "truck a-b", "truck A-B (3)"]
+    sheet = book["truck =1+1"]
+    cells = [(sheet[at].value, sheet[at].data_type) for at in ("A2", "C2", "C3")]
+    assert cells == [("=1+1", "s"), ("<r>x</r>", "s"), ("007", "s")]
+    assert sheet["J3"].value == datetime(2024, 5, 5, 0, 0, 10)
+
+
+def test_other_suffixes(tmp_path, paper):
+    schedule, instance = plan()
+    write_schedule(schedule, instance, tmp_path / "plan.json")
+    assert yts.read_solution(tmp_path / "plan.json", instance) == schedule
+    with pytest.raises(yts.InputError, match=r"\.json, \.csv or \.xlsx"):
+        write_schedule(schedule, instance, tmp_path / "plan.xls")
+    with pytest.raises(yts.InputError, match="not of this instance"):
+        write_schedule(schedule, paper, tmp_path / "plan.csv")

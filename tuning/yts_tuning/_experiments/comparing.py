@@ -1,0 +1,115 @@
+"""`compare` and `ablate`: from arguments to runs, and on to a report."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+
+from yts_deap import InputError, Recipe, load_recipe
+from yts_deap._base.disk import PathLike
+from yts_deap._plugins.recipe_files import RecipeLike
+from yts_tuning._analysis.ablation import follow_path, weigh_removals
+from yts_tuning._analysis.differences import differences
+from yts_tuning._analysis.references import ReferenceLike, load_reference
+from yts_tuning._analysis.removals import removals
+from yts_tuning._experiments.outcomes import Ablation, Comparison
+from yts_tuning._reports.ablation import ablation_report
+from yts_tuning._reports.comparison import comparison_report
+from yts_tuning._runner.design import (
+    InstancesLike,
+    choose_budget,
+    choose_seeds,
+    gather_instances,
+    named_apart,
+)
+from yts_tuning._runner.jobs import grid
+from yts_tuning._runner.runner import Runner
+
+
+def compare(
+    recipes: Iterable[RecipeLike],
+    instances: InstancesLike | None = None,
+    *,
+    output: PathLike | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 1,
+    repeats: int = 5,
+    reference: ReferenceLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Comparison:
+    """Run recipes on the same instances, seeds and budget, and test their differences.
+
+    `instances` are objects, files or folders; by default, twelve of 100 containers are generated.
+    Each gets `repeats` runs, of half a second unless a limit is given; `seed` fixes their seeds.
+    `reference` is a CSV file or a mapping with known objectives, from which gaps are measured.
+    The folder `output` gets the runs and the report, and lets the same call resume. `workers`,
+    `scheduler` and `progress` are those of `Runner`.
+    """
+    given = [recipes] if isinstance(recipes, str | os.PathLike | Recipe) else recipes
+    rivals = named_apart([load_recipe(recipe) for recipe in given])
+    if len(rivals) < 2:
+        raise InputError("a comparison needs two or more recipes")
+    problems = gather_instances(instances)
+    known = load_reference(reference, problems)
+    budget = choose_budget(generations, evaluations, time_limit)
+    jobs = grid(rivals, problems, choose_seeds(seed, repeats), budget)
+    with Runner(output, workers=workers, scheduler=scheduler, progress=progress) as runner:
+        runner.announce(jobs)
+        comparison = Comparison(runner.run(jobs), known)
+        if runner.output:
+            comparison_report(comparison).write(runner.output)
+    return comparison
+
+
+def ablate(
+    recipe: RecipeLike,
+    instances: InstancesLike | None = None,
+    *,
+    source: RecipeLike | None = None,
+    output: PathLike | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 1,
+    repeats: int = 3,
+    reference: ReferenceLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Ablation:
+    """Measure what each component of a recipe is worth, by making it plain or leaving it out.
+
+    With a `source` recipe, each difference from that is also made alone, and then all of them in
+    turn, the most helpful first. The other arguments are those of `compare`.
+    """
+    full, *sources = named_apart([load_recipe(r) for r in (recipe, source) if r is not None])
+    variants = removals(full)
+    if not variants:
+        raise InputError(f"{full.name} has no operator to leave out")
+    start = sources[0] if sources else None
+    steps = len(differences(start, full)) if start else 0
+    if start and not steps:
+        raise InputError(f"{start.name} and {full.name} are the same algorithm")
+    problems, seeds = gather_instances(instances), choose_seeds(seed, repeats)
+    budget = choose_budget(generations, evaluations, time_limit)
+    known = load_reference(reference, problems)
+
+    with Runner(output, workers=workers, scheduler=scheduler, progress=progress) as runner:
+
+        def measure(recipes: Sequence[Recipe]) -> Comparison:
+            return Comparison(runner.run(grid(recipes, problems, seeds, budget)))
+
+        first_jobs = grid(
+            [full, *(variant.recipe for variant in variants)], problems, seeds, budget
+        )
+        runner.announce(first_jobs, steps * (steps + 1) // 2 * len(problems) * len(seeds))
+        removed = weigh_removals(full, variants, measure)
+        added, path = follow_path(start, full, measure) if start else ([], [])
+        ablation = Ablation(full, start, removed, added, path, Comparison(runner.records, known))
+        if runner.output:
+            ablation_report(ablation).write(runner.output)
+    return ablation

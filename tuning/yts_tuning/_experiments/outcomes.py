@@ -1,0 +1,51 @@
+"""What experiments return: their data, able to show its findings."""
+
+from __future__ import annotations
+
+from yts_tuning._analysis.ablation import AblationData
+from yts_tuning._analysis.comparison import ComparisonData
+from yts_tuning._study.result import TuningData
+
+
+class Comparison(ComparisonData):
+    """What `compare` returns. It can also be made from the records of a `Runner`.
+
+    `objectives[recipe]` has a row for each of `instances` and a column for each of the `repeats`.
+    Gaps are measured from `reference` where it names the instance, and else from the best run.
+    """
+
+    def __str__(self) -> str:
+        from yts_tuning._reports.comparison import comparison_findings
+
+        return "\n".join(comparison_findings(self))
+
+
+class Ablation(AblationData):
+    """What `ablate` returns.
+
+    `removed` has each component taken from the recipe, and `added` each change made alone to the
+    source, both with the most helpful first. `path` leads from the source to the recipe, and sets
+    each step against the one before. `comparison` holds the runs of every variant.
+    """
+
+    comparison: Comparison
+
+    def __str__(self) -> str:
+        from yts_tuning._reports.ablation import ablation_findings
+
+        return "\n".join(ablation_findings(self))
+
+
+class Tuning(TuningData):
+    """What `tune` returns.
+
+    `best` is the recipe of the first of the `finalists`. `contrasts` set it against the untuned
+    recipe and then each other baseline, on the test instances, whose runs `test` holds.
+    """
+
+    test: Comparison
+
+    def __str__(self) -> str:
+        from yts_tuning._reports.tuning import tuning_findings
+
+        return "\n".join(tuning_findings(self))

@@ -1,0 +1,212 @@
+"""`tune`: search on training instances, confirm on fresh seeds, and judge on unseen instances."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from statistics import fmean
+from typing import Any
+
+import optuna
+from optuna.trial import FrozenTrial, TrialState
+
+from yts_deap import InputError, Instance, Integer, Recipe, load_recipe
+from yts_deap._base.disk import PathLike
+from yts_deap._base.errors import Problem
+from yts_deap._plugins.recipe_files import RecipeLike
+from yts_tuning._experiments.outcomes import Comparison, Tuning
+from yts_tuning._reports.tuning import tuning_report
+from yts_tuning._runner.design import (
+    GENERATED_INSTANCES,
+    InstancesLike,
+    gather_instances,
+    named_apart,
+)
+from yts_tuning._runner.jobs import grid
+from yts_tuning._runner.progress import format_duration
+from yts_tuning._runner.runner import Runner
+from yts_tuning._study.objective import Objective, score
+from yts_tuning._study.result import Finalist
+from yts_tuning._study.storage import describe_setup, open_storage, open_study
+from yts_tuning._study.trials import quiet_optuna, run_trials
+
+_BASELINE = "simple"
+_FINALISTS = 4
+_CONFIRMING_ROUNDS = 2
+_LEAST_TEST_REPEATS = 3
+
+
+def tune(
+    recipe: RecipeLike,
+    train: InstancesLike | None = None,
+    test: InstancesLike | None = None,
+    *,
+    trials: int = 60,
+    space: Mapping[str, Any] | None = None,
+    output: PathLike | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 1,
+    repeats: int | None = None,
+    tune_simple: bool = False,
+    storage: str | None = None,
+    study_name: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Tuning:
+    """Tune a recipe on `train`, and measure its gain on `test`; by default both are generated.
+
+    `trials` is the total, so the same call resumes and a larger number extends. `space` overrides
+    the declared ranges, by dotted key: a value fixes a parameter, None keeps the recipe's value, a
+    `(low, high)` tuple sets its range, and a list gives its values, or a step's operators.
+    `tune_simple` also tunes the simple GA with as many trials, as a further baseline. `storage` is
+    an Optuna URL, by default that of `study.db` in `output`. `repeats` is as for `Objective`, and
+    the other arguments are those of `compare`.
+    """
+    trials = Integer(1, 100_000).check("trials", trials)
+    start, simple = named_apart([load_recipe(recipe), load_recipe(_BASELINE)])
+    training, unseen = _split(train, test)
+    runner = Runner(output, workers=workers, scheduler=scheduler, progress=progress)
+    objective_for = partial(
+        Objective,
+        runner,
+        instances=training,
+        generations=generations,
+        evaluations=evaluations,
+        time_limit=time_limit,
+        seed=seed,
+        repeats=repeats,
+    )
+    objectives = {study_name or start.name: objective_for(start, space=space)}
+    baselines = [start] if start.fingerprint == simple.fingerprint else [start, simple]
+    if tune_simple and simple in baselines[1:]:
+        objectives[f"{study_name or start.name}, baseline {_BASELINE}"] = objective_for(simple)
+
+    with runner, quiet_optuna(), open_storage(storage, runner.output) as opened:
+        studies = [
+            (open_study(opened, name, describe_setup(objective, unseen)), objective)
+            for name, objective in objectives.items()
+        ]
+        tuning = _Campaign(studies, trials, baselines, unseen).run()
+        if runner.output:
+            tuning.best.write(runner.output / "best.toml")
+            tuning_report(tuning).write(runner.output)
+    return tuning
+
+
+def _split(
+    train: InstancesLike | None, test: InstancesLike | None
+) -> tuple[list[Instance], list[Instance]]:
+    if (train is None) != (test is None):
+        raise InputError("give both training and test instances, or neither to generate them")
+    training = gather_instances(train)
+    unseen = gather_instances(test, first_seed=1 + GENERATED_INSTANCES)
+    seen = {instance.fingerprint: instance.name for instance in training}
+    overlap = [
+        Problem((), f"{each.name!r} is also the training instance {seen[each.fingerprint]!r}")
+        for each in unseen
+        if each.fingerprint in seen
+    ]
+    if overlap:
+        raise InputError(overlap, "training and test instances overlap")
+    return training, unseen
+
+
+class _Campaign:
+    """The user's study, then any study of a baseline, and the test. No two stages share a seed."""
+
+    def __init__(
+        self,
+        studies: Sequence[tuple[optuna.Study, Objective]],
+        trials: int,
+        baselines: list[Recipe],
+        unseen: list[Instance],
+    ) -> None:
+        self._studies, self._trials = studies, trials
+        self._baselines, self._unseen = baselines, unseen
+        self._main = studies[0][1]
+        self._runner, seeds = self._main.runner, self._main.seeds
+        self._fresh_seeds = range(seeds.stop, seeds.stop + _CONFIRMING_ROUNDS * len(seeds))
+        first = self._fresh_seeds.stop
+        self._test_seeds = range(first, first + max(_LEAST_TEST_REPEATS, len(seeds)))
+
+    def run(self) -> Tuning:
+        self._announce()
+        outcomes = [self._search(index) for index in range(len(self._studies))]
+        (best, finalists), *others = outcomes
+        rivals = named_apart([best, *self._baselines, *(recipe for recipe, _ in others)])
+        jobs = grid(rivals, self._unseen, self._test_seeds, self._main.budget, "test")
+        self._runner.meter.forecast(0, "Testing")
+        test = Comparison(self._runner.run(jobs))
+        return Tuning(
+            best,
+            test.test([(best.name, rival.name) for rival in rivals[1:]]),
+            test,
+            finalists,
+            self._studies[0][0].trials,
+            self._main.space,
+            len(self._main.instances),
+            len(self._main.baseline_jobs),
+        )
+
+    def _search(self, index: int) -> tuple[Recipe, list[Finalist]]:
+        study, objective = self._studies[index]
+        meter, name = self._runner.meter, objective.space.recipe.name
+
+        def show(number: int) -> None:
+            status = f"{name}, trial {number + 1} of {self._trials}"
+            meter.forecast(self._runs_left(index, _share_made(study, objective)), status)
+
+        run_trials(study, objective, self._trials, show)
+        meter.forecast(self._runs_left(index), f"{name}, confirming the best trials")
+        finalists = self._confirm(study, objective)
+        winner = finalists[0].trial
+        description = f"{name}, as in trial {winner.number} of a study at {objective.budget} a run."
+        best = objective.recipe(winner)
+        named = replace(best, name=f"{name}-tuned", description=description)
+        return replace(named, budget=objective.budget), finalists
+
+    def _confirm(self, study: optuna.Study, objective: Objective) -> list[Finalist]:
+        """Run the best trials again: the best of many scores owes something to luck."""
+        complete = study.get_trials(states=[TrialState.COMPLETE])
+        # The first trial always competes, and wins ties: tuning need not change anything.
+        distinct: dict[str, FrozenTrial] = {}
+        for trial in [complete[0], *sorted(complete, key=lambda trial: trial.value or 0.0)]:
+            distinct.setdefault(objective.recipe(trial).fingerprint, trial)
+        chosen = list(distinct.values())[: 1 + _FINALISTS]
+        recipes = [objective.space.recipe, *map(objective.recipe, chosen)]
+        jobs = grid(recipes, objective.instances, self._fresh_seeds, objective.budget, "confirm")
+        runs = self._runner.run(jobs)
+        baseline, *rivals = (runs[offset :: len(recipes)] for offset in range(len(recipes)))
+        scored = (Finalist(t, score(r, baseline)) for t, r in zip(chosen, rivals, strict=True))
+        return sorted(scored, key=lambda finalist: finalist.score)
+
+    def _runs_left(self, first_study: int = 0, share_made: float = 1.0) -> float:
+        per_trial, studies = len(self._main.baseline_jobs), self._studies[first_study:]
+        trials = sum(max(0, self._trials - len(s.get_trials(deepcopy=False))) for s, _ in studies)
+        confirming = len(studies) * (_FINALISTS + 1) * _CONFIRMING_ROUNDS
+        rivals = len(self._studies) + len(self._baselines)
+        testing = rivals * len(self._unseen) * len(self._test_seeds)
+        return (share_made * trials + confirming) * per_trial + testing
+
+    def _announce(self) -> None:
+        runner, seconds = self._runner, self._main.budget.time_limit
+        runner.meter.forecast(self._runs_left())
+        capacity = runner.capacity(seconds is not None)
+        if len(self._main.budget.to_dict()) > 1 or seconds is None:
+            runner.meter.say("Timing the starting recipe.")
+            seconds = fmean(run.seconds for run in runner.run(self._main.baseline_jobs))
+        runs, done = self._runs_left(), len(self._studies[0][0].trials)
+        runner.meter.say(
+            f"{done} of {self._trials} trials are done. Up to {runs:,.0f} runs remain, {capacity} "
+            f"at a time: about {format_duration(runs * seconds / capacity)} if none is pruned."
+        )
+
+
+def _share_made(study: optuna.Study, objective: Objective) -> float:
+    """Return the share of a full trial's runs that trials have needed so far."""
+    counts = [len(trial.intermediate_values) for trial in study.get_trials(deepcopy=False)]
+    return fmean(counts) / len(objective.baseline_jobs) if counts else 1.0

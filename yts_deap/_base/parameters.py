@@ -1,0 +1,93 @@
+"""How an operator declares a parameter: what is valid, and what is worth tuning."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from yts_deap._base.errors import InputError, shorten, suggest
+
+Value = bool | int | float | str
+
+
+@dataclass(frozen=True)
+class _Range:
+    low: float
+    high: float = math.inf
+    _: KW_ONLY
+    tune: tuple[float, float] | bool = True
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        low, high = self.search_range or (self.low, self.high)
+        if not self.low <= low <= high <= self.high:
+            raise ValueError(f"{self!r}: a range must rise, and `tune` must lie within it")
+        if self.log and low <= 0:
+            raise ValueError(f"{self!r}: a logarithmic range must lie above 0")
+
+    @property
+    def search_range(self) -> tuple[float, float] | None:
+        """The bounds for tuning, or None if the parameter is not tuned unless asked."""
+        if isinstance(self.tune, tuple):
+            return self.tune
+        return (self.low, self.high) if self.tune and math.isfinite(self.high - self.low) else None
+
+    def _check_range(self, name: str, value: Any, is_right_kind: bool, kind: str) -> None:
+        if not (is_right_kind and self.low <= value <= self.high and abs(value) < 2**62):
+            raise InputError(f"{name} must be {kind}, {self}, not {shorten(value)}")
+
+    def __str__(self) -> str:
+        return f"{self.low:g} to {self.high:g}" if self.high < math.inf else f"{self.low:g} or more"
+
+
+class Integer(_Range):
+    """A whole number from `low` to `high`.
+
+    Tuning searches all of that, or the bounds given as `tune`, or nothing if `tune` is False.
+    `log` makes it search on a logarithmic scale.
+    """
+
+    def check(self, name: str, value: Any) -> int:
+        """Return the value, or raise an `InputError` that names the parameter."""
+        if type(value) is int and self.low <= value <= self.high and value < 2**62:
+            return value
+        is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+        self._check_range(name, value, is_whole, "a whole number")
+        return int(value)
+
+
+class Real(_Range):
+    """A number from `low` to `high`, with `tune` and `log` as for `Integer`."""
+
+    def check(self, name: str, value: Any) -> float:
+        """Return the value, or raise an `InputError` that names the parameter."""
+        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        self._check_range(name, value, is_number, "a number")
+        return float(value)
+
+
+@dataclass(frozen=True, init=False)
+class Choice:
+    """One of a few values, such as `Choice("first", "best")` or `Choice(True, False)`."""
+
+    values: tuple[Value, ...]
+    tune: bool
+
+    def __init__(self, *values: Value, tune: bool = True) -> None:
+        self.__dict__.update(values=values, tune=tune)
+
+    def check(self, name: str, value: Any) -> Value:
+        """Return the value, or raise an `InputError` that names the parameter."""
+        for known in self.values:
+            if known == value and isinstance(known, bool) == isinstance(value, bool):
+                return known
+        hint = suggest(value, map(str, self.values))
+        raise InputError(f"{name} must be {self}, not {shorten(value)}{hint}")
+
+    def __str__(self) -> str:
+        return " or ".join(map(repr, self.values))
+
+
+Parameter = Integer | Real | Choice

@@ -1,0 +1,1 @@
+"""The lower bound that is quick at any size."""

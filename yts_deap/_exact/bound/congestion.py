@@ -1,0 +1,148 @@
+"""Bound the delay of a fleet that cannot keep up, by putting a price on each second of truck time.
+
+A request keeps a truck busy for its empty drive, handling and loaded drive, and these spans do not
+overlap on one truck. So, for any prices, the delay of a schedule costs at least what the requests
+pay if each picks its cheapest span alone, less the worth of all the fleet's time. This is the
+Lagrangian relaxation of time-indexed scheduling on parallel machines.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import sparse
+
+from yts_deap._exact.bound.demands import Demands
+from yts_deap._exact.bound.descent import descend
+from yts_deap._kernels.layout import Floats
+
+_MOST_REQUESTS_FITTED = 400
+_FITTED_PERIODS = 96
+# The fitted prices are a broken line, which takes far fewer steps than a price for each period.
+_KNOTS = 33
+_FIT_CALLS = 50
+_CURVATURE = 0.02
+# Widths of the soft minimum, as shares of a request's delay over one period.
+_SOFTNESS = (2.0, 0.4, 0.05)
+_CELLS_AT_ONCE = 50_000
+
+
+class TimePrices(NamedTuple):
+    """A price for each period between `edges`. The first holds before them, and none after."""
+
+    edges: Floats
+    prices: Floats
+
+    def until(self, times: Any) -> Floats:
+        """Return the price of one truck's time from the first edge."""
+        totals = np.concatenate([[0.0], np.cumsum(self.prices * np.diff(self.edges))])
+        before = self.prices[0] * np.minimum(0, times - self.edges[0])
+        return np.asarray(before + np.interp(times, self.edges, totals))
+
+    def worth(self, available: Floats) -> float:
+        """Return the price of a fleet's time, rounded up since large sums will cancel."""
+        return float((self.until(self.edges[-1]) - self.until(available)).sum()) * (1 + 1e-9)
+
+    def cheapest(self, demands: Demands, busy: Floats) -> Floats:
+        """Return each request's least cost of delay and time; `busy` has one value or one each."""
+        size = max(1, _CELLS_AT_ONCE // len(self.edges))
+        parts = (slice(first, first + size) for first in range(0, len(demands.due), size))
+        return np.concatenate(
+            [self._cheapest(demands.of(p), busy[p] if len(busy) > 1 else busy) for p in parts]
+        )
+
+    def _cheapest(self, demands: Demands, busy: Floats) -> Floats:
+        def cost(completion: Floats) -> Floats:
+            price = self.until(completion) - self.until(completion - busy)
+            return demands.delay_cost(completion) + price
+
+        # The cost is piecewise linear in the completion, so its minimum is at one of its corners.
+        own = _own_corners(demands)
+        least: Floats = cost(own).min(axis=0)
+        for corners in (self.edges[:, None], self.edges[:, None] + busy):
+            least = np.minimum(least, np.where(corners >= own[0], cost(corners), np.inf).min(0))
+        return least
+
+    def interpolation_error(self, step: float) -> float:
+        """Bound how far `cheapest` dips below its chord between busy times `step` apart."""
+        reach = min(len(self.edges), int(step / (self.edges[1] - self.edges[0])) + 2)
+        windows = sliding_window_view(np.append(self.prices, 0.0), reach)
+        return float(np.ptp(windows, axis=1).max() * step / 4)
+
+
+def _own_corners(demands: Demands) -> Floats:
+    """Return each request's first possible completion, and its last one at no further delay."""
+    first = demands.earliest_completion
+    return np.stack([first, np.where(demands.rate > 0, np.maximum(first, demands.due), first)])
+
+
+def fit_prices(demands: Demands, busy: Floats, available: Floats, periods: int) -> TimePrices:
+    """Find prices that are nearly the best if requests take `busy` seconds. Any are valid."""
+    begin, end = _busy_span(demands, busy, available)
+    knots = np.zeros(_KNOTS)
+    if demands.rate.any() and busy.any():
+        knots = _fit_knots(demands, busy, available, np.linspace(begin, end, _FITTED_PERIODS + 1))
+    prices = _broken_line(periods, is_idle_before=available.min() < begin) @ knots
+    return TimePrices(np.linspace(begin, end, periods + 1), prices)
+
+
+def _fit_knots(demands: Demands, busy: Floats, available: Floats, edges: Floats) -> Floats:
+    """Maximise a smoothed bound, in which each request spreads itself over its cheap spans."""
+    width = edges[1] - edges[0]
+    cost_unit = demands.rate.mean() * width
+    price_unit = cost_unit / max(busy.mean(), 1e-9 * width)
+    sample = np.random.default_rng(0).permutation(len(busy))[:_MOST_REQUESTS_FITTED]
+    line = _broken_line(len(edges) - 1, is_idle_before=available.min() < edges[0])
+    totals = np.pad(np.cumsum(line, axis=0), ((1, 0), (0, 0))) * width * price_unit / cost_unit
+    supply = (totals[-1] - _interpolation(edges, available) @ totals).sum(axis=0) / len(busy)
+
+    demands, busy = demands.of(sample), busy[sample]
+    own = _own_corners(demands)
+    completions = np.concatenate([own, edges[:, None] + busy])
+    delay = np.where(completions >= own[0], demands.delay_cost(completions) / cost_unit, np.inf)
+    use = _interpolation(edges, completions) - _interpolation(edges, completions - busy)
+
+    def loss(knots: Floats, softness: float) -> tuple[float, Floats]:
+        costs = delay + (use @ (totals @ knots)).reshape(delay.shape)
+        least = costs.min(axis=0)
+        odds = np.exp(np.maximum((least - costs) / softness, -30))
+        total = odds.sum(axis=0)
+        demand = use.T @ (odds / total).ravel() @ totals / len(busy)
+        value = (least - softness * np.log(total)).mean() - supply @ knots
+        return -value, supply - demand
+
+    knots = np.zeros(_KNOTS)
+    for softness in _SOFTNESS:
+        knots = descend(partial(loss, softness=softness), knots, _CURVATURE / softness, _FIT_CALLS)
+    return np.asarray(price_unit * knots)
+
+
+def _broken_line(periods: int, *, is_idle_before: bool) -> Floats:
+    """Return the matrix that takes prices at the knots to a price for each period."""
+    middles = (np.arange(periods) + 0.5) / periods
+    line: Floats = _interpolation(np.linspace(0, 1, _KNOTS), middles).toarray()
+    if is_idle_before:
+        line[0] = 0
+    return line
+
+
+def _busy_span(demands: Demands, busy: Floats, available: Floats) -> tuple[float, float]:
+    """Return the time of the first work, and when the fleet would be done if it shared evenly."""
+    begins = np.maximum(demands.earliest_completion - busy, available.min())
+    order = np.argsort(-begins)
+    end = (begins[order] + np.cumsum(busy[order]) / len(available)).max() + busy.max()
+    end += np.median(np.maximum(0, available - begins.min()))
+    return begins.min(), max(end, begins.min() + 1)
+
+
+def _interpolation(edges: Floats, times: Floats) -> Any:
+    """Return the sparse matrix that takes values at `edges` to `times`, as `until` does."""
+    position = np.minimum((times.ravel() - edges[0]) / (edges[1] - edges[0]), len(edges) - 1)
+    left = np.clip(position, 0, len(edges) - 2).astype(np.int64)
+    weights = np.column_stack([left + 1 - position, position - left]).ravel()
+    columns = np.column_stack([left, left + 1]).ravel()
+    starts = np.arange(0, len(columns) + 1, 2)
+    return sparse.csr_array((weights, columns, starts), shape=(len(left), len(edges)))

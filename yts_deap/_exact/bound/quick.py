@@ -1,0 +1,68 @@
+"""A lower bound on the objective that is quick at any size."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from yts_deap._exact.bound.assignment import MAX_ROWS, Assignment, fewest_rows
+from yts_deap._exact.bound.congestion import fit_prices
+from yts_deap._exact.bound.demands import Demands, least_demands, least_empty
+from yts_deap._kernels.layout import NONE, Floats, Yard, yard_views
+from yts_deap._model.instance import Instance
+
+_PERIODS = 256
+_PRICING_ROUNDS = 3
+_MOST_ROWS_REPRICED = 150
+_MOST_PRICED_PERIODS = 3_000_000
+_ROUNDING = 1e-9
+
+
+def lower_bound(instance: Instance) -> float:
+    """Return a value that no schedule's objective is below, in about a second at most."""
+    if not instance.requests:
+        return 0.0
+    yard = yard_views(instance.packed)
+    demands = least_demands(yard)
+    relax = _by_assignment if fewest_rows(yard) <= MAX_ROWS else _by_nearest_places
+    return max(0.0, relax(yard, demands) * (1 - _ROUNDING))
+
+
+def least_travel(yard: Yard) -> float:
+    """Return a driving time that no schedule is below."""
+    demands = least_demands(yard)
+    if fewest_rows(yard) > MAX_ROWS:
+        return float(demands.loaded.sum())
+    return Assignment(yard, demands).least_travel()
+
+
+def _by_assignment(yard: Yard, demands: Demands) -> float:
+    assignment = Assignment(yard, demands)
+    bound, empty, duration = assignment.with_direct_delays()
+    for _ in range(_PRICING_ROUNDS if fewest_rows(yard) <= _MOST_ROWS_REPRICED else 1):
+        prices = fit_prices(demands, empty + duration, yard.trucks["available"], _PERIODS)
+        if not prices.prices.any():
+            break
+        priced, new_empty, new_duration = assignment.with_time_prices(prices, empty, duration)
+        bound = max(bound, priced)
+        # The assignment dodges the prices that it is given; averaging damps the back and forth.
+        empty, duration = (empty + new_empty) / 2, (duration + new_duration) / 2
+    return bound
+
+
+def _by_nearest_places(yard: Yard, demands: Demands) -> float:
+    empty = least_empty(yard)
+    periods = min(_PERIODS, _MOST_PRICED_PERIODS // len(empty))
+    prices = fit_prices(demands, empty + demands.duration, yard.trucks["available"], periods)
+    startless = np.count_nonzero(yard.trucks["start"] == NONE)
+
+    def total(with_empty: Floats, without: Floats) -> float:
+        # A truck without a start saves the empty drive to one request.
+        costs = yard.travel_weight * (demands.loaded + empty) + with_empty
+        savings = np.sort(yard.travel_weight * empty + with_empty - without)[::-1]
+        return float(costs.sum() - savings[:startless].sum())
+
+    unavoidable = demands.delay_cost(demands.earliest_completion)
+    priced = (prices.cheapest(demands, demands.duration + drive) for drive in (empty, 0))
+    return max(
+        total(unavoidable, unavoidable), total(*priced) - prices.worth(yard.trucks["available"])
+    )

@@ -1,0 +1,1 @@
+"""Branch and price over walks, which removes arcs from a network."""

@@ -1,0 +1,154 @@
+"""Shrink a network by proving, arc by arc, that no schedule up to a cutoff uses it.
+
+Each round finds good multipliers for the walk relaxation and drops what they rule out. The work
+that this saves pays for a finer grid and a longer memory in the next round.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from yts_deap._exact.network import MARGIN, ArcValues, Network, least_of
+from yts_deap._exact.pricing.grid import Memory, build_grid
+from yts_deap._exact.pricing.master import Master
+from yts_deap._exact.pricing.walk_kernels import Lattice
+from yts_deap._exact.pricing.walks import Walk, Walks, constraint_limits
+from yts_deap._kernels.layout import Floats, Ints, Yard
+
+_REFINEMENT, _MOST_FINENESS = 4, 16
+_MOST_PROPOSALS = 1_000
+_MOST_REMEMBERED = 6
+# A round ends when less than this share of the gap is left to gain.
+_ENOUGH = 0.005
+# Half the width of the box for the next multipliers, as a share of a request's mean cost.
+_FIRST_REACH, _LEAST_REACH = 0.3, 0.05
+
+
+class Pruning:
+    """A set of schedules, as a `network`, and what is proven about those up to the cutoff.
+
+    `bound` holds for all of them, and `arc_bounds` for those that use an arc. `mixture` is the
+    relaxation's solution: walks, with the share of a truck that takes each.
+    """
+
+    def __init__(self, yard: Yard, network: Network, cutoff: float) -> None:
+        self._yard = yard
+        self._unit = cutoff / len(yard.requests)
+        self._reach = _FIRST_REACH * self._unit
+        self._limits = constraint_limits(yard, network)
+        self._multipliers = np.zeros(len(self._limits))
+        self._multipliers[: len(yard.requests)] = self._unit
+        self._memory: Memory = [[] for _ in yard.requests]
+        self._fineness = 1
+        self.network = network
+        self.bound = 0.0
+        self.arc_bounds = ArcValues(*(np.zeros(len(arcs.tail)) for arcs in network.arcs))
+        self.mixture: list[tuple[Walk, float]] = []
+
+    def keeping(self, keep: ArcValues) -> Pruning:
+        """Return the part that uses only some arcs, which starts from all that is known here."""
+        part = copy.copy(self)
+        part._memory = copy.deepcopy(self._memory)
+        part.network = self.network.keeping(keep)
+        part.arc_bounds = ArcValues(*map(np.compress, keep, self.arc_bounds))
+        return part
+
+    def refine(self) -> bool:
+        """Use a finer grid from now on, unless it is at its finest. Say whether it changed."""
+        if self._fineness >= _MOST_FINENESS:
+            return False
+        self._fineness *= _REFINEMENT
+        # Their costs carry the rounding of the old grid.
+        self.mixture = []
+        return True
+
+    def tighten(self, cutoff: float, rounds: int) -> Iterator[None]:
+        """Work in short steps. `bound` becomes infinite if no schedule is left."""
+        for _ in range(rounds):
+            grid = build_grid(self._yard, self.network, self._memory, self._fineness)
+            if grid is None:
+                self.mixture = []
+                return
+            walks = yield from self._ascend(grid, cutoff)
+            link_count = len(self.network.links.tail)
+            self._prune(grid, walks, cutoff * (1 + MARGIN))
+            has_shrunk = len(self.network.links.tail) < 0.7 * link_count
+            has_learnt = _remember_cycles(self._memory, [walk for walk, _ in self.mixture])
+            if self.bound >= cutoff or not (has_shrunk or has_learnt):
+                return
+
+    def _ascend(self, grid: Lattice, cutoff: float) -> Generator[None, None, Walks]:
+        """Improve the multipliers within a moving box, and return the walks under the best."""
+        yard, network = self._yard, self.network
+        master = Master(self._limits, np.bincount(network.fleet_of_truck), self._unit)
+        for walk, _ in self.mixture:
+            if walk.is_route_in(network):
+                master.add(walk)
+        self.mixture = []
+        ceiling = np.full(len(self._limits), np.inf)
+        ceiling[len(yard.requests) : len(yard.requests) + len(yard.slots)] = 0
+        reach, self._reach = self._reach, _LEAST_REACH * self._unit
+        best = latest = Walks(yard, network, grid, self._multipliers)
+        for _ in range(_MOST_PROPOSALS):
+            self.bound = max(self.bound, best.bound)
+            yield
+            if self.bound >= cutoff:
+                break
+            for walk in latest.cheapest():
+                master.add(walk)
+            centre = self._multipliers
+            proposal = master.propose(centre - reach, np.minimum(centre + reach, ceiling))
+            if proposal is None:
+                break
+            multipliers, predicted = proposal
+            hope = predicted - best.bound
+            if hope <= max(_ENOUGH * (cutoff - best.bound), MARGIN * cutoff):
+                break
+            latest = Walks(yard, network, grid, multipliers)
+            gain = latest.bound - best.bound
+            reach = max(self._reach, reach * (2 if gain > hope / 2 else 0.9))
+            if gain > 0:
+                best, self._multipliers = latest, multipliers
+        self.mixture = master.mixture()
+        return best
+
+    def _prune(self, grid: Lattice, walks: Walks, limit: float) -> None:
+        by_arc, by_node = walks.bounds_through()
+        earliest, latest = _live_times(grid, np.flatnonzero(by_node <= limit))
+        if np.isinf(earliest).any():
+            self.bound = math.inf
+            return
+        keep = ArcValues(*(bounds <= limit for bounds in by_arc))
+        self.arc_bounds = ArcValues(*map(np.compress, keep, by_arc))
+        self.network = self.network.keeping(keep).within(earliest, latest)
+
+
+def _live_times(grid: Lattice, live: Ints) -> tuple[Floats, Floats]:
+    count = len(grid.due)
+    request, time = grid.node_request[live], grid.node_time[live]
+    # A true start is later than its node by up to a step for each request served so far.
+    return least_of(count, request, time), count * grid.step - least_of(count, request, -time)
+
+
+def _remember_cycles(memory: Memory, walks: list[Walk]) -> bool:
+    """Forbid the walks' cycles, by at most one more memory at each request. Say if any was."""
+    room = [min(len(others) + 1, _MOST_REMEMBERED) for others in memory]
+    cycles = []
+    for walk in walks:
+        requests, seen_at = walk.requests.tolist(), dict[int, int]()
+        for position, request in enumerate(requests):
+            if request in seen_at:
+                cycles.append((request, requests[seen_at[request] + 1 : position]))
+            seen_at[request] = position
+    has_grown = False
+    for request, between in sorted(cycles, key=lambda cycle: len(cycle[1])):
+        forgetful = {other for other in between if request not in memory[other]}
+        if all(len(memory[other]) < room[other] for other in forgetful):
+            for other in forgetful:
+                memory[other].append(request)
+                has_grown = True
+    return has_grown

@@ -1,0 +1,65 @@
+"""The fields of an instance, before they are checked against each other."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sized
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+
+from yts_deap._base.limits import MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
+from yts_deap._model.fields import FrozenPoints, Model, Point, Text, as_count
+from yts_deap._model.parts import (
+    MatrixTravel,
+    MetricTravel,
+    Request,
+    Slot,
+    TimeOrigin,
+    Truck,
+    Weights,
+)
+
+_LIMITS = {"requests": MAX_REQUESTS, "slots": MAX_SLOTS, "trucks": MAX_TRUCKS}
+
+
+def as_fleet(trucks: object) -> object:
+    if isinstance(trucks, list | tuple):
+        fleet = trucks
+    else:
+        size = as_count(trucks)
+        if size > MAX_TRUCKS:
+            raise ValueError(f"there are {size:,}; the limit is {MAX_TRUCKS:,}")
+        fleet = [{"id": str(number + 1)} for number in range(size)]
+    if not fleet:
+        raise ValueError("at least one truck is needed")
+    return fleet
+
+
+def _as_travel(travel: object) -> MetricTravel | MatrixTravel:
+    if isinstance(travel, MetricTravel | MatrixTravel):
+        return travel
+    is_matrix = isinstance(travel, dict) and ("times" in travel or "locations" in travel)
+    return (MatrixTravel if is_matrix else MetricTravel).from_dict(travel)
+
+
+class Description(Model):
+    """What an `Instance` is made of, for the modules that check and pack one."""
+
+    name: Text = "instance"
+    time_origin: TimeOrigin | None = None
+    trucks: Annotated[tuple[Truck, ...], BeforeValidator(as_fleet)]
+    weights: Weights = Weights()
+    travel: Annotated[MetricTravel | MatrixTravel, BeforeValidator(_as_travel)] = MetricTravel()
+    locations: Annotated[Mapping[Text, Point], AfterValidator(FrozenPoints)] = Field(
+        default_factory=lambda: FrozenPoints({})
+    )
+    requests: tuple[Request, ...]
+    slots: tuple[Slot, ...] = ()
+
+    @field_validator(*_LIMITS, mode="before")
+    @classmethod
+    def _refuse_too_many(cls, parts: object, info: Any) -> object:
+        limit = _LIMITS[info.field_name]
+        if isinstance(parts, Sized) and len(parts) > limit:
+            raise ValueError(f"there are {len(parts):,}; the limit is {limit:,}")
+        return parts

@@ -1,0 +1,1 @@
+"""One cell as a name, a number or a time, and back."""

@@ -1,0 +1,56 @@
+"""What a cell can hold, and the errors for one that holds the wrong thing."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+
+from yts_deap._base.errors import shorten
+
+ZEROS = re.compile("0{2,20}")
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell whose value cannot be known. It is an error only in a column that is used."""
+
+    cause: str
+
+
+Cell = str | float | bool | date | time | timedelta | Unreadable
+
+
+class PaddedNumber(float):
+    """A whole number that the sheet shows with leading zeros."""
+
+    digits = 0
+
+    @classmethod
+    def shown_as(cls, number: float, number_format: str) -> float:
+        if number % 1 or not ZEROS.fullmatch(number_format):
+            return number
+        padded = cls(number)
+        padded.digits = len(number_format)
+        return padded
+
+
+def trim(text: str) -> str:
+    """Strip spaces, and the invisible characters that exports and pasting leave at the ends."""
+    return text.strip().strip("\0\ufeff\u200b\u200e\u200f").strip()
+
+
+def unexpected(wanted: str, cell: Cell) -> ValueError:
+    """Return the error for a cell that does not hold what its column needs."""
+    if isinstance(cell, Unreadable):
+        return ValueError(cell.cause)
+    found = shorten(cell) if isinstance(cell, str) else cell
+    return ValueError(f"expected {wanted}, not {'an empty cell' if cell == '' else found}")
+
+
+class AmbiguityError(ValueError):
+    """A value with two readings. One option settles all of its kind, so it is reported once."""
+
+    def __init__(self, cause: str, option: str) -> None:
+        super().__init__(f"{cause}; settle it with {option}")
+        self.option = option

@@ -1,0 +1,50 @@
+"""Apply the settings that change a finished instance."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from yts_deap._base.errors import InputError
+from yts_deap._model.instance import Instance, resized_fleet
+from yts_deap._model.parts import MetricTravel
+from yts_deap._tables.reading.anchoring import origin_text
+from yts_deap._tables.reading.sources import table_options
+from yts_deap._tables.schema.options import flag
+from yts_deap._tables.schema.settings import Settings
+
+_FOR_JSON = ("trucks", "speed", "metric", "delay_weight", "travel_weight", "start")
+
+
+def override_json(instance: Instance, options: Mapping[str, Any]) -> Instance:
+    for name in options:
+        if name not in _FOR_JSON or name in table_options(options):
+            usage = f"{flag(name)}{' FILE' if name in _FOR_JSON else ''}"
+            raise InputError(f"{usage} is for tables, not JSON; `yts convert` makes tables")
+    settings = Settings(None, options)
+    if settings.start is not None:
+        if instance.time_origin:
+            raise InputError(
+                f"--start would move its times, which count from {instance.time_origin}"
+            )
+        instance = instance.replace(time_origin=origin_text(settings.start))
+    return override(instance, settings)
+
+
+def override(instance: Instance, settings: Settings, *, has_distances: bool = False) -> Instance:
+    """Apply the fleet size, weights, speed and metric. Distances have used the speed already."""
+    changes: dict[str, Any] = {}
+    if settings.trucks not in (None, len(instance.trucks)):
+        changes["trucks"] = resized_fleet(instance.trucks, settings.trucks or 0)
+    if weights := _given(delay=settings.delay_weight, travel=settings.travel_weight):
+        changes["weights"] = instance.weights.replace(**weights)
+    if travel := _given(metric=settings.metric, speed=None if has_distances else settings.speed):
+        if not isinstance(instance.travel, MetricTravel):
+            cause = "has no effect, since travel comes from a matrix; leave it out"
+            raise InputError(cause, settings.place(next(iter(travel))))
+        changes["travel"] = instance.travel.replace(**travel)
+    return instance.replace(**changes) if changes else instance
+
+
+def _given(**values: object) -> dict[str, object]:
+    return {name: value for name, value in values.items() if value is not None}

@@ -1,0 +1,1 @@
+"""Which tables, columns, settings and options there are."""

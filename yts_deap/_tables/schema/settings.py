@@ -1,0 +1,195 @@
+"""The settings table, and the options that override it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple, TypeVar
+
+from yts_deap._base.documents import naming_source, strip_header
+from yts_deap._base.errors import InputError, shorten, suggest
+from yts_deap._base.limits import MAX_MAGNITUDE, MAX_TRUCKS, MIN_SPEED
+from yts_deap._tables.cells.cell import Cell, unexpected
+from yts_deap._tables.cells.labels import METRES_A_SECOND, SECONDS, fold, scaled, split_label
+from yts_deap._tables.cells.names import read_name
+from yts_deap._tables.cells.numbers import DECIMAL_MARKS, Numbers
+from yts_deap._tables.cells.times import DATE_ORDERS, Times
+from yts_deap._tables.schema.layout import TABLES_FORMAT, TABLES_VERSION
+from yts_deap._tables.schema.options import flag
+from yts_deap._tables.sheets.grid import Grid, warn
+
+_T = TypeVar("_T")
+_NAMES = (
+    *("format", "version", "name", "trucks", "delay_weight", "travel_weight", "speed", "metric"),
+    *("decimal", "dates", "time_unit", "start", "day_starts"),
+)
+SETTING_KEYS = {name.replace("_", ""): name for name in _NAMES} | {
+    "numberoftrucks": "trucks",
+    "truckspeed": "speed",
+    "weightsdelay": "delay_weight",
+    "weightstravel": "travel_weight",
+    "timeorigin": "start",
+}
+_TYPED_NUMBERS = Numbers(None, ",")
+
+
+class _Entry(NamedTuple):
+    cell: Cell
+    unit: str
+    place: str
+    numbers: Numbers
+
+
+class Settings:
+    """Each setting's value, or None if it is not given."""
+
+    def __init__(self, grid: Grid | None, options: Mapping[str, Any]) -> None:
+        self._entries = dict(_read_entries(grid)) if grid else {}
+        self._entries |= {
+            name: _Entry(options[name], "", flag(name), _TYPED_NUMBERS)
+            for name in _NAMES
+            if name in options
+        }
+        self.decimal: str | None = None
+        self.decimal = DECIMAL_MARKS.get(self._choice("decimal", DECIMAL_MARKS) or "")
+        header = {"format": self._get("format", _name), "version": self._get("version", _number)}
+        with naming_source(grid.source if grid else ""):
+            given = {key: value for key, value in header.items() if value is not None}
+            strip_header(given, TABLES_FORMAT, TABLES_VERSION)
+
+        self.dates = self._choice("dates", DATE_ORDERS)
+        self.time_unit = self._choice("time_unit", ("s", "min", "h", "excel", *SECONDS))
+        self.metric = self._choice("metric", ("euclidean", "manhattan"))
+        self.name = self._get("name", _name)
+        self.trucks = self._get("trucks", _fleet_size)
+        self.speed = self._get("speed", _speed)
+        self.delay_weight = self._get("delay_weight", _weight)
+        self.travel_weight = self._get("travel_weight", _weight)
+        self.start = self._get("start", self._start)
+        self.day_starts = self._get("day_starts", self._clock)
+
+    @property
+    def bare_time_unit(self) -> str:
+        """The unit of times whose header gives none. Spreadsheet days are converted later."""
+        return "" if self.time_unit == "excel" else self.time_unit or ""
+
+    def place(self, name: str) -> str:
+        return self._entries[name].place
+
+    def _get(self, name: str, read: Callable[[_Entry], _T]) -> _T | None:
+        if name not in self._entries:
+            return None
+        entry = self._entries[name]
+        if entry.numbers is not _TYPED_NUMBERS:
+            entry.numbers.mark = self.decimal
+        try:
+            return read(entry)
+        except ValueError as error:
+            raise InputError(str(error), entry.place) from None
+
+    def _choice(self, name: str, choices: Iterable[str]) -> str | None:
+        def read(entry: _Entry) -> str:
+            choice = re.sub("[ _]", "-", fold(_name(entry)))
+            if choice not in choices:
+                raise unexpected(" or ".join(map(repr, list(choices)[:4])), entry.cell)
+            return choice
+
+        return self._get(name, read)
+
+    def _start(self, entry: _Entry) -> timedelta | datetime:
+        moment = Times(self.dates).read(entry.cell, entry.numbers)
+        if not isinstance(moment, timedelta | datetime):
+            raise unexpected("a clock time, or a date and time", entry.cell)
+        return moment
+
+    def _clock(self, entry: _Entry) -> timedelta:
+        moment = self._start(entry)
+        if not isinstance(moment, timedelta):
+            raise unexpected("a clock time", entry.cell)
+        return moment
+
+
+def _name(entry: _Entry) -> str:
+    return read_name(entry.cell)
+
+
+def _number(entry: _Entry) -> float:
+    return entry.numbers.read(entry.cell)
+
+
+def _weight(entry: _Entry) -> float:
+    if not 0 <= (weight := scaled(_number(entry), entry.unit, {})) <= MAX_MAGNITUDE:
+        raise unexpected(f"a weight from 0 to {MAX_MAGNITUDE:g}", entry.cell)
+    return weight
+
+
+def _fleet_size(entry: _Entry) -> int:
+    if (size := _number(entry)) % 1 or not 1 <= size <= MAX_TRUCKS:
+        raise unexpected(f"a whole number of trucks from 1 to {MAX_TRUCKS:,}", entry.cell)
+    return int(size)
+
+
+def _speed(entry: _Entry) -> float:
+    speed = entry.numbers.measure(entry.cell, entry.unit, METRES_A_SECOND)
+    if not MIN_SPEED <= speed <= MAX_MAGNITUDE:
+        raise unexpected(f"a speed from {MIN_SPEED:g} to {MAX_MAGNITUDE:g} m/s", entry.cell)
+    return speed
+
+
+def _setting_named(cell: Cell) -> str | None:
+    return SETTING_KEYS.get(split_label(cell).key) if isinstance(cell, str) else None
+
+
+def _pairs(grid: Grid) -> Iterator[tuple[Cell, Cell, Cell, str]]:
+    """Yield each name, its value, the cell after that, and the value's place."""
+    rows = grid.filled_rows()
+    if len(rows) >= 2 and sum(bool(_setting_named(cell)) for cell in grid.rows[rows[-2]]) >= 2:
+        names, values = rows[-2:]
+        for column in grid.filled_columns(names):
+            yield (
+                grid.cell(names, column),
+                grid.cell(values, column),
+                "",
+                grid.place(values, column),
+            )
+        return
+    for row in rows:
+        filled = grid.filled_columns(row)
+        known = (column for column in filled if _setting_named(grid.cell(row, column)))
+        column = next(known, filled[0])
+        name, value, after = (grid.cell(row, column + step) for step in range(3))
+        if value != "" or after != "":
+            yield name, value, after, grid.place(row, column + 1)
+        elif filled == [column - 1, column] and _has_values_first(grid, rows):
+            yield name, grid.cell(row, column - 1), "", grid.place(row, column - 1)
+
+
+def _has_values_first(grid: Grid, rows: list[int]) -> bool:
+    return any(fold(str(cell)) == "value" for row in rows[:3] for cell in grid.rows[row][:1])
+
+
+def _read_entries(grid: Grid) -> Iterator[tuple[str, _Entry]]:
+    numbers = Numbers(None, grid.separator, lambda: (cell for row in grid.rows for cell in row))
+    seen: set[str] = set()
+    for label, value, after, place in _pairs(grid):
+        name = _setting_named(label)
+        if not seen and {fold(str(value)), fold(str(label))} & {"value", "values"}:
+            continue
+        if name is None:
+            warn(place, f"ignored the setting {shorten(label)}{suggest(label, _NAMES)}")
+        elif name in seen:
+            raise InputError(f"the setting {name!r} is given twice", place)
+        elif str(after).isdigit() and str(value).isdigit():
+            raise InputError("the value is split over two cells; put it in quotes", place)
+        elif value == "":
+            raise InputError(
+                f"is empty, though {shorten(after)} follows; move the value here", place
+            )
+        else:
+            seen.add(name)
+            unit = fold(str(after)) if name == "speed" else ""
+            unit = unit if unit in METRES_A_SECOND else split_label(str(label)).unit
+            yield name, _Entry(value, unit, place, numbers)
+    if not seen and len(grid.filled_rows()) > 1:
+        warn(grid.source, "holds no setting; each row needs a name, and its value in the next cell")

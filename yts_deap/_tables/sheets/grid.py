@@ -1,0 +1,103 @@
+"""The cells of one sheet or file, and the problems found in them."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem
+from yts_deap._tables.cells.cell import AmbiguityError, Cell
+
+# Enough for the largest matrix, with its labels and a margin.
+MAX_CELLS = 10_000_000
+MAX_ROWS = 2**20
+HEADER_WITHIN = 50
+
+
+Span = tuple[int, int, int, int]
+
+
+@dataclass
+class Grid:
+    """Rows of cells from A1 on. Text is trimmed, and an empty cell is "". Rows may be ragged."""
+
+    source: str
+    name: str
+    rows: list[list[Cell]]
+    separator: str | None = None
+
+    def cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else ""
+
+    def filled_rows(self, first: int = 0) -> list[int]:
+        rows = self.rows
+        return [row for row in range(first, len(rows)) if rows[row].count("") < len(rows[row])]
+
+    def filled_columns(self, row: int) -> list[int]:
+        return [column for column, cell in enumerate(self.rows[row]) if cell != ""]
+
+    def place(self, row: int, column: int | None = None) -> str:
+        across = "" if column is None else f", column {column_letters(column)}"
+        return f"{self.source}, row {row + 1}{across}"
+
+    def spread(self, merged: Iterable[Span]) -> None:
+        """Repeat each merged cell over its range: top, left, bottom and right, all included."""
+        width = max(map(len, self.rows), default=0)
+        budget = MAX_CELLS
+        for top, left, bottom, right in merged:
+            if top >= len(self.rows) or (value := self.cell(top, left)) == "":
+                continue
+            is_title = right > left and len(self.filled_columns(top)) == 1
+            for cells in () if is_title else self.rows[top : bottom + 1]:
+                cells += [""] * (width - len(cells))
+                cells[left : right + 1] = [value] * len(cells[left : right + 1])
+                budget -= right + 1 - left
+            if budget < 0:
+                raise InputError("has too many merged cells", self.source)
+
+
+def check_size(rows: int, cells: int, source: str) -> None:
+    if rows > MAX_ROWS or cells > MAX_CELLS:
+        raise InputError(
+            f"spans {rows:,} rows and {cells:,} cells; the limits are {MAX_ROWS:,} and "
+            f"{MAX_CELLS:,}. Is there a stray cell far from the table?",
+            source,
+        )
+
+
+def check_length(filled_rows: int, limit: int, source: str) -> None:
+    """Stop reading a table that is too long. The model checks the exact limit."""
+    if filled_rows > limit + HEADER_WITHIN:
+        raise InputError(f"has more rows than the limit of {limit:,}", source)
+
+
+def column_letters(column: int) -> str:
+    before, letter = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + letter)
+
+
+def warn(source: str, message: str) -> None:
+    warnings.warn(f"{source}: {message}", stacklevel=2)
+
+
+class Problems:
+    """Collects faults, so that one run reports several."""
+
+    def __init__(self) -> None:
+        self._found: list[Problem] = []
+        self._said: set[str] = set()
+
+    def add(self, place: str, cause: object) -> None:
+        if isinstance(cause, AmbiguityError):
+            if cause.option in self._said:
+                return
+            self._said.add(cause.option)
+        self._found.append(Problem((), f"{place}: {cause}"))
+        if len(self._found) > MAX_PROBLEMS_SHOWN:
+            self.raise_any()
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise InputError(self._found)

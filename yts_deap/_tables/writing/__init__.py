@@ -1,0 +1,1 @@
+"""From an instance or a schedule to rows."""

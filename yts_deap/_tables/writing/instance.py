@@ -1,0 +1,133 @@
+"""Write an instance as tables from which it is read back unchanged."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from yts_deap._base.errors import InputError
+from yts_deap._model.instance import Instance
+from yts_deap._model.parts import MatrixTravel, Request, Slot, Truck
+from yts_deap._tables.cells.names import write_list, write_name
+from yts_deap._tables.cells.timeline import Timeline
+from yts_deap._tables.schema.layout import TABLES_FORMAT, TABLES_VERSION, table_files
+from yts_deap._tables.schema.vocabulary import PLACES, TIMES
+from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
+
+_Column = tuple[str, Sequence[Value]]
+_LAST_CLOCK_TIME = timedelta(hours=9_999)
+
+
+def write_tables(instance: Instance, path: Path) -> None:
+    tables = instance_tables(instance)
+    if path.suffix and not path.is_dir():
+        if path.suffix.lower() != ".xlsx":
+            cause = "an instance is written as .json, as .xlsx, or as CSV tables in a folder"
+            raise InputError(cause, str(path))
+        write_workbook(tables, path)
+        return
+    files = {path / f"{name}.csv": rows for name, rows in tables.items()}
+    if stale := [file.name for file in table_files(path) if file not in files]:
+        cause = f"{', '.join(stale)} would be read as part of the new instance"
+        raise InputError(f"{cause}; remove that, or choose another folder", str(path))
+    # The requests make the folder an instance, so they come last.
+    for file, rows in reversed(files.items()):
+        write_csv(rows, file)
+
+
+def instance_tables(instance: Instance) -> dict[str, Rows]:
+    timeline = Timeline(instance.time_origin)
+    if not _keeps_every_time(timeline, instance):
+        timeline = Timeline(None)
+    tables = {
+        "requests": _rows(Request, instance.requests, timeline),
+        "slots": _rows(Slot, instance.slots, timeline),
+    }
+    is_counted = all(truck == Truck(id=str(n)) for n, truck in enumerate(instance.trucks, start=1))
+    if not is_counted:
+        tables["trucks"] = _rows(Truck, instance.trucks, timeline)
+    if instance.locations:
+        points = ((write_name(name), *point) for name, point in instance.locations.items())
+        tables["locations"] = [("id", "x [m]", "y [m]"), *points]
+    if isinstance(instance.travel, MatrixTravel):
+        names = [write_name(name) for name in instance.travel.locations]
+        lines = zip(names, instance.travel.times.tolist(), strict=True)
+        tables["times"] = [("from \\ to [s]", *names), *((name, *line) for name, line in lines)]
+    tables["settings"] = [("setting", "value"), *_settings(instance, is_counted)]
+    return tables
+
+
+def _settings(instance: Instance, is_counted: bool) -> Iterator[tuple[str, Value]]:
+    yield "format", TABLES_FORMAT
+    yield "version", TABLES_VERSION
+    yield "name", write_name(instance.name)
+    if is_counted:
+        yield "trucks", len(instance.trucks)
+    yield "delay weight", instance.weights.delay
+    yield "travel weight", instance.weights.travel
+    if not isinstance(instance.travel, MatrixTravel):
+        yield "metric", instance.travel.metric
+        yield "speed [m/s]", instance.travel.speed
+    origin = Timeline(instance.time_origin).origin
+    if origin is not None:
+        yield "start", origin
+    if isinstance(origin, timedelta):
+        # Times after midnight are written as 24:10 and so on.
+        yield "day starts", timedelta()
+
+
+def _keeps_every_time(timeline: Timeline, instance: Instance) -> bool:
+    """Say whether clock times or dates lose nothing. If they would, seconds are written."""
+    origin: Any = timeline.origin
+
+    def is_kept(seconds: float) -> bool:
+        moment = timeline.moment(seconds)
+        if isinstance(moment, timedelta):
+            is_readable = timedelta() <= moment < _LAST_CLOCK_TIME
+        else:
+            is_readable = isinstance(moment, datetime) and 1900 < moment.year < 9999
+        return is_readable and (moment - origin).total_seconds() == seconds
+
+    parts = (*instance.requests, *instance.slots, *instance.trucks)
+    times = {getattr(part, field, None) for part in parts for field in TIMES}
+    return all(is_kept(seconds) for seconds in times if seconds is not None)
+
+
+def _rows(kind: type[Request | Slot | Truck], parts: Sequence[Any], timeline: Timeline) -> Rows:
+    columns: list[_Column] = []
+    for field, info in kind.model_fields.items():
+        values = [getattr(part, field) for part in parts]
+        if field in PLACES:
+            columns += _place_columns(field, values)
+        elif field == "slots":
+            columns += _list_columns(values)
+        elif field in TIMES:
+            columns.append((field + timeline.unit, _each(timeline.moment, values)))
+        elif field in ("id", "type"):
+            columns.append((field, _each(write_name, values)))
+        else:
+            given = [None if value == info.default else value for value in values]
+            columns.append((field + " [s]" * (field == "handling"), given))
+    headers, cells = zip(*columns, strict=True)
+    return [headers, *zip(*cells, strict=True)]
+
+
+def _each(convert: Callable[[Any], Value], values: Sequence[Any]) -> list[Value]:
+    return [None if value is None else convert(value) for value in values]
+
+
+def _place_columns(field: str, places: Sequence[Any]) -> Iterator[_Column]:
+    has_points = any(isinstance(place, tuple) for place in places)
+    if not has_points or any(isinstance(place, str) for place in places):
+        yield field, [write_name(place) if isinstance(place, str) else None for place in places]
+    for axis, name in enumerate("xy" if has_points else ""):
+        yield f"{field} {name} [m]", [p[axis] if isinstance(p, tuple) else None for p in places]
+
+
+def _list_columns(lists: Sequence[Sequence[str] | None]) -> Iterator[_Column]:
+    cells = [list(write_list(names)) if names else [] for names in lists]
+    for index in range(max([1, *map(len, cells)])):
+        header = f"slots {index + 1}" if index else "slots"
+        yield header, [row[index] if index < len(row) else None for row in cells]
