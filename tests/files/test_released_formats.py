@@ -1,6 +1,7 @@
 """Files as released versions wrote them. Add a folder for a new version; never edit an old one."""
 
 import json
+import pickle
 import shutil
 
 import pytest
@@ -33,3 +34,37 @@ def test_a_recipe_opens_and_its_checkpoint_resumes(name, key, value, tmp_path):
     result = yts.solve(instance, recipe, generations=5, checkpoint=checkpoint)
     assert (result.seed, result.generations) == (7, 5)
     assert result.logbook.select("avg")[:4] == saved
+
+
+def test_pickles_of_the_release_load():
+    instance = yts.read_instance(SAMPLES / "instance.json")
+    kept = pickle.loads((SAMPLES / "kept.pickle").read_bytes())
+    assert kept["instance"] == instance
+    assert [type(one).__name__ for one in kept["individuals"]] == [
+        "RouteIndividual",
+        "PriorityIndividual",
+        "RandomKeyIndividual",
+    ]
+    for one in [*kept["individuals"], *kept["hall_of_fame"]]:
+        assert one.fitness.values == yts.evaluate(one.clone(), kept["instance"])
+    assert kept["pair"].fitness.values == yts.evaluate_delay_travel(kept["pair"], instance)
+    result = kept["result"]
+    assert (result.budget.generations, result.recipe.name) == (3, "hybrid")
+    assert result.schedule == result.best.to_schedule(instance)
+
+
+def test_pickles_name_only_the_public_module(paper):
+    kinds = yts.RouteIndividual, yts.PriorityIndividual, yts.RandomKeyIndividual
+    individuals = [kind.random(paper) for kind in kinds]
+    individuals[1].fitness = yts.DelayTravelFitness()
+    pickled = pickle.dumps([individuals, individuals[0].to_schedule(paper)])
+    assert b"yts_deap." not in pickled
+    assert pickle.loads(pickled)[0] == individuals
+
+
+@pytest.mark.parametrize("recipe", ["simple", "hybrid", "memetic"])
+def test_seeded_searches_give_the_schedules_of_the_release(recipe, yard):
+    instances = {"yard": yard, "awkward": yts.read_instance(SAMPLES / "instance.json")}
+    for run in json.loads((SAMPLES / "seeded.json").read_text())[recipe]:
+        best = yts.solve(instances[run["instance"]], recipe, seed=run["seed"], generations=25).best
+        assert (list(best), best.slots.tolist()) == (run["genes"], run["slots"])
