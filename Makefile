@@ -13,6 +13,7 @@ lint: .venv/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 peers: .venv/.has-package
 	$(PYTHON) -m venv .venv-peers
