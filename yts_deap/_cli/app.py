@@ -46,7 +46,7 @@ def main() -> None:
 def _build_app(wanted: str) -> Any:
     import typer
 
-    from yts_deap._plugins.registry import load_entry_point
+    from yts_deap._base.entry_points import load_entry_point
 
     loaders: dict[str, Callable[[], Any]] = {
         module.name: partial(_built_in, module.name) for module in iter_modules(commands.__path__)

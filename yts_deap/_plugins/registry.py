@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import inspect
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, TypeVar
 
 from yts_deap._base.disk import PathLike
+from yts_deap._base.entry_points import load_our_own_before, load_plugins
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.parameters import Parameter, Value
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
@@ -80,7 +78,6 @@ _operators = {
     name: _describe(kind, name, COMBINE, kind.parameters) for name, kind in COMBINATORS.items()
 }
 _recipe_files: dict[str, Path] = {}
-_loaded: set[EntryPoint] = set()
 
 
 def operator(
@@ -111,7 +108,7 @@ def operator(
 
     def register(function: _Function) -> _Function:
         key = name or function.__name__
-        _load_our_own_before(function.__module__)
+        load_our_own_before(function.__module__)
         earlier = _operators.get(key)
         # The same module may register again, as a notebook does when a cell is rerun.
         if key == OFF or (earlier and earlier.function.__module__ != function.__module__):
@@ -131,56 +128,19 @@ def register_recipe(path: PathLike) -> None:
 
 def list_operators() -> list[Operator]:
     """Return every registered operator, by role."""
-    _load_plugins()
+    load_plugins()
     roles = [*ROLES, COMBINE]
     return sorted(_operators.values(), key=lambda known: (roles.index(known.role), known.name))
 
 
 def get_operator(name: str) -> Operator:
     """Return the operator registered under a name."""
-    _load_plugins()
+    load_plugins()
     if name not in _operators:
         raise InputError(f"unknown operator {shorten(name)}{suggest(name, [*_operators, OFF])}")
     return _operators[name]
 
 
 def recipe_files() -> Mapping[str, Path]:
-    _load_plugins()
+    load_plugins()
     return _recipe_files
-
-
-def load_entry_point(entry: EntryPoint) -> Any:
-    """Return what an entry point names, or warn and return None if it is broken."""
-    try:
-        return entry.load()
-    except (Exception, SystemExit) as error:
-        package = f" of the package {entry.dist.name!r}" if entry.dist else ""
-        message = f"the plugin {entry.name!r}{package} failed to load: {error!r}"
-        warnings.warn(message, RuntimeWarning, stacklevel=1)
-        return None
-
-
-@cache
-def _plugin_entries() -> tuple[list[EntryPoint], list[EntryPoint]]:
-    """Return this distribution's plugins, and all the others."""
-    entries = list(entry_points(group="yts_deap.plugins"))
-    ours = [entry for entry in entries if entry.dist and entry.dist.name == "yts-deap"]
-    return ours, [entry for entry in entries if entry not in ours]
-
-
-def _load_our_own_before(module: str) -> None:
-    """See that a clash of names falls on the newcomer, never on a built-in operator."""
-    ours, _ = _plugin_entries()
-    _load([entry for entry in ours if entry.module != module.partition(".")[0]])
-
-
-def _load_plugins() -> None:
-    for entries in _plugin_entries():
-        _load(entries)
-
-
-def _load(entries: list[EntryPoint]) -> None:
-    for entry in entries:
-        if entry not in _loaded:
-            _loaded.add(entry)
-            load_entry_point(entry)
