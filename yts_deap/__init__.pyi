@@ -1,5 +1,6 @@
 from ._base.errors import ChromosomeError, InputError, SolutionError
 from ._base.parameters import Choice, Integer, Real
+from ._engine.timetable import Timetable
 from ._exact.bound.quick import lower_bound
 from ._exact.export import write_model
 from ._exact.result import ExactProgress, ExactResult
@@ -8,14 +9,16 @@ from ._files.instances import read_instance, read_instances, write_instance
 from ._files.schedules import write_schedule
 from ._files.solutions import read_solution, write_solution
 from ._individuals.base import Individual
-from ._individuals.evaluation import evaluate, evaluate_delay_travel
-from ._individuals.fitness import DelayTravelFitness, ObjectiveFitness
+from ._individuals.evaluation import evaluate, evaluate_delay_travel, evaluate_terms
+from ._individuals.fitness import DelayTravelFitness, ObjectiveFitness, TermsFitness
+from ._individuals.handover import HandoverIndividual
 from ._individuals.indirect import PriorityIndividual, RandomKeyIndividual
 from ._individuals.route import RouteIndividual
 from ._model.generator import generate_instance, generate_suite
 from ._model.instance import Instance
-from ._model.parts import MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
+from ._model.parts import Crane, MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
 from ._model.schedule import Route, Schedule, Stop
+from ._model.terms import term
 from ._plugins.combinators import Adaptive, InSequence, OneOf, WithProbability
 from ._plugins.recipe import Recipe
 from ._plugins.recipe_files import list_recipes, load_recipe
@@ -34,10 +37,12 @@ __all__ = [
     "Budget",
     "Choice",
     "ChromosomeError",
+    "Crane",
     "DelayTravelFitness",
     "ExactProgress",
     "ExactResult",
     "FleetStudy",
+    "HandoverIndividual",
     "InSequence",
     "Individual",
     "InputError",
@@ -64,12 +69,15 @@ __all__ = [
     "SolutionError",
     "Step",
     "Stop",
+    "TermsFitness",
+    "Timetable",
     "Truck",
     "Weights",
     "WithProbability",
     "current_run",
     "evaluate",
     "evaluate_delay_travel",
+    "evaluate_terms",
     "generate_instance",
     "generate_suite",
     "get_operator",
@@ -86,6 +94,7 @@ __all__ = [
     "solve",
     "solve_exact",
     "study_fleet",
+    "term",
     "write_instance",
     "write_model",
     "write_schedule",

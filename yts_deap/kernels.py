@@ -1,6 +1,6 @@
 """Building blocks for operators written in numba. `docs/plugins.md` shows how they fit together."""
 
-from yts_deap._kernels.chromosome import check_chromosome, is_allowed, route_bounds, timetable
+from yts_deap._kernels.chromosome import check_chromosome, is_allowed, route_bounds
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import (
     MATRIX,
@@ -47,7 +47,6 @@ __all__ = [
     "shuffle",
     "store",
     "subkernel",
-    "timetable",
     "travel_time",
     "uniform",
     "unpack",

@@ -10,7 +10,7 @@ from deap import tools
 
 from yts_deap import ChromosomeError, Individual, Integer, RandomKeyIndividual, Real, operator
 
-_PERMUTATIONS = ("route", "priority")
+_PERMUTATIONS = ("route", "priority", "handover")
 _KEYS = ("random_key",)
 _GENES_CHANGED = Real(0, tune=(0.5, 10), log=True)
 
@@ -62,10 +62,12 @@ def mut_inversion(individual: Individual) -> Any:
 
 
 @operator(
-    "mutate", parameters={"reach": Integer(1, tune=(1, 50), log=True)}, individuals=["priority"]
+    "mutate",
+    parameters={"reach": Integer(1, tune=(1, 50), log=True)},
+    individuals=["priority", "handover"],
 )
 def mut_shift(individual: Individual, reach: int = 10) -> Any:
-    """Move a random request up to `reach` places earlier or later in the order."""
+    """Move a random gene up to `reach` places earlier or later in the order."""
     if _can_permute(individual):
         here = random.randrange(len(individual))
         there = max(0, here + random.choice((-1, 1)) * random.randint(1, reach))

@@ -3,6 +3,7 @@
 MAX_REQUESTS = 100_000
 MAX_TRUCKS = 2_000
 MAX_SLOTS = 400_000
+MAX_CRANES = 10_000
 MAX_MATRIX_LOCATIONS = 3_000
 MAX_FILE_BYTES = 256 * 2**20
 MAX_RECIPE_BYTES = 2**20
@@ -11,3 +12,8 @@ MAX_NESTING = 32
 # With these two, no sum over a schedule can overflow.
 MAX_MAGNITUDE = 1e12
 MIN_SPEED = 1e-6
+
+# The travel time of a leg that has no road: finite, so that a search can work its way off it.
+NO_ROAD = MAX_MAGNITUDE
+# Moments nearer than this are the same, so that rounding makes nothing late.
+TIME_TOLERANCE = 1e-6

@@ -35,7 +35,13 @@ Outputs = Annotated[
     ),
 ]
 Initial = Annotated[Path | None, Option(metavar="FILE", help="Start from a solution.")]
-RecipeName = Annotated[str, Option(metavar="NAME|FILE", help="A recipe; see `yts recipes`.")]
+RecipeName = Annotated[
+    str | None,
+    Option(
+        metavar="NAME|FILE",
+        help="See `yts recipes`. Default: memetic, or terminal with cranes, stacks or further terms.",
+    ),
+]
 Changes = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a key of the recipe, as in mutate.n=2."),

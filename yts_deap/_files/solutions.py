@@ -6,13 +6,16 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
+from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 from pydantic import ConfigDict
 
 from yts_deap._base.disk import PathLike
 from yts_deap._base.documents import naming_source, read_document, write_document
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
+from yts_deap._individuals.given_times import impossible_times, schedule_at
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.fields import Figure, Model, Text
 from yts_deap._model.instance import Instance
@@ -45,6 +48,8 @@ class _Solution(_Open):
     objective: Figure | None = None
     total_delay: Figure | None = None
     total_travel: Figure | None = None
+    terms: dict[Text, Figure] | None = None
+    now: Figure | None = None
     routes: tuple[_Route, ...]
 
 
@@ -57,7 +62,7 @@ def write_solution(
         {"truck": route.truck, "stops": [_stop_fields(stop) for stop in route.stops]}
         for route in schedule.routes
     ]
-    own = {"instance": schedule.instance, **totals}
+    own = {"instance": schedule.instance, **totals, "terms": dict(schedule.terms)}
     others = {k: v for k, v in (extra or {}).items() if k not in (*own, "format", "version")}
     write_document(path, SOLUTION_FORMAT, SOLUTION_VERSION, {**own, **others, "routes": routes})
 
@@ -72,19 +77,36 @@ def read_solution(path: PathLike, instance: Instance, *, verify: bool = True) ->
 
     Raises `SolutionError` if they break a constraint, or if the file's figures are missing or
     wrong. `verify=False` ignores the figures, as for a plan made before due times changed.
+    With cranes or stacks, holding a truck back can pay, so any feasible times are kept as they are.
+    Without `verify`, they give only the order at the cranes.
     """
     with naming_source(path):
         solution = _Solution.from_dict(read_document(path, SOLUTION_FORMAT, SOLUTION_VERSION))
         _refuse(_broken_constraints(solution, instance))
         stops = {route.truck: route.stops for route in solution.routes}
-        schedule = RouteIndividual._from_ids(
+        routes = RouteIndividual._from_ids(
             instance,
             [[stop.request for stop in stops[truck.id]] for truck in instance.trucks],
             {stop.request: stop.slot for route in stops.values() for stop in route if stop.slot},
-        ).to_schedule(instance)
+        )
+        given = {s.request: (s.start, s.completion) for route in stops.values() for s in route}
+        times = np.array([given[request.id] for request in instance.requests], dtype=float)
+        may_wait = instance.cranes or solution.now is not None or _has_leaves(instance)
+        if may_wait and len(times) and not np.isnan(times).any():
+            schedule = schedule_at(instance, routes, *times.T)
+            if verify:
+                _refuse(impossible_times(schedule, instance))
+            else:
+                schedule = RouteIndividual.from_schedule(instance, schedule).to_schedule(instance)
+        else:
+            schedule = routes.to_schedule(instance)
         if verify:
             _refuse(_wrong_figures(solution, schedule))
     return schedule
+
+
+def _has_leaves(instance: Instance) -> bool:
+    return any(request.leaves is not None for request in instance.requests)
 
 
 def _refuse(problems: Iterator[Problem]) -> None:
@@ -114,9 +136,9 @@ def _broken_constraints(solution: _Solution, instance: Instance) -> Iterator[Pro
         request, label = requests.get(stop.request), f"request {shorten(stop.request)}"
         if request is None:
             continue
-        if request.type == "load":
+        if not request.needs_slot:
             if stop.slot is not None:
-                yield Problem((), f"{label} is a load, but has a slot")
+                yield Problem((), f"{label} is a {request.type} with a destination, but has a slot")
         elif stop.slot is None:
             yield Problem((), f"{label} is a discharge, but has no slot")
         elif stop.slot not in (request.slots or capacity):
@@ -134,6 +156,9 @@ def _wrong_figures(solution: _Solution, schedule: Schedule) -> Iterator[Problem]
             path = ("routes", route_index, "stops", index)
             yield from _differences(path, stop, actual[stop.request], _TIMES)
     yield from _differences((), solution, schedule, _TOTALS)
+    known = {name: v for name, v in (solution.terms or {}).items() if name in schedule.terms}
+    claims, truths = SimpleNamespace(**known), SimpleNamespace(**schedule.terms)
+    yield from _differences(("terms",), claims, truths, list(known))
 
 
 def _differences(

@@ -1,1 +1,1 @@
-"""The three encodings of a schedule, and their fitness."""
+"""The encodings of a schedule, and their fitness."""

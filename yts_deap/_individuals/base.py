@@ -15,6 +15,7 @@ from yts_deap._base.naming import public
 from yts_deap._individuals.fitness import ObjectiveFitness
 
 if TYPE_CHECKING:
+    from yts_deap._engine.timetable import Timetable
     from yts_deap._model.instance import Instance
     from yts_deap._model.schedule import Schedule
 
@@ -34,6 +35,7 @@ class Individual(_ListMethods):
     """
 
     _dtype: ClassVar[type[np.generic]] = np.int64
+    _arrays: ClassVar[tuple[str, ...]] = ("genes", "slots")
     genes: NDArray[Any]
     fitness: Any
 
@@ -60,6 +62,11 @@ class Individual(_ListMethods):
         """Return the schedule, with every start, completion and delay."""
         schedule: Schedule = self.decode(instance).to_schedule(instance)
         return schedule
+
+    def timetable(self, instance: Instance) -> Timetable:
+        """Return the schedule as arrays by request."""
+        timetable: Timetable = self.decode(instance).timetable(instance)
+        return timetable
 
     def clone(self, memo: dict[int, Any] | None = None) -> Self:
         """Return a deep copy, with the fitness and any attributes that were added."""
@@ -95,7 +102,8 @@ class Individual(_ListMethods):
         raise ChromosomeError(f"a {type(self).__name__} holds {kind}, not {shorten(values)}")
 
     def __setattr__(self, name: str, value: Any) -> None:
-        super().__setattr__(name, self._as_array(value) if name in ("genes", "slots") else value)
+        is_array = name in self._arrays and not (value is None and name == "handovers")
+        super().__setattr__(name, self._as_array(value) if is_array else value)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays that Dask delivers are read-only; `__setattr__` copies them.

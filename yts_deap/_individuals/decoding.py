@@ -1,25 +1,45 @@
-"""Turn a chromosome into a schedule in the ids of its instance."""
+"""Turn routes and their times into a schedule in the ids of its instance."""
 
 from __future__ import annotations
 
-from yts_deap._kernels.chromosome import route_bounds, score, timetable
-from yts_deap._kernels.layout import NONE, Ints, yard_views
-from yts_deap._kernels.timing import drop_off, travel_time
+from collections.abc import Sequence
+
+from yts_deap._engine.timetable import Timetable
+from yts_deap._kernels.layout import NONE
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Route, Schedule, Stop
+from yts_deap._model.terms import BUILT_IN_TERMS
+from yts_deap._terms.built_in import stacking
+from yts_deap._terms.values import term_value
+
+_STOP_TIMES = ("empty", "loaded", "start", "completion", "delay", "set_down")
 
 
-def build_schedule(instance: Instance, genes: Ints, slots: Ints) -> Schedule:
-    objective, _, _ = score(instance.packed, genes, slots)
-    rows = timetable(instance.packed, genes, slots).tolist()
-    bounds = route_bounds(genes, len(slots))
-    slot_ids = [None if slot == NONE else instance.slots[slot].id for slot in slots.tolist()]
-    yard = yard_views(instance.packed)
-    routes = []
-    for index, truck in enumerate(instance.trucks):
-        served = genes[bounds[index] : bounds[index + 1] - 1].tolist()
-        stops = tuple(Stop(instance.requests[r].id, slot_ids[r], *rows[r]) for r in served)
-        last_place = drop_off(yard, served[-1], slots[served[-1]])[0] if served else NONE
-        end_travel = travel_time(yard, last_place, yard.trucks[index]["end"])
-        routes.append(Route(truck.id, stops, float(end_travel)))
-    return Schedule(instance.name, float(objective), tuple(routes))
+def build_schedule(
+    instance: Instance,
+    routes: Sequence[Sequence[int]],
+    timetable: Timetable,
+    objective: float | None = None,
+) -> Schedule:
+    """Without an `objective` from a kernel, it is the weighted sum of the terms."""
+    weights = {n: w for n, w in instance.weights.to_dict().items() if w or n in BUILT_IN_TERMS}
+    terms = {name: term_value(name, timetable, instance) for name in weights}
+    if objective is None:
+        objective = sum(weight * terms[name] for name, weight in weights.items())
+    slots = [None if slot == NONE else instance.slots[slot].id for slot in timetable.slot.tolist()]
+    times = list(zip(*(getattr(timetable, name).tolist() for name in _STOP_TIMES), strict=True))
+    stacked = stacking(timetable, instance)
+
+    def stop(request: int) -> Stop:
+        fields = (*times[request], *stacked.get(request, ()))
+        return Stop(instance.requests[request].id, slots[request], *fields)
+
+    built = tuple(
+        Route(
+            truck.id,
+            tuple(map(stop, route)),
+            float(timetable.homeward[route[-1]]) if route else 0.0,
+        )
+        for truck, route in zip(instance.trucks, routes, strict=True)
+    )
+    return Schedule(instance.name, float(objective), built, terms, weights)

@@ -34,3 +34,20 @@ class DelayTravelFitness(base.Fitness):  # type: ignore[misc]
     """Weighted delay and travel time, both minimised."""
 
     weights = (-1.0, -1.0)
+
+
+@public
+class TermsFitness(base.Fitness):  # type: ignore[misc]
+    """The values of `count` terms, all minimised."""
+
+    weights: tuple[float, ...] = ()
+    wvalues: tuple[float, ...]
+
+    def __init__(self, count: int = 2) -> None:
+        self.weights = (-1.0,) * count
+        super().__init__()
+
+    def __deepcopy__(self, memo: object) -> TermsFitness:
+        twin = TermsFitness(len(self.weights))
+        twin.weights, twin.wvalues = self.weights, self.wvalues
+        return twin

@@ -11,6 +11,7 @@ import numpy as np
 from yts_deap._base.errors import ChromosomeError
 from yts_deap._base.naming import public
 from yts_deap._individuals.base import Individual
+from yts_deap._individuals.handover import HandoverIndividual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 
@@ -65,4 +66,5 @@ INDIVIDUAL_TYPES: dict[str, type[Individual]] = {
     "route": RouteIndividual,
     "priority": PriorityIndividual,
     "random_key": RandomKeyIndividual,
+    "handover": HandoverIndividual,
 }

@@ -8,9 +8,14 @@ from typing import Self
 import numpy as np
 
 from yts_deap._base.errors import ChromosomeError, shorten
+from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._base.naming import public
+from yts_deap._engine.layout import Bookings, terminal_views
+from yts_deap._engine.routes import book_requests, book_routes, write_genes
+from yts_deap._engine.timetable import Timetable
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.decoding import build_schedule
+from yts_deap._individuals.scoring import book_coupled, time_chromosome
 from yts_deap._kernels.chromosome import score
 from yts_deap._kernels.dispatch import dispatch, randomise
 from yts_deap._kernels.layout import NONE, Ints
@@ -26,14 +31,25 @@ class RouteIndividual(Individual):
 
     With n requests, the genes are a permutation in which 0 .. n − 1 are indices into
     `instance.requests` and each larger value starts the next truck's route, so any permutation
-    operator applies. `slots[request]` is an index into `instance.slots`, or -1 for a load.
+    operator applies. `slots[request]` is an index into `instance.slots`, or -1 for a request
+    with a fixed destination.
+
+    Cranes serve first come, first served, unless `handovers` gives the order of their turns: a
+    permutation in which 2r is request r's handover at its origin, and 2r + 1 that at its
+    destination. That order is followed as long as it agrees with the routes.
     """
 
+    _arrays = ("genes", "slots", "handovers")
     slots: Ints
+    handovers: Ints | None = None
 
-    def __init__(self, genes: Iterable[int], slots: Iterable[int]) -> None:
+    def __init__(
+        self, genes: Iterable[int], slots: Iterable[int], handovers: Iterable[int] | None = None
+    ) -> None:
         super().__init__(genes)
         self.__dict__["slots"] = self._as_array(slots)
+        if handovers is not None:
+            self.handovers = self._as_array(handovers)
 
     @classmethod
     def _blank(cls, instance: Instance) -> Self:
@@ -53,7 +69,10 @@ class RouteIndividual(Individual):
         """Give each request in turn the nearest free slot and the truck that can start it first."""
         individual = cls._blank(instance)
         storage, requests = new_storage(instance.packed, 1), individual._as_array(order)
-        dispatch(instance.packed, storage, requests, individual.genes, individual.slots)
+        if instance.is_coupled:
+            individual.take(book_requests(instance.packed, storage, requests))
+        else:
+            dispatch(instance.packed, storage, requests, individual.genes, individual.slots)
         return individual
 
     @classmethod
@@ -65,12 +84,38 @@ class RouteIndividual(Individual):
 
     @classmethod
     def from_schedule(cls, instance: Instance, schedule: Schedule) -> Self:
-        """Build one from the routes and slots of a schedule."""
+        """Build one from a schedule's routes and slots, and the order of its handovers."""
         by_truck = {route.truck: route.stops for route in schedule.routes}
         _indices(instance, "trucks", by_truck)
         routes = [[stop.request for stop in by_truck.get(t.id, ())] for t in instance.trucks]
         slots = {s.request: s.slot for stops in by_truck.values() for s in stops if s.slot}
-        return cls._from_ids(instance, routes, slots)
+        individual = cls._from_ids(instance, routes, slots)
+        times = {s.request: (s.start, s.set_down) for stops in by_truck.values() for s in stops}
+        individual._follow_times(instance, [times[request.id] for request in instance.requests])
+        return individual
+
+    def _follow_times(self, instance: Instance, times: Sequence[tuple[float, float]]) -> None:
+        """Let the cranes serve in the order of each request's start and set-down."""
+        if instance.is_coupled:
+            # Of those set down together, the last to leave must go first.
+            leaves = terminal_views(instance.packed).handovers["leaves"][: 2 * len(times)]
+            moments = np.round(np.ravel(times) / TIME_TOLERANCE)
+            self._follow(instance, np.lexsort((-leaves, moments)))
+
+    def _follow(self, instance: Instance, order: Ints) -> None:
+        """Come as near to an order of handovers as the routes and sequences allow."""
+        self.take(book_routes(instance.packed, self.genes, self.slots, order, True)[0])
+
+    def take(self, bookings: Bookings) -> None:
+        """Become the schedule that some bookings of the engine hold."""
+        if len(self.genes) != len(bookings.handovers) - len(bookings.slots) - 1:
+            raise ChromosomeError("broken chromosome: wrong number of genes for these bookings")
+        write_genes(bookings, self.genes)
+        self.slots, self.handovers = bookings.slots, bookings.order
+
+    def book(self, instance: Instance) -> tuple[Bookings, float]:
+        """Return its bookings on a coupled instance, for kernels, and its objective."""
+        return book_coupled(instance, self.genes, self.slots, self.handovers, audit=True)
 
     @classmethod
     def _from_ids(
@@ -80,7 +125,7 @@ class RouteIndividual(Individual):
         chosen = np.full(len(instance.requests), NONE)
         chosen[_indices(instance, "requests", slots)] = _indices(instance, "slots", slots.values())
         individual = cls.from_routes([[next(served) for _ in route] for route in routes], chosen)
-        score(instance.packed, individual.genes, individual.slots)
+        individual.timetable(instance)
         return individual
 
     @classmethod
@@ -103,7 +148,7 @@ class RouteIndividual(Individual):
             raise ChromosomeError("the last route must end in a negative gene")
         slot_indices = [slots.get(index + 1, 0) - 1 for index in range(len(instance.requests))]
         individual = cls.from_routes(routes, slot_indices)
-        score(instance.packed, individual.genes, individual.slots)
+        individual.timetable(instance)
         return individual
 
     def to_notation(self) -> list[int]:
@@ -138,17 +183,30 @@ class RouteIndividual(Individual):
 
     def to_schedule(self, instance: Instance) -> Schedule:
         """Return the schedule, with every start, completion and delay."""
-        return build_schedule(instance, self.genes, self.slots)
+        timetable = self.timetable(instance)
+        if not instance.is_coupled:
+            objective, _, _ = score(instance.packed, self.genes, self.slots)
+            return build_schedule(instance, self.routes, timetable, objective)
+        driven = self.clone()
+        bookings, objective = self.book(instance)
+        driven.take(bookings)
+        return build_schedule(instance, driven.routes, timetable, objective)
+
+    def timetable(self, instance: Instance) -> Timetable:
+        """Return the schedule as arrays by request."""
+        return time_chromosome(instance, self.genes, self.slots, self.handovers)
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, RouteIndividual)
             and super().__eq__(other)
             and np.array_equal(self.slots, other.slots)
+            and np.array_equal(np.asarray(self.handovers), np.asarray(other.handovers))
         )
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.genes.tolist()}, slots={self.slots.tolist()})"
+        turns = "" if self.handovers is None else f", handovers={self.handovers.tolist()}"
+        return f"{type(self).__name__}({self.genes.tolist()}, slots={self.slots.tolist()}{turns})"
 
     def __str__(self) -> str:
         return " ".join(map(str, self.to_notation()))

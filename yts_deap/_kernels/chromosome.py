@@ -71,7 +71,9 @@ def _check_slots(yard: Yard, slots: Ints, stored: Ints) -> None:
     for request in range(len(slots)):
         with_slot += slots[request] != NONE
     if with_slot != len(yard.discharges):
-        raise ChromosomeError("broken chromosome: a load has a slot; its entry must be -1")
+        raise ChromosomeError(
+            "broken chromosome: a load has a slot; the entry for a fixed destination is -1"
+        )
 
 
 @jit
@@ -120,21 +122,24 @@ def score(packed: Packed, genes: Ints, slots: Ints) -> tuple[float, float, float
 
 
 @jit
-def timetable(packed: Packed, genes: Ints, slots: Ints) -> Floats:
-    """Return a row for each request: empty travel, loaded travel, start, completion, delay."""
+def fill_timetable(
+    packed: Packed, genes: Ints, slots: Ints, truck_of: Ints, slot_of: Ints, times: Floats
+) -> None:
+    """Fill the fields of a `Timetable`; `times` has a row for each of its floats."""
     yard = unpack(packed)
     check_chromosome(yard, genes, slots)
-    rows = np.empty((len(slots), 5))
     bounds = route_bounds(genes, len(slots))
     for truck in range(len(yard.trucks)):
         place, clock = yard.trucks[truck]["start"], yard.trucks[truck]["available"]
-        for request in genes[bounds[truck] : bounds[truck + 1] - 1]:
+        route = genes[bounds[truck] : bounds[truck + 1] - 1]
+        for request in route:
             job = yard.requests[request]
             destination, opens = drop_off(yard, request, slots[request])
             empty = travel_time(yard, place, job["origin"])
             loaded = travel_time(yard, job["origin"], destination)
             start, clock, delay = serve(job, clock + empty, loaded, opens)
-            for column, value in enumerate((empty, loaded, start, clock, delay)):
-                rows[request, column] = value
-            place = destination
-    return rows
+            end = yard.trucks[truck]["end"] if request == route[-1] else NONE
+            homeward = travel_time(yard, destination, end)
+            for field, value in enumerate((empty, loaded, start, clock, delay, clock, homeward)):
+                times[field, request] = value
+            truck_of[request], slot_of[request], place = truck, slots[request], destination

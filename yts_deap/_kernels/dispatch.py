@@ -19,7 +19,7 @@ def dispatch(packed: Packed, storage: Storage, order: Ints, genes: Ints, slots: 
     """Give each request in turn the nearest free slot and the truck that can start it first."""
     yard = unpack(packed)
     check_permutation(order, len(yard.requests))
-    _choose_slots(yard, storage, order, slots, make_rng(1), np.bool_(False))
+    choose_slots(yard, storage, order, slots, make_rng(1), np.bool_(False))
 
     fleet = len(yard.trucks)
     place, clock = np.empty(fleet, dtype=np.int64), np.empty(fleet)
@@ -63,14 +63,14 @@ def randomise(packed: Packed, storage: Storage, genes: Ints, slots: Ints, seed: 
     yard, rng = unpack(packed), make_rng(seed)
     order = yard.by_due.copy()
     shuffle(rng, order)
-    _choose_slots(yard, storage, order, slots, rng, np.bool_(True))
+    choose_slots(yard, storage, order, slots, rng, np.bool_(True))
     for gene in range(len(genes)):
         genes[gene] = gene
     shuffle(rng, genes)
 
 
 @jit
-def _choose_slots(
+def choose_slots(
     yard: Yard, storage: Storage, order: Ints, slots: Ints, rng: Rng, at_random: np.bool_
 ) -> None:
     slots[:] = NONE

@@ -55,6 +55,7 @@ HEADER = record(
     speed=float,
     delay_weight=float,
     travel_weight=float,
+    is_coupled=int,
 )
 _HEADER_END = HEADER.itemsize
 
@@ -77,6 +78,7 @@ class Yard(NamedTuple):
     speed: float
     delay_weight: float
     travel_weight: float
+    is_coupled: int
 
 
 def yard_views(packed: Packed) -> Yard:
@@ -103,6 +105,7 @@ def yard_views(packed: Packed) -> Yard:
         header["speed"],
         header["delay_weight"],
         header["travel_weight"],
+        header["is_coupled"],
     )
 
 

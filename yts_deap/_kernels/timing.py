@@ -68,6 +68,8 @@ def drive(
 @subkernel
 def score_route(yard: Yard, truck: int, route: Ints, slots: Ints) -> tuple[float, float]:
     """Return the weighted delay and the travel time of one truck's whole route."""
+    if yard.is_coupled:
+        raise ValueError("score_route knows nothing of cranes, stacks or terms; use evaluate")
     if len(route) == 0:
         return 0.0, 0.0
     vehicle = yard.trucks[truck]

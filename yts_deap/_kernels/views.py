@@ -23,12 +23,12 @@ def _compile_section(packed, first, end, dtype):  # type: ignore[no-untyped-def]
     # is valid only while `packed` is, which in a kernel that was given `packed` is always.
     itemsize = numba.np.numpy_support.as_dtype(dtype.dtype).itemsize
     return lambda packed, first, end, dtype: numba.carray(
-        _pointer(np.int64(packed.ctypes.data) + first), (end - first) // itemsize, dtype
+        pointer(np.int64(packed.ctypes.data) + first), (end - first) // itemsize, dtype
     )
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _pointer(_: Any, address: Any) -> Any:
+def pointer(_: Any, address: Any) -> Any:
     def cast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
 

@@ -19,7 +19,7 @@ _PLACE_FIELDS = {
 
 def reference_problems(instance: Description) -> Iterator[Problem]:
     """Find repeated ids, and names of places and slots that do not exist."""
-    for table in _PLACE_FIELDS:
+    for table in (*_PLACE_FIELDS, "cranes"):
         for index, name in _repeats([part.id for part in getattr(instance, table)]):
             yield Problem((table, index, "id"), f"duplicate id {shorten(name)}")
 
@@ -40,6 +40,12 @@ def reference_problems(instance: Description) -> Iterator[Problem]:
                     cause = "with a matrix of travel times, a place must be one of its locations"
                     yield Problem((table, index, field), cause)
 
+    for index, crane in enumerate(instance.cranes):
+        for place in crane.places:
+            if place not in names:
+                cause = f"unknown place {shorten(place)}{suggest(place, names)}"
+                yield Problem(("cranes", index, "places"), cause)
+
     slots = dict.fromkeys(slot.id for slot in instance.slots)
     for index, request in enumerate(instance.requests):
         for name in request.slots or ():
@@ -56,9 +62,33 @@ def _repeats(names: Sequence[str]) -> Iterator[tuple[int, str]]:
         seen.add(name)
 
 
+def crane_problems(instance: Description) -> Iterator[Problem]:
+    """Find places with two cranes, and requests that cannot stand in a sequence."""
+    requests = {request.id: request for request in instance.requests} if instance.cranes else {}
+    served_by: dict[str, str] = {}
+    for index, crane in enumerate(instance.cranes):
+        for place in crane.places:
+            if (other := served_by.setdefault(place, crane.id)) != crane.id:
+                cause = (
+                    f"{shorten(place)} has two cranes, {shorten(other)} and {shorten(crane.id)}; "
+                    "give it one crane with a capacity of 2"
+                )
+                yield Problem(("cranes", index, "places"), cause)
+        for step, name in _repeats(crane.sequence):
+            yield Problem(("cranes", index, "sequence", step), f"{shorten(name)} is listed twice")
+        places = set(crane.places)
+        for step, name in enumerate(crane.sequence):
+            request, path = requests.get(name), ("cranes", index, "sequence", step)
+            if request is None:
+                yield Problem(path, f"unknown request {shorten(name)}{suggest(name, requests)}")
+            elif places.isdisjoint((request.origin, request.destination)):
+                cause = "has neither its origin nor a fixed destination at crane"
+                yield Problem(path, f"request {shorten(name)} {cause} {shorten(crane.id)}")
+
+
 def storage_problems(instance: Description) -> Iterator[Problem]:
     """Find out whether every discharge can be stored at once."""
-    discharges = sum(request.type == "discharge" for request in instance.requests)
+    discharges = sum(request.needs_slot for request in instance.requests)
     capacity = sum(slot.capacity for slot in instance.slots)
     if capacity < discharges:
         cause = f"too little capacity: room for {capacity}, but {discharges} discharges"

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sized
+from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from yts_deap._base.limits import MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
-from yts_deap._model.fields import FrozenPoints, Model, Point, Text, as_count
+from yts_deap._base.limits import MAX_CRANES, MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
+from yts_deap._model.fields import FrozenPoints, Model, Place, Point, Text, as_count
 from yts_deap._model.parts import (
+    Crane,
     MatrixTravel,
     MetricTravel,
     Request,
@@ -18,8 +20,9 @@ from yts_deap._model.parts import (
     Truck,
     Weights,
 )
+from yts_deap._model.terms import BUILT_IN_TERMS
 
-_LIMITS = {"requests": MAX_REQUESTS, "slots": MAX_SLOTS, "trucks": MAX_TRUCKS}
+_LIMITS = {"requests": MAX_REQUESTS, "slots": MAX_SLOTS, "trucks": MAX_TRUCKS, "cranes": MAX_CRANES}
 
 
 def as_fleet(trucks: object) -> object:
@@ -55,6 +58,7 @@ class Description(Model):
     )
     requests: tuple[Request, ...]
     slots: tuple[Slot, ...] = ()
+    cranes: tuple[Crane, ...] = ()
 
     @field_validator(*_LIMITS, mode="before")
     @classmethod
@@ -63,3 +67,36 @@ class Description(Model):
         if isinstance(parts, Sized) and len(parts) > limit:
             raise ValueError(f"there are {len(parts):,}; the limit is {limit:,}")
         return parts
+
+    @cached_property
+    def is_coupled(self) -> bool:
+        """Whether it goes beyond the paper's model, in which each route can be scored alone.
+
+        Cranes, handovers, and a weight on makespan, overtime, rehandles or a user's term do.
+        """
+        weights = self.weights
+        return bool(
+            self.cranes
+            or weights.makespan
+            or self._own_term_names
+            or any(
+                request.origin_handover or request.destination_handover for request in self.requests
+            )
+            or (weights.overtime and any(truck.until is not None for truck in self.trucks))
+            or (
+                weights.rehandles
+                and any(r.leaves is not None for r in self.requests if r.needs_slot)
+            )
+        )
+
+    def crane_at(self, place: Place | None) -> Crane | None:
+        """Return the crane that serves a place, if one does."""
+        return self._crane_by_place.get(place)
+
+    @cached_property
+    def _crane_by_place(self) -> dict[Place | None, Crane]:
+        return {place: crane for crane in self.cranes for place in crane.places}
+
+    @cached_property
+    def _own_term_names(self) -> list[str]:
+        return [name for name, weight in self.weights if weight and name not in BUILT_IN_TERMS]

@@ -92,6 +92,7 @@ class FrozenPoints(Mapping[str, tuple[float, float]]):
 
 _PLAIN_CAUSES = {
     "missing": "is missing",
+    "too_short": "is empty",
     "model_type": "expected an object with keys, not {}",
     "dict_type": "expected an object with keys, not {}",
     "tuple_type": "expected a list, not {}",
@@ -140,6 +141,13 @@ class Model(BaseModel, metaclass=_RaisesInputError):  # type: ignore[metaclass]
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with some fields changed."""
         return self.from_dict({name: getattr(self, name) for name in self._field_names()} | changes)
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        # A pickle of an earlier release lacks the fields that have been added since.
+        fields, stored = self.__pydantic_fields__, state["__dict__"]
+        if len(stored) < len(fields):
+            stored = {name: stored.get(name, field.default) for name, field in fields.items()}
+        super().__setstate__(state | {"__dict__": stored})
 
     @classmethod
     def _field_names(cls) -> Mapping[str, object]:

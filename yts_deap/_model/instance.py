@@ -15,16 +15,19 @@ from pydantic import model_validator
 
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem
 from yts_deap._base.naming import public
-from yts_deap._model.consistency import reference_problems, storage_problems
+from yts_deap._model.consistency import crane_problems, reference_problems, storage_problems
 from yts_deap._model.description import Description, as_fleet
 from yts_deap._model.packing import pack
 from yts_deap._model.parts import (
     MatrixTravel,
     Truck,
 )
+from yts_deap._model.sequences import sequence_problems
+from yts_deap._model.terms import Term, get_term
 
 INSTANCE_FORMAT = "yts-instance"
-INSTANCE_VERSION = 1
+INSTANCE_VERSION = 2
+_FIRST_WEIGHTS = ("delay", "travel")
 
 
 @public
@@ -45,7 +48,7 @@ class Instance(Description):
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
-        for find in (reference_problems, storage_problems):
+        for find in (reference_problems, storage_problems, crane_problems, sequence_problems):
             problems: list[Problem] = list(islice(find(self), MAX_PROBLEMS_SHOWN + 1))
             if problems:
                 raise InputError(problems)
@@ -55,6 +58,34 @@ class Instance(Description):
     def packed(self) -> NDArray[np.uint8]:
         """The instance as one read-only array, for `yts_deap.kernels.unpack`."""
         return pack(self)
+
+    @property
+    def own_terms(self) -> tuple[Term, ...]:
+        """The users' terms that it weights, as they are now defined."""
+        return tuple(map(get_term, self._own_term_names))
+
+    @cached_property
+    def has_stacks(self) -> bool:
+        """Whether it says when any container leaves, so that the order in a slot matters."""
+        return any(request.leaves is not None for request in self.requests) or any(
+            slot.contents for slot in self.slots
+        )
+
+    @cached_property
+    def format_version(self) -> int:
+        """The first version of the file format that can hold it."""
+        uses_more = (
+            self.cranes
+            or self.has_stacks
+            or self.weights.model_dump(exclude_defaults=True).keys() - set(_FIRST_WEIGHTS)
+            or any(truck.until is not None for truck in self.trucks)
+            or any(
+                (request.type != "load" and not request.needs_slot)
+                or (request.origin_handover, request.destination_handover) != (None, None)
+                for request in self.requests
+            )
+        )
+        return 2 if uses_more else 1
 
     @cached_property
     def fingerprint(self) -> str:
@@ -83,13 +114,19 @@ class Instance(Description):
 
     def _to_dict_without_travel(self) -> dict[str, Any]:
         trucks = [truck.model_dump(exclude_defaults=True) for truck in self.trucks]
+        cranes = [crane.model_dump(exclude_defaults=True) for crane in self.cranes]
         is_plain_fleet = trucks == as_fleet(len(trucks))
         return {
             "name": self.name,
             "trucks": len(trucks) if is_plain_fleet else trucks,
-            "weights": self.weights.model_dump(),
+            "weights": {name: getattr(self.weights, name) for name in _FIRST_WEIGHTS}
+            | self.weights.model_dump(exclude_defaults=True),
             **({"locations": dict(self.locations)} if self.locations else {}),
-            "requests": [request.model_dump(exclude_defaults=True) for request in self.requests],
+            **({"cranes": cranes} if cranes else {}),
+            "requests": [
+                {"id": request.id, "type": request.type} | request.model_dump(exclude_defaults=True)
+                for request in self.requests
+            ],
             "slots": [slot.model_dump(exclude_defaults=True) for slot in self.slots],
         }
 

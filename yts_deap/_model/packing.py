@@ -13,6 +13,7 @@ from yts_deap._kernels.layout import NONE
 from yts_deap._model.description import Description
 from yts_deap._model.fields import Place
 from yts_deap._model.parts import MatrixTravel
+from yts_deap._model.terminal_packing import sequence_steps, terminal_sections
 
 # Looking a time up beats computing it while the table fits in a cache; this one takes 8 MB.
 _MOST_PLACES_TABULATED = 1024
@@ -66,7 +67,8 @@ def pack(instance: Description) -> NDArray[np.uint8]:
         metric = layout.MANHATTAN if travel.metric == "manhattan" else layout.EUCLIDEAN
         speed, times = travel.speed, _table(points, metric, travel.speed)
     zones, zone_slots = _zones(slots, points, by_place=metric == layout.MATRIX)
-    by_earliest, by_due = (np.argsort(requests[key], kind="stable") for key in ("earliest", "due"))
+    steps = sequence_steps(instance)
+    by_earliest, by_due = (np.lexsort((steps, requests[key])) for key in ("earliest", "due"))
     discharges = np.flatnonzero(requests["destination"] == NONE)
 
     indices = np.concatenate([by_earliest, by_due, discharges, zone_slots, allowed])
@@ -74,8 +76,21 @@ def pack(instance: Description) -> NDArray[np.uint8]:
     ends = layout.HEADER.itemsize + np.cumsum([section.nbytes for section in sections])
     weights = instance.weights
     header = np.array(
-        [(*ends, len(discharges), metric, speed, weights.delay, weights.travel)], layout.HEADER
+        [
+            (
+                *ends,
+                len(discharges),
+                metric,
+                speed,
+                weights.delay,
+                weights.travel,
+                instance.is_coupled,
+            )
+        ],
+        layout.HEADER,
     )
+    if instance.is_coupled:
+        sections += terminal_sections(instance, requests, trucks)
     packed = np.concatenate([section.view(np.uint8) for section in (header, *sections)])
     packed.flags.writeable = False
     return packed

@@ -7,12 +7,13 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from yts_deap._base.errors import InputError, Problem, shorten
-from yts_deap._base.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS, MIN_SPEED
+from yts_deap._base.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS, MIN_SPEED, NO_ROAD
 from yts_deap._base.naming import public
 from yts_deap._model.fields import Count, Model, NonNegative, Number, Place, Text
+from yts_deap._model.terms import get_term
 
 
 def parse_time_origin(text: str) -> time | datetime:
@@ -36,13 +37,15 @@ TimeOrigin = Annotated[str, BeforeValidator(_as_time_origin)]
 
 @public
 class Request(Model):
-    """One container to move: a load has a `destination`, a discharge goes to a slot.
+    """One container to move: to its `destination`, or to a slot if it is a discharge without one.
 
-    A `due` of None is never late. `slots` are the ids that a discharge may take; None is all.
+    With a destination, `type` may be left out, and is then "move". A `due` of None is never late.
+    `slots` are the ids that a discharge may take; None is all. The two handovers are seconds, in
+    place of the cranes' own. `leaves` is when it will leave the yard, as a time or a rank.
     """
 
     id: Text
-    type: Literal["load", "discharge"]
+    type: Literal["load", "discharge", "move"] = "move"
     origin: Place
     destination: Place | None = None
     earliest: Number = 0.0
@@ -50,17 +53,26 @@ class Request(Model):
     handling: NonNegative = 0.0
     weight: NonNegative = 1.0
     slots: tuple[Text, ...] | None = None
+    origin_handover: NonNegative | None = None
+    destination_handover: NonNegative | None = None
+    leaves: Number | None = None
+
+    @property
+    def needs_slot(self) -> bool:
+        """Whether the solver chooses where it goes."""
+        return self.destination is None
 
     @model_validator(mode="after")
-    def _check_type(self) -> Self:
-        if self.type == "load":
-            if self.destination is None:
-                raise InputError([Problem(("destination",), "a load needs a destination")])
+    def _check_ends(self) -> Self:
+        if self.destination is not None:
             if self.slots is not None:
-                raise InputError([Problem(("slots",), "only a discharge has allowed slots")])
-        elif self.destination is not None:
-            cause = "a discharge has no destination; to fix it, allow the request one slot"
-            raise InputError([Problem(("destination",), cause)])
+                cause = "only a discharge without a destination has allowed slots"
+                raise InputError([Problem(("slots",), cause)])
+        elif "type" not in self.model_fields_set:
+            cause = "is missing; only a request with a destination may leave it out"
+            raise InputError([Problem(("type",), cause)])
+        elif self.type != "discharge":
+            raise InputError([Problem(("destination",), f"a {self.type} needs a destination")])
         elif self.slots == ():
             raise InputError([Problem(("slots",), "allows no slot; leave it out to allow all")])
         return self
@@ -68,30 +80,80 @@ class Request(Model):
 
 @public
 class Slot(Model):
-    """A place for `capacity` containers, none of which is set down before `available`."""
+    """A stack with room for `capacity` more containers, none set down before `available`.
+
+    `contents` are the `leaves` of those that are there already, from the bottom up.
+    """
 
     id: Text
     location: Place
     capacity: Count = 1
     available: Number | None = None
+    contents: tuple[Number, ...] = ()
 
 
 @public
 class Truck(Model):
-    """A truck. Without a `start`, it begins at the origin of its first request."""
+    """A truck, whose shift ends at `until`. Without a `start`, it begins at its first origin."""
 
     id: Text
     start: Place | None = None
     end: Place | None = None
     available: Number = 0.0
+    until: Number | None = None
+
+
+@public
+class Crane(Model):
+    """The `capacity` machines that make every handover at some named `places`.
+
+    A handover holds the truck for `handover` seconds, and a machine for `recovery` more. The
+    handovers of the requests in `sequence` begin in that order.
+    """
+
+    id: Text
+    places: Annotated[tuple[Text, ...], Field(min_length=1)]
+    handover: NonNegative = 0.0
+    recovery: NonNegative = 0.0
+    capacity: Annotated[Count, Field(ge=1)] = 1
+    available: Number | None = None
+    sequence: tuple[Text, ...] = ()
+
+
+def handover_seconds(own: float | None, crane: Crane | None) -> float:
+    """Return how long a handover holds the truck: the request's own time, or else the crane's."""
+    return own if own is not None else crane.handover if crane else 0.0
 
 
 @public
 class Weights(Model):
-    """What a second of delay and a second of travel cost."""
+    """What one unit of each term costs. Any term registered with `term` may be named too."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, NonNegative] = Field(init=False)
 
     delay: NonNegative = 0.6
     travel: NonNegative = 0.4
+    makespan: NonNegative = 0.0
+    overtime: NonNegative = 6.0
+    rehandles: NonNegative = 60.0
+
+    def to_dict(self) -> dict[str, float]:
+        """Return every weight by the name of its term."""
+        return dict(self)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some weights changed."""
+        return self.from_dict(self.to_dict() | changes)
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        for name in self.__pydantic_extra__:
+            get_term(name)
+        return self
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        super().__setstate__(state | {"__pydantic_extra__": state["__pydantic_extra__"] or {}})
 
 
 @public
@@ -121,6 +183,7 @@ def _as_matrix(rows: Any) -> NDArray[np.float64]:
         times = np.array(rows, dtype=np.float64).reshape(len(rows), len(rows))
     except OverflowError:
         raise ValueError(f"holds a time beyond the limit of {MAX_MAGNITUDE:g}") from None
+    times[times == np.inf] = NO_ROAD
     wrong = np.argwhere(~((times >= 0) & (times <= MAX_MAGNITUDE)))
     if len(wrong):
         index, column = wrong[0].tolist()
@@ -132,7 +195,10 @@ def _as_matrix(rows: Any) -> NDArray[np.float64]:
 
 @public
 class MatrixTravel(Model):
-    """Travel times as `times[from][to]`: any non-negative matrix, symmetric or not."""
+    """Travel times as `times[from][to]`: any non-negative matrix, symmetric or not.
+
+    An infinite time means that there is no road. It is kept as the largest time allowed.
+    """
 
     locations: tuple[Text, ...]
     times: Annotated[np.ndarray, BeforeValidator(_as_matrix)]

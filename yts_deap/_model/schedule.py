@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
+from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._base.naming import public
 
 
 @public
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """One request as it is served. `slot` is None for a load; the rest is in seconds."""
+    """One request as it is served, with times in seconds. `slot` is None for a fixed destination.
+
+    The handover at the origin begins at `start`, and that at the destination at `set_down`. Where
+    slots are stacks, `tier` counts from 1 at the bottom, and a rehandle lies on a container that
+    leaves sooner.
+    """
 
     request: str
     slot: str | None
@@ -19,6 +28,18 @@ class Stop:
     start: float
     completion: float
     delay: float
+    set_down: float = math.nan
+    tier: int | None = None
+    is_rehandle: bool = False
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.set_down):
+            object.__setattr__(self, "set_down", self.completion)
+
+    @property
+    def is_late(self) -> bool:
+        """Whether its delay is more than rounding."""
+        return self.delay >= TIME_TOLERANCE
 
 
 @public
@@ -43,17 +64,27 @@ class Route:
     @property
     def late_requests(self) -> int:
         """How many of the truck's requests finish after their due time."""
-        return sum(stop.delay > 0 for stop in self.stops)
+        return sum(stop.is_late for stop in self.stops)
 
 
 @public
 @dataclass(frozen=True, slots=True, repr=False)
 class Schedule:
-    """A scored schedule of the instance named `instance`, with one route for each truck."""
+    """A scored schedule of the instance named `instance`, with one route for each truck.
+
+    `terms` has the unweighted value of each term, and `weights` what a unit of each costs.
+    """
 
     instance: str
     objective: float
     routes: tuple[Route, ...]
+    terms: Mapping[str, float] = field(default_factory=dict, compare=False)
+    weights: Mapping[str, float] = field(default_factory=dict, compare=False)
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """What each weighted term adds to the objective."""
+        return {name: weight * self.terms[name] for name, weight in self.weights.items() if weight}
 
     @property
     def total_delay(self) -> float:
@@ -75,3 +106,11 @@ class Schedule:
             f"<Schedule of {self.instance!r}: objective {self.objective:.4f}, "
             f"delay {self.total_delay:.1f} s, travel {self.total_travel:.1f} s>"
         )
+
+
+def _restore(self: Any, values: list[Any]) -> None:
+    """Unpickle through the constructor, which fills the fields that an earlier release lacked."""
+    self.__init__(*values)
+
+
+Stop.__setstate__ = Schedule.__setstate__ = _restore  # type: ignore[attr-defined]

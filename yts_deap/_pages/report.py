@@ -40,7 +40,7 @@ def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) ->
     # Each list stands under its truck's name, so the first column is left out.
     (_, *headers), lists = dispatch_lists(schedule, instance)
     stops = [(route.truck, stop) for route in schedule.routes for stop in route.stops]
-    late = sorted((pair for pair in stops if pair[1].delay > 0), key=lambda pair: -pair[1].delay)
+    late = sorted((pair for pair in stops if pair[1].is_late), key=lambda pair: -pair[1].delay)
     page = render_page(
         "yts_deap._pages",
         "schedule.html",

@@ -136,14 +136,14 @@ def _phases(jobs: Sequence[Trip], end_travel: float) -> Iterator[tuple[str, floa
         delivery = stop.start + job.request.handling + stop.loaded_travel
         yield "empty", job.departure, arrival
         yield "waiting", arrival, stop.start
-        yield job.request.type, stop.start, delivery
+        yield "discharge" if job.request.type == "discharge" else "load", stop.start, delivery
         yield "waiting", delivery, stop.completion
     if jobs:
         yield "empty", jobs[-1].stop.completion, jobs[-1].stop.completion + end_travel
 
 
 def _mark_late(ax: Axes, shown: Sequence[tuple[int, Trip]], size: float) -> Line2D:
-    late = [(job.stop.completion, row - 0.39) for row, job in shown if job.stop.delay > 0]
+    late = [(job.stop.completion, row - 0.39) for row, job in shown if job.stop.is_late]
     times, rows = [time for time, _ in late], [row for _, row in late]
     ax.plot(times, rows, "v", color=VERMILION, markersize=size, markeredgewidth=0, label="late")
     return Line2D([], [], color=VERMILION, marker="v", linestyle="", label="finished late")

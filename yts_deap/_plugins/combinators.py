@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -117,7 +118,11 @@ class Adaptive(Combinator):
         (chosen,) = random.choices(range(len(self.operators)), self.probabilities)
         before = self._best(individuals)
         outcome = self.operators[chosen](*individuals, **shared)
-        reward = max(0.0, 1 - self._best(outcome) / before) if before else 0.0
+        reward = (
+            max(0.0, math.copysign(1, before) - self._best(outcome) / abs(before))
+            if before
+            else 0.0
+        )
         self._rewards[chosen] += self.learning_rate * (reward - self._rewards[chosen])
         return outcome
 

@@ -12,7 +12,7 @@ BUDGET_RANGES: dict[str, Integer | Real] = {
     "generations": Integer(0),
     "evaluations": Integer(0),
     "time_limit": Real(0),
-    "target": Real(0),
+    "target": Real(-1e18),
     "stagnation": Integer(1),
 }
 

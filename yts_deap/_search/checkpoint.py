@@ -16,13 +16,14 @@ from yts_deap._base.disk import PathLike, check_writable
 from yts_deap._base.documents import naming_source, read_document, write_document
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._individuals.base import Individual
+from yts_deap._individuals.fitness import TermsFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
 from yts_deap._search.profiling import OperatorStats
 from yts_deap._search.state import LOG_COLUMNS, SearchState
 
 CHECKPOINT_FORMAT = "yts-checkpoint"
-CHECKPOINT_VERSION = 1
+CHECKPOINT_VERSION = 2
 _SECONDS_BETWEEN_SAVES = 1.0
 _LARGEST_SHARE_OF_TIME = 0.05
 # A longer log is thinned, so that a run of hours still saves quickly and within the size limit.
@@ -122,14 +123,22 @@ def _describe(individual: Any) -> dict[str, Any]:
     kind = next((name for name, known in INDIVIDUAL_TYPES.items() if type(individual) is known), "")
     if not kind:
         raise InputError(f"a checkpoint cannot hold a {type(individual).__name__}")
-    arrays = {
-        n: getattr(individual, n).tolist() for n in ("genes", "slots") if n in vars(individual)
+    held = {name: getattr(individual, name, None) for name in individual._arrays}
+    arrays = {name: array.tolist() for name, array in held.items() if array is not None}
+    fitness = {
+        "fitness": float(individual.fitness.values[0]),
+        "sense": individual.fitness.weights[0],
     }
-    return {"type": kind, "fitness": float(individual.fitness.values[0]), **arrays}
+    return {"type": kind, **fitness, **arrays}
 
 
 def _rebuild(fields: dict[str, Any]) -> Individual:
     kind, objective = INDIVIDUAL_TYPES[fields.pop("type")], fields.pop("fitness")
+    # Version 1 had no sense, and minimised.
+    weights = (fields.pop("sense", -1.0),)
     individual = kind(**fields)
+    if weights != individual.fitness.weights:
+        individual.fitness = TermsFitness(1)
+        individual.fitness.weights = weights
     individual.fitness.values = (objective,)
     return individual

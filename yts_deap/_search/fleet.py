@@ -10,15 +10,15 @@ from itertools import takewhile
 from typing import Any
 
 from yts_deap._base.errors import InputError
-from yts_deap._base.limits import MAX_TRUCKS
+from yts_deap._base.limits import MAX_TRUCKS, TIME_TOLERANCE
 from yts_deap._base.parameters import Integer, Real
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance, resized_fleet
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.terms import BUILT_IN_TERMS
 from yts_deap._plugins.recipe_files import RecipeLike
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
-from yts_deap._search.toolbox import DEFAULT_RECIPE
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,10 @@ class FleetStudy:
         """Return the fewest trucks whose total delay is at most `delay` seconds, or None."""
         Real(0).check("the delay target", delay)
         plans = (*self.schedules.items(), *self.punctual.items())
-        return min((size for size, plan in plans if plan.total_delay <= delay), default=None)
+        return min(
+            (size for size, plan in plans if plan.total_delay <= delay + TIME_TOLERANCE),
+            default=None,
+        )
 
     def costs(self, truck_cost: float) -> dict[int, float]:
         """Return each size's objective plus `truck_cost`, in the objective's units, per truck."""
@@ -54,7 +57,7 @@ class FleetStudy:
 def study_fleet(
     instance: Instance,
     sizes: Iterable[int],
-    recipe: RecipeLike = DEFAULT_RECIPE,
+    recipe: RecipeLike | None = None,
     *,
     max_delay: float | None = None,
     seed: int | None = None,
@@ -114,4 +117,6 @@ def _stop_if_interrupted(result: Result) -> None:
 def _delay_only(instance: Instance) -> Instance:
     """Return the instance whose objective is the total delay."""
     requests = [request.replace(weight=1) for request in instance.requests]
-    return instance.replace(requests=requests, weights={"delay": 1, "travel": 0})
+    return instance.replace(
+        requests=requests, weights=dict.fromkeys(BUILT_IN_TERMS, 0) | {"delay": 1}
+    )

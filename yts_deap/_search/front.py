@@ -16,7 +16,6 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe_files import RecipeLike
 from yts_deap._search.solve import solve
-from yts_deap._search.toolbox import DEFAULT_RECIPE
 
 Costs = tuple[float, float]
 # What a second of delay costs in seconds of travel. Delays add up along a route, so they outweigh
@@ -26,7 +25,7 @@ _RATIOS = (10, 1e-4)
 
 def solve_front(
     instance: Instance,
-    recipe: RecipeLike = DEFAULT_RECIPE,
+    recipe: RecipeLike | None = None,
     *,
     weightings: int = 9,
     seed: int | None = None,

@@ -18,6 +18,7 @@ from yts_deap._individuals.base import Individual
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._running.budget import Budget
+from yts_deap._search.own_evaluate import is_objective
 from yts_deap._search.profiling import OperatorStats
 
 
@@ -58,8 +59,14 @@ class Result:
 
     @property
     def objective(self) -> float:
-        """The objective of the best schedule."""
-        return self.schedule.objective
+        """The objective of the best schedule, or its fitness if `evaluate` was another."""
+        return (
+            float(self.best.fitness.values[0]) if self._has_own_fitness else self.schedule.objective
+        )
+
+    @property
+    def _has_own_fitness(self) -> bool:
+        return not is_objective(self.best, self.schedule.objective)
 
     def provenance(self) -> dict[str, Any]:
         """Return what it takes to repeat the search, and its course, as plain data."""
@@ -69,7 +76,9 @@ class Result:
             "budget": self.budget.to_dict(),
             **{name: getattr(self, name) for name in counts},
             "versions": dict(versions()),
-            "trace": thinned_trace(self.logbook),
+            # A solution's `trace` must be of its `objective`.
+            **({"fitness": self.objective} if self._has_own_fitness else {}),
+            "fitness_trace" if self._has_own_fitness else "trace": thinned_trace(self.logbook),
         }
 
     def write(self, path: PathLike) -> None:

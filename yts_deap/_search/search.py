@@ -15,6 +15,8 @@ from deap import base
 from yts_deap._base.disk import PathLike
 from yts_deap._base.errors import InputError
 from yts_deap._individuals.base import Individual
+from yts_deap._individuals.evaluation import evaluate
+from yts_deap._individuals.handover import HandoverIndividual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._plugins.combinators import operator_name
@@ -24,6 +26,7 @@ from yts_deap._running.clock import SearchClock, supervising
 from yts_deap._running.run import ACTIVE_RUN, Run
 from yts_deap._search.checkpoint import Checkpoint
 from yts_deap._search.generation import evaluate_all, next_generation
+from yts_deap._search.own_evaluate import is_objective, warn_of_own_evaluate
 from yts_deap._search.profiling import instrument
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.state import SearchState
@@ -56,6 +59,7 @@ class Search:
             if self._recipe
             else _completed(setup.algorithm)
         )
+        self._has_warned = False
         self._checkpoint = None
         if setup.checkpoint is not None:
             settings = _settings(self._recipe or self._toolbox)
@@ -73,6 +77,7 @@ class Search:
         with _seeded(state.seed), _as_current(run), supervising(run, self._clock):
             try:
                 self._start()
+                self._check_fitness(state.population)
                 stop_reason = self._evolve(callback)
             except KeyboardInterrupt:
                 if state.best is None:
@@ -80,6 +85,7 @@ class Search:
                 stop_reason = "interrupted"
             seconds = run.seconds
         assert state.best is not None
+        self._check_fitness([state.best])
         return Result(
             state.best.to_schedule(self._setup.instance),
             state.best,
@@ -95,6 +101,19 @@ class Search:
             state.operators,
         )
 
+    def _check_fitness(self, individuals: list[Individual]) -> None:
+        instance = self._setup.instance
+        if self._recipe is None:
+            self._has_warned = self._has_warned or warn_of_own_evaluate(individuals, instance)
+        elif instance.own_terms and not is_objective(
+            individuals[0], *evaluate(individuals[0], instance)
+        ):
+            names = " or ".join(repr(term.name) for term in instance.own_terms)
+            raise InputError(
+                f"the term {names} has given two values for one schedule; it must not be random, "
+                "keep a state, or have been edited since a checkpoint was saved"
+            )
+
     def _start(self) -> None:
         setup, state, toolbox = self._setup, self._state, self._toolbox
         wanted_seed = setup.seed if setup.seed_is_given else None
@@ -105,10 +124,13 @@ class Search:
             raise InputError("the toolbox's `population` must return a list of individuals")
         rivals = []
         if setup.initial is not None:
-            population = [_like(population[0], setup.initial, setup.instance), *population[:-1]]
+            initial = setup.initial.clone()
+            initial.fitness = copy.deepcopy(population[0].fitness)
+            del initial.fitness.values
+            population = [_like(population[0], initial, setup.instance), *population[:-1]]
             if not isinstance(population[0], RouteIndividual):
                 # A decoder may not reproduce the warm start, yet the result must be no worse.
-                rivals = evaluate_all(toolbox, [setup.initial.clone()], state.run)
+                rivals = evaluate_all(toolbox, [initial], state.run)
         scored = evaluate_all(toolbox, population, state.run)
         state.record(scored, scored + rivals)
 
@@ -139,10 +161,13 @@ def _like(model: Individual, routes: RouteIndividual, instance: Instance) -> Ind
     """Return the warm start in the encoding of `model`."""
     if isinstance(model, RouteIndividual):
         return routes.clone()
-    stops = [stop for route in routes.to_schedule(instance).routes for stop in route.stops]
-    start = {stop.request: stop.start for stop in stops}
-    order = np.argsort([start[request.id] for request in instance.requests], kind="stable")
-    return type(model).from_order(instance, order.tolist())
+    if isinstance(model, HandoverIndividual):
+        like: Individual = type(model).from_individual(instance, routes)
+    else:
+        order = np.argsort(routes.timetable(instance).start, kind="stable")
+        like = type(model).from_order(instance, order.tolist())
+    like.fitness = copy.deepcopy(routes.fitness)
+    return like
 
 
 def _completed(toolbox: base.Toolbox) -> base.Toolbox:

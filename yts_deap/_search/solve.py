@@ -19,12 +19,12 @@ from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._running.budget import Budget
 from yts_deap._search.result import Result
 from yts_deap._search.search import Callback, Search, SearchSetup
-from yts_deap._search.toolbox import DEFAULT_RECIPE
+from yts_deap._search.toolbox import default_recipe
 
 
 def solve(
     instance: Instance,
-    recipe: RecipeLike | base.Toolbox = DEFAULT_RECIPE,
+    recipe: RecipeLike | base.Toolbox | None = None,
     *,
     seed: int | None = None,
     generations: int | None = None,
@@ -40,6 +40,7 @@ def solve(
 ) -> Result:
     """Run a GA, given as a recipe, its name, its file or a toolbox, until the first limit.
 
+    The default is "memetic", or "terminal" if the instance `is_coupled`.
     With no limit, or only a `target`, the recipe's own budget applies. Evaluations inside local
     search count; compilation does not count as time. Without a `seed`, one is drawn from `random`.
     Ctrl-C returns the best so far, with the stop reason "interrupted".
@@ -51,6 +52,7 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
+    recipe = default_recipe(instance) if recipe is None else recipe
     algorithm = recipe if isinstance(recipe, base.Toolbox) else load_recipe(recipe)
     budget = Budget(generations, evaluations, time_limit, target, stagnation)
     if not budget.is_finite:

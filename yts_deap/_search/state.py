@@ -35,11 +35,11 @@ class SearchState:
         """Take in a generation. The best is kept even if it did not survive."""
         run = self.run
         for individual in scored:
-            if -individual.fitness.wvalues[0] < self.objective or self.best is None:
-                self.best, self.objective = individual.clone(), -individual.fitness.wvalues[0]
+            if self.best is None or individual.fitness.wvalues > self.best.fitness.wvalues:
+                self.best, self.objective = individual.clone(), individual.fitness.values[0]
                 self.improved_at = run.generation
         self.population = population
-        values = [-individual.fitness.wvalues[0] for individual in population]
+        values = [each.fitness.wvalues[0] / each.fitness.weights[0] for each in population]
         self.logbook.append(
             {
                 "gen": run.generation,
@@ -56,7 +56,7 @@ class SearchState:
         run, budget = self.run, self.run.budget
         if run._interrupted:
             return "interrupted"
-        if budget.target is not None and self.objective <= budget.target:
+        if budget.target is not None and self._has_met(budget.target):
             return "target"
         if budget.generations is not None and run.generation >= budget.generations:
             return "generations"
@@ -65,3 +65,8 @@ class SearchState:
         if budget.stagnation and run.generation - self.improved_at >= budget.stagnation:
             return "stagnation"
         return "time_limit" if run._is_urgent() else None
+
+    def _has_met(self, target: float) -> bool:
+        assert self.best is not None
+        is_maximised = self.best.fitness.weights[0] > 0
+        return self.objective >= target if is_maximised else self.objective <= target

@@ -11,19 +11,25 @@ from deap import base, tools
 
 from yts_deap._base.parameters import Value
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import evaluate_delay_travel, evaluate_on
-from yts_deap._individuals.fitness import DelayTravelFitness
+from yts_deap._individuals.evaluation import evaluate_delay_travel, evaluate_on, evaluate_terms
+from yts_deap._individuals.fitness import DelayTravelFitness, TermsFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
+from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.combinators import Adaptive, OneOf
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._plugins.steps import Step
 
-DEFAULT_RECIPE = "memetic"
+
+def default_recipe(instance: Instance) -> str:
+    return "terminal" if instance.is_coupled else "memetic"
 
 
 def make_toolbox(
-    instance: Instance, recipe: RecipeLike = DEFAULT_RECIPE, *, multi_objective: bool = False
+    instance: Instance,
+    recipe: RecipeLike | None = None,
+    *,
+    multi_objective: bool | Sequence[str] = False,
 ) -> base.Toolbox:
     """Return an ordinary `deap.base.Toolbox` with a recipe's operators, bound to an instance.
 
@@ -31,9 +37,11 @@ def make_toolbox(
     `survive`, `clone` and `map`. A role that the recipe leaves off changes nothing. `solve` also
     reads its attributes `population_size`, `crossover_rate` and `mutation_rate`.
 
-    With `multi_objective`, the fitness is (weighted delay, travel) and `select` is `selNSGA2`.
+    The default recipe is "memetic", or "terminal" if the instance `is_coupled`. `multi_objective`
+    names two or more terms, whose values are then the fitness, with `selNSGA2` as `select`. True
+    stands for delay and travel.
     """
-    recipe = load_recipe(recipe)
+    recipe = load_recipe(default_recipe(instance) if recipe is None else recipe)
     kind = INDIVIDUAL_TYPES[recipe.individual]
     toolbox = base.Toolbox()
     toolbox.register("clone", _clone)
@@ -53,9 +61,14 @@ def make_toolbox(
         toolbox.register("population", _populate, toolbox.population)
 
     if multi_objective:
+        fitness: Callable[[], Any] = DelayTravelFitness
         toolbox.register("evaluate", evaluate_delay_travel, instance=instance)
-        toolbox.register("individual", _with_two_objectives, toolbox.individual)
-        toolbox.register("population", _with_two_objectives, toolbox.population)
+        if isinstance(multi_objective, Sequence):
+            terms = checked_terms(multi_objective)
+            fitness = partial(TermsFitness, len(terms))
+            toolbox.register("evaluate", evaluate_terms, instance=instance, terms=terms)
+        toolbox.register("individual", _with_fitness, fitness, toolbox.individual)
+        toolbox.register("population", _with_fitness, fitness, toolbox.population)
         toolbox.register("select", tools.selNSGA2)
         toolbox.register("survive", _survive_nsga2)
 
@@ -113,8 +126,10 @@ def _survive_nsga2(parents: list[Individual], offspring: list[Individual]) -> An
     return tools.selNSGA2(parents + offspring, len(parents))
 
 
-def _with_two_objectives(make: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+def _with_fitness(
+    fitness: Callable[[], Any], make: Callable[..., Any], *args: Any, **kwargs: Any
+) -> Any:
     made = make(*args, **kwargs)
     for individual in [made] if isinstance(made, Individual) else made:
-        individual.fitness = DelayTravelFitness()
+        individual.fitness = fitness()
     return made

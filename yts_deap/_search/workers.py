@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from yts_deap._base.processes import Worker, stop_requested
+from yts_deap._model.terms import Term, install_terms
 from yts_deap._search.result import Result
 from yts_deap._search.search import Callback, Search, SearchSetup
 
@@ -27,9 +28,12 @@ def search_in_parallel(setup: SearchSetup, workers: int, callback: Callback | No
         )
         for number in range(2, workers + 1)
     ]
+    terms = setup.instance.own_terms
     with ExitStack() as stack:
         helpers = [stack.enter_context(closing(Worker())) for _ in others]
-        futures = [h.submit(_search, other) for h, other in zip(helpers, others, strict=True)]
+        futures = [
+            h.submit(_search, other, terms) for h, other in zip(helpers, others, strict=True)
+        ]
         own = Search(setup).run(lambda now: (callback and callback(now)) or _has_target(futures))
         cut_short = own.stop_reason if own.stop_reason in _STOPS_ALL else None
         if not cut_short:
@@ -42,7 +46,7 @@ def search_in_parallel(setup: SearchSetup, workers: int, callback: Callback | No
         # One that is still starting or compiling is not waited for.
         finished = waiting.wait(futures, timeout=0.5).done
         results = [own, *(future.result() for future in futures if future in finished)]
-    best = min(results, key=lambda result: result.objective)
+    best = max(results, key=lambda result: result.best.fitness.wvalues)
     stop_reason = cut_short if cut_short and best.stop_reason != "target" else best.stop_reason
     return replace(best, stop_reason=stop_reason, recipe=own.recipe)
 
@@ -51,7 +55,8 @@ def _has_target(futures: list[Any]) -> bool:
     return any(future.done() and future.result().stop_reason == "target" for future in futures)
 
 
-def _search(setup: SearchSetup) -> Result:
+def _search(setup: SearchSetup, terms: tuple[Term, ...]) -> Result:
+    install_terms(terms)
     search = Search(setup)
 
     def await_stop() -> None:

@@ -49,8 +49,10 @@ def sel_diverse(
         needed = max(generations, len(instance.requests) ** 3 / _CUBED_REQUESTS_PER_GENERATION)
         size = min(grow_to, int(affordable / needed))
         if size < min(grow_to, _FEWEST_GROWN):
-            return [min(offspring, key=lambda individual: individual.fitness.values)]
-    pool = sorted(offspring + parents, key=lambda individual: individual.fitness.values)
+            return [max(offspring, key=lambda individual: individual.fitness.wvalues)]
+    pool = sorted(
+        offspring + parents, key=lambda individual: individual.fitness.wvalues, reverse=True
+    )
     traits = np.array([_traits(*checked_arrays(individual, instance)) for individual in pool])
     distance = np.array([np.count_nonzero(traits != own, axis=1) for own in traits], dtype=float)
     progress = current_run().progress

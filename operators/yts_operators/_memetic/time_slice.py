@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yts_deap import Instance, RouteIndividual, operator
-from yts_deap.kernels import NONE, Floats, Ints, drop_off, timetable, travel_time, yard_views
+from yts_deap.kernels import NONE, Floats, Ints, drop_off, travel_time, yard_views
 from yts_operators._checks import checked_arrays
 from yts_operators._memetic.repair import complete
 
@@ -42,7 +42,8 @@ def cx_time_slice(
 
 def _read(individual: RouteIndividual, instance: Instance) -> _Parent:
     genes, slots = checked_arrays(individual, instance)
-    _, _, start, completion, _ = timetable(instance.packed, genes, slots).T.copy()
+    timetable = individual.timetable(instance)
+    start, completion = timetable.start.copy(), timetable.completion
     parts = np.split(genes, np.flatnonzero(genes >= len(slots)))
     return _Parent([part[part < len(slots)] for part in parts], slots.copy(), start, completion)
 

@@ -36,9 +36,13 @@ def sel_roulette(individuals: Sequence[_Individual], k: int) -> list[_Individual
     """Draw `k` individuals, each in proportion to 1 / objective.
 
     DEAP's `selRoulette` would favour the worst. Those with an objective of 0 share all the odds.
+    If any is negative, all are shifted until the best has twice the odds of the worst.
     """
-    objectives = [individual.fitness.values[0] for individual in individuals]
+    objectives = [-individual.fitness.wvalues[0] for individual in individuals]
     least = min(objectives)
+    if least < 0:
+        spread = max(objectives) - least or 1.0
+        objectives, least = [z - least + spread for z in objectives], spread
     odds = [least / z for z in objectives] if least > 0 else [z == least for z in objectives]
     return random.choices(individuals, odds, k=k)
 

@@ -17,7 +17,7 @@ from yts_deap._cli.display import print_facts, print_table, series_bar
 from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._search.fleet import FleetStudy, study_fleet
-from yts_deap._search.toolbox import DEFAULT_RECIPE
+from yts_deap._search.toolbox import default_recipe
 
 _RANGE = re.compile(r"(\d{1,9})(?:(?:\.\.|-)(\d{1,9})(?::([1-9]\d{0,8}))?)?")
 _FORMATS = {"delay [s]": ",.1f", "travel [s]": ",.1f", "objective": ",.2f", "cost": ",.2f"}
@@ -41,7 +41,7 @@ def command(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the table: .png, .svg or .pdf.")
     ] = None,
-    recipe: options.RecipeName = DEFAULT_RECIPE,
+    recipe: options.RecipeName = None,
     changes: options.Changes = None,
     seed: options.Seed = None,
     generations: options.Generations = None,
@@ -52,7 +52,7 @@ def command(
     """Compare fleet sizes. Each size gets the whole budget."""
     sizes = _parse_sizes(trucks)
     instance = source.read(fallback_trucks=sizes[0])
-    chosen = options.chosen_recipe(recipe, changes)
+    chosen = options.chosen_recipe(recipe or default_recipe(instance), changes)
     for name, value in (("--max-delay", max_delay), ("--truck-cost", truck_cost)):
         Real(0).check(name, value or 0)
     source.refuse_overwriting(output, plot)

@@ -12,7 +12,7 @@ from yts_deap._base.errors import InputError
 from yts_deap._base.parameters import Integer
 from yts_deap._files.instances import write_instance
 from yts_deap._model.generator import generate_instance, generate_suite
-from yts_deap._model.instance import INSTANCE_FORMAT, INSTANCE_VERSION
+from yts_deap._model.instance import INSTANCE_FORMAT
 
 
 def _number(text: str) -> Any:
@@ -53,7 +53,10 @@ def command(
     if suite is None and count is None:
         instance = generate_instance(**shape, seed=seed)
         if output is None:
-            print(format_document(INSTANCE_FORMAT, INSTANCE_VERSION, instance.to_dict()), end="")
+            print(
+                format_document(INSTANCE_FORMAT, instance.format_version, instance.to_dict()),
+                end="",
+            )
         else:
             write_instance(instance, output)
             print(output)

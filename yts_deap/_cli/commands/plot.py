@@ -20,7 +20,7 @@ from yts_deap._model.schedule import Schedule
 from yts_deap._search.front import solve_front
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
-from yts_deap._search.toolbox import DEFAULT_RECIPE
+from yts_deap._search.toolbox import default_recipe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +53,7 @@ def command(
     ] = None,
     against: Annotated[Effort, Option(help="The x axis of convergence.")] = Effort.GEN,
     weightings: Annotated[int, Option(metavar="N", help="How many searches trace a front.")] = 9,
-    recipe: options.RecipeName = DEFAULT_RECIPE,
+    recipe: options.RecipeName = None,
     changes: options.Changes = None,
     seed: options.Seed = None,
     generations: options.Generations = None,
@@ -67,7 +67,7 @@ def command(
     source.refuse_overwriting(output, also=tuple(files))
     check_figure_path(output)
     search = {
-        "recipe": options.chosen_recipe(recipe, changes),
+        "recipe": options.chosen_recipe(recipe or default_recipe(instance), changes),
         "seed": seed,
         "generations": generations,
         "evaluations": evaluations,

@@ -17,13 +17,13 @@ from yts_deap._files.schedules import check_schedule_path, write_schedule
 from yts_deap._model.instance import Instance
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
-from yts_deap._search.toolbox import DEFAULT_RECIPE
+from yts_deap._search.toolbox import default_recipe
 
 
 @takes_instance
 def command(
     source: InstanceSource,
-    recipe: options.RecipeName = DEFAULT_RECIPE,
+    recipe: options.RecipeName = None,
     changes: options.Changes = None,
     seed: options.Seed = None,
     generations: options.Generations = None,
@@ -44,8 +44,10 @@ def command(
 ) -> None:
     """Find a schedule for an instance."""
     instance = source.read()
-    chosen = options.chosen_recipe(recipe, changes)
-    source.refuse_overwriting(*outputs or (), report, checkpoint, also=(Path(recipe),))
+    chosen = options.chosen_recipe(recipe or default_recipe(instance), changes)
+    source.refuse_overwriting(
+        *outputs or (), report, checkpoint, also=(Path(recipe),) if recipe else ()
+    )
     for output in outputs or ():
         check_schedule_path(output)
     if report:

@@ -1,0 +1,1 @@
+"""Kernels for coupled instances, where trucks affect each other: a schedule is its handovers."""

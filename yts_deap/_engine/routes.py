@@ -1,0 +1,110 @@
+"""From a chromosome to bookings, and back."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from yts_deap._engine.booking import book, book_in_order, link, new_bookings
+from yts_deap._engine.costs import booked_cost
+from yts_deap._engine.layout import Bookings, unpack_terminal
+from yts_deap._engine.queues import merge_routes, new_queue
+from yts_deap._engine.untangling import bring_forward, new_line_up, untangle
+from yts_deap._kernels.chromosome import check_chromosome, check_permutation
+from yts_deap._kernels.compiler import jit
+from yts_deap._kernels.dispatch import choose_slots
+from yts_deap._kernels.layout import NONE, Ints, Packed, unpack
+from yts_deap._kernels.rng import make_rng
+from yts_deap._kernels.storage import Storage
+from yts_deap._kernels.timing import travel_time
+
+
+@jit
+def book_routes(
+    packed: Packed, genes: Ints, slots: Ints, order: Ints, insist: bool | np.bool_
+) -> tuple[Bookings, float]:
+    """Check and book a chromosome, and return its cost under the built-in terms too.
+
+    The cranes keep to `order` if it agrees with the routes, and else come as near to it as they
+    can if `insist`. Otherwise, or if it is empty, they serve first come, first served.
+    """
+    yard, terminal = unpack(packed), unpack_terminal(packed)
+    check_chromosome(yard, genes, slots)
+    bookings = new_bookings(yard, terminal, slots)
+    tip = start = len(bookings.order)
+    for gene in genes:
+        if gene < len(slots):
+            link(yard, bookings.handovers, tip, 2 * gene)
+            tip = 2 * gene + 1
+        else:
+            tip = start = start + 1
+
+    ranks = np.empty(len(order) if insist else 0)
+    if len(order):
+        check_permutation(order, len(bookings.order))
+    for turn, index in enumerate(order):
+        bookings.order[turn] = index
+        if insist:
+            ranks[index] = turn
+    if not (len(order) and book_in_order(bookings)):
+        queue = new_queue(len(yard.trucks), ranks)
+        if not merge_routes(queue, bookings):
+            untangle(yard, terminal, bookings)
+            merge_routes(queue, bookings)
+    return bookings, booked_cost(yard, terminal, bookings)
+
+
+@jit
+def routes_cost(packed: Packed, genes: Ints, slots: Ints, order: Ints) -> float:
+    """Return only the cost, since handing bookings to Python takes longer than making a few."""
+    return book_routes(packed, genes, slots, order, np.bool_(False))[1]
+
+
+@jit
+def write_genes(bookings: Bookings, genes: Ints) -> None:
+    """Write the routes of some bookings as the paper's chromosome."""
+    gene, count = 0, len(bookings.slots)
+    for truck in range(len(genes) - count + 1):
+        if truck:
+            genes[gene], gene = count + truck - 1, gene + 1
+        pick = bookings.handovers[2 * count + truck]["next"]
+        while pick != NONE:
+            genes[gene], gene, pick = pick // 2, gene + 1, bookings.handovers[pick + 1]["next"]
+
+
+@jit
+def book_requests(packed: Packed, storage: Storage, requests: Ints) -> Bookings:
+    """Give each request in turn the nearest free slot and the truck that can start it first.
+
+    Both its cranes are booked at once. Knotted sequences are left for `book_routes` to mend.
+    """
+    yard, terminal = unpack(packed), unpack_terminal(packed)
+    check_permutation(requests, len(yard.requests))
+    slots = requests.copy()
+    choose_slots(yard, storage, requests, slots, make_rng(1), np.bool_(False))
+    bookings = new_bookings(yard, terminal, slots)
+    handovers, line, length = bookings.handovers, new_line_up(len(slots)), 0
+    for request in requests:
+        if terminal.is_knotted:
+            line.requests[length], length = request, length + 1
+        else:
+            length = bring_forward(handovers, line, length, request)
+
+    tips = np.arange(2 * len(slots), len(handovers))
+    for turn, request in enumerate(line.requests):
+        pick = handovers[2 * request]
+        opens = pick["release"]
+        if pick["machines"] == 1:
+            opens = max(opens, bookings.free[pick["machine"]])
+        chosen, best_start, best_empty = 0, math.inf, math.inf
+        for truck, tip in enumerate(tips):
+            empty = travel_time(yard, handovers[tip]["place"], pick["place"])
+            start = max(handovers[tip]["done"] + empty, opens)
+            if start < best_start or (start == best_start and empty < best_empty):
+                chosen, best_start, best_empty = truck, start, empty
+        link(yard, handovers, tips[chosen], 2 * request)
+        for end in range(2):
+            bookings.order[2 * turn + end] = tips[chosen] = 2 * request + end
+            book(bookings, 2 * request + end)
+    return bookings

@@ -1,0 +1,157 @@
+"""The users' terms of one instance, ready to be called from Python and from kernels."""
+
+from __future__ import annotations
+
+import ctypes
+import logging
+import math
+from contextlib import suppress
+from functools import partial
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from yts_deap._engine.timetable import new_rows, timetable_views
+from yts_deap._model.instance import Instance
+from yts_deap._model.terms import Term
+from yts_deap._terms.calling import C_TERM, CALL, FAILED, own_cost
+from yts_deap._terms.compiling import compile_term, numerals_of
+from yts_deap._terms.values import own_value
+
+_CALLS_BETWEEN_AUDITS = 200
+# By term: what numba made of it for each layout of an instance, and the globals that it froze.
+_compiled: WeakKeyDictionary[Term, dict[Any, tuple[Any, list[Any]]]] = WeakKeyDictionary()
+_log = logging.getLogger("yts_deap")
+
+
+class OwnTerms:
+    """`calls` is for the kernel `own_cost`, which scores whatever `rows` then hold."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._terms = instance, instance.own_terms
+        self._frozen = [_globals_of(term) for term in self._terms]
+        self.rows = new_rows(len(instance.requests))
+        shown = self.rows.view()
+        shown.flags.writeable = False
+        self._timetable = timetable_views(shown)
+        self._failure: BaseException | None = None
+        self._until_audit = 0
+
+        self.calls = calls = np.zeros(len(self._terms), dtype=CALL)
+        self._functions: list[Any] = [None] * len(calls)
+        if not self._terms:
+            return
+        self._numerals = numerals_of(instance)
+        self._layout = tuple(table.dtype for table in self._numerals)
+        weights = instance.weights.to_dict()
+        calls["weight"] = [weights[term.name] for term in self._terms]
+        calls["address"] = calls.ctypes.data + CALL.itemsize * np.arange(len(calls))
+        calls["rows"] = self.rows.ctypes.data
+        for name, table in self._numerals._asdict().items():
+            calls[name], calls[f"{name[:-1]}_count"] = table.ctypes.data, len(table)
+
+    @staticmethod
+    def of(instance: Instance) -> OwnTerms:
+        """Return those of an instance, made anew if a term or a global in it has changed."""
+        known: OwnTerms | None = vars(instance).get("_own_terms")
+        if known is None or not known._is_current():
+            known = vars(instance)["_own_terms"] = OwnTerms(instance)
+        return known
+
+    def cost(self, *, audit: bool = False) -> float:
+        """Return the weighted sum of the terms on `rows`.
+
+        At first, now and then, and if `audit`, compiled terms are held to their plain functions.
+        """
+        self._until_audit -= 1
+        if audit or self._until_audit < 0:
+            self._until_audit = _CALLS_BETWEEN_AUDITS
+            self._audit()
+        cost = own_cost(self.calls)
+        if cost == FAILED:
+            self.explain_failure()
+            cost = own_cost(self.calls)
+        return float(cost)
+
+    def explain_failure(self) -> None:
+        """Raise the error for which a term has just returned `FAILED` on `rows`."""
+        failure, self._failure = self._failure, None
+        if failure:
+            raise failure
+        self._audit()
+
+    def _is_current(self) -> bool:
+        return self._terms == self._instance.own_terms and all(
+            _are_same(_globals_of(term), frozen)
+            for term, frozen in zip(self._terms, self._frozen, strict=True)
+        )
+
+    def _audit(self) -> None:
+        for index, term in enumerate(self._terms):
+            truth = own_value(term, self._timetable, self._instance)
+            if isinstance(self._functions[index], C_TERM) or self._agrees(index, truth):
+                continue
+            # An array that numba froze may have been changed in place, so it gets a second try.
+            for is_fresh in (False, True):
+                self._bind(index, is_fresh)
+                if self._agrees(index, truth):
+                    break
+            else:
+                self._use(index, "compiled, it gives another result", is_news=True)
+
+    def _agrees(self, index: int, truth: float) -> bool:
+        function = self._functions[index]
+        if function is None or isinstance(function, C_TERM):
+            return function is not None
+        value = function.ctypes(int(self.calls["address"][index]))
+        return math.isclose(value, truth, rel_tol=1e-9, abs_tol=1e-9)
+
+    def _bind(self, index: int, is_fresh: bool) -> None:
+        term = self._terms[index]
+        layouts = _compiled.setdefault(term, {})
+        made, frozen = layouts.get(self._layout, (None, []))
+        is_news = made is None and not layouts
+        if is_fresh or made is None or not _are_same(frozen, self._frozen[index]):
+            made = compile_term(term, self._numerals)
+            is_news |= any(
+                isinstance(old, str) != isinstance(made, str) for old, _ in layouts.values()
+            )
+            layouts[self._layout] = made, self._frozen[index]
+        self._use(index, made, is_news)
+
+    def _use(self, index: int, made: Any, is_news: bool) -> None:
+        term = self._terms[index]
+        if isinstance(made, str):
+            news = f"runs as plain Python, which is slower. numba: {made}"
+            self._functions[index] = function = C_TERM(partial(self._call_plain, term))
+            self.calls["function"][index] = ctypes.cast(function, ctypes.c_void_p).value
+        else:
+            news = "is compiled, and runs inside the kernels."
+            self._functions[index], self.calls["function"][index] = made, made.address
+        if is_news:
+            _log.warning("The term %r %s", term.name, news)
+
+    def _call_plain(self, term: Term, _: int) -> float:
+        try:
+            return own_value(term, self._timetable, self._instance)
+        except BaseException as error:
+            # No exception can pass through a kernel.
+            self._failure = error
+            return FAILED
+
+
+def _globals_of(term: Term) -> list[Any]:
+    """Return the values that a term reads from outside itself, which numba takes for constants."""
+    function = getattr(term.function, "py_func", term.function)
+    code = getattr(function, "__code__", None)
+    if code is None:
+        return []
+    values = [function.__globals__.get(name) for name in code.co_names]
+    with suppress(ValueError):
+        values += [cell.cell_contents for cell in function.__closure__ or ()]
+    return values
+
+
+def _are_same(values: list[Any], others: list[Any]) -> bool:
+    return len(values) == len(others) and all(a is b for a, b in zip(values, others, strict=True))
