@@ -39,7 +39,7 @@ RecipeName = Annotated[
     str | None,
     Option(
         metavar="NAME|FILE",
-        help="See `yts recipes`. Default: memetic, or terminal with cranes, stacks or further terms.",
+        help="See `yts recipes`. Default: memetic, or terminal if the instance needs it.",
     ),
 ]
 Changes = Annotated[

@@ -138,7 +138,9 @@ def _broken_constraints(solution: _Solution, instance: Instance) -> Iterator[Pro
             continue
         if not request.needs_slot:
             if stop.slot is not None:
-                yield Problem((), f"{label} is a {request.type} with a destination, but has a slot")
+                yield Problem(
+                    (), f"{label} is a {request.type}, but has a slot; its destination is fixed"
+                )
         elif stop.slot is None:
             yield Problem((), f"{label} is a discharge, but has no slot")
         elif stop.slot not in (request.slots or capacity):

@@ -130,7 +130,7 @@ class Weights(Model):
     """What one unit of each term costs. Any term registered with `term` may be named too."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, NonNegative] = Field(init=False)
+    __pydantic_extra__: dict[str, NonNegative]
 
     delay: NonNegative = 0.6
     travel: NonNegative = 0.4

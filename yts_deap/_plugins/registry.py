@@ -92,8 +92,8 @@ def operator(
 
     `role` is "init", "select", "mate", "mutate", "improve" or "survive". An argument named
     `instance` is supplied by the toolbox. `individuals` lists the encodings that it accepts, out
-    of "route", "priority", "random_key" and "handover": by default "route" for an operator that changes
-    individuals, and all for the other roles. The function itself is returned unchanged.
+    of "route", "priority", "random_key" and "handover": by default "route" for an operator that
+    changes individuals, and all for the other roles. The function itself is returned unchanged.
     """
     if not isinstance(role, str) or role not in ROLES:
         raise ValueError(f"the role must be one of {', '.join(ROLES)}, not {shorten(role)}")
