@@ -36,3 +36,53 @@ def test_kernels_are_cached_elsewhere_when_the_package_and_home_are_not_writable
     blocked = str(tmp_path / "__pycache__")
     homeless = {"HOME": blocked, "XDG_CACHE_HOME": blocked, "TMPDIR": str(tmp_path)}
     assert [call(tmp_path, **homeless), call(tmp_path, **homeless)] == [("1", True), ("1", False)]
+
+
+SOURCES = {
+    "plain.py": "import numba\n@numba.njit\ndef value():\n    return {}\n",
+    "package/inner.py": CALLEE,
+    "settings.py": "import numpy\nLIMIT = {0}\nTABLE = numpy.array([{0}])\n",
+    "extended.py": (
+        "from numba.extending import overload\ndef value(): ...\n"
+        "@overload(value)\ndef _(): return lambda: {}\n"
+    ),
+}
+CALLER_OF_ALL = """
+import extended, package.inner, settings
+from plain import value
+from settings import LIMIT
+from yts_deap.kernels import jit
+@jit
+def a(): return value()
+@jit
+def b(): return package.inner.value()
+@jit
+def c(): return LIMIT
+@jit
+def d(): return settings.TABLE[0]
+@jit
+def e(): return defined_later()
+@jit
+def defined_later(): return extended.value()
+print(a(), b(), c(), d(), e())
+"""
+
+
+def test_the_cache_sees_numbas_callees_submodules_and_constants(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER_OF_ALL)
+    (tmp_path / "package").mkdir()
+    printed = []
+    for number in (1, 2, 1):
+        for name, text in SOURCES.items():
+            (tmp_path / name).write_text(text.format(number))
+        printed.append(call(tmp_path))
+    assert printed == [("1 1 1 1 1", True), ("2 2 2 2 2", True), ("1 1 1 1 1", False)]
+
+
+def test_a_constant_that_changes_between_two_compilations_does_not_spoil_the_cache(tmp_path):
+    (tmp_path / "caller.py").write_text(
+        "import os\nfrom yts_deap.kernels import jit\n"
+        "@jit\ndef inner(): return K\n@jit\ndef outer(): return inner()\n"
+        "K = int(os.environ['FIRST'])\ninner()\nK = 2\nprint(outer())\n"
+    )
+    assert [call(tmp_path, FIRST=first)[0] for first in "12"] == ["1", "2"]

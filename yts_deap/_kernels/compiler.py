@@ -2,44 +2,42 @@
 
 from __future__ import annotations
 
-import hashlib
 import logging
 import os
 import stat
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
-from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache, NullCache
 from numba.extending import is_jitted, register_jitable
+
+from yts_deap._base.code import OUR_PACKAGES, CodeWalk
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # No check for division by zero, and none for NaN in `max`. Neither changes how sums round.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}}
-_fingerprints: dict[str, str] = {}
+# The globals that each function had when a kernel first needed it.
+_first_globals: dict[Any, list[Any]] = {}
 
 
 def jit(function: _Function) -> _Function:
     """Compile a function with numba, and cache it wherever a folder is writable.
 
-    numba's own cache misses a change to a callee in another file. This one is keyed by the
-    function's file and by every file of kernels that it imports, directly or not.
+    numba's own cache misses a change to a callee or a constant in another file. This one is keyed
+    by all the code and data that the function reaches.
     """
-    folder = _cache_folder(function)
-    users_folder = numba.config.CACHE_DIR
-    # numba picks the location now, and has no argument for it.
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        compiler = numba.njit(cache=folder is not None, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(_Function, compiler(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    kernel = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if is_jitted(kernel):
+        kernel._cache = _KernelCache(function)
+    return cast(_Function, kernel)
 
 
 def subkernel(function: _Function) -> _Function:
@@ -48,41 +46,67 @@ def subkernel(function: _Function) -> _Function:
     It is compiled without reference counting, which would otherwise cost more than the work of
     a small function that takes a `Yard`. Called from Python, it runs as plain Python.
     """
-    _fingerprint(function)
     return cast(_Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
-def _fingerprint(function: Callable[..., Any]) -> str | None:
+class _KernelCache(NullCache):  # type: ignore[misc]
+    """Opens numba's cache only at a call, when all that the kernel reaches has been defined."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._opened = NullCache()
+
+    @property
+    def cache_path(self) -> Any:
+        return self._opened.cache_path
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        self._opened = _open_cache(self._function)
+        return self._opened.load_overload(signature, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        # A full disk costs only the next run's time.
+        with suppress(OSError):
+            self._opened.save_overload(signature, compiled)
+
+    def flush(self) -> None:
+        self._opened.flush()
+
+
+def _open_cache(function: Callable[..., Any]) -> Any:
     source = Path(function.__code__.co_filename)
-    if function.__module__ not in _fingerprints and source.is_file():
-        imported = _modules_behind(function.__globals__)
-        digest = hashlib.sha256(source.read_bytes() + Path(__file__).read_bytes())
-        for module in sorted(imported & _fingerprints.keys()):
-            digest.update(_fingerprints[module].encode())
-        _fingerprints[function.__module__] = digest.hexdigest()[:16]
-    return _fingerprints.get(function.__module__) if source.is_file() else None
+    walk = CodeWalk(function, OUR_PACKAGES)
+    if _has_rebound_globals(walk) or walk.unknowns or not source.is_file():
+        return NullCache()
+    users_folder = numba.config.CACHE_DIR
+    for root in _cache_roots(source):
+        try:
+            folder = root / "kernels" / f"{walk.digest}-{_options_digest()}"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            # numba picks the location now, and has no argument for it.
+            numba.config.CACHE_DIR = str(folder)
+            return FunctionCache(function)
+        except OSError:
+            continue
+        finally:
+            numba.config.CACHE_DIR = users_folder
+    return NullCache()
 
 
-def _modules_behind(names: dict[str, Any]) -> set[str]:
-    """Return the modules that define some globals, looking through modules that re-export."""
-    packages = {module.partition(".")[0] for module in _fingerprints}
-    values = list(names.values())
-    for value in names.values():
-        if isinstance(value, ModuleType) and value.__name__.partition(".")[0] in packages:
-            values += vars(value).values()
-    return {v.__module__ for v in values if isinstance(v, FunctionType | type) or is_jitted(v)}
+def _options_digest() -> str:
+    switches = (numba.config.BOUNDSCHECK, numba.config.OPT)
+    return CodeWalk((_OPTIONS, repr(switches))).digest[:6]
 
 
-def _cache_folder(function: Callable[..., Any]) -> Path | None:
-    fingerprint = _fingerprint(function)
-    if fingerprint is not None:
-        for root in _cache_roots(Path(function.__code__.co_filename)):
-            with suppress(OSError):
-                folder = root / f"kernels-{fingerprint}"
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
-    return None
+def _has_rebound_globals(walk: CodeWalk) -> bool:
+    """Say whether a callee may have been compiled with other values than the walk has seen."""
+    pairs = [(_first_globals.setdefault(f, now), now) for f, now in walk.functions.items()]
+    return any(
+        old is not new and CodeWalk(old).digest != CodeWalk(new).digest
+        for then, now in pairs
+        for old, new in zip_longest(then, now)
+    )
 
 
 def _cache_roots(source: Path) -> Iterator[Path]:
@@ -106,7 +130,8 @@ class _CompilingNotice(event.Listener):  # type: ignore[misc]
     given = False
 
     def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__ in _fingerprints:
+        cache = getattr(started.data["dispatcher"], "_cache", None)
+        if not self.given and isinstance(cache, _KernelCache) and cache.cache_path:
             self.given = True
             logging.getLogger("yts_deap").warning("Compiling kernels. Later runs skip this wait.")
 

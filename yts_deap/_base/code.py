@@ -1,0 +1,288 @@
+"""Know a function by all that it reaches, so that nothing made with it outlives an edit."""
+
+from __future__ import annotations
+
+import copyreg
+import dis
+import hashlib
+import random
+import sys
+import sysconfig
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from functools import cache, cached_property
+from importlib.util import find_spec
+from pathlib import Path, PurePath
+from types import (
+    BuiltinMethodType,
+    CodeType,
+    FunctionType,
+    MappingProxyType,
+    MethodType,
+    ModuleType,
+)
+from typing import Any
+
+import numpy as np
+
+OUR_PACKAGES = ("yts_deap", "yts_operators")
+_BOOKKEEPING = {
+    *("__doc__", "__module__", "__firstlineno__", "__slotnames__", "__dict__", "__weakref__"),
+    *("__annotations__", "__orig_bases__", "__dataclass_fields__", "__dataclass_params__"),
+    *("_abc_impl", "__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__"),
+}
+# What these return cannot be known before the function runs.
+_LOOKUPS = {"eval", "exec", "globals", "__import__", "import_module"}
+_READERS = {
+    *("read", "readline", "readlines", "read_text", "read_bytes", "read_csv", "read_excel"),
+    *("loadtxt", "genfromtxt", "fromfile"),
+}
+_MODULES_THAT_LOAD = ("json", "numpy", "pickle", "tomllib")
+_DATA = int | float | complex | str | bytes | np.generic | np.ndarray
+
+
+class CodeWalk:
+    """Hashes a function with the helpers, objects and constants that it reaches.
+
+    Layout and comments do not count: a hash of the whole file would discard every run when a script
+    only asks for more trials. The user's own modules are followed, as are the installed `packages`.
+    Any other library is known by its version.
+
+    `unknowns` says in words what `digest` does not cover. `functions` has each function that was
+    met, with the globals that it uses if it was followed. `loose_modules` are those not installed.
+    """
+
+    def __init__(self, function: Any, packages: Collection[str] = ()) -> None:
+        self.unknowns: list[str] = []
+        self.functions: dict[Any, list[Any]] = {}
+        self.loose_modules: set[str] = set()
+        home = package_of(getattr(function, "__module__", None))
+        self._packages = {*packages, *([] if home in OUR_PACKAGES else [home])}
+        # It holds the objects too, so that no id is used twice.
+        self._seen: dict[int, tuple[int, Any]] = {}
+        try:
+            text = self._describe(function)
+        except RecursionError:
+            text = ""
+            self.unknowns.append("reaches objects that are nested too deeply")
+        self.digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+
+    def _describe(self, value: Any) -> str:
+        if value is None or type(value) in (bool, int, float, complex, str, bytes):
+            return repr(value)
+        if type(value) is np.ndarray and not value.dtype.hasobject:
+            return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+        if isinstance(value, set | frozenset):
+            return str(sorted(map(self._describe, sorted(value, key=repr))))
+        if type(value) is tuple:
+            return f"({','.join(map(self._describe, value))})"
+        if isinstance(value, np.dtype | np.number | PurePath) or _is_numba_type(value):
+            return repr(value)
+        if id(value) in self._seen:
+            return f"#{self._seen[id(value)][0]}"
+        self._seen[id(value)] = len(self._seen), value
+        return f"{type(value).__name__}({','.join(map(self._describe, self._parts(value)))})"
+
+    def _parts(self, value: Any) -> list[Any]:
+        if type(value) is list:
+            return value
+        if type(value) in (dict, MappingProxyType):
+            return list(value.items())
+        if isinstance(value, CodeType):
+            arguments = value.co_varnames[: value.co_argcount + value.co_kwonlyargcount]
+            body = [value.co_code, value.co_exceptiontable, value.co_consts, value.co_names]
+            return [arguments, *body, *_imported_inside(value)]
+        if isinstance(value, ModuleType):
+            return [_own_members(value)] if self._follows(value.__name__) else _named(value)
+        if isinstance(value, FunctionType):
+            return self._function_parts(value)
+        if isinstance(value, type):
+            # DEAP's `creator` makes classes that say they are its own.
+            is_open = self._follows(value.__module__) or value.__module__ == "deap.creator"
+            return [value.__bases__, _own_members(value)] if is_open else _named(value)
+        if isinstance(value, MethodType | BuiltinMethodType):
+            return [getattr(value, "__func__", value.__name__), value.__self__]
+        if isinstance(value, property):
+            return [value.fget, value.fset]
+        if isinstance(value, cached_property):
+            return [value.func]
+        if is_kernel(value):
+            return [value.py_func, value.targetoptions]
+        # A cached function, a static method and the like wrap the code that matters.
+        if not self._follows(type(value).__module__) and hasattr(value, "__wrapped__"):
+            return [value.__wrapped__]
+        return self._state(value)
+
+    def _function_parts(self, function: FunctionType) -> list[Any]:
+        self.functions.setdefault(function, [])
+        cells = []
+        for cell in function.__closure__ or ():
+            with suppress(ValueError):
+                cells.append(cell.cell_contents)
+        # A wrapper bears the name and module of what it wraps, but has its own globals.
+        module = function.__globals__.get("__name__")
+        package = package_of(module)
+        is_foreign_kernel = package not in (*OUR_PACKAGES, "numba") and is_compiled(function)
+        if not (self._follows(module) or is_foreign_kernel):
+            if function.__module__ == module and "<locals>" not in function.__qualname__:
+                return _named(function)
+            # A library made it for the user, who may have put anything inside.
+            return [*_named(function), function.__defaults__, cells]
+
+        names = sorted(set(_names(function.__code__)))
+        used = [function.__globals__[name] for name in names if name in function.__globals__]
+        self._note_unknowns(function, names, used)
+        used = self.functions[function] = list(self._through_modules([*used, *cells], names, set()))
+        versions = [(t._overload_func, t._jit_options) for t in overloads_of(function)]
+        defaults = [function.__defaults__, function.__kwdefaults__]
+        return [function.__code__, *defaults, vars(function), used, versions]
+
+    def _note_unknowns(self, function: FunctionType, names: list[str], used: list[Any]) -> None:
+        modules = {value.__name__ for value in used if isinstance(value, ModuleType)}
+        loads = {"load"} if modules.intersection(_MODULES_THAT_LOAD) else set()
+        for doing, suspects in (("looks up code", _LOOKUPS), ("reads a file", _READERS | loads)):
+            for name in sorted(suspects.intersection(names)):
+                self.unknowns.append(f"{doing} as it runs (`{name}` in {function.__name__})")
+
+    def _through_modules(
+        self, values: Iterable[Any], names: list[str], opened: set[str]
+    ) -> Iterator[Any]:
+        """Yield the values, but for a module only what a function with these names can use."""
+        for value in values:
+            if not isinstance(value, ModuleType):
+                yield value
+            elif value.__name__ not in opened:
+                scope, inside = vars(value), opened | {value.__name__}
+                members = [scope[name] for name in names if name in scope]
+                if self._follows(value.__name__):
+                    if "getattr" in names or "vars" in names:
+                        yield value
+                    yield from self._through_modules(members, names, inside)
+                    continue
+                # Whether a library's submodule is loaded yet must not change the digest.
+                if not opened:
+                    yield tuple(_named(value))
+                if package_of(value.__name__) not in sys.stdlib_module_names:
+                    yield from self._through_modules(filter(_is_frozen, members), names, inside)
+
+    def _state(self, value: Any) -> list[Any]:
+        """Take an object apart as pickle would. Its repr may say nothing of what it holds."""
+        if value is vars(random)["_inst"] or value is vars(np.random.mtrand)["_rand"]:
+            return ["the generator that each run seeds"]
+        if any(value is stream for stream in (sys.stdout, sys.stderr)):
+            return ["the screen"]
+        if hasattr(value, "__objclass__") and hasattr(value, "__get__"):
+            return [value.__name__]
+        try:
+            reducer: Any = copyreg.dispatch_table.get(type(value))
+            reduced = reducer(value) if reducer else value.__reduce_ex__(4)
+            if isinstance(reduced, str):
+                return [reduced, *_named(type(value))]
+            return [type(value), *reduced[:3], *(list(items or ()) for items in reduced[3:5])]
+        except Exception:
+            self.unknowns.append(f"reaches a {type(value).__name__}, whose state cannot be read")
+            return []
+
+    def _follows(self, module: str | None) -> bool:
+        package = package_of(module)
+        if package in OUR_PACKAGES:
+            return package in self._packages
+        if module not in sys.modules or module == "__main__":
+            return package not in sys.stdlib_module_names or module == "__main__"
+        scope = vars(sys.modules[module])
+        # A folder with no `__init__.py` has a path and no file.
+        file = scope.get("__file__") or next(iter(scope.get("__path__", ())), None)
+        if file is None:
+            return scope.get("__spec__") is None and package not in sys.stdlib_module_names
+        if _is_installed(file):
+            return package in self._packages
+        self.loose_modules.add(module)
+        return True
+
+
+def package_of(module: str | None) -> str:
+    return (module or "").partition(".")[0]
+
+
+def is_kernel(value: Any) -> bool:
+    return package_of(type(value).__module__) == "numba" and hasattr(value, "py_func")
+
+
+def is_compiled(function: FunctionType) -> bool:
+    """Say whether numba compiles a plain function: as a subkernel, or as the body of a kernel."""
+    kernel = function.__globals__.get(function.__name__)
+    return bool(overloads_of(function)) or (is_kernel(kernel) and kernel.py_func is function)  # type: ignore[union-attr]
+
+
+_overloads: dict[int, list[Any]] = {}
+_registrations_read = 0
+
+
+def overloads_of(function: FunctionType) -> list[Any]:
+    """Return numba's templates for a function, as `subkernel` and `numba.extending` make them."""
+    global _registrations_read
+    if typing := sys.modules.get("numba.core.typing.templates"):
+        news = typing.builtin_registry.globals[_registrations_read:]
+        _registrations_read += len(news)
+        for value, kind in news:
+            templates = [t for t in getattr(kind, "templates", ()) if hasattr(t, "_overload_func")]
+            _overloads.setdefault(id(value), []).extend(templates)
+    return _overloads.get(id(function), [])
+
+
+def source_digest(module_file: Path) -> str:
+    """Hash the source of a module, or of a whole package."""
+    is_package = module_file.name == "__init__.py"
+    files = module_file.parent.rglob("*.py") if is_package else [module_file]
+    # Line endings differ between checkouts.
+    sources = (file.read_bytes().replace(b"\r", b"") for file in sorted(files, key=Path.as_posix))
+    return hashlib.sha256(b"".join(sources)).hexdigest()
+
+
+def _is_numba_type(value: Any) -> bool:
+    return type(value).__module__.startswith("numba.core.types")
+
+
+def _is_frozen(member: Any) -> bool:
+    """Say whether numba would copy a library's member into a kernel, or may find one through it."""
+    if isinstance(member, FunctionType):
+        return package_of(member.__module__) not in ("numpy", "numba") and is_compiled(member)
+    return isinstance(member, _DATA | tuple | ModuleType) or is_kernel(member)
+
+
+def _named(value: Any) -> list[Any]:
+    module = value.__name__ if isinstance(value, ModuleType) else value.__module__
+    package = sys.modules.get(package_of(module))
+    version = vars(package).get("__version__") if package else None
+    return [module, getattr(value, "__qualname__", ""), str(version)]
+
+
+def _own_members(owner: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(owner).items() if name not in _BOOKKEEPING}
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _imported_inside(code: CodeType) -> Iterator[str]:
+    """Yield the source of the user's modules that a function imports only when it runs."""
+    if dis.opmap["IMPORT_NAME"] not in code.co_code[::2]:
+        return
+    for instruction in dis.get_instructions(code):
+        name = package_of(instruction.argval) if instruction.opname == "IMPORT_NAME" else ""
+        if name and name not in (*OUR_PACKAGES, "__main__"):
+            spec = find_spec(name)
+            if spec and spec.has_location and spec.origin and not _is_installed(spec.origin):
+                yield source_digest(Path(spec.origin))
+
+
+@cache
+def _is_installed(file: str) -> bool:
+    path = Path(file).resolve()
+    # By name, since an environment may borrow the packages of another.
+    is_in_a_site = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return is_in_a_site or path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
