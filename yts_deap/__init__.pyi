@@ -18,6 +18,7 @@ from ._model.generator import generate_instance, generate_suite
 from ._model.instance import Instance
 from ._model.parts import Crane, MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
 from ._model.schedule import Route, Schedule, Stop
+from ._model.terminal_generator import generate_terminal
 from ._model.terms import term
 from ._plugins.combinators import Adaptive, InSequence, OneOf, WithProbability
 from ._plugins.recipe import Recipe
@@ -80,6 +81,7 @@ __all__ = [
     "evaluate_terms",
     "generate_instance",
     "generate_suite",
+    "generate_terminal",
     "get_operator",
     "list_operators",
     "list_recipes",

@@ -45,14 +45,14 @@ def generate_instance(
     six under criterion 5. Discharges and slots follow Table 9 at 100, 200 and 300 containers;
     at other sizes half are discharges, with 1.4 slots each.
     """
-    _require("containers", containers, 0, MAX_REQUESTS)
+    require_within("containers", containers, 0, MAX_REQUESTS)
     _, usual_discharges, usual_slots = _TABLE_9.get(containers, (0, containers // 2, 0))
     discharges = usual_discharges if discharges is None else discharges
-    _require("discharges", discharges, 0, containers)
+    require_within("discharges", discharges, 0, containers)
     slots = max(usual_slots, round(1.4 * discharges)) if slots is None else slots
-    _require("slots", slots, discharges, MAX_SLOTS)
-    _require("criterion", criterion, 1, 5)
-    _require("horizon", horizon, 0, MAX_MAGNITUDE / 2)
+    require_within("slots", slots, discharges, MAX_SLOTS)
+    require_within("criterion", criterion, 1, 5)
+    require_within("horizon", horizon, 0, MAX_MAGNITUDE / 2)
 
     # Seeded by text, so that one seed gives unrelated instances for different settings.
     rng = random.Random(f"{seed} {containers} {discharges} {slots} {criterion}")
@@ -99,7 +99,7 @@ def generate_suite(suite: str, seed: int = 1) -> list[Instance]:
     raise InputError(f"unknown suite {suite!r}: use {' or '.join(SUITES)}{suggest(suite, SUITES)}")
 
 
-def _require(name: str, value: float, low: float, high: float) -> None:
+def require_within(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
         raise InputError(f"{name} must be from {low:,} to {high:,.0f}, not {value}")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import datetime, time
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,7 +130,8 @@ class Weights(Model):
     """What one unit of each term costs. Any term registered with `term` may be named too."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, NonNegative]
+    if not TYPE_CHECKING:
+        __pydantic_extra__: dict[str, NonNegative]
 
     delay: NonNegative = 0.6
     travel: NonNegative = 0.4
@@ -148,7 +149,7 @@ class Weights(Model):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        for name in self.__pydantic_extra__:
+        for name in self.model_extra or ():
             get_term(name)
         return self
 

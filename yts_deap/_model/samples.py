@@ -8,11 +8,13 @@ from typing import Any
 from yts_deap._model.instance import Instance
 
 
-def random_instance(seed: int, requests: int = 12, trucks: int = 3) -> Instance:
+def random_instance(
+    seed: int, requests: int = 12, trucks: int = 3, *, coupled: bool = False
+) -> Instance:
     """Draw an awkward instance: ties, zeros, negative due times, tight and limited storage.
 
     By the seed's remainder modulo 3, travel is euclidean, manhattan, or an asymmetric matrix that
-    breaks the triangle inequality.
+    breaks the triangle inequality. If `coupled`, it has cranes, sequences, stacks and shifts too.
     """
     rng = random.Random(seed)
     names = [f"P{index}" for index in range(requests + 2)]
@@ -72,4 +74,53 @@ def random_instance(seed: int, requests: int = 12, trucks: int = 3) -> Instance:
         {"id": f"T{index}"} | some_of(start=place(), end=place(), available=rng.uniform(-5, 30))
         for index in range(trucks)
     ]
+    if coupled:
+        _couple(rng, fields, names[: max(3, requests // 2)], horizon)
     return Instance.from_dict(fields)
+
+
+def _couple(rng: random.Random, fields: dict[str, Any], places: list[str], horizon: float) -> None:
+    def sometimes(share: float, **values: Any) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if rng.random() < share}
+
+    cranes: list[dict[str, Any]] = [
+        {"id": f"C{index}", "places": places[index::4], "sequence": []}
+        | sometimes(
+            0.7, handover=rng.choice((0, 4, rng.uniform(1, 20))), recovery=rng.randint(0, 20)
+        )
+        | sometimes(0.3, capacity=rng.randint(2, 3), available=rng.uniform(0, horizon / 2))
+        for index in range(min(3, len(places)))
+    ]
+    jobs = fields["requests"]
+    for job in jobs:
+        job |= sometimes(0.7, origin=rng.choice(places), leaves=rng.randint(1, 5))
+        job |= sometimes(
+            0.2, origin_handover=rng.randint(0, 9), destination_handover=rng.randint(0, 9)
+        )
+        if "destination" in job:
+            job |= sometimes(
+                0.5, destination=rng.choice(places), type=rng.choice(("move", "discharge"))
+            )
+    for slot in fields["slots"]:
+        slot["capacity"] += rng.choice((0, 0, 2))
+        slot |= sometimes(0.6, location=rng.choice(places), contents=[rng.randint(1, 6)])
+    for truck in fields["trucks"]:
+        truck |= sometimes(0.4, until=rng.uniform(horizon, 4 * horizon))
+
+    # The sequences follow one way of working, in which all trucks may be under way at once.
+    waiting, carried = rng.sample(jobs, len(jobs)), []
+    while waiting or carried:
+        if waiting and len(carried) < rng.randint(1, len(fields["trucks"])):
+            carried.append(job := waiting.pop())
+            place = job["origin"]
+        else:
+            job = carried.pop(rng.randrange(len(carried)))
+            place = job.get("destination")
+        for crane in cranes[:2]:
+            is_end = place in crane["places"] and job["id"] not in crane["sequence"]
+            counts = job in carried or job["origin"] not in crane["places"]
+            if is_end and counts and rng.random() < 0.7:
+                crane["sequence"].append(job["id"])
+    fields["cranes"] = cranes if rng.random() < 0.85 else []
+    fields["weights"] |= sometimes(0.5, overtime=0.5, rehandles=rng.choice((0, 15)))
+    fields["weights"]["makespan"] = rng.choice((0, 1) if fields["cranes"] else (0.5, 1))

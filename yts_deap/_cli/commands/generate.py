@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+from inspect import signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,10 +12,11 @@ from typer import Option
 
 from yts_deap._base.documents import format_document
 from yts_deap._base.errors import InputError
-from yts_deap._base.parameters import Integer
+from yts_deap._base.parameters import Choice, Integer
 from yts_deap._files.instances import write_instance
 from yts_deap._model.generator import generate_instance, generate_suite
-from yts_deap._model.instance import INSTANCE_FORMAT
+from yts_deap._model.instance import INSTANCE_FORMAT, Instance
+from yts_deap._model.terminal_generator import KINDS, generate_terminal
 
 
 def _number(text: str) -> Any:
@@ -23,11 +27,19 @@ def command(
     containers: Annotated[int | None, _number("Requests in all. Default: 100.")] = None,
     discharges: Annotated[int | None, _number("How many of them are discharges.")] = None,
     slots: Annotated[int | None, _number("Storage slots.")] = None,
-    trucks: Annotated[int | None, _number("Default: 3, or 6 under criterion 5.")] = None,
+    trucks: Annotated[
+        int | None, _number("Default: 3, 6 under criterion 5, or 4 a quay crane.")
+    ] = None,
     criterion: Annotated[int | None, _number("The paper's criterion, 1 to 5. Default: 1.")] = None,
     horizon: Annotated[
         float | None, Option(metavar="S", help="The latest earliest time. Default: 1500.")
     ] = None,
+    terminal: Annotated[
+        str | None,
+        Option(metavar="KIND", help=f"Make a terminal with cranes: {', '.join(KINDS)}."),
+    ] = None,
+    quay_cranes: Annotated[int | None, _number("Of a terminal. Default: 2 to 8, by size.")] = None,
+    blocks: Annotated[int | None, _number("Of a terminal. Default: 2 a quay crane.")] = None,
     seed: Annotated[int, _number("The same seed gives the same instance.")] = 1,
     count: Annotated[int | None, _number("Make N instances in a folder, from --seed up.")] = None,
     suite: Annotated[
@@ -40,7 +52,7 @@ def command(
         ),
     ] = None,
 ) -> None:
-    """Make random instances as the paper does."""
+    """Make random instances: as the paper does, or terminals with cranes."""
     shape: dict[str, Any] = {
         "containers": containers,
         "discharges": discharges,
@@ -48,10 +60,18 @@ def command(
         "trucks": trucks,
         "criterion": criterion,
         "horizon": horizon,
+        "quay_cranes": quay_cranes,
+        "blocks": blocks,
     }
     shape = {name: value for name, value in shape.items() if value is not None}
+    generate: Callable[..., Instance] = generate_instance
+    if terminal is not None:
+        generate = partial(generate_terminal, kind=Choice(*KINDS).check("--terminal", terminal))
+    for name in shape.keys() - signature(generate).parameters.keys():
+        verdict = "is not for a terminal" if terminal else "needs --terminal"
+        raise InputError(f"--{name.replace('_', '-')} {verdict}")
     if suite is None and count is None:
-        instance = generate_instance(**shape, seed=seed)
+        instance = generate(**shape, seed=seed)
         if output is None:
             print(
                 format_document(INSTANCE_FORMAT, instance.format_version, instance.to_dict()),
@@ -66,7 +86,9 @@ def command(
         raise InputError("--suite and --count need a folder as --output")
     if suite is None:
         seeds = range(seed, seed + Integer(1, 100_000).check("--count", count))
-        instances = (generate_instance(**shape, seed=each) for each in seeds)
+        instances = (generate(**shape, seed=each) for each in seeds)
+    elif terminal:
+        raise InputError("--suite makes the paper's instances; leave out --terminal")
     elif shape or count is not None:
         raise InputError(f"--suite sets the sizes itself; leave out --{next(iter(shape), 'count')}")
     else:

@@ -1,0 +1,154 @@
+"""Random terminals: a quay, blocks behind it, and a ship's work.
+
+The times are within the ranges of the WSC 2024 and PSA 2025 simulation challenges.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from typing import Any
+
+from yts_deap._base.limits import MAX_REQUESTS, MAX_TRUCKS
+from yts_deap._base.parameters import Choice
+from yts_deap._model.generator import require_within
+from yts_deap._model.instance import Instance
+
+KINDS = ("vessel", "windows", "stacks", "planted")
+_SPEED = 5.5
+_BAYS = 4
+_STACK_HEIGHT = 5
+_ROOM_PER_DISCHARGE = 1.4
+_LATEST_LEAVES = 50
+_MOST_QUAY_CRANES = 50
+
+_Fields = dict[str, Any]
+
+
+def generate_terminal(
+    containers: int = 100,
+    *,
+    kind: str = "vessel",
+    quay_cranes: int | None = None,
+    blocks: int | None = None,
+    trucks: int | None = None,
+    seed: int = 1,
+    name: str | None = None,
+) -> Instance:
+    """Draw a terminal in which each quay crane discharges its part of a ship and then loads it.
+
+    A "vessel" has a sequence for each quay crane, and weights makespan and travel. "stacks" adds
+    when each container leaves, and "planted" does so that no rehandle is needed. "windows" has
+    time windows in place of sequences, and the paper's objective. By default there are 2 to 8
+    quay cranes by the size, and two blocks and four trucks for each.
+    """
+    Choice(*KINDS).check("kind", kind)
+    require_within("containers", containers, 0, MAX_REQUESTS)
+    usual = min(8, max(2, round(containers ** (1 / 3) * 0.6)))
+    quay_cranes = usual if quay_cranes is None else quay_cranes
+    require_within("quay cranes", quay_cranes, 1, _MOST_QUAY_CRANES)
+    blocks = 2 * quay_cranes if blocks is None else blocks
+    require_within("blocks", blocks, 1, 4 * _MOST_QUAY_CRANES)
+    trucks = 4 * quay_cranes if trucks is None else trucks
+    require_within("trucks", trucks, 1, MAX_TRUCKS)
+
+    rng = random.Random(f"terminal {seed} {containers} {quay_cranes} {blocks}")
+    quay = {f"QC{n + 1}": (90 + 110 * n, 0) for n in range(quay_cranes)}
+    cranes = [_crane(rng, place, [place], (25, 35), (110, 120)) for place in quay]
+    columns, bays = math.ceil(math.sqrt(blocks)), {}
+    for block in range(blocks):
+        x, y = 290 * (block % columns), 130 + 100 * (block // columns)
+        places = {f"B{block + 1}.{bay + 1}": (x + 60 * bay, y) for bay in range(_BAYS)}
+        cranes.append(_crane(rng, f"YC{block + 1}", list(places), (35, 50), (100, 140)))
+        bays |= places
+
+    lists = [
+        _work_list(rng, place, len(range(n, containers, quay_cranes)), list(bays))
+        for n, place in enumerate(quay)
+    ]
+    steps = range(max(map(len, lists)))
+    in_turn = [work[step] for step in steps for work in lists if step < len(work)]
+    discharges = [request for request in in_turn if request["type"] == "discharge"]
+    slots = _stacks(rng, len(discharges), list(bays))
+    for crane, work in zip(cranes, lists, strict=False):
+        if kind == "windows":
+            _open_windows(rng, work)
+        else:
+            crane["sequence"] = [request["id"] for request in work]
+    if kind in ("stacks", "planted"):
+        _draw_leaves(rng, discharges, slots)
+    if kind == "planted":
+        _plant(rng, discharges, slots)
+    return Instance.from_dict(
+        {
+            "name": name or f"{kind}-{containers}-s{seed}",
+            "trucks": [
+                {"id": f"T{n + 1}", "start": f"QC{n % quay_cranes + 1}"} for n in range(trucks)
+            ],
+            "weights": {} if kind == "windows" else {"delay": 0, "travel": 0.1, "makespan": 1},
+            "travel": {"metric": "manhattan", "speed": _SPEED},
+            "locations": quay | bays,
+            "cranes": cranes,
+            "requests": [request for work in lists for request in work],
+            "slots": slots,
+        }
+    )
+
+
+def _crane(
+    rng: random.Random, name: str, places: list[str], held: tuple[int, int], cycle: tuple[int, int]
+) -> _Fields:
+    handover = rng.randint(*held)
+    recovery = rng.randint(*cycle) - handover
+    return {"id": name, "places": places, "handover": handover, "recovery": recovery}
+
+
+def _work_list(rng: random.Random, quay: str, count: int, bays: list[str]) -> list[_Fields]:
+    discharges = round(count * rng.uniform(0.3, 0.7))
+    return [
+        {"id": f"{quay}-{step + 1}", "type": "discharge", "origin": quay}
+        | (
+            {"type": "load", "origin": rng.choice(bays), "destination": quay}
+            if step >= discharges
+            else {}
+        )
+        for step in range(count)
+    ]
+
+
+def _stacks(rng: random.Random, discharges: int, bays: list[str]) -> list[_Fields]:
+    slots: list[_Fields] = []
+    room, places = 0, rng.sample(bays, len(bays))
+    while room < _ROOM_PER_DISCHARGE * discharges:
+        capacity = _STACK_HEIGHT - rng.choice((0, 0, 1, 2))
+        place = places[len(slots) % len(places)]
+        slots.append({"id": f"S{len(slots) + 1}", "location": place, "capacity": capacity})
+        room += capacity
+    return slots
+
+
+def _open_windows(rng: random.Random, work: list[_Fields]) -> None:
+    for step, request in enumerate(work):
+        request["earliest"] = 125 * step + rng.randint(0, 100)
+        request["due"] = request["earliest"] + rng.randint(200, 500)
+
+
+def _draw_leaves(rng: random.Random, discharges: list[_Fields], slots: list[_Fields]) -> None:
+    for request in discharges:
+        request["leaves"] = rng.randint(1, _LATEST_LEAVES)
+    for slot in slots:
+        held = (rng.randint(1, _LATEST_LEAVES) for _ in range(_STACK_HEIGHT - slot["capacity"]))
+        slot["contents"] = sorted(held, reverse=True)
+
+
+def _plant(rng: random.Random, discharges: list[_Fields], slots: list[_Fields]) -> None:
+    """Give each discharge in turn a stack, and deal that stack's `leaves` from the latest down."""
+    spaces = [index for index, slot in enumerate(slots) for _ in range(slot["capacity"])]
+    stacks: list[list[_Fields]] = [[] for _ in slots]
+    for request, index in zip(discharges, rng.sample(spaces, len(discharges)), strict=True):
+        stacks[index].append(request)
+    for slot, stack in zip(slots, stacks, strict=True):
+        leaves = sorted([*slot["contents"], *(request["leaves"] for request in stack)])
+        slot["contents"] = leaves[len(stack) :][::-1]
+        for request, value in zip(reversed(stack), leaves, strict=False):
+            request["leaves"] = value
