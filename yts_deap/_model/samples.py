@@ -108,7 +108,8 @@ def _couple(rng: random.Random, fields: dict[str, Any], places: list[str], horiz
         truck |= sometimes(0.4, until=rng.uniform(horizon, 4 * horizon))
 
     # The sequences follow one way of working, in which all trucks may be under way at once.
-    waiting, carried = rng.sample(jobs, len(jobs)), []
+    waiting = rng.sample(jobs, len(jobs))
+    carried: list[dict[str, Any]] = []
     while waiting or carried:
         if waiting and len(carried) < rng.randint(1, len(fields["trucks"])):
             carried.append(job := waiting.pop())

@@ -55,7 +55,8 @@ def generate_terminal(
     rng = random.Random(f"terminal {seed} {containers} {quay_cranes} {blocks}")
     quay = {f"QC{n + 1}": (90 + 110 * n, 0) for n in range(quay_cranes)}
     cranes = [_crane(rng, place, [place], (25, 35), (110, 120)) for place in quay]
-    columns, bays = math.ceil(math.sqrt(blocks)), {}
+    columns = math.ceil(math.sqrt(blocks))
+    bays: dict[str, tuple[int, int]] = {}
     for block in range(blocks):
         x, y = 290 * (block % columns), 130 + 100 * (block // columns)
         places = {f"B{block + 1}.{bay + 1}": (x + 60 * bay, y) for bay in range(_BAYS)}

@@ -66,7 +66,8 @@ def command(
     shape = {name: value for name, value in shape.items() if value is not None}
     generate: Callable[..., Instance] = generate_instance
     if terminal is not None:
-        generate = partial(generate_terminal, kind=Choice(*KINDS).check("--terminal", terminal))
+        Choice(*KINDS).check("--terminal", terminal)
+        generate = partial(generate_terminal, kind=terminal)
     for name in shape.keys() - signature(generate).parameters.keys():
         verdict = "is not for a terminal" if terminal else "needs --terminal"
         raise InputError(f"--{name.replace('_', '-')} {verdict}")
