@@ -17,6 +17,13 @@ from ._individuals.route import RouteIndividual
 from ._model.generator import generate_instance, generate_suite
 from ._model.instance import Instance
 from ._model.parts import Crane, MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
+from ._model.performance.bottleneck import Bottleneck, Limit
+from ._model.performance.measures import (
+    CranePerformance,
+    Performance,
+    TruckPerformance,
+    measure_performance,
+)
 from ._model.schedule import Route, Schedule, Stop
 from ._model.terminal_generator import generate_terminal
 from ._model.terms import term
@@ -35,10 +42,12 @@ from ._search.toolbox import make_toolbox
 
 __all__ = [
     "Adaptive",
+    "Bottleneck",
     "Budget",
     "Choice",
     "ChromosomeError",
     "Crane",
+    "CranePerformance",
     "DelayTravelFitness",
     "ExactProgress",
     "ExactResult",
@@ -49,12 +58,14 @@ __all__ = [
     "InputError",
     "Instance",
     "Integer",
+    "Limit",
     "MatrixTravel",
     "MetricTravel",
     "ObjectiveFitness",
     "OneOf",
     "Operator",
     "OperatorStats",
+    "Performance",
     "PriorityIndividual",
     "Progress",
     "RandomKeyIndividual",
@@ -73,6 +84,7 @@ __all__ = [
     "TermsFitness",
     "Timetable",
     "Truck",
+    "TruckPerformance",
     "Weights",
     "WithProbability",
     "current_run",
@@ -88,6 +100,7 @@ __all__ = [
     "load_recipe",
     "lower_bound",
     "make_toolbox",
+    "measure_performance",
     "operator",
     "read_instance",
     "read_instances",

@@ -10,9 +10,10 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 
+from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
+from yts_deap._pages.summary import summarise
 from yts_deap._search.result import Progress
-from yts_deap._tables.cells.timeline import Timeline
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _PIPE_WIDTH = 200
@@ -46,44 +47,19 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
 
 
 def print_schedule(
-    schedule: Schedule, facts: Iterable[tuple[str, str]] = (), *, time_origin: str | None = None
+    schedule: Schedule, instance: Instance, facts: Iterable[tuple[str, str]] = ()
 ) -> None:
-    """Print the objective, any further facts, the totals, and each truck's work."""
-    timeline = Timeline(time_origin)
-    done = "Done at" if time_origin else "Done at s"
-    request_count = sum(len(route.stops) for route in schedule.routes)
+    """Print the objective, any further facts, the totals, and each truck's and crane's work."""
     print_facts(
-        [
-            ("Instance", schedule.instance),
-            ("Objective", f"{schedule.objective:.4f}"),
-            *facts,
-            ("Delay", f"{schedule.total_delay:,.1f} s"),
-            ("Travel", f"{schedule.total_travel:,.1f} s"),
-            ("Late requests", f"{schedule.late_requests} of {request_count}"),
-        ]
+        [("Instance", schedule.instance), ("Objective", f"{schedule.objective:.4f}"), *facts]
     )
-    print()
-    print_table(
-        ("Truck", "Requests (→ slot)", "Count", "Late", "Delay s", "Travel s", done),
-        (
-            (
-                route.truck,
-                _itinerary([s.request + (f"→{s.slot}" if s.slot else "") for s in route.stops]),
-                str(len(route.stops)),
-                str(route.late_requests),
-                f"{route.delay:,.1f}",
-                f"{route.travel:,.1f}",
-                timeline.text(route.stops[-1].completion) if route.stops else "",
-            )
-            for route in schedule.routes
-        ),
-        text_columns=2,
-    )
-
-
-def _itinerary(stops: list[str], most: int = 50) -> str:
-    rest = f" and {len(stops) - most} more" if len(stops) > most else ""
-    return " ".join(stops[:most]) + rest or "idle"
+    totals, listings = summarise(schedule, instance)
+    print_facts(totals)
+    for listing in listings:
+        print()
+        print_table(listing.headers, listing.rows, listing.text_columns)
+        if listing.note:
+            print(listing.note)
 
 
 @contextmanager

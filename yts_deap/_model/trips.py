@@ -1,9 +1,9 @@
-"""A schedule as each truck's trips, joined with what the instance says of them."""
+"""A schedule as each truck's trips and each crane's turns, joined with the instance."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from yts_deap._base.errors import InputError, shorten
@@ -43,8 +43,16 @@ class Trip(NamedTuple):
 
     @property
     def destination_arrival(self) -> float:
-        stop = self.stop
-        return stop.start + self.origin_handover + self.request.handling + stop.loaded_travel
+        return self.arrival_after(self.stop.start)
+
+    def arrival_after(self, start: float) -> float:
+        """Return when the truck reaches the destination, if the trip starts at `start`."""
+        return start + self.origin_handover + self.request.handling + self.stop.loaded_travel
+
+    def set_down_after(self, start: float) -> float:
+        """Return the earliest set-down after a start, if no crane is busy."""
+        opens = -math.inf if self.slot_available is None else self.slot_available
+        return max(self.arrival_after(start), opens)
 
     @property
     def origin_queueing(self) -> float:
@@ -54,8 +62,29 @@ class Trip(NamedTuple):
     @property
     def destination_queueing(self) -> float:
         """The time that the loaded truck waits for its turn, once the slot is open."""
-        opens = -math.inf if self.slot_available is None else self.slot_available
-        return max(self.stop.set_down - max(self.destination_arrival, opens), 0.0)
+        return max(self.stop.set_down - self.set_down_after(self.stop.start), 0.0)
+
+
+class Turn(NamedTuple):
+    """One handover as its crane sees it: when it begins, and how long it holds the truck."""
+
+    truck: str
+    trip: Trip
+    is_set_down: bool
+    begin: float
+    seconds: float
+
+    @property
+    def place(self) -> Place:
+        return self.trip.destination if self.is_set_down else self.trip.request.origin
+
+    @property
+    def arrival(self) -> float:
+        return self.trip.destination_arrival if self.is_set_down else self.trip.origin_arrival
+
+    @property
+    def queueing(self) -> float:
+        return self.trip.destination_queueing if self.is_set_down else self.trip.origin_queueing
 
 
 def trips_by_truck(schedule: Schedule, instance: Instance) -> dict[str, list[Trip]]:
@@ -79,3 +108,27 @@ def trips_by_truck(schedule: Schedule, instance: Instance) -> dict[str, list[Tri
     except KeyError as error:
         cause = f"the schedule is not of this instance, which lacks {shorten(*error.args)}"
         raise InputError(cause) from None
+
+
+def turns_by_crane(
+    trips: Mapping[str, Sequence[Trip]], instance: Instance
+) -> dict[str, list[Turn]]:
+    """Return each crane's handovers in the order in which it makes them."""
+    turns: dict[str, list[Turn]] = {crane.id: [] for crane in instance.cranes}
+    for truck, route in trips.items():
+        for trip in route:
+            if trip.origin_crane:
+                turn = Turn(truck, trip, False, trip.stop.start, trip.origin_handover)
+                turns[trip.origin_crane.id].append(turn)
+            if trip.destination_crane:
+                turn = Turn(truck, trip, True, trip.stop.set_down, trip.destination_handover)
+                turns[trip.destination_crane.id].append(turn)
+    return {crane.id: _in_order(crane, turns[crane.id]) for crane in instance.cranes}
+
+
+def _in_order(crane: Crane, turns: list[Turn]) -> list[Turn]:
+    steps = {request: step for step, request in enumerate(crane.sequence)}
+    return sorted(
+        turns,
+        key=lambda t: (round(t.begin, 6), steps.get(t.trip.request.id, 0), t.trip.stop.tier or 0),
+    )

@@ -1,1 +1,1 @@
-"""Self-contained HTML pages."""
+"""What people read of a schedule: its summary, and self-contained HTML pages."""

@@ -26,8 +26,4 @@ def command(
     except SolutionError as error:
         print(f"Rejected.\n{error}")
         raise Exit(EXIT_REJECTED) from None
-    print_schedule(
-        schedule,
-        [("Check", "feasible, and every figure is right")],
-        time_origin=instance.time_origin,
-    )
+    print_schedule(schedule, instance, [("Check", "feasible, and every figure is right")])

@@ -62,6 +62,6 @@ def command(
         ("Lower bound", f"{result.bound:.4f} (gap {result.gap:.2%})"),
         ("Status", f"{result.status.replace('_', ' ')}, after {result.seconds:.1f} s"),
     ]
-    print_schedule(result.schedule, facts, time_origin=instance.time_origin)
+    print_schedule(result.schedule, instance, facts)
     if result.status == "interrupted":
         raise Exit(EXIT_INTERRUPTED)

@@ -79,7 +79,7 @@ def command(
     facts = [("Search", f"{chosen.name}, {_effort(result)}")]
     if result.stop_reason != "interrupted":
         facts.insert(0, _bound(instance, result.objective))
-    print_schedule(result.schedule, facts, time_origin=instance.time_origin)
+    print_schedule(result.schedule, instance, facts)
     if profile:
         _print_profile(result)
     if result.stop_reason == "interrupted":

@@ -1,0 +1,1 @@
+"""How a plan uses its cranes and trucks, and what holds it back."""
