@@ -28,9 +28,17 @@ from ._model.schedule import Route, Schedule, Stop
 from ._model.terminal_generator import generate_terminal
 from ._model.terms import term
 from ._plugins.combinators import Adaptive, InSequence, OneOf, WithProbability
+from ._plugins.loose import load_plugin
 from ._plugins.recipe import Recipe
 from ._plugins.recipe_files import list_recipes, load_recipe
-from ._plugins.registry import Operator, get_operator, list_operators, operator, register_recipe
+from ._plugins.registry import (
+    Operator,
+    algorithm,
+    get_operator,
+    list_operators,
+    operator,
+    register_recipe,
+)
 from ._plugins.steps import Step
 from ._running.budget import Budget
 from ._running.run import Run, current_run
@@ -87,6 +95,7 @@ __all__ = [
     "TruckPerformance",
     "Weights",
     "WithProbability",
+    "algorithm",
     "current_run",
     "evaluate",
     "evaluate_delay_travel",
@@ -97,6 +106,7 @@ __all__ = [
     "get_operator",
     "list_operators",
     "list_recipes",
+    "load_plugin",
     "load_recipe",
     "lower_bound",
     "make_toolbox",

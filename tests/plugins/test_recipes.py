@@ -92,7 +92,7 @@ def test_settings_reach_the_operators(paper):
         ('individual = "priority"', "cx_time_window needs route individuals"),
         ("budget.generation = 3", "budget: .* did you mean 'generations'"),
         ("budget.target = 3", "budget: needs generations"),
-        ("version = 2", "newer than this release"),
+        ("version = 3", "newer than this release"),
         ("population = ", r"not valid TOML: .*line 2"),
         ("mutate" + ".a" * 100 + " = 1", "nested deeper"),
     ],

@@ -49,13 +49,15 @@ class CodeWalk:
     Any other library is known by its version.
 
     `unknowns` says in words what `digest` does not cover. `functions` has each function that was
-    met, with the globals that it uses if it was followed. `loose_modules` are those not installed.
+    met, with the globals that it uses if it was followed. `loose_modules` are those not installed,
+    and `texts` the strings that were met.
     """
 
     def __init__(self, function: Any, packages: Collection[str] = ()) -> None:
         self.unknowns: list[str] = []
         self.functions: dict[Any, list[Any]] = {}
         self.loose_modules: set[str] = set()
+        self.texts: set[str] = set()
         home = package_of(getattr(function, "__module__", None))
         self._packages = {*packages, *([] if home in OUR_PACKAGES else [home])}
         # It holds the objects too, so that no id is used twice.
@@ -68,6 +70,8 @@ class CodeWalk:
         self.digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
     def _describe(self, value: Any) -> str:
+        if type(value) is str:
+            self.texts.add(value)
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
             return repr(value)
         if type(value) is np.ndarray and not value.dtype.hasobject:
@@ -159,6 +163,9 @@ class CodeWalk:
                         yield value
                     yield from self._through_modules(members, names, inside)
                     continue
+                for member in members:
+                    if isinstance(member, FunctionType):
+                        self.functions.setdefault(member, [])
                 # Whether a library's submodule is loaded yet must not change the digest.
                 if not opened:
                     yield tuple(_named(value))

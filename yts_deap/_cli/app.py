@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import inspect
 import os
 import sys
 import warnings
@@ -11,11 +12,14 @@ from functools import partial
 from importlib import import_module
 from importlib.metadata import entry_points, version
 from pkgutil import iter_modules
-from typing import Any
+from typing import Annotated, Any
 
 from yts_deap._base.errors import ChromosomeError, InputError
 from yts_deap._cli import commands
 from yts_deap._cli.exit_codes import EXIT_BAD_INPUT, EXIT_INTERRUPTED
+
+# The paper's experiments take nothing of the user's.
+_WITHOUT_PLUGINS = ("reproduce",)
 
 
 def main() -> None:
@@ -61,8 +65,47 @@ def _build_app(wanted: str) -> Any:
     # Only the command that was asked for is imported.
     for name in [wanted] if wanted in loaders else sorted(loaders):
         if command := loaders[name]():
-            app.command(name)(command)
+            app.command(name)(command if name in _WITHOUT_PLUGINS else _taking_plugins(command))
     return app
+
+
+def _taking_plugins(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command `--plugin`, unless it has one of its own."""
+    from typer import Option
+
+    own = inspect.signature(command, eval_str=True).parameters
+    if "plugin" in own:
+        return command
+    # As an eager option, it is dealt with before any other can name what a plugin defines.
+    option = Option(
+        "--plugin",
+        metavar="FILE|MODULE",
+        help="Load your own operators, terms and algorithms; may be repeated.",
+        is_eager=True,
+        callback=_load_plugins,
+    )
+    added = inspect.Parameter(
+        "plugin",
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[list[str] | None, option],
+    )
+
+    def run(plugin: object, **values: Any) -> Any:
+        return command(**values)
+
+    parameters = [*own.values(), added]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters if p.annotation is not p.empty}
+    run.__doc__ = command.__doc__
+    return run
+
+
+def _load_plugins(plugins: list[str] | None) -> None:
+    from yts_deap._plugins.loose import load_plugin
+
+    for plugin in dict.fromkeys(plugins or ()):
+        load_plugin(plugin)
 
 
 def _built_in(name: str) -> Any:

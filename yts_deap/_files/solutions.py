@@ -57,14 +57,24 @@ def write_solution(
     schedule: Schedule, path: PathLike, extra: Mapping[str, Any] | None = None
 ) -> None:
     """Write a schedule as JSON, with any `extra` keys, such as how it was found."""
+    own = _fields(schedule)
+    routes = own.pop("routes")
+    others = {k: v for k, v in (extra or {}).items() if k not in (*own, "format", "version")}
+    write_document(path, SOLUTION_FORMAT, SOLUTION_VERSION, {**own, **others, "routes": routes})
+
+
+def _fields(schedule: Schedule) -> dict[str, Any]:
     totals = {name: getattr(schedule, name) for name in _TOTALS}
     routes = [
         {"truck": route.truck, "stops": [_stop_fields(stop) for stop in route.stops]}
         for route in schedule.routes
     ]
-    own = {"instance": schedule.instance, **totals, "terms": dict(schedule.terms)}
-    others = {k: v for k, v in (extra or {}).items() if k not in (*own, "format", "version")}
-    write_document(path, SOLUTION_FORMAT, SOLUTION_VERSION, {**own, **others, "routes": routes})
+    return {
+        "instance": schedule.instance,
+        **totals,
+        "terms": dict(schedule.terms),
+        "routes": routes,
+    }
 
 
 def _stop_fields(stop: Stop) -> dict[str, Any]:
@@ -82,26 +92,35 @@ def read_solution(path: PathLike, instance: Instance, *, verify: bool = True) ->
     """
     with naming_source(path):
         solution = _Solution.from_dict(read_document(path, SOLUTION_FORMAT, SOLUTION_VERSION))
-        _refuse(_broken_constraints(solution, instance))
-        stops = {route.truck: route.stops for route in solution.routes}
-        routes = RouteIndividual._from_ids(
-            instance,
-            [[stop.request for stop in stops[truck.id]] for truck in instance.trucks],
-            {stop.request: stop.slot for route in stops.values() for stop in route if stop.slot},
-        )
-        given = {s.request: (s.start, s.completion) for route in stops.values() for s in route}
-        times = np.array([given[request.id] for request in instance.requests], dtype=float)
-        may_wait = instance.cranes or solution.now is not None or _has_leaves(instance)
-        if may_wait and len(times) and not np.isnan(times).any():
-            schedule = schedule_at(instance, routes, *times.T)
-            if verify:
-                _refuse(impossible_times(schedule, instance))
-            else:
-                schedule = RouteIndividual.from_schedule(instance, schedule).to_schedule(instance)
-        else:
-            schedule = routes.to_schedule(instance)
+        return _scored(solution, instance, verify)
+
+
+def checked_schedule(schedule: Schedule, instance: Instance) -> Schedule:
+    """Hold a schedule to all that `read_solution` asks of a file, and return it scored anew."""
+    return _scored(_Solution.from_dict(_fields(schedule)), instance, verify=True)
+
+
+def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
+    _refuse(_broken_constraints(solution, instance))
+    stops = {route.truck: route.stops for route in solution.routes}
+    routes = RouteIndividual._from_ids(
+        instance,
+        [[stop.request for stop in stops[truck.id]] for truck in instance.trucks],
+        {stop.request: stop.slot for route in stops.values() for stop in route if stop.slot},
+    )
+    given = {s.request: (s.start, s.completion) for route in stops.values() for s in route}
+    times = np.array([given[request.id] for request in instance.requests], dtype=float)
+    may_wait = instance.cranes or solution.now is not None or _has_leaves(instance)
+    if may_wait and len(times) and not np.isnan(times).any():
+        schedule = schedule_at(instance, routes, *times.T)
         if verify:
-            _refuse(_wrong_figures(solution, schedule))
+            _refuse(impossible_times(schedule, instance))
+        else:
+            schedule = RouteIndividual.from_schedule(instance, schedule).to_schedule(instance)
+    else:
+        schedule = routes.to_schedule(instance)
+    if verify:
+        _refuse(_wrong_figures(solution, schedule))
     return schedule
 
 

@@ -101,7 +101,7 @@ def _options_digest() -> str:
 
 def _has_rebound_globals(walk: CodeWalk) -> bool:
     """Say whether a callee may have been compiled with other values than the walk has seen."""
-    pairs = [(_first_globals.setdefault(f, now), now) for f, now in walk.functions.items()]
+    pairs = [(_first_globals.setdefault(f, now), now) for f, now in walk.functions.items() if now]
     return any(
         old is not new and CodeWalk(old).digest != CodeWalk(new).digest
         for then, now in pairs

@@ -16,12 +16,13 @@ from yts_deap._base.limits import MAX_NESTING
 from yts_deap._base.parameters import Choice, Integer, Parameter, Real, Value
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._plugins.combinators import WEIGHT, OneOf
-from yts_deap._plugins.registry import OFF, ROLES
+from yts_deap._plugins.registry import ALGORITHM, OFF, ROLES, Operator
 from yts_deap._plugins.steps import Step, StepReader, at, override_step
 from yts_deap._running.budget import BUDGET_RANGES, Budget
 
 RECIPE_FORMAT = "yts-recipe"
-RECIPE_VERSION = 1
+# Version 2 adds `algorithm`. A recipe without one is still written as version 1.
+RECIPE_VERSION = 2
 
 POPULATION = Integer(1, 100_000, tune=(2, 100), log=True)
 RATE = Real(0, 1)
@@ -35,6 +36,8 @@ DEFAULTS: dict[str, Any] = {
     "mutation_rate": 0.9,
     "budget": {"generations": 1000},
 }
+_KEYS_OF_AN_ALGORITHM = ("name", "description", ALGORITHM, "budget")
+_BUDGET_OF_AN_ALGORITHM = {"time_limit": 1.0}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +45,7 @@ class Recipe:
     """Which operators a GA uses, with which parameters and rates. Get one from `load_recipe`.
 
     `roles` maps each role that is on to its `Step`. `budget` applies when a search is given none.
+    The recipe of a function marked with `algorithm` has that as its only role.
     """
 
     name: str
@@ -57,12 +61,19 @@ class Recipe:
     def from_dict(cls, fields: Mapping[str, Any]) -> Recipe:
         """Build one from the keys of a recipe file. Roles that are left out are off."""
         _check_keys(fields)
+        roles = list(ROLES)
+        if ALGORITHM in fields:
+            if other := next((key for key in fields if key not in _KEYS_OF_AN_ALGORITHM), None):
+                raise InputError(f"{other} belongs to a GA, and has no effect on an algorithm")
+            roles, fields = [ALGORITHM], {"budget": _BUDGET_OF_AN_ALGORITHM, **fields}
         fields = DEFAULTS | dict(fields)
         for key in ("name", "description"):
             if not isinstance(fields[key], str) or (key == "name" and not fields[key]):
                 raise InputError(f"{key} must be some text, not {shorten(fields[key])}")
         individual = str(Choice(*INDIVIDUAL_TYPES).check("individual", fields["individual"]))
-        steps = {r: StepReader(r, individual).read(fields.get(r, OFF), (r,), {}) for r in ROLES}
+        steps = {r: StepReader(r, individual).read(fields.get(r, OFF), (r,), {}) for r in roles}
+        if steps == {ALGORITHM: None}:
+            raise InputError(f'{ALGORITHM} cannot be "{OFF}"')
         return cls(
             fields["name"],
             fields["description"],
@@ -74,8 +85,21 @@ class Recipe:
             _read_budget(fields["budget"]),
         )
 
+    @classmethod
+    def _of(cls, algorithm: Operator) -> Recipe:
+        name = algorithm.name
+        return cls.from_dict({"name": name, "description": algorithm.summary, ALGORITHM: name})
+
+    @property
+    def algorithm(self) -> Step | None:
+        """The function that makes the schedule, with its settings; None for a GA."""
+        return self.roles.get(ALGORITHM)
+
     def to_dict(self) -> dict[str, Any]:
         """Return every setting, defaults included, as plain data."""
+        if self.algorithm:
+            values = self.name, self.description, self.algorithm.to_dict(), self.budget.to_dict()
+            return dict(zip(_KEYS_OF_AN_ALGORITHM, values, strict=True))
         fields = {key: getattr(self, key) for key in DEFAULTS if key != "budget"}
         for role in ROLES:
             fields[role] = self.roles[role].to_dict() if role in self.roles else OFF
@@ -83,20 +107,29 @@ class Recipe:
 
     def to_toml(self) -> str:
         """Return the text of a recipe file that needs no base."""
-        return tomli_w.dumps({"format": RECIPE_FORMAT, "version": RECIPE_VERSION} | self.to_dict())
+        version = RECIPE_VERSION if self.algorithm else 1
+        return tomli_w.dumps({"format": RECIPE_FORMAT, "version": version} | self.to_dict())
 
     def write(self, path: PathLike) -> None:
         """Write it as a TOML file."""
         write_atomically(path, self.to_toml())
 
     def with_changes(self, changes: Mapping[str, Any]) -> Recipe:
-        """Return a copy with some keys overridden, as in `{"mutate.n": 2, "mate": "none"}`."""
-        nested = _expand_dots(changes)
+        """Return a copy with some keys overridden, as in `{"mutate.n": 2, "mate": "none"}`.
+
+        The parameters of an algorithm may be given by their names alone.
+        """
+        nested = _expand_dots({self._full_key(key): value for key, value in changes.items()})
         _check_keys(nested)
         fields = self.to_dict()
         for key, value in nested.items():
-            fields[key] = override_step(fields[key], value, (key,)) if key in ROLES else value
+            is_step = key in (*ROLES, ALGORITHM) and key in fields
+            fields[key] = override_step(fields[key], value, (key,)) if is_step else value
         return self.from_dict(fields)
+
+    def _full_key(self, key: str) -> str:
+        is_short = self.algorithm and key.partition(".")[0] not in _KEYS_OF_AN_ALGORITHM
+        return f"{ALGORITHM}.{key}" if is_short else key
 
     def steps(self) -> dict[str, Step]:
         """Return every step by its dotted key, each combinator before its children."""
@@ -104,7 +137,9 @@ class Recipe:
 
     def parameters(self) -> dict[str, tuple[Parameter, Value]]:
         """Return the declaration and value of every setting that has an effect, by dotted key."""
-        found: dict[str, tuple[Parameter, Value]] = {"population": (POPULATION, self.population)}
+        found: dict[str, tuple[Parameter, Value]] = {}
+        if not self.algorithm:
+            found["population"] = (POPULATION, self.population)
         for role, key in (("mate", "crossover_rate"), ("mutate", "mutation_rate")):
             if role in self.roles:
                 found[key] = (RATE, getattr(self, key))
@@ -141,7 +176,7 @@ def _walk(steps: Mapping[str, Step], prefix: str) -> Iterator[tuple[str, Step]]:
 
 
 def _check_keys(fields: Mapping[str, Any]) -> None:
-    _refuse_unknown(fields, [*DEFAULTS, *ROLES])
+    _refuse_unknown(fields, [*DEFAULTS, *ROLES, ALGORITHM])
     tables = [fields]
     for _ in range(MAX_NESTING):
         tables = [value for t in tables for value in t.values() if isinstance(value, Mapping)]

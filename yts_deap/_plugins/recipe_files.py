@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import tomllib
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +14,35 @@ from yts_deap._base.documents import naming_source, strip_header
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.limits import MAX_NESTING, MAX_RECIPE_BYTES
 from yts_deap._plugins.recipe import RECIPE_FORMAT, RECIPE_VERSION, Recipe
-from yts_deap._plugins.registry import recipe_files
+from yts_deap._plugins.registry import (
+    PLUGIN_HINT,
+    algorithms,
+    get_operator,
+    is_redefined,
+    recipe_files,
+)
+from yts_deap._plugins.steps import Step
 
-RecipeLike = Recipe | PathLike
+RecipeLike = Recipe | PathLike | Callable[..., Any]
 
 
 def load_recipe(recipe: RecipeLike, changes: Mapping[str, Any] | None = None) -> Recipe:
-    """Return a recipe, given itself, its name or its TOML file, with any `changes` applied."""
-    if not isinstance(recipe, Recipe):
-        if not isinstance(recipe, str | os.PathLike):
-            raise InputError(f"expected a recipe, its name or its file, not {shorten(recipe)}")
-        recipe = _read(_find(recipe, Path()), depth=0)
+    """Return a recipe, given itself, its name, its TOML file or the function of an `algorithm`.
+
+    Any `changes` are applied. An operator that has been redefined since is taken as it is now.
+    """
+    if isinstance(recipe, Recipe):
+        recipe = _up_to_date(recipe)
+    elif isinstance(recipe, str | os.PathLike):
+        recipe = _named(recipe, Path(), depth=0)
+    else:
+        recipe = _of_function(recipe)
     return recipe.with_changes(changes) if changes else recipe
 
 
 def list_recipes() -> list[str]:
-    """Return the names of the built-in recipes and those of plugins."""
-    return sorted(recipe_files())
+    """Return the names of the built-in recipes and algorithms, and those of plugins."""
+    return sorted([*recipe_files(), *algorithms()])
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -39,14 +52,54 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}") from None
 
 
-def _find(recipe: PathLike, folder: Path) -> Path:
-    known = recipe_files()
-    if isinstance(recipe, str) and recipe in known:
-        return known[recipe]
+def _named(recipe: PathLike, folder: Path, depth: int) -> Recipe:
+    files = recipe_files()
+    if isinstance(recipe, str) and recipe in files:
+        return _read(files[recipe], depth)
+    if isinstance(recipe, str) and recipe in algorithms():
+        return Recipe._of(algorithms()[recipe])
     if Path(recipe).suffix or os.path.exists(folder / recipe):  # noqa: PTH110 (never raises)
-        return folder / recipe
-    hint = suggest(recipe, known) or f"; give a TOML file or one of {', '.join(sorted(known))}"
-    raise InputError(f"unknown recipe {shorten(str(recipe))}{hint}")
+        return _read(folder / recipe, depth)
+    known = list_recipes()
+    hint = suggest(recipe, known) or f"; give a TOML file or one of {', '.join(known)}."
+    raise InputError(f"unknown recipe {shorten(str(recipe))}{hint} {PLUGIN_HINT}")
+
+
+def _of_function(function: object) -> Recipe:
+    for known in algorithms().values():
+        if known.function is function:
+            return Recipe._of(known)
+    hint = "; mark it with `@yts.algorithm`" if callable(function) else ""
+    raise InputError(f"expected a recipe, its name or its file, not {shorten(function)}{hint}")
+
+
+def _up_to_date(recipe: Recipe) -> Recipe:
+    outdated = {key: step for key, step in recipe.steps().items() if is_redefined(step.operator)}
+    if not outdated:
+        return recipe
+    fields = recipe.to_dict()
+    for key, step in outdated.items():
+        table = fields
+        for name in key.split("."):
+            table = table[name]
+        _follow_defaults(table, step, recipe.name)
+    return Recipe.from_dict(fields)
+
+
+def _follow_defaults(table: dict[str, Any], step: Step, recipe: str) -> None:
+    """A recipe holds every setting, and cannot tell which of them were only defaults."""
+    old, new = step.operator, get_operator(step.operator.name)
+    for name, default in old.defaults.items():
+        if table.get(name) != default:
+            continue
+        if name not in new.defaults:
+            del table[name]
+        elif new.defaults[name] != default:
+            warnings.warn(
+                f"the recipe {recipe!r} keeps {name} = {default!r}, though the default of "
+                f"{new.name} is now {new.defaults[name]!r}; make the recipe again to take that",
+                stacklevel=4,
+            )
 
 
 def _read(path: Path, depth: int) -> Recipe:
@@ -63,4 +116,4 @@ def _read(path: Path, depth: int) -> Recipe:
             raise InputError(f"base must be a recipe's name or file, not {shorten(base)}")
         if depth > MAX_NESTING:
             raise InputError("base leads round in a circle")
-        return _read(_find(base, path.parent), depth + 1).with_changes({"description": ""} | fields)
+        return _named(base, path.parent, depth + 1).with_changes({"description": ""} | fields)

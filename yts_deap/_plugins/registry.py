@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 from yts_deap._base.disk import PathLike
 from yts_deap._base.entry_points import load_our_own_before, load_plugins
@@ -20,9 +20,13 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Each role is a name in the toolbox, with the number of arguments that the loop passes to it.
 ROLES = {"init": 1, "select": 2, "mate": 2, "mutate": 1, "improve": 1, "survive": 2}
 COMBINE = "combine"
+# In place of all roles, a recipe may name one function that makes the whole schedule.
+ALGORITHM = "algorithm"
 OFF = "none"
+PLUGIN_HINT = "If it is in a file of your own, load that with --plugin FILE or `yts.load_plugin`"
 _SUPPLIED_BY_TOOLBOX = ("instance", "individual_type")
-_RESERVED = ("operator", "weight", *_SUPPLIED_BY_TOOLBOX)
+_SUPPLIED_BY_SOLVE = ("seed", "budget")
+_RESERVED = ("operator", "weight", "instance")
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Operator:
     """What the registry knows of an operator.
 
     `individuals` names the encodings that it accepts, `plain` the operator that an ablation puts
-    in its place, and `needs` the arguments that a toolbox supplies.
+    in its place, and `needs` the arguments that a toolbox supplies. `whole_model` is as declared.
     """
 
     name: str
@@ -41,6 +45,7 @@ class Operator:
     individuals: tuple[str, ...]
     plain: str | None
     needs: tuple[str, ...]
+    whole_model: bool | None = None
 
     @property
     def summary(self) -> str:
@@ -55,22 +60,33 @@ def _describe(
     parameters: Mapping[str, Parameter],
     individuals: Sequence[str] = tuple(INDIVIDUAL_TYPES),
     plain: str | None = None,
+    whole_model: bool | None = None,
 ) -> Operator:
+    supplied = _SUPPLIED_BY_SOLVE if role == ALGORITHM else _SUPPLIED_BY_TOOLBOX
     arguments = inspect.signature(function).parameters
     defaults: dict[str, Value] = {}
     for key, parameter in parameters.items():
-        if key in _RESERVED:
+        if key in (*_RESERVED, *supplied):
             raise ValueError(f"{name}: {key!r} is reserved, and cannot name a parameter")
         if key not in arguments or arguments[key].default is inspect.Parameter.empty:
             raise ValueError(f"{name}: the parameter {key!r} must be an argument with a default")
         defaults[key] = parameter.check(f"{name}: the default of {key}", arguments[key].default)
-    needs = tuple(key for key in _SUPPLIED_BY_TOOLBOX if key in arguments)
+    needs = tuple(key for key in supplied if key in arguments)
+    passed = 1 if role == ALGORITHM else ROLES.get(role, 0)
     try:
-        inspect.signature(function).bind(*range(ROLES.get(role, 0)), **dict.fromkeys(needs))
+        inspect.signature(function).bind(*range(passed), **dict.fromkeys(needs))
     except TypeError as error:
         raise ValueError(f"{name} cannot be called as {role!r}: {error}") from None
     return Operator(
-        name, role, function, dict(parameters), defaults, tuple(individuals), plain, needs
+        name,
+        role,
+        function,
+        dict(parameters),
+        defaults,
+        tuple(individuals),
+        plain,
+        needs,
+        whole_model,
     )
 
 
@@ -78,6 +94,8 @@ _operators = {
     name: _describe(kind, name, COMBINE, kind.parameters) for name, kind in COMBINATORS.items()
 }
 _recipe_files: dict[str, Path] = {}
+# Operators whose definition was run again, as in a notebook. Recipes may still hold them.
+_redefined: list[Operator] = []
 
 
 def operator(
@@ -87,6 +105,7 @@ def operator(
     individuals: Sequence[str] | None = None,
     plain: str | None = None,
     name: str | None = None,
+    whole_model: bool | None = None,
 ) -> Callable[[_Function], _Function]:
     """Register a DEAP operator, so that recipes, tuning and ablation can use it.
 
@@ -94,6 +113,10 @@ def operator(
     `instance` is supplied by the toolbox. `individuals` lists the encodings that it accepts, out
     of "route", "priority", "random_key" and "handover": by default "route" for an operator that
     changes individuals, and all for the other roles. The function itself is returned unchanged.
+
+    `whole_model=False` says that it prices each route alone, and so must not be used on an instance
+    that `is_coupled`. By default, that is assumed if it reaches `score_route`, `drive`, `serve` or
+    `weigh` of `yts_deap.kernels`.
     """
     if not isinstance(role, str) or role not in ROLES:
         raise ValueError(f"the role must be one of {', '.join(ROLES)}, not {shorten(role)}")
@@ -108,21 +131,63 @@ def operator(
 
     def register(function: _Function) -> _Function:
         key = name or function.__name__
-        load_our_own_before(function.__module__)
-        earlier = _operators.get(key)
-        # The same module may register again, as a notebook does when a cell is rerun.
-        if key == OFF or (earlier and earlier.function.__module__ != function.__module__):
-            raise ValueError(f"the operator name {key!r} is taken; choose another")
-        _operators[key] = _describe(function, key, role, parameters or {}, individuals, plain)
+        _add(_describe(function, key, role, parameters or {}, individuals, plain, whole_model))
         return function
 
     return register
 
 
+@overload
+def algorithm(function: _Function, /) -> _Function: ...
+@overload
+def algorithm(
+    *, parameters: Mapping[str, Parameter] | None = None, name: str | None = None
+) -> Callable[[_Function], _Function]: ...
+def algorithm(
+    function: Any = None,
+    /,
+    *,
+    parameters: Mapping[str, Parameter] | None = None,
+    name: str | None = None,
+) -> Any:
+    """Register a function from an instance to a schedule, so that it can stand for a recipe.
+
+    It returns a `Schedule` or an individual, and gets `seed` and `budget` if it has arguments of
+    those names. `parameters` are as for `operator`. The function itself is returned unchanged.
+    """
+
+    def register(function: _Function) -> _Function:
+        _add(_describe(function, name or function.__name__, ALGORITHM, parameters or {}))
+        return function
+
+    if function is not None and not callable(function):
+        raise ValueError(f"expected a function, not {shorten(function)}; a name goes in `name=`")
+    return register if function is None else register(function)
+
+
+def _add(new: Operator) -> None:
+    module = new.function.__module__
+    load_our_own_before(module)
+    earlier = _operators.get(new.name)
+    kind = ALGORITHM if new.role == ALGORITHM else "operator"
+    is_a_recipe = kind == ALGORITHM and new.name in _recipe_files
+    # The same module may register again, as a notebook does when a cell is rerun.
+    if new.name == OFF or is_a_recipe or (earlier and earlier.function.__module__ != module):
+        raise ValueError(f"the {kind} name {new.name!r} is taken; choose another")
+    if earlier and not _are_siblings(earlier.function, new.function):
+        _redefined.append(earlier)
+    _operators[new.name] = new
+
+
+def _are_siblings(one: Any, other: Any) -> bool:
+    """Say whether one `def` made both, as a factory does. Each recipe then keeps its own."""
+    return one is not other and getattr(one, "__code__", one) is getattr(other, "__code__", other)
+
+
 def register_recipe(path: PathLike) -> None:
     """Make a TOML recipe available under the stem of its file name."""
     file = Path(path).resolve()
-    if _recipe_files.setdefault(file.stem, file) != file:
+    if file.stem in algorithms() or _recipe_files.setdefault(file.stem, file) != file:
         raise ValueError(f"the recipe name {file.stem!r} is taken; choose another")
 
 
@@ -130,15 +195,37 @@ def list_operators() -> list[Operator]:
     """Return every registered operator, by role."""
     load_plugins()
     roles = [*ROLES, COMBINE]
-    return sorted(_operators.values(), key=lambda known: (roles.index(known.role), known.name))
+    operators = (known for known in _operators.values() if known.role != ALGORITHM)
+    return sorted(operators, key=lambda known: (roles.index(known.role), known.name))
 
 
 def get_operator(name: str) -> Operator:
     """Return the operator registered under a name."""
     load_plugins()
     if name not in _operators:
-        raise InputError(f"unknown operator {shorten(name)}{suggest(name, [*_operators, OFF])}")
+        hint = suggest(name, [*_operators, OFF]) or "."
+        raise InputError(f"unknown operator {shorten(name)}{hint} {PLUGIN_HINT}")
     return _operators[name]
+
+
+def registered() -> Mapping[str, Operator]:
+    """Return the operators and algorithms by name."""
+    load_plugins()
+    return _operators
+
+
+def algorithms() -> dict[str, Operator]:
+    return {name: known for name, known in _operators.items() if known.role == ALGORITHM}
+
+
+def is_redefined(known: Operator) -> bool:
+    return any(known is earlier for earlier in _redefined)
+
+
+def install_operators(operators: Iterable[Operator]) -> None:
+    """Register in a worker the operators that its parent has sent."""
+    load_plugins()
+    _operators.update((each.name, each) for each in operators)
 
 
 def recipe_files() -> Mapping[str, Path]:

@@ -38,10 +38,10 @@ class Progress(NamedTuple):
 class Result:
     """The outcome of `solve`.
 
-    `stop_reason` is the name of a limit, "callback" or "interrupted". The logbook has a row for
-    each generation: `gen`, `evals` and `seconds` so far, the population's `min`, `avg` and `max`,
-    and the `best` so far. `recipe` is None if a toolbox was given, and `operators` is filled only
-    with `profile=True`.
+    `stop_reason` is the name of a limit, "callback", "interrupted", or "finished" for an algorithm.
+    The logbook has a row for each generation: `gen`, `evals` and `seconds` so far, the population's
+    `min`, `avg` and `max`, and the `best` so far. `recipe` is None if a toolbox was given, and
+    `operators` is filled only with `profile=True`.
     """
 
     schedule: Schedule

@@ -17,8 +17,9 @@ from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import DEFAULTS
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._running.budget import Budget
+from yts_deap._search.algorithm import new_search
 from yts_deap._search.result import Result
-from yts_deap._search.search import Callback, Search, SearchSetup
+from yts_deap._search.search import Callback, SearchSetup
 from yts_deap._search.toolbox import default_recipe
 
 
@@ -40,6 +41,7 @@ def solve(
 ) -> Result:
     """Run a GA, given as a recipe, its name, its file or a toolbox, until the first limit.
 
+    A function marked with `algorithm`, or its name, may stand in its place.
     The default is "memetic", or "terminal" if the instance `is_coupled`.
     With no limit, or only a `target`, the recipe's own budget applies. Evaluations inside local
     search count; compilation does not count as time. Without a `seed`, one is drawn from `random`.
@@ -69,7 +71,7 @@ def solve(
         profile,
     )
     if Integer(1, 256).check("workers", workers) == 1:
-        return Search(setup).run(callback)
+        return new_search(setup).run(callback)
 
     from yts_deap._search.workers import search_in_parallel
 

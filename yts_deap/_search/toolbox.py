@@ -9,6 +9,7 @@ from typing import Any
 
 from deap import base, tools
 
+from yts_deap._base.errors import InputError
 from yts_deap._base.parameters import Value
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.evaluation import evaluate_delay_travel, evaluate_on, evaluate_terms
@@ -17,6 +18,8 @@ from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
 from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.combinators import Adaptive, OneOf
+from yts_deap._plugins.own_code import knows_whole_model
+from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._plugins.steps import Step
 
@@ -42,6 +45,7 @@ def make_toolbox(
     stands for delay and travel.
     """
     recipe = load_recipe(default_recipe(instance) if recipe is None else recipe)
+    _refuse_unfit(recipe, instance)
     kind = INDIVIDUAL_TYPES[recipe.individual]
     toolbox = base.Toolbox()
     toolbox.register("clone", _clone)
@@ -56,7 +60,10 @@ def make_toolbox(
     supplies = {"instance": instance, "individual_type": kind}
     for role, step in recipe.roles.items():
         bound = _bind(step, role, supplies, {})
-        toolbox.register("population" if role == "init" else role, bound.func, **bound.keywords)
+        alias = "population" if role == "init" else role
+        toolbox.register(alias, bound.func)
+        # `register` would take a parameter named `function` or `alias` for its own argument.
+        getattr(toolbox, alias).keywords.update(bound.keywords)
     if "init" in recipe.roles:
         toolbox.register("population", _populate, toolbox.population)
 
@@ -77,6 +84,24 @@ def make_toolbox(
     toolbox.crossover_rate = recipe.crossover_rate
     toolbox.mutation_rate = recipe.mutation_rate
     return toolbox
+
+
+def _refuse_unfit(recipe: Recipe, instance: Instance) -> None:
+    if recipe.algorithm:
+        raise InputError(f"{recipe.name} is an algorithm, which has no toolbox; give it to `solve`")
+    for key, step in recipe.steps().items() if instance.is_coupled else ():
+        if not knows_whole_model(step.operator):
+            advice = f"Leave it out, or start from the recipe {default_recipe(instance)!r}"
+            if step.operator.whole_model is None:
+                advice = (
+                    "That is inferred from its use of score_route, drive, serve or weigh; if it "
+                    "suits them all the same, declare it with `@yts.operator(whole_model=True)`"
+                )
+            raise InputError(
+                f"{step.operator.name}, at {key} in {recipe.name}, prices each route alone. It "
+                f"would follow another objective than that of {instance.name!r}, which has cranes, "
+                f"stacks, shifts, makespan or a term of your own. {advice}"
+            )
 
 
 def _bind(

@@ -10,9 +10,11 @@ from dataclasses import replace
 from typing import Any
 
 from yts_deap._base.processes import Worker, stop_requested
-from yts_deap._model.terms import Term, install_terms
+from yts_deap._plugins.own_code import OwnCode, unpack
+from yts_deap._plugins.recipe import Recipe
+from yts_deap._search.algorithm import new_search
 from yts_deap._search.result import Result
-from yts_deap._search.search import Callback, Search, SearchSetup
+from yts_deap._search.search import Callback, SearchSetup
 
 _STOPS_ALL = ("interrupted", "callback", "target")
 
@@ -28,13 +30,14 @@ def search_in_parallel(setup: SearchSetup, workers: int, callback: Callback | No
         )
         for number in range(2, workers + 1)
     ]
-    terms = setup.instance.own_terms
+    code = _code_of(setup)
+    parcels = [code.pack(other) for other in others]
     with ExitStack() as stack:
         helpers = [stack.enter_context(closing(Worker())) for _ in others]
-        futures = [
-            h.submit(_search, other, terms) for h, other in zip(helpers, others, strict=True)
-        ]
-        own = Search(setup).run(lambda now: (callback and callback(now)) or _has_target(futures))
+        futures = [h.submit(_search, parcel) for h, parcel in zip(helpers, parcels, strict=True)]
+        own = new_search(setup).run(
+            lambda now: (callback and callback(now)) or _has_target(futures)
+        )
         cut_short = own.stop_reason if own.stop_reason in _STOPS_ALL else None
         if not cut_short:
             try:
@@ -55,13 +58,21 @@ def _has_target(futures: list[Any]) -> bool:
     return any(future.done() and future.result().stop_reason == "target" for future in futures)
 
 
-def _search(setup: SearchSetup, terms: tuple[Term, ...]) -> Result:
-    install_terms(terms)
-    search = Search(setup)
+def _code_of(setup: SearchSetup) -> OwnCode:
+    if isinstance(setup.algorithm, Recipe):
+        return OwnCode([setup.algorithm], setup.instance.own_terms)
+    code = OwnCode(terms=setup.instance.own_terms)
+    code.add("the toolbox", setup.algorithm)
+    return code
+
+
+def _search(parcel: bytes) -> Result:
+    search = new_search(unpack(parcel))
 
     def await_stop() -> None:
         stop_requested.wait()
         search.interrupt()
 
     threading.Thread(target=await_stop, daemon=True).start()
-    return search.run(None)
+    # The parent has the recipe, whose code need not make the journey back.
+    return replace(search.run(None), recipe=None)

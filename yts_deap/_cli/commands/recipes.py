@@ -18,7 +18,7 @@ def command(
     recipe: Annotated[str | None, Argument(metavar="[NAME|FILE]", help="One to print.")] = None,
     changes: options.Changes = None,
 ) -> None:
-    """List the recipes, or print one as TOML to start from."""
+    """List the recipes and algorithms, or print one as TOML to start from."""
     if recipe is not None:
         print(options.chosen_recipe(recipe, changes).to_toml(), end="")
     elif changes:
