@@ -5,9 +5,9 @@ from ._exact.bound.quick import lower_bound
 from ._exact.export import write_model
 from ._exact.result import ExactProgress, ExactResult
 from ._exact.solver import solve_exact
-from ._files.instances import read_instance, read_instances, write_instance
-from ._files.schedules import write_schedule
-from ._files.solutions import read_solution, write_solution
+from ._files.instances import draft_mapping, read_instance, read_instances, write_instance
+from ._files.schedules import read_solution, write_schedule
+from ._files.solutions import write_solution
 from ._individuals.base import Individual
 from ._individuals.evaluation import evaluate, evaluate_delay_travel, evaluate_terms
 from ._individuals.fitness import DelayTravelFitness, ObjectiveFitness, TermsFitness
@@ -97,6 +97,7 @@ __all__ = [
     "WithProbability",
     "algorithm",
     "current_run",
+    "draft_mapping",
     "evaluate",
     "evaluate_delay_travel",
     "evaluate_terms",

@@ -1,6 +1,11 @@
+import gc
+import sys
+import warnings
+
 import pytest
 
 import yts_deap as yts
+from yts_deap._cli.app import main
 
 
 @pytest.fixture
@@ -24,3 +29,22 @@ def refusal(read):
         return str(caught.value)
 
     return message
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run `yts` in this process, check its exit code, and return its output and its warnings."""
+
+    def run(*arguments, expect=0):
+        monkeypatch.setattr(sys, "argv", ["yts", *map(str, arguments)])
+        monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)
+        monkeypatch.setattr(gc, "freeze", lambda: None)
+        with warnings.catch_warnings(record=True) as given:
+            warnings.simplefilter("always")
+            with pytest.raises(SystemExit) as ending:
+                main()
+        text = "".join(capsys.readouterr()) + "".join(f"warning: {w.message}\n" for w in given)
+        assert ending.value.code == expect, text
+        return text
+
+    return run

@@ -6,14 +6,46 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from yts_deap._base.disk import PathLike, check_writable
+from yts_deap._base.disk import PathLike, check_writable, read_bytes
 from yts_deap._base.errors import InputError
+from yts_deap._files.solutions import read_solution as read_solution_file
 from yts_deap._files.solutions import write_solution
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
+from yts_deap._tables.schema.layout import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from yts_deap._tables.writing.dispatch import write_dispatch
 
 _NOT_WRITTEN = (".xls", ".xlsm", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg")
+
+
+def is_dispatch_list(path: PathLike) -> bool:
+    suffix = Path(path).suffix.lower()
+    # A solution may have been written under any name.
+    return suffix in WORKBOOK_SUFFIXES or (
+        suffix in TEXT_SUFFIXES
+        and not read_bytes(path).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"{")
+    )
+
+
+def read_plan(path: PathLike, instance: Instance, *, verify: bool = True) -> Schedule:
+    """Read a solution file or a dispatch list, and score it on the instance.
+
+    Raises `SolutionError` if it breaks a constraint, or if a solution file's figures are missing or
+    wrong. `verify=False` ignores the figures, as for a plan made before due times changed.
+
+    A dispatch list may have been edited: its trucks, order and slots are read, and its times are
+    worked out anew. Without `verify`, routes that contradict a crane's sequence are mended.
+    """
+    if not is_dispatch_list(path):
+        return read_solution_file(path, instance, verify=verify)
+
+    from yts_deap._files.dispatch_lists import read_dispatch_list
+
+    return read_dispatch_list(Path(path), instance, verify=verify)
+
+
+# The public name.
+read_solution = read_plan
 
 
 def check_schedule_path(path: PathLike) -> None:
@@ -28,7 +60,7 @@ def write_schedule(
 ) -> None:
     """Write dispatch lists to a path in `.csv` or `.xlsx`, and otherwise a solution file.
 
-    Only a solution file holds the `extra` keys, and only it can be read back.
+    Only a solution file holds the `extra` keys.
     """
     check_schedule_path(path)
     if Path(path).suffix.lower() in (".csv", ".xlsx"):

@@ -9,7 +9,7 @@ from deap import base
 from yts_deap._base.disk import PathLike
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.parameters import Integer
-from yts_deap._files.solutions import read_solution
+from yts_deap._files.schedules import read_solution
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance

@@ -1,10 +1,11 @@
 import csv
+import math
 
 import openpyxl
 import pytest
 
 import yts_deap as yts
-from support import ROOT
+from support import DATA, ROOT
 from yts_deap.testing import random_instance
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -116,3 +117,33 @@ def test_a_folder_of_instances_may_mix_forms(paper, tmp_path):
         (tmp_path / other).write_text("not an instance")
     assert [each.name for each in yts.read_instances(tmp_path)] == ["a.json", "b.xlsx", "c"]
     assert [each.name for each in yts.read_instances(tmp_path / "c")] == ["c"]
+
+
+@forms
+@pytest.mark.parametrize("origin", [None, "23:30:00", "2024-05-04T23:30:00"])
+def test_cranes_shifts_stacks_and_weights_survive(form, origin, tmp_path):
+    instance = yts.read_instance(DATA / "version2/tables").replace(time_origin=origin)
+    assert round_trip(instance, tmp_path / form).to_dict() == instance.to_dict()
+
+
+@forms
+def test_awkward_cranes_and_missing_roads_survive(form, tmp_path):
+    times = [[math.inf if a < b else 1 for b in AWKWARD] for a in AWKWARD]
+    instance = yts.Instance(
+        trucks=1,
+        travel={"locations": AWKWARD, "times": times},
+        cranes=[
+            {"id": name, "places": [name, other], "handover": 1, "sequence": [other, name]}
+            for name, other in zip(AWKWARD[::2], AWKWARD[1::2], strict=False)
+        ],
+        requests=[{"id": name, "origin": name, "destination": name} for name in AWKWARD],
+        slots=[{"id": name, "location": "a", "contents": [2, 1]} for name in AWKWARD],
+    )
+    assert round_trip(instance, tmp_path / form).to_dict() == instance.to_dict()
+
+
+def test_version_2_is_written_only_when_it_is_needed(tmp_path):
+    for version in ("version1", "version2"):
+        yts.write_instance(yts.read_instance(DATA / version / "tables"), tmp_path / version)
+        for sample in (DATA / version / "tables").iterdir():
+            assert (tmp_path / version / sample.name).read_text() == sample.read_text()

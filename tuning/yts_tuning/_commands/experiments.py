@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Context, Option
 
 from yts_deap._cli import options as core
+from yts_deap._cli.read_options import with_read_options
 from yts_tuning._commands import options
 from yts_tuning._commands.space_options import Fixed, Varied, parse_space
 
@@ -23,7 +24,9 @@ def _run_options(context: Context) -> dict[str, Any]:
     return {name: context.params[name] for name in _RUN_OPTIONS}
 
 
+@with_read_options
 def compare(
+    reading: dict[str, Any],
     context: Context,
     recipes: Annotated[list[str], Argument(metavar="RECIPE RECIPE...", help="Names or files.")],
     instances: options.Instances = None,
@@ -41,11 +44,14 @@ def compare(
     from yts_tuning import compare
     from yts_tuning._reports.comparison import pairs_table, summary_table
 
-    found = compare(recipes, instances, reference=reference, **_run_options(context))
+    problems = options.read_set(instances, reading)
+    found = compare(recipes, problems, reference=reference, **_run_options(context))
     options.print_outcome(found, [summary_table(found), pairs_table(found.contrasts)], output)
 
 
+@with_read_options
 def ablate(
+    reading: dict[str, Any],
     context: Context,
     recipe: OneRecipe,
     source: Annotated[
@@ -69,11 +75,14 @@ def ablate(
     from yts_tuning._reports.ablation import contribution_tables
 
     chosen = core.chosen_recipe(recipe, changes)
-    found = ablate(chosen, instances, source=source, reference=reference, **_run_options(context))
+    problems = options.read_set(instances, reading)
+    found = ablate(chosen, problems, source=source, reference=reference, **_run_options(context))
     options.print_outcome(found, contribution_tables(found), output)
 
 
+@with_read_options
 def tune(
+    reading: dict[str, Any],
     context: Context,
     recipe: OneRecipe,
     train: Annotated[list[Path] | None, options.instance_paths("To tune on.")] = None,
@@ -107,11 +116,14 @@ def tune(
     from yts_tuning import tune
     from yts_tuning._reports.comparison import pairs_table
     from yts_tuning._reports.tuning import parameter_table
+    from yts_tuning._runner.design import GENERATED_INSTANCES
 
+    # `tune` refuses one set without the other.
+    is_paired = (train is None) == (test is None)
     found = tune(
         core.chosen_recipe(recipe, changes),
-        train,
-        test,
+        options.read_set(train, reading) if is_paired else train,
+        options.read_set(test, reading, 1 + GENERATED_INSTANCES) if is_paired else test,
         trials=trials,
         space=parse_space(fixed, varied),
         tune_simple=tune_simple,

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from yts_deap._cli.display import print_table
+from yts_deap._cli.instance_options import offering_a_mapping
 
 if TYPE_CHECKING:
+    from yts_deap import Instance
     from yts_tuning._reports.tables import ReportTable
 
 
@@ -36,6 +38,18 @@ TrialRepeats = Annotated[
 ]
 Workers = Annotated[int | None, _runs("N", "Runs at a time. Default: one for each core.")]
 Scheduler = Annotated[str | None, _runs("ADDRESS", "Run on this Dask cluster.")]
+
+
+def read_set(
+    paths: list[Path] | None, reading: dict[str, Any], first_seed: int = 1
+) -> list[Instance] | None:
+    """Read instances, or generate them, under the read options. None is the default set."""
+    from yts_tuning._runner.design import gather_instances
+
+    if not (paths or reading):
+        return None
+    with offering_a_mapping(reading):
+        return gather_instances(paths, first_seed, **reading)
 
 
 def print_outcome(findings: object, tables: Iterable[ReportTable], output: Path) -> None:

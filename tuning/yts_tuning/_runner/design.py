@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Unpack
 
 from yts_deap import (
     Budget,
@@ -16,6 +17,8 @@ from yts_deap import (
     read_instances,
 )
 from yts_deap._base.disk import PathLike
+from yts_deap._files.instances import change_instance
+from yts_deap._tables.schema.options import ReadOptions
 
 InstancesLike = PathLike | Instance | Iterable[PathLike | Instance]
 
@@ -37,16 +40,24 @@ def choose_seeds(first: int, repeats: int) -> range:
     return range(first, first + Integer(1, 100_000).check("repeats", repeats))
 
 
-def gather_instances(source: InstancesLike | None, first_seed: int = 1) -> list[Instance]:
-    """Read instances and tell their names apart; with no source, generate the paper's kind."""
+def gather_instances(
+    source: InstancesLike | None, first_seed: int = 1, **options: Unpack[ReadOptions]
+) -> list[Instance]:
+    """Read instances and tell their names apart; with no source, generate the paper's kind.
+
+    Of the read `options`, those that need no tables also change generated and given instances.
+    """
     if source is None:
-        return [
+        source = [
             generate_instance(100, criterion=index % _CRITERIA + 1, seed=first_seed + index)
             for index in range(GENERATED_INSTANCES)
         ]
     found: list[Instance] = []
     for each in [source] if isinstance(source, str | os.PathLike | Instance) else source:
-        found += [each] if isinstance(each, Instance) else read_instances(each)
+        if isinstance(each, Instance):
+            found.append(change_instance(each, **options))
+        else:
+            found += read_instances(each, **options)
     if not found:
         raise InputError("at least one instance is needed")
     names = distinct_names([instance.name for instance in found])

@@ -8,22 +8,35 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from yts_deap._base.errors import SolutionError
+from yts_deap._cli import options
 from yts_deap._cli.display import print_schedule
 from yts_deap._cli.exit_codes import EXIT_REJECTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._files.solutions import read_solution
+from yts_deap._files.schedules import is_dispatch_list, read_plan, write_schedule
+from yts_deap._model.plausibility import review_plan
 
 
 @takes_instance
 def command(
     source: InstanceSource,
-    solution: Annotated[Path, Argument(metavar="SOLUTION", help="A solution, as JSON.")],
+    solution: Annotated[
+        Path,
+        Argument(metavar="SOLUTION", help="A solution (.json), or a dispatch list, edited or not."),
+    ],
+    outputs: options.Outputs = None,
 ) -> None:
-    """Re-score a solution. Exits with 1 if it breaks a constraint or misreports a figure."""
+    """Re-score a plan. Exits with 1 if it breaks a constraint or misreports a figure."""
     instance = source.read()
+    source.refuse_overwriting(*outputs or (), also=(solution,))
     try:
-        schedule = read_solution(solution, instance)
+        schedule = read_plan(solution, instance)
+        review_plan(schedule, instance)
     except SolutionError as error:
         print(f"Rejected.\n{error}")
         raise Exit(EXIT_REJECTED) from None
-    print_schedule(schedule, instance, [("Check", "feasible, and every figure is right")])
+    for output in outputs or ():
+        write_schedule(schedule, instance, output)
+    verdict = "feasible, and every figure is right"
+    if is_dispatch_list(solution):
+        verdict = "feasible; its times are worked out anew, and --output FILE lists them"
+    print_schedule(schedule, instance, [("Check", verdict)])

@@ -22,7 +22,6 @@ def command(
     instance = source.read()
     source.refuse_overwriting(output)
     write_instance(instance, output)
-    counts = (
-        f"{len(getattr(instance, name)):,} {name}" for name in ("requests", "slots", "trucks")
-    )
+    parts = ["requests", "slots", "trucks", *(["cranes"] if instance.cranes else [])]
+    counts = (f"{len(getattr(instance, name)):,} {name}" for name in parts)
     print(f"{output}: {', '.join(counts)}")

@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from yts_deap._base.disk import check_writable
+from yts_deap._base.documents import naming_source
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import MAX_TRUCKS
 from yts_deap._base.parameters import Real
@@ -16,6 +17,8 @@ from yts_deap._cli import options
 from yts_deap._cli.display import print_facts, print_table, series_bar
 from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
+from yts_deap._model.instance import resized_fleet
+from yts_deap._model.plausibility import review_plan
 from yts_deap._search.fleet import FleetStudy, study_fleet
 from yts_deap._search.toolbox import default_recipe
 
@@ -70,6 +73,9 @@ def command(
             time_limit=time_limit,
             workers=workers,
         )
+    for size, schedule in study.schedules.items():
+        with naming_source(f"a fleet of {size}"):
+            review_plan(schedule, instance.replace(trucks=resized_fleet(instance.trucks, size)))
     rows = _rows(study, truck_cost)
     if output:
         from yts_deap._tables.sheets.output import write_table

@@ -13,7 +13,7 @@ from yts_deap._base.errors import InputError
 from yts_deap._cli import options
 from yts_deap._cli.display import search_bar, series_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._files.solutions import read_solution
+from yts_deap._files.schedules import read_solution
 from yts_deap._files.trace import read_trace
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule

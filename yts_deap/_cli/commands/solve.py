@@ -15,6 +15,7 @@ from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._files.schedules import check_schedule_path, write_schedule
 from yts_deap._model.instance import Instance
+from yts_deap._model.plausibility import review_plan
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import default_recipe
@@ -70,6 +71,7 @@ def command(
             workers=workers,
             profile=profile,
         )
+    review_plan(result.schedule, instance)
     for output in outputs or ():
         write_schedule(result.schedule, instance, output, result.provenance())
     if report:

@@ -9,6 +9,9 @@ from datetime import date, time, timedelta
 from yts_deap._base.errors import shorten
 
 ZEROS = re.compile("0{2,20}")
+TWO_PART_TIME = re.compile(
+    r"(\[\$[^\]]*\])?((?P<hours>\[?hh?\]?)\\?:mm?|\[?mm?\]?\\?:ss?(\.0+)?)(;@)?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Unreadable:
     """A cell whose value cannot be known. It is an error only in a column that is used."""
 
     cause: str
+    shown: str = "?"
 
 
 Cell = str | float | bool | date | time | timedelta | Unreadable
@@ -33,6 +37,21 @@ class PaddedNumber(float):
         padded = cls(number)
         padded.digits = len(number_format)
         return padded
+
+
+class ShownTime(timedelta):
+    """A time that the sheet shows in two parts, as 1:30. A header may say what the parts are."""
+
+    leads_with_hours = True
+
+    @classmethod
+    def shown_as(cls, days: float, number_format: str) -> ShownTime | None:
+        parts = TWO_PART_TIME.fullmatch(number_format)
+        if parts is None or not 0 <= days < 366:
+            return None
+        shown = cls(seconds=round(days * 86400, 3))
+        shown.leads_with_hours = bool(parts["hours"])
+        return shown
 
 
 def trim(text: str) -> str:

@@ -34,11 +34,18 @@ METRES = _units(
     }
 )
 METRES_A_SECOND = _units({"m/s mps": 1, "km/h kmh kph": 1 / 3.6, "mph": 0.44704, "m/min": 1 / 60})
-UNIT_NAMES = {*SECONDS, *METRES, *METRES_A_SECOND}
+DEGREES = ("degrees", "degree", "deg", "°")
+# What the two parts of 1:30 are.
+TIME_PATTERNS = {
+    **dict.fromkeys(("mm:ss", "m:ss", "min:sec", "min:s"), "mm:ss"),
+    **dict.fromkeys(("hh:mm", "h:mm", "h:min"), "hh:mm"),
+}
+UNIT_NAMES = {*SECONDS, *METRES, *METRES_A_SECOND, *DEGREES, *TIME_PATTERNS}
 
 _BRACKETED = re.compile(r"[(\[]\s*(?:units?\s*:?|in\s)?([^()\[\]]*)[)\]]")
 _BARE_UNIT = re.compile(
-    r"(.*?\w)[\s_,/]+(?:in[\s_])?(ms|s|sec|seconds|min|minutes|h|hours|[mck]?m|km/h|m/s)"
+    r"(.*?\w)[\s_,/]+(?:in[\s_])?"
+    r"(ms|s|sec|seconds|min|minutes|h|hours|[mck]?m|km/h|m/s|deg|degrees|mm:ss|hh:mm)"
 )
 _LONGEST_LABEL = 200
 
@@ -61,7 +68,7 @@ def split_label(text: str) -> Label:
         name, unit = _BRACKETED.sub("", name), bracketed[1].strip(" .")
     elif bare := _BARE_UNIT.fullmatch(name):
         name, unit = bare.groups()
-    return Label("".join(filter(str.isalnum, name)), unit)
+    return Label("".join(filter(str.isalnum, name)), TIME_PATTERNS.get(unit, unit))
 
 
 def scaled(number: float, unit: str, units: Units) -> float:

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, time, timedelta
 
-from yts_deap._base.errors import shorten, suggest
-from yts_deap._tables.cells.cell import Cell, PaddedNumber, trim, unexpected
+from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, shorten, suggest
+from yts_deap._tables.cells.cell import Cell, PaddedNumber, Unreadable, trim, unexpected
 from yts_deap._tables.cells.labels import fold
 
 TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
@@ -40,11 +40,30 @@ def read_name(cell: Cell) -> str:
     return f"{cell:.15g}".zfill(cell.digits if isinstance(cell, PaddedNumber) else 0)
 
 
+def code_of(cell: Cell) -> str:
+    """Return the text by which `--value` knows a cell."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return read_name(cell) if abs(cell) < _EXACT_BELOW else str(cell)
+    return fold(cell.shown if isinstance(cell, Unreadable) else str(cell))
+
+
 def write_name(name: str) -> str:
     is_intact = name.isprintable() and unicodedata.normalize("NFC", trim(name)) == name
     if is_intact and not _FRAGILE.search(name) and not TOTAL.fullmatch(name):
         return name
     return _as_json(name)
+
+
+def write_plain_name(name: str) -> str:
+    """Quote a name only if it would come back as another, for lists that people work from."""
+    is_intact = (
+        name.isprintable() and "_x" not in name and trim(name) and read_name(trim(name)) == name
+    )
+    return name if is_intact else write_name(name)
+
+
+def place_text(place: str | tuple[float, float]) -> str:
+    return place if isinstance(place, str) else f"({place[0]:.10g}, {place[1]:.10g})"
 
 
 def _as_json(value: str | Sequence[str]) -> str:
@@ -64,12 +83,16 @@ def write_list(names: Sequence[str]) -> Iterator[str]:
 class Names:
     """Known names. A reference may differ in case and spacing, if only one name then fits."""
 
-    def __init__(self, noun: str, names: Iterable[str]) -> None:
-        self._noun = noun
+    def __init__(self, noun: str, names: Iterable[str], advice: str = "") -> None:
+        self._noun, self._advice = noun, advice
         self._exact = dict.fromkeys(names)
+        self._hints_left = MAX_PROBLEMS_SHOWN
         self._folded: dict[str, list[str]] = {}
         for name in self._exact:
             self._folded.setdefault(fold(name), []).append(name)
+
+    def __bool__(self) -> bool:
+        return bool(self._exact)
 
     def find(self, name: str) -> str | None:
         if name in self._exact:
@@ -79,16 +102,20 @@ class Names:
             raise ValueError(f"{shorten(name)} could be any of {shorten(matches)}")
         return matches[0] if matches else None
 
-    def require(self, name: str, advice: str = "") -> str:
+    def require(self, name: str) -> str:
         found = self.find(name)
         if found is None:
-            hint = suggest(name, self._exact) or advice
-            raise ValueError(f"unknown {self._noun} {shorten(name)}{hint}")
+            # The search for the nearest name is too slow for a whole column of unknown ones.
+            self._hints_left -= 1
+            hint = suggest(name, self._exact) if self._hints_left >= 0 else ""
+            raise ValueError(f"unknown {self._noun} {shorten(name)}{hint or self._advice}")
         return found
 
     def read_list(self, cell: Cell) -> list[str]:
         """Read names parted by commas, semicolons, bars, lines or spaces, or a JSON list."""
         text = read_name(cell)
+        if text in self._exact and _PLAIN_ITEM.fullmatch(text):
+            return [text]
         if text.startswith('["'):
             with suppress(json.JSONDecodeError, RecursionError):
                 return [self.require(str(name)) for name in json.loads(text)]

@@ -9,8 +9,9 @@ from datetime import date, datetime, time, timedelta, timezone
 from functools import cached_property
 
 from yts_deap._base.errors import shorten
-from yts_deap._tables.cells.cell import AmbiguityError, Cell, unexpected
-from yts_deap._tables.cells.labels import SECONDS
+from yts_deap._tables.cells.cell import AmbiguityError, Cell, ShownTime, unexpected
+from yts_deap._tables.cells.digits import digits_of, read_digit_date, read_digit_stamp, read_unix
+from yts_deap._tables.cells.labels import SECONDS, TIME_PATTERNS
 from yts_deap._tables.cells.numbers import Numbers, readings, split_quantity
 
 # A clock time is the time since midnight, and may pass 24 hours.
@@ -40,13 +41,40 @@ _DAY_ZERO = datetime(1899, 12, 31)
 def read_duration(cell: Cell, numbers: Numbers, unit: str) -> float:
     """Read a length of time as seconds."""
     if isinstance(cell, time | timedelta):
-        return since_midnight(cell).total_seconds()
+        return _in_minutes(cell) if unit == "mm:ss" else since_midnight(cell).total_seconds()
     if isinstance(cell, str) and (clock := _CLOCK.fullmatch(cell)) and not clock["half"]:
         if clock["second"] is None and unit not in ("mm:ss", "hh:mm"):
             cause = f"{shorten(cell)} could be hours and minutes, or minutes and seconds"
-            raise AmbiguityError(cause, "[mm:ss] or [hh:mm] in the header")
+            raise AmbiguityError(cause, "[mm:ss] or [hh:mm] in the header, or as --time-unit")
         return _clock_time(clock, unit).total_seconds()
+    if unit in TIME_PATTERNS and digits_of(cell) == "0":
+        return 0.0
     return numbers.measure(cell, unit, SECONDS)
+
+
+def _in_minutes(cell: time | timedelta) -> float:
+    """Read a sheet's time under [mm:ss]. A spreadsheet takes a typed 1:30 for 90 minutes."""
+    seconds = since_midnight(cell).total_seconds()
+    if seconds % 60 or (isinstance(cell, ShownTime) and not cell.leads_with_hours):
+        return seconds
+    # From 24:00 on, a typed time is shown with seconds.
+    if isinstance(cell, ShownTime) or seconds >= 24 * 3600:
+        return seconds / 60
+    if seconds >= 3600:
+        shown = f"{seconds // 3600:.0f}:{seconds // 60 % 60:02.0f}"
+        cause = f"{shown}:00 could be hours, or {shown} typed as minutes and seconds"
+        raise AmbiguityError(cause, "the cell format h:mm if it was typed so, or else [mm]:ss")
+    return seconds
+
+
+def looks_like_a_day(cell: Cell) -> bool:
+    """Say whether a cell seems to hold a date and no time, without settling which date."""
+    if isinstance(cell, date):
+        return cell.year > 1900 and (not isinstance(cell, datetime) or cell.time() == time())
+    if not isinstance(cell, str) or cell.isdigit():
+        return read_digit_date(cell) is not None
+    text = re.sub(r"[ T]0?0:00(:00)?$", "", cell)
+    return ":" not in text and bool(_NUMERIC_DATE.fullmatch(text) or re.search("[A-Za-z]{3}", text))
 
 
 def since_midnight(clock: time | timedelta) -> timedelta:
@@ -80,7 +108,11 @@ class Times:
 
     def read(self, cell: Cell, numbers: Numbers, unit: str = "") -> Moment:
         if isinstance(cell, time | timedelta):
-            return since_midnight(cell)
+            return _in_minutes(cell) if unit == "mm:ss" else since_midnight(cell)
+        if unit != "s" and (stamp := read_digit_stamp(cell)):
+            return stamp
+        if unit == "unix":
+            return read_unix(numbers.read(cell))
         if isinstance(cell, date):
             moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
             return moment - _DAY_ZERO if moment.year <= 1900 and not moment.tzinfo else moment
@@ -101,14 +133,35 @@ class Times:
         if clock := _CLOCK.fullmatch(text):
             elapsed = _clock_time(clock, unit)
             return elapsed.total_seconds() if unit == "mm:ss" else elapsed
-        stamp = _STAMP.fullmatch(text)
-        if stamp is None:
+        parts = _STAMP.fullmatch(text)
+        if parts is None:
             raise unexpected(_WANTED, cell)
-        if stamp["date"] not in self._dates:
-            self._dates[stamp["date"]] = self._read_date(stamp["date"], cell)
-        return _at_time_of(self._dates[stamp["date"]], stamp)
+        if parts["date"] not in self._dates:
+            self._dates[parts["date"]] = self._read_date(parts["date"], cell)
+        return _at_time_of(self._dates[parts["date"]], parts)
+
+    def read_day(self, cell: Cell, numbers: Numbers) -> datetime:
+        """Read the date of a time that stands in two columns."""
+        day = read_digit_date(cell) or self.read(cell, numbers)
+        if not isinstance(day, datetime) or day.time() != time():
+            raise unexpected("a date without a time, since another column holds that", cell)
+        return day
+
+    def read_clock(self, cell: Cell, numbers: Numbers, unit: str, digits: int) -> timedelta:
+        """Read the time beside a date. Without a colon it is HHMM, or HHMMSS if `digits` is 6."""
+        if unit not in SECONDS and (text := digits_of(cell)) and len(text) <= digits:
+            text = text.zfill(digits)
+            cell = f"{text[:2]}:{text[2:4]}:{text[4:] or '00'}"
+        clock = self.read(cell, numbers, unit)
+        if isinstance(clock, float) and unit in SECONDS:
+            return timedelta(seconds=min(clock, 1e9))
+        if not isinstance(clock, timedelta) or clock >= timedelta(hours=48):
+            raise unexpected("a clock time, since another column holds the date", cell)
+        return clock
 
     def _read_date(self, text: str, cell: str) -> datetime:
+        if day := read_digit_date(text):
+            return day
         numeric = _NUMERIC_DATE.fullmatch(text)
         parts = self._year_month_day(numeric) if numeric else None
         try:

@@ -8,35 +8,39 @@ from typing import Any
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._model.instance import Instance
+from yts_deap._model.plausibility import warn_of_scale
 from yts_deap._tables.cells.names import Names
+from yts_deap._tables.finding.sources import load_grids
+from yts_deap._tables.finding.table import Table
 from yts_deap._tables.reading.anchoring import anchor
+from yts_deap._tables.reading.cranes import Cranes
 from yts_deap._tables.reading.matrix import read_matrix
 from yts_deap._tables.reading.overrides import override
+from yts_deap._tables.reading.places import UNKNOWN_PLACE
 from yts_deap._tables.reading.records import Record, RecordReader
-from yts_deap._tables.reading.sources import load_grids, table_options
-from yts_deap._tables.reading.table import Table
-from yts_deap._tables.schema.options import NoTrucksError
+from yts_deap._tables.reading.stock import leave_room, stack_up
+from yts_deap._tables.reading.validation import validate
+from yts_deap._tables.schema.fields import RECORD_TABLES
+from yts_deap._tables.schema.layout import MATRICES
+from yts_deap._tables.schema.options import NoTrucksError, table_options
 from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.schema.vocabulary import Vocabulary
-from yts_deap._tables.sheets.grid import Grid, Problems, warn
+from yts_deap._tables.sheets.grid import Grid
+from yts_deap._tables.sheets.problems import LayoutError, Problems, warn
 
-_RECORD_TABLES = ("requests", "slots", "trucks", "locations")
 _LIKE_A_MASS = 1_000
 
 
 def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
-    vocabulary = Vocabulary(options.get("columns", {}))
+    vocabulary = Vocabulary(options.get("columns", {}), options.get("values", {}))
     grids = load_grids(path, options, vocabulary.is_header)
     values = {name: value for name, value in options.items() if name not in table_options(options)}
     settings = Settings(grids.get("settings"), values)
-    problems = Problems()
-    tables = {n: Table(n, grids[n], vocabulary, problems) for n in _RECORD_TABLES if n in grids}
-    vocabulary.refuse_unused()
-    problems.raise_any()
+    tables = _find_tables(grids, vocabulary)
     if not tables["requests"].rows:
         warn(grids["requests"].source, "holds no requests")
 
-    fields = _read_fields(tables, grids, settings, problems)
+    fields = _read_fields(tables, grids, settings)
     fields["name"] = settings.name or _default_name(path)
     listed = len(fields.get("trucks", ()))
     if not listed:
@@ -49,8 +53,23 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
     elif "trucks" not in options and settings.trucks not in (None, listed):
         cause = f"says {settings.trucks} trucks, but the trucks table lists {listed}"
         raise InputError(cause, settings.place("trucks"))
-    instance = _validate(fields, tables, path)
-    return override(instance, settings, has_distances="distances" in grids)
+    instance = validate(fields, tables, path)
+    instance = override(instance, settings, has_distances="distances" in grids)
+    warn_of_scale(instance)
+    _warn_of_idle_limits(instance, path)
+    return instance
+
+
+def _find_tables(grids: Mapping[str, Grid], vocabulary: Vocabulary) -> dict[str, Table]:
+    problems = Problems(LayoutError)
+    tables = {
+        name: Table(name, grids[name], vocabulary, problems, beside=grids)
+        for name in RECORD_TABLES
+        if name in grids
+    }
+    vocabulary.report_unused(problems)
+    problems.raise_any()
+    return tables
 
 
 def _default_name(path: Path) -> str:
@@ -60,36 +79,83 @@ def _default_name(path: Path) -> str:
 
 
 def _read_fields(
-    tables: Mapping[str, Table], grids: Mapping[str, Grid], settings: Settings, problems: Problems
+    tables: Mapping[str, Table], grids: Mapping[str, Grid], settings: Settings
 ) -> dict[str, Any]:
+    problems = Problems()
     fields: dict[str, Any] = {}
-    matrices = [name for name in ("times", "distances") if name in grids]
+    matrices = [name for name in MATRICES if name in grids]
     if len(matrices) > 1:
         raise InputError("give times or distances, not both", grids["distances"].source)
     for name in matrices:
         fields["travel"] = read_matrix(name, grids[name], settings, problems)
 
     reader = RecordReader(tables.values(), settings, problems)
-    if "locations" in tables:
-        _add_locations(tables["locations"], reader, problems)
-    reader.places = Names("place", fields["travel"]["locations"] if matrices else reader.locations)
-    for name in ("slots", "trucks", "requests"):
-        fields[name] = reader.read(tables[name]) if name in tables else []
-        if name == "slots":
-            reader.slots = Names("slot", (slot["id"] for slot in fields[name] if "id" in slot))
+    locations = reader.places.locations
+    in_matrix = fields["travel"]["locations"] if matrices else None
+    records = _read_records(tables, reader, in_matrix, problems)
     problems.raise_any()
-    _warn_of_masses(tables["requests"], fields["requests"])
+    _warn_of_masses(tables["requests"], records["requests"])
     fields["time_origin"] = anchor(reader.time_cells, settings, problems)
-    return fields | {"locations": reader.locations}
 
-
-def _add_locations(table: Table, reader: RecordReader, problems: Problems) -> None:
-    records = reader.read(table)
+    if "stock" in tables:
+        stack_up(tables["stock"], records["stock"], records["slots"], problems)
+    if "slots" in tables:
+        leave_room(tables["slots"], records["slots"], problems)
+    cranes = Cranes(locations, problems, reader.notes)
+    if "cranes" in tables:
+        places = in_matrix or list(locations)
+        cranes.add_listed(tables["cranes"], records["cranes"], places, records["slots"])
+    for name in ("locations", "slots"):
+        if name in tables:
+            cranes.add_at_places(tables[name], records[name])
+    cranes.add_steps(tables["requests"], records["requests"])
     problems.raise_any()
+    reader.notes.warn_of_any()
+    if found := cranes.finish([*records["requests"], *records["slots"]], settings):
+        fields["cranes"] = found
+    parts = {name: records[name] for name in ("requests", "slots", "trucks")}
+    return fields | parts | {"locations": locations}
+
+
+def _read_records(
+    tables: Mapping[str, Table],
+    reader: RecordReader,
+    in_matrix: list[str] | None,
+    problems: Problems,
+) -> dict[str, list[Record]]:
+    """Read each table after those whose names it uses."""
+    records: dict[str, list[Record]] = {}
+
+    def read(name: str) -> list[Record]:
+        return records.setdefault(name, reader.read(tables[name]) if name in tables else [])
+
+    locations = reader.places.locations
+    if read("locations"):
+        problems.raise_any()
+        _add_locations(tables["locations"], records["locations"], locations, problems)
+    reader.places.names = Names("place", in_matrix or locations, UNKNOWN_PLACE)
+    reader.know_slots(read("slots"))
+    read("trucks")
+    read("stock")
+    requests = [request["id"] for request in read("requests") if "id" in request]
+    if "cranes" in tables:
+        slots = (slot["id"] for slot in records["slots"] if "id" in slot)
+        reader.know_list("places", Names("place", [*(in_matrix or locations), *slots]))
+        reader.know_list("sequence", Names("request", requests))
+        read("cranes")
+    return records
+
+
+def _add_locations(
+    table: Table, records: list[Record], locations: dict[str, Any], problems: Problems
+) -> None:
+    seen = set()
     for row, record in zip(table.rows, records, strict=True):
-        if record["id"] in reader.locations:
+        if record["id"] in seen:
             problems.add(table.place(row, "id"), f"duplicate location {shorten(record['id'])}")
-        reader.locations[record["id"]] = record["location"]
+        seen.add(record["id"])
+        if record.get("location") is not None:
+            locations[record["id"]] = record["location"]
 
 
 def _warn_of_masses(table: Table, requests: list[Record]) -> None:
@@ -101,22 +167,12 @@ def _warn_of_masses(table: Table, requests: list[Record]) -> None:
         )
 
 
-def _validate(fields: Mapping[str, Any], tables: Mapping[str, Table], path: Path) -> Instance:
-    """Build the instance, and put what the model refuses in terms of rows and columns."""
-    try:
-        return Instance.from_dict(fields)
-    except InputError as error:
-        problems = Problems()
-        for problem in error.problems:
-            match problem.path:
-                case (str(name), int(index), *rest) if name in tables:
-                    field = str(rest[0]) if rest else None
-                    problems.add(tables[name].place(tables[name].rows[index], field), problem.cause)
-                case ("slots",) if "slots" not in tables:
-                    problems.add(str(path), "discharges need a slots table; use --slots FILE")
-                case (str(name), *_) if name in tables:
-                    problems.add(tables[name].grid.source, problem.cause)
-                case _:
-                    problems.add(str(path), problem)
-        problems.raise_any()
-        raise
+def _warn_of_idle_limits(instance: Instance, path: Path) -> None:
+    has_own = any(r.origin_handover or r.destination_handover for r in instance.requests)
+    if (
+        instance.cranes
+        and not has_own
+        and not any(c.handover + c.recovery for c in instance.cranes)
+    ):
+        cause = "no handover takes time, so no crane is ever busy; give one with --handover SECONDS"
+        warn(str(path), cause)

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import MAX_MAGNITUDE
 from yts_deap._tables.cells.cell import Cell, unexpected
-from yts_deap._tables.cells.labels import METRES, UNIT_NAMES, fold, split_label
+from yts_deap._tables.cells.labels import DEGREES, METRES, UNIT_NAMES, fold, split_label
 from yts_deap._tables.cells.names import Names, read_name
 from yts_deap._tables.cells.numbers import Numbers
 from yts_deap._tables.cells.times import read_duration
 from yts_deap._tables.schema.settings import Settings
-from yts_deap._tables.sheets.grid import Grid, Problems
+from yts_deap._tables.sheets.grid import Grid
+from yts_deap._tables.sheets.problems import Problems, warn
 
 _SHAPE = "a matrix has the names of its places across the top, and again down its first column"
+_NO_ROAD = ("inf", "+inf", "infinity", "∞", "no road")
+_MARKED_UNIT = re.compile(r"[(\[]|[\s_]in[\s_]")
+_QUANTITY = re.compile(
+    r"(travel|driving|drive)?(times?|durations?|distances?|dist|travel)(matrix)?|fromto"
+)
 
 
 def read_matrix(
@@ -39,7 +47,8 @@ def read_matrix(
     numbers = Numbers(
         settings.decimal, grid.separator, lambda: (grid.cell(r, c) for r in body for c in across)
     )
-    read = _cell_reader(table, _unit(grid, top, side), numbers, settings, grid.source)
+    is_settled = bool(settings.bare_duration_unit if table == "times" else settings.length_unit)
+    read = _cell_reader(table, _unit(grid, top, side, is_settled), numbers, settings, grid.source)
     times = []
     for origin in columns:
         row, line = row_of[origin], []
@@ -47,14 +56,18 @@ def read_matrix(
             problems.add(grid.place(row, column), "has no location above it")
         for destination, column in columns.items():
             cell = grid.cell(row, column)
+            if isinstance(cell, str) and cell.lower() in _NO_ROAD:
+                line.append(math.inf)
+                continue
             try:
                 seconds = 0.0 if origin == destination and cell in ("", "-") else read(cell)
                 if not 0 <= seconds <= MAX_MAGNITUDE:
-                    raise unexpected(f"0 or more, and at most {MAX_MAGNITUDE:g} s", cell)
+                    wanted = f"0 or more, and at most {MAX_MAGNITUDE:g} s, or inf for no road"
+                    raise unexpected(wanted, cell)
                 line.append(seconds)
             except ValueError as error:
                 trip = f"from {shorten(origin)} to {shorten(destination)}"
-                problems.add(f"{grid.place(row, column)} ({trip})", error)
+                problems.add(f"{grid.place(row, column)} ({trip})", error, table=grid.source)
         times.append(line)
     return {"locations": list(columns), "times": times}
 
@@ -80,11 +93,11 @@ def _pair_up(
     problems: Problems,
 ) -> dict[str, int]:
     """Return the row of each column's location, in whatever order the rows are."""
-    names = Names("location", columns)
+    names = Names("location", columns, f"; it is not in row {top + 1}")
     row_of: dict[str, int] = {}
     for label, row in rows.items():
         try:
-            if row_of.setdefault(names.require(label, f"; it is not in row {top + 1}"), row) != row:
+            if row_of.setdefault(names.require(label), row) != row:
                 raise ValueError(f"duplicate location {shorten(label)}")
         except ValueError as error:
             problems.add(grid.place(row, side), error)
@@ -95,20 +108,37 @@ def _pair_up(
     return row_of
 
 
-def _unit(grid: Grid, top: int, side: int) -> str:
-    """Find the unit in the corner cell, in the name of the sheet or file, or in a title."""
-    if unit := split_label(str(grid.cell(top, side))).unit:
+def _unit(grid: Grid, top: int, side: int, is_settled: bool) -> str:
+    """Find the unit in the corner cell, in a title, or in the name of the sheet or file."""
+    corner = str(grid.cell(top, side))
+    if ("[" in corner or "(" in corner) and (unit := split_label(corner).unit):
         return unit
-    titles = (grid.name, *(str(cell) for row in grid.rows[: top + 1] for cell in row[: side + 1]))
-    units = (word for title in titles for word in (split_label(title).unit, fold(title)))
-    return next((unit for unit in units if unit in UNIT_NAMES), "")
+    titles = [corner, *(str(cell) for row in grid.rows[: top + 1] for cell in row[: side + 1])]
+    doubted = ""
+    for title in (*titles, grid.name):
+        key, unit = split_label(title)
+        is_cell = title is not grid.name
+        if is_cell and fold(title) in UNIT_NAMES:
+            return fold(title)
+        if unit not in UNIT_NAMES:
+            continue
+        # "Yard H" and "yard_min.csv" are names.
+        is_marked = _MARKED_UNIT.search(fold(title)) or _QUANTITY.fullmatch(key)
+        if is_marked or (is_cell and len(unit) > 1):
+            return unit
+        doubted = doubted or f"{shorten(unit)} in {shorten(title)}"
+    if doubted and not is_settled:
+        advice = "if it is one, put it in brackets in the corner cell"
+        warn(grid.source, f"did not take {doubted} for a unit; {advice}")
+    return ""
 
 
 def _cell_reader(
     table: str, unit: str, numbers: Numbers, settings: Settings, source: str
 ) -> Callable[[Cell], float]:
     if table == "times":
-        return lambda cell: read_duration(cell, numbers, unit or settings.bare_time_unit)
+        return lambda cell: read_duration(cell, numbers, unit or settings.bare_duration_unit)
+    unit = unit or ("" if settings.length_unit in DEGREES else settings.length_unit)
     speed = settings.speed
     if speed is None:
         raise InputError("distances need a speed: use --speed, or the setting `speed`", source)

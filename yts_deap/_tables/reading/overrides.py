@@ -5,22 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from yts_deap._base.documents import naming_source
 from yts_deap._base.errors import InputError
 from yts_deap._model.instance import Instance, resized_fleet
 from yts_deap._model.parts import MetricTravel
+from yts_deap._model.terms import BUILT_IN_TERMS, get_term
 from yts_deap._tables.reading.anchoring import origin_text
-from yts_deap._tables.reading.sources import table_options
-from yts_deap._tables.schema.options import flag
+from yts_deap._tables.schema.options import changes_among, flag
 from yts_deap._tables.schema.settings import Settings
-
-_FOR_JSON = ("trucks", "speed", "metric", "delay_weight", "travel_weight", "start")
 
 
 def override_json(instance: Instance, options: Mapping[str, Any]) -> Instance:
-    for name in options:
-        if name not in _FOR_JSON or name in table_options(options):
-            usage = f"{flag(name)}{' FILE' if name in _FOR_JSON else ''}"
-            raise InputError(f"{usage} is for tables, not JSON; `yts convert` makes tables")
+    for name in sorted(options.keys() - changes_among(options).keys()):
+        usage = f"{flag(name)}{' FILE' if name == 'trucks' else ''}"
+        raise InputError(f"{usage} is for tables only; `yts convert` makes tables")
     settings = Settings(None, options)
     if settings.start is not None:
         if instance.time_origin:
@@ -36,8 +34,11 @@ def override(instance: Instance, settings: Settings, *, has_distances: bool = Fa
     changes: dict[str, Any] = {}
     if settings.trucks not in (None, len(instance.trucks)):
         changes["trucks"] = resized_fleet(instance.trucks, settings.trucks or 0)
-    if weights := _given(delay=settings.delay_weight, travel=settings.travel_weight):
-        changes["weights"] = instance.weights.replace(**weights)
+    if settings.weights:
+        for term in settings.weights.keys() - BUILT_IN_TERMS:
+            with naming_source(settings.place(f"{term}_weight")):
+                get_term(term)
+        changes["weights"] = instance.weights.replace(**settings.weights)
     if travel := _given(metric=settings.metric, speed=None if has_distances else settings.speed):
         if not isinstance(instance.travel, MetricTravel):
             cause = "has no effect, since travel comes from a matrix; leave it out"

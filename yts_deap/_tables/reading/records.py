@@ -1,27 +1,40 @@
-"""Read the rows of a table as the fields of requests, slots, trucks and locations."""
+"""Read the rows of a table as the fields of requests, slots, trucks and the rest."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 from yts_deap._base.errors import shorten
-from yts_deap._tables.cells.cell import Cell, unexpected
-from yts_deap._tables.cells.labels import METRES, fold
-from yts_deap._tables.cells.names import Names, read_name
-from yts_deap._tables.cells.numbers import Numbers, split_point
+from yts_deap._tables.cells.cell import Cell, ShownTime, Unreadable, unexpected
+from yts_deap._tables.cells.digits import digits_of
+from yts_deap._tables.cells.names import Names, code_of, read_name
+from yts_deap._tables.cells.numbers import Numbers
+from yts_deap._tables.cells.steps import read_step
+from yts_deap._tables.cells.timeline import DAY
 from yts_deap._tables.cells.times import Times, read_duration
-from yts_deap._tables.reading.anchoring import TimeCell
-from yts_deap._tables.reading.table import Column, Table
+from yts_deap._tables.finding.table import Column, Table
+from yts_deap._tables.reading.ends import orient
+from yts_deap._tables.reading.places import Places
+from yts_deap._tables.reading.time_cell import TimeCell
+from yts_deap._tables.schema.fields import (
+    DURATIONS,
+    LISTS,
+    MOMENTS,
+    OPENINGS,
+    PLACES,
+    REQUEST_TYPES,
+    STEPS,
+)
 from yts_deap._tables.schema.settings import Settings
-from yts_deap._tables.schema.vocabulary import PLACES, REQUEST_TYPES, REQUIRED, TIMES
-from yts_deap._tables.sheets.grid import Problems
+from yts_deap._tables.sheets.problems import Problems, warn
 
-Point = tuple[float, float]
 Record = dict[str, Any]
-_NOT_NUMBERS = ("id", "type", "slots")
-_DASHES = ("-", "–", "—")
+_Reader = Callable[[Cell], Any]
+_NOT_NUMBERS = ("id", "type", "slots", "slot", "crane", "places", *STEPS)
+_NO_SLOTS = "; give the table of slots with --slots FILE or --sheet slots=NAME"
 
 
 class RecordReader:
@@ -29,30 +42,41 @@ class RecordReader:
 
     def __init__(self, tables: Iterable[Table], settings: Settings, problems: Problems) -> None:
         self._settings, self._problems = settings, problems
-        self._times = Times(settings.dates, lambda: (c for t in tables for c in t.cells(TIMES)))
-        self._bare_unit = settings.bare_time_unit
+        self._times = Times(settings.dates, lambda: (c for t in tables for c in t.cells(MOMENTS)))
+        self.notes = Problems()
         self.time_cells: list[TimeCell] = []
-        self.locations: dict[str, Point] = {}
-        self.places = Names("place", ())
-        self.slots = Names("slot", ())
+        self.places = Places(settings.length_unit)
+        self._slot_places: dict[str, Any] = {}
+        self._slots = Names("slot", (), _NO_SLOTS)
+        self._lists = {"slots": self._slots}
+
+    def know_slots(self, slots: Iterable[Record]) -> None:
+        self._slot_places = {slot["id"]: slot.get("location") for slot in slots if "id" in slot}
+        self._slots = Names("slot", self._slot_places, "" if self._slot_places else _NO_SLOTS)
+        self._lists["slots"] = self._slots
+
+    def know_list(self, field: str, names: Names) -> None:
+        self._lists[field] = names
 
     def read(self, table: Table) -> list[Record]:
         numeric = [field for field in table.columns if field not in _NOT_NUMBERS]
         numbers = Numbers(
             self._settings.decimal, table.grid.separator, partial(table.cells, numeric)
         )
+        lists = LISTS.get(table.name, ())
         readers = [
-            (field, column, self._cell_reader(field, column, numbers))
-            for field, columns in table.columns.items()
-            for column in columns
+            (key, column, _decoding(read, column.codes))
+            for field in table.columns
+            for key, column, read in self._column_readers(table, field, numbers)
         ]
-        places = [field for field in PLACES if {field, f"{field}_x"} & table.columns.keys()]
+        places = [field for field in PLACES if table.has(field)]
+        moments = [field for field in MOMENTS if field in table.columns]
         records = []
         for row in table.rows:
-            record: Record = {}
+            record: Record = {"id": str(row + 1)} if table.is_numbered else {}
             is_sound = True
-            for field, column, read in readers:
-                if (cell := table.grid.cell(row, column.position)) == "":
+            for key, column, read in readers:
+                if (cell := table.grid.cell(row, column.position)) == "" and not column.codes:
                     continue
                 try:
                     value = read(cell)
@@ -60,79 +84,142 @@ class RecordReader:
                     self._problems.add(table.place(row, column=column), error)
                     is_sound = False
                 else:
-                    record[field] = [*record.get(field, ()), *value] if field == "slots" else value
+                    if value is not None:
+                        record[key] = [*record.get(key, ()), *value] if key in lists else value
             if is_sound:
                 self._complete(record, places, table, row)
+                self._note_times(record, moments, table, row)
             records.append(record)
         return records
 
-    def _cell_reader(self, field: str, column: Column, numbers: Numbers) -> Callable[[Cell], Any]:
-        unit = column.unit
-        if field in TIMES:
-            return lambda cell: self._times.read(cell, numbers, unit or self._bare_unit)
+    def _column_readers(
+        self, table: Table, field: str, numbers: Numbers
+    ) -> list[tuple[str, Column, _Reader]]:
+        columns = table.columns[field]
+        if field in LISTS.get(table.name, ()):
+            return [(field, column, self._lists[field].read_list) for column in columns]
+        if len(columns) == 1:
+            if field in DURATIONS and not (columns[0].unit or self._settings.bare_duration_unit):
+                _warn_of_hours(table, field)
+            return [(field, columns[0], self._cell_reader(field, columns[0].unit, numbers))]
+        day, clock = columns
+        longest = max(len(digits_of(table.grid.cell(row, clock.position))) for row in table.rows)
+        read_clock = partial(
+            self._times.read_clock, numbers=numbers, unit=clock.unit, digits=6 if longest > 4 else 4
+        )
+        read_day = partial(self._times.read_day, numbers=numbers)
+        return [(f"{field} day", day, read_day), (field, clock, read_clock)]
+
+    def _cell_reader(self, field: str, unit: str, numbers: Numbers) -> _Reader:
+        if field in MOMENTS:
+            bare_unit = self._settings.bare_time_unit
+            if field == "leaves" and bare_unit == "unix":
+                bare_unit = ""
+            return lambda cell: self._times.read(cell, numbers, unit or bare_unit)
+        if field in DURATIONS:
+            unit = unit or self._settings.bare_duration_unit
+            return lambda cell: read_duration(cell, numbers, unit)
         if field in PLACES:
-            return lambda cell: self._read_place(cell, numbers, unit)
+            return lambda cell: self.places.read(cell, numbers, unit)
         if field.endswith(("_x", "_y")):
-            return lambda cell: numbers.measure(cell, unit, METRES)
-        if field == "handling":
-            return lambda cell: read_duration(cell, numbers, unit or self._bare_unit)
-        if field == "slots":
-            return self.slots.read_list
+            return lambda cell: self.places.read_coordinate(cell, numbers, unit)
+        if field in STEPS:
+            return lambda cell: read_step(cell, numbers)
+        if field == "slot":
+            return lambda cell: self._slots.require(read_name(cell))
         if field == "capacity" and unit == "teu":
             return lambda cell: numbers.measure(cell, unit, {"containers": 1})
-        return {"id": read_name, "type": _read_type}.get(field, numbers.read)
-
-    def _read_place(self, cell: Cell, numbers: Numbers, unit: str) -> str | Point | None:
-        text = read_name(cell)
-        if name := self.places.find(text):
-            return name
-        if pair := split_point(text):
-            x, y = (numbers.measure(part, "" if "x" in unit else unit, METRES) for part in pair)
-            return x, y
-        return None if text in _DASHES else text
+        return {"id": read_name, "crane": read_name, "type": _read_type}.get(field, numbers.read)
 
     def _complete(self, record: Record, places: list[str], table: Table, row: int) -> None:
+        is_sound = True
+        if table.name == "slots" and not table.has("location"):
+            record["location"], places = record.get("id"), ["location"]
         for field in places:
             try:
-                record[field] = self._join_place(record, field)
+                self._settle_place(record, field)
             except ValueError as error:
-                record[field] = ""
+                record[field], is_sound = "", False
                 self._problems.add(table.place(row, field), error)
-        for field in REQUIRED[table.name]:
+        for field in table.required:
             if record.get(field) is None:
+                is_sound = False
                 self._problems.add(table.place(row, field), "is empty")
-        for field in TIMES:
+        if is_sound and table.name == "requests":
+            orient(record, table, row, self._problems, self.notes)
+
+    def _settle_place(self, record: Record, field: str) -> None:
+        name = record.get(field)
+        x, y = record.pop(f"{field}_x", None), record.pop(f"{field}_y", None)
+        if field == "yard" and isinstance(name, str) and (slot := self._slots.find(name)):
+            if record.get("type") == "discharge":
+                record["slots"] = list(dict.fromkeys([slot, *record.get("slots", ())]))
+                del record[field]
+                return
+            if x is None and not self.places.names.find(name):
+                record[field] = self._slot_places[slot]
+                return
+        record[field] = self.places.require(self.places.join(field, name, x, y))
+
+    def _note_times(self, record: Record, fields: list[str], table: Table, row: int) -> None:
+        for field in fields:
+            if len(table.columns[field]) == 2:
+                self._join_day(record, field, table, row)
             if field in record:
-                opens_work = field == "earliest" or table.name == "trucks"
+                opens_work = field == "earliest" or (table.name, field) == ("trucks", "available")
                 has_unit = bool(table.columns[field][0].unit)
                 place = partial(table.place, row, field)
                 self.time_cells.append(TimeCell(record, field, opens_work, has_unit, place))
 
-    def _join_place(self, record: Record, field: str) -> Any:
-        """Make one place of a name and of coordinates in two columns, either of which may lack."""
-        place, x, y = (
-            record.get(field),
-            record.pop(f"{field}_x", None),
-            record.pop(f"{field}_y", None),
-        )
-        if (x is None) != (y is None):
-            raise ValueError("has only one of x and y")
-        if x is None:
-            if isinstance(place, str) and place not in self.locations:
-                advice = "; give coordinates as (x, y), or name it in a locations table or a matrix"
-                return self.places.require(place, advice)
-            return place
-        known = self.locations.setdefault(place, (x, y)) if isinstance(place, str) else place
-        if known not in (None, (x, y)):
-            raise ValueError(
-                f"{shorten(place)} is at {known}, but x and y say {(x, y)}; to use only x and y, "
-                f"pass --column {field}="
-            )
-        return place or (x, y)
+    def _join_day(self, record: Record, field: str, table: Table, row: int) -> None:
+        day, clock = record.pop(f"{field} day", None), record.pop(field, None)
+        day_column, clock_column = table.columns[field]
+        sharing = [
+            name
+            for name, (first, *others) in table.columns.items()
+            if others and first.position == day_column.position
+        ]
+        if day and clock is not None:
+            record[field] = day + clock
+            opening = record.get(OPENINGS.get(field, ""))
+            if sharing[1:] and isinstance(opening, datetime) and record[field] < opening - DAY / 2:
+                record[field] += DAY
+                cause = "is long before the row's other time, so it was read as on the next day"
+                self.notes.add(table.place(row, column=clock_column), cause)
+        elif clock is not None:
+            self._problems.add(table.place(row, column=day_column), "is empty, but has a time")
+        elif day and not sharing[1:]:
+            self._problems.add(table.place(row, column=clock_column), "is empty, but has a date")
+
+
+def _decoding(read: _Reader, codes: Mapping[str, str]) -> _Reader:
+    """Apply `--value` first. A code may stand for an empty cell, and an empty cell be a code."""
+    if not codes:
+        return read
+
+    def decode(cell: Cell) -> Any:
+        cell = codes.get(code_of(cell), cell)
+        return None if cell == "" else read(cell)
+
+    return decode
 
 
 def _read_type(cell: Cell) -> str:
-    kind = REQUEST_TYPES.get(fold(cell)) if isinstance(cell, str) else None
-    if kind is None:
-        raise unexpected("load or discharge (or L/D, LO/DI, export/import)", cell)
-    return kind
+    if isinstance(cell, Unreadable):
+        raise unexpected("a type", cell)
+    code = code_of(cell)
+    if code not in REQUEST_TYPES:
+        raise ValueError(
+            f"expected load, discharge or move (or L/D, LO/DI, export/import), not "
+            f"{shorten(cell if isinstance(cell, str) else code)}; say what each code means, as in "
+            f"--value {shorten(f'type.{code}=discharge')}"
+        )
+    return REQUEST_TYPES[code]
+
+
+def _warn_of_hours(table: Table, field: str) -> None:
+    for row, cell in zip(table.rows, table.cells([field]), strict=True):
+        if isinstance(cell, ShownTime) and cell.leads_with_hours and cell:
+            cause = "read as hours and minutes; say [hh:mm] or [mm:ss] in the header or --time-unit"
+            warn(table.place(row, field), cause)
+            return

@@ -10,27 +10,44 @@ from typing import Any, NamedTuple, TypeVar
 from yts_deap._base.documents import naming_source, strip_header
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.limits import MAX_MAGNITUDE, MAX_TRUCKS, MIN_SPEED
+from yts_deap._model.terms import BUILT_IN_TERMS
 from yts_deap._tables.cells.cell import Cell, unexpected
-from yts_deap._tables.cells.labels import METRES_A_SECOND, SECONDS, fold, scaled, split_label
+from yts_deap._tables.cells.labels import (
+    DEGREES,
+    METRES,
+    METRES_A_SECOND,
+    SECONDS,
+    fold,
+    scaled,
+    split_label,
+)
 from yts_deap._tables.cells.names import read_name
 from yts_deap._tables.cells.numbers import DECIMAL_MARKS, Numbers
-from yts_deap._tables.cells.times import DATE_ORDERS, Times
+from yts_deap._tables.cells.times import DATE_ORDERS, Times, read_duration
 from yts_deap._tables.schema.layout import TABLES_FORMAT, TABLES_VERSION
 from yts_deap._tables.schema.options import flag
-from yts_deap._tables.sheets.grid import Grid, warn
+from yts_deap._tables.sheets.grid import Grid
+from yts_deap._tables.sheets.problems import warn
 
 _T = TypeVar("_T")
 _NAMES = (
-    *("format", "version", "name", "trucks", "delay_weight", "travel_weight", "speed", "metric"),
-    *("decimal", "dates", "time_unit", "start", "day_starts"),
+    *("format", "version", "name", "trucks", "speed", "metric", "handover", "recovery"),
+    *("decimal", "dates", "time_unit", "length_unit", "start", "day_starts"),
 )
+_WEIGHT = re.compile(r"(?:weights?[\s_.:]+(?:of )?(\w+)|(\w+?)[\s_-]+weight)(?:\s*[(\[].*)?", re.I)
 SETTING_KEYS = {name.replace("_", ""): name for name in _NAMES} | {
     "numberoftrucks": "trucks",
     "truckspeed": "speed",
-    "weightsdelay": "delay_weight",
-    "weightstravel": "travel_weight",
     "timeorigin": "start",
+    **{
+        key: f"{term}_weight"
+        for term in BUILT_IN_TERMS
+        for key in (f"{term}weight", f"weights{term}")
+    },
 }
+_CALENDARS = ("excel", "unix")
+_TIME_UNITS = ("mm:ss", "hh:mm", *SECONDS)
+_LENGTH_UNITS = ("mm", "cm", "m", "km", "ft", "yd", *DEGREES, *METRES)
 _TYPED_NUMBERS = Numbers(None, ",")
 
 
@@ -51,6 +68,9 @@ class Settings:
             for name in _NAMES
             if name in options
         }
+        for term, weight in options.get("weights", {}).items():
+            place = f"--weight {term}"
+            self._entries[f"{term}_weight"] = _Entry(weight, "", place, _TYPED_NUMBERS)
         self.decimal: str | None = None
         self.decimal = DECIMAL_MARKS.get(self._choice("decimal", DECIMAL_MARKS) or "")
         header = {"format": self._get("format", _name), "version": self._get("version", _number)}
@@ -58,21 +78,32 @@ class Settings:
             given = {key: value for key, value in header.items() if value is not None}
             strip_header(given, TABLES_FORMAT, TABLES_VERSION)
 
+        self.is_ours = header["format"] is not None
         self.dates = self._choice("dates", DATE_ORDERS)
-        self.time_unit = self._choice("time_unit", ("s", "min", "h", "excel", *SECONDS))
+        self.time_unit = self._choice("time_unit", ("s", "min", "h", *_CALENDARS, *_TIME_UNITS))
+        self.length_unit = self._choice("length_unit", _LENGTH_UNITS) or ""
         self.metric = self._choice("metric", ("euclidean", "manhattan"))
         self.name = self._get("name", _name)
         self.trucks = self._get("trucks", _fleet_size)
         self.speed = self._get("speed", _speed)
-        self.delay_weight = self._get("delay_weight", _weight)
-        self.travel_weight = self._get("travel_weight", _weight)
+        self.weights = {
+            name.removesuffix("_weight"): self._get(name, _weight)
+            for name in self._entries
+            if name.endswith("_weight")
+        }
+        self.handover = self._get("handover", _duration)
+        self.recovery = self._get("recovery", _duration)
         self.start = self._get("start", self._start)
         self.day_starts = self._get("day_starts", self._clock)
 
     @property
     def bare_time_unit(self) -> str:
         """The unit of times whose header gives none. Spreadsheet days are converted later."""
-        return "" if self.time_unit == "excel" else self.time_unit or ""
+        return "" if self.time_unit in ("excel", "mm:ss", "hh:mm") else self.time_unit or ""
+
+    @property
+    def bare_duration_unit(self) -> str:
+        return "" if self.time_unit in _CALENDARS else self.time_unit or ""
 
     def place(self, name: str) -> str:
         return self._entries[name].place
@@ -92,7 +123,7 @@ class Settings:
         def read(entry: _Entry) -> str:
             choice = re.sub("[ _]", "-", fold(_name(entry)))
             if choice not in choices:
-                raise unexpected(" or ".join(map(repr, list(choices)[:4])), entry.cell)
+                raise unexpected(" or ".join(map(repr, list(choices)[:7])), entry.cell)
             return choice
 
         return self._get(name, read)
@@ -124,6 +155,12 @@ def _weight(entry: _Entry) -> float:
     return weight
 
 
+def _duration(entry: _Entry) -> float:
+    if not 0 <= (seconds := read_duration(entry.cell, entry.numbers, entry.unit)) <= MAX_MAGNITUDE:
+        raise unexpected(f"from 0 to {MAX_MAGNITUDE:g} s", entry.cell)
+    return seconds
+
+
 def _fleet_size(entry: _Entry) -> int:
     if (size := _number(entry)) % 1 or not 1 <= size <= MAX_TRUCKS:
         raise unexpected(f"a whole number of trucks from 1 to {MAX_TRUCKS:,}", entry.cell)
@@ -138,7 +175,13 @@ def _speed(entry: _Entry) -> float:
 
 
 def _setting_named(cell: Cell) -> str | None:
-    return SETTING_KEYS.get(split_label(cell).key) if isinstance(cell, str) else None
+    if not isinstance(cell, str):
+        return None
+    if known := SETTING_KEYS.get(split_label(cell).key):
+        return known
+    weight = _WEIGHT.fullmatch(cell)
+    term = weight and (weight[1] or weight[2])
+    return f"{term.lower() if term.lower() in BUILT_IN_TERMS else term}_weight" if term else None
 
 
 def _pairs(grid: Grid) -> Iterator[tuple[Cell, Cell, Cell, str]]:
@@ -177,7 +220,10 @@ def _read_entries(grid: Grid) -> Iterator[tuple[str, _Entry]]:
         if not seen and {fold(str(value)), fold(str(label))} & {"value", "values"}:
             continue
         if name is None:
-            warn(place, f"ignored the setting {shorten(label)}{suggest(label, _NAMES)}")
+            warn(
+                place,
+                f"ignored the setting {shorten(label)}{suggest(label, SETTING_KEYS.values())}",
+            )
         elif name in seen:
             raise InputError(f"the setting {name!r} is given twice", place)
         elif str(after).isdigit() and str(value).isdigit():

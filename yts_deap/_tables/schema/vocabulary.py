@@ -1,120 +1,152 @@
-"""The columns of each table, and the other names that they go by."""
+"""Which field a header stands for, and what the user's codes mean."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._tables.cells.labels import Label, fold, split_label
+from yts_deap._tables.schema.fields import FIELDS, LISTS, MOMENTS, SPELLINGS, whole_field
+from yts_deap._tables.schema.layout import table_named
 from yts_deap._tables.schema.settings import SETTING_KEYS
+from yts_deap._tables.sheets.problems import Problems
 
-_OTHER_NAMES = {
-    "requests": {
-        "id": "request, request id, job, job id, container, container id, container no, "
-        "container number, name",
-        "type": "request type, job type, move, move type, move kind, kind, direction",
-        "origin": "from, pickup, source",
-        "destination": "to, dropoff, dest",
-        "earliest": "time window a, earliest time, earliest start, ready, ready time, release, "
-        "release time",
-        "due": "time window b, due time, due date, deadline, latest",
-        "handling": "handling time, service time",
-        "weight": "delay weight",
-        "slots": "slot, allowed slots, allowed slot, allowed",
-    },
-    "slots": {
-        "id": "slot, slot id, name, storage location id",
-        "location": "position, place, coordinates, storage location",
-        "capacity": "",
-        "available": "available from, available at",
-    },
-    "trucks": {
-        "id": "truck, truck id, vehicle, name",
-        "start": "start location, start position",
-        "end": "end location, end position",
-        "available": "available from, available at",
-    },
-    "locations": {"id": "name, location id, place", "location": "position, coordinates"},
-}
-PLACES = ("origin", "destination", "location", "start", "end")
-TIMES = ("earliest", "due", "available")
-REQUIRED = {
-    "requests": ("id", "type", "origin"),
-    "slots": ("id", "location"),
-    "trucks": ("id",),
-    "locations": ("id", "location"),
-}
-REQUEST_TYPES = {
-    **dict.fromkeys(("l", "lo", "load", "loading", "export"), "load"),
-    **dict.fromkeys(
-        ("d", "di", "discharge", "discharging", "dsch", "unload", "import"), "discharge"
-    ),
-}
-_NUMBERED_SLOT = re.compile(r"(allowed)?slots?\d+")
-
-
-def _spellings(names: Mapping[str, str]) -> dict[str, str]:
-    fields = {}
-    for field, others in names.items():
-        for key in filter(None, f"{field},{others}".replace(" ", "").split(",")):
-            fields[key] = field
-            for axis in "xy" if field in PLACES else "":
-                fields[key + axis] = fields[axis + key] = f"{field}_{axis}"
-    if "location" in names:
-        fields |= {"x": "location_x", "y": "location_y"}
-    return fields
-
-
-_FIELD_OF = {table: _spellings(names) for table, names in _OTHER_NAMES.items()}
-FIELDS = {table: tuple(dict.fromkeys(fields.values())) for table, fields in _FIELD_OF.items()}
-_ALL_KEYS = {key for fields in _FIELD_OF.values() for key in fields} | SETTING_KEYS.keys()
+_ALL_KEYS = {key for spellings in SPELLINGS.values() for key in spellings} | SETTING_KEYS.keys()
 
 # How surely a header means a field. Of two columns for one field, the surer is read.
 ALIAS, OWN_NAME, CHOSEN = range(3)
 
 
-class Vocabulary:
-    """Our names for columns, with the user's own: `{"due": "ETD", "slots.id": "Cell"}`."""
+class Match(NamedTuple):
+    field: str
+    sureness: int
+    unit: str
 
-    def __init__(self, columns: Mapping[str, str]) -> None:
-        self._chosen: dict[tuple[str, str], tuple[str, str]] = {}
-        for name, header in columns.items():
-            prefix, _, key = name.rpartition(".")
-            key = split_label(key).key
-            tables = [
-                t for t, known in _FIELD_OF.items() if key in known and fold(prefix) in ("", t)
-            ]
-            if not tables:
-                known = sorted({field for fields in FIELDS.values() for field in fields})
-                hint = suggest(name, known) or f"; ours are {', '.join(known)}"
-                raise InputError(
-                    f"expected OURS=YOURS, but {shorten(name)} is not ours{hint}", "--column"
-                )
-            self._chosen |= {(table, _FIELD_OF[table][key]): (name, header) for table in tables}
-        self._unused = {name: header for name, header in columns.items() if header}
-        self._own_keys = {split_label(header).key for header in self._unused.values()}
+
+@dataclass
+class _Choice:
+    """One `--column`: our name, the field that it is in each table, and the user's header."""
+
+    name: str
+    fields: dict[str, tuple[str, str]]
+    header: str
+    found: set[str] = field(default_factory=set)
+
+    @property
+    def parts(self) -> list[str]:
+        """The two headers of "Day+Clock"."""
+        parts = [part.strip() for part in self.header.split("+")]
+        is_time = any(name in MOMENTS for name, _ in self.fields.values())
+        return parts if is_time and len(parts) == 2 and all(parts) else []
+
+    @property
+    def is_found(self) -> bool:
+        return self.header in self.found or self.found >= set(self.parts or [self.header])
+
+
+class Vocabulary:
+    """Our names for columns and values, with the user's own.
+
+    `columns` is like `{"due": "ETD", "slots.id": "Cell"}`, and `values` like `{"type.1": "load"}`.
+    """
+
+    def __init__(
+        self, columns: Mapping[str, str | Sequence[str]], values: Mapping[str, Any] | None = None
+    ) -> None:
+        self._choices: list[_Choice] = []
+        self._ignored: set[tuple[str, str]] = set()
+        for name, headers in columns.items():
+            fields = _fields_called(name)
+            for header in headers if isinstance(headers, list | tuple) else [headers]:
+                if header:
+                    self._choices.append(_Choice(name, fields, str(header)))
+                else:
+                    self._ignored |= {(table, ours) for table, (ours, _) in fields.items()}
+        self._own_keys = {
+            split_label(header).key for c in self._choices for header in (c.header, *c.parts)
+        }
+        self._values = dict(values or {})
+        self._unused_values = dict.fromkeys(self._values)
 
     def is_header(self, text: str) -> bool:
         key = split_label(text).key
         return bool(key) and (key in _ALL_KEYS or key in self._own_keys)
 
-    def field_of(self, table: str, header: str) -> tuple[str, int] | None:
-        """Return the field that a header stands for, and how surely."""
-        label = split_label(header)
-        for (owner, chosen), (name, wanted) in self._chosen.items():
-            if owner == table and wanted and _is_meant(wanted, header, label):
-                self._unused.pop(name, None)
-                return chosen, CHOSEN
-        field = _FIELD_OF[table].get("slots" if _NUMBERED_SLOT.fullmatch(label.key) else label.key)
-        is_mass = field == "weight" and label.unit
-        if field is None or is_mass or self._chosen.get((table, field), ("", None))[1] == "":
-            return None
-        return field, OWN_NAME if label.key == field.replace("_", "") else ALIAS
+    def ignores(self, table: str, name: str) -> bool:
+        # Only requests can do without ids, since nothing else needs to name them.
+        return (table, name) in self._ignored and (name != "id" or table == "requests")
 
-    def refuse_unused(self) -> None:
-        for name, header in self._unused.items():
-            raise InputError(f"no table has a column {shorten(header)} for {name}", "--column")
+    def matches(self, table: str, header: str) -> list[Match]:
+        """Return the fields that a header stands for. The user may choose it for several."""
+        label = split_label(header)
+        if not header:
+            return []
+        if chosen := list(dict.fromkeys(self._chosen(table, header, label))):
+            return chosen
+        spellings, unnumbered = SPELLINGS[table], label.key.rstrip("0123456789")
+        is_list = spellings.get(unnumbered, ("",))[0] in LISTS.get(table, ())
+        name, unit = spellings.get(unnumbered if is_list else label.key, ("", ""))
+        is_mass = name == "weight" and label.unit
+        if not name or is_mass or self.ignores(table, name):
+            return []
+        sureness = OWN_NAME if label.key == name.replace("_", "") else ALIAS
+        return [Match(name, sureness, unit or label.unit)]
+
+    def _chosen(self, table: str, header: str, label: Label) -> Iterator[Match]:
+        for choice in self._choices:
+            for wanted in (choice.header, *choice.parts) if table in choice.fields else ():
+                if _is_meant(wanted, header, label):
+                    choice.found.add(wanted)
+                    name, unit = choice.fields[table]
+                    yield Match(name, CHOSEN, unit or label.unit)
+
+    def codes(self, table: str, name: str, header: str) -> dict[str, str]:
+        """Return what the user's values in one column stand for, by their folded text."""
+        codes = {}
+        for key, ours in self._values.items():
+            prefix, _, rest = key.partition(".")
+            texts = (key, rest) if table_named(prefix) == table else (key,)
+            for column, theirs in (split for text in texts for split in _splits(text)):
+                called = SPELLINGS[table].get(split_label(column).key, ("",))[0]
+                if called == name or (header and fold(column) == fold(header)):
+                    self._unused_values.pop(key, None)
+                    codes[fold(theirs)] = str(ours)
+                    break
+        return codes
+
+    def report_unused(self, problems: Problems) -> None:
+        for choice in self._choices:
+            if not choice.is_found:
+                cause = f"no table has a column {shorten(choice.header)} for {choice.name}"
+                problems.add_alone("--column", cause)
+        for key in () if problems else self._unused_values:
+            cause = f"expected COLUMN.YOURS=OURS, but {shorten(key)} names no column that is read"
+            problems.add_alone("--value", cause)
+
+
+def _fields_called(name: str) -> dict[str, tuple[str, str]]:
+    """Return, for each table that has a column of this name, its field and any unit."""
+    prefix, _, rest = name.rpartition(".")
+    key, unit = split_label(rest)
+    fields = {
+        table: (spellings[key][0], spellings[key][1] or unit)
+        for table, spellings in SPELLINGS.items()
+        if key in spellings and (not prefix or table_named(prefix) == table)
+    }
+    if not fields:
+        tables = [table for table in FIELDS if table == table_named(prefix)] or list(FIELDS)
+        known = list(dict.fromkeys(whole_field(each) for t in tables for each in FIELDS[t]))
+        hint = suggest(rest, known) if key not in _ALL_KEYS else ""
+        cause = f"{shorten(name)} is not ours{hint or '; ours are ' + ', '.join(known)}"
+        raise InputError(f"expected OURS=YOURS, but {cause}", "--column")
+    return fields
+
+
+def _splits(text: str) -> Iterator[tuple[str, str]]:
+    """Yield each way to part a column from a value, since both may hold points."""
+    return ((text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == ".")
 
 
 def _is_meant(wanted: str, header: str, label: Label) -> bool:

@@ -16,7 +16,8 @@ from yts_deap._base.documents import naming_source
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._tables.cells.cell import Cell, Unreadable, trim
 from yts_deap._tables.sheets.code_pages import UnknownCodePage, decode
-from yts_deap._tables.sheets.grid import Grid, check_length, check_size, warn
+from yts_deap._tables.sheets.grid import Grid, check_length, check_size
+from yts_deap._tables.sheets.problems import warn
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n" ])"?[\r\n]', re.IGNORECASE)
@@ -63,9 +64,9 @@ def _reader(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _find_separator(text: str, is_header: Callable[[str], bool]) -> str:
-    """Choose the separator that brings out the most known headers, and then the most numbers."""
+    """Choose the separator that brings out the most known headers, then numbers, and then cells."""
 
-    def score(separator: str) -> tuple[int, int]:
+    def score(separator: str) -> tuple[int, int, int]:
         rows: list[list[str]] = []
         with suppress(csv.Error):
             rows.extend(islice(_reader(text[:_SAMPLE_CHARACTERS], separator), _SAMPLE_ROWS))
@@ -73,6 +74,7 @@ def _find_separator(text: str, is_header: Callable[[str], bool]) -> str:
         return (
             max((sum(map(is_header, row)) for row in split), default=0),
             sum(bool(_NUMBER_LIKE.fullmatch(cell)) for row in split for cell in row),
+            sum(map(len, split)),
         )
 
     return max(_SEPARATORS, key=score)
@@ -110,5 +112,5 @@ def _as_cell(text: str, code_page: UnknownCodePage | None) -> Cell:
         return cell
     cell = trim(cell)
     if cell.startswith("#") and _ERROR_VALUE.fullmatch(cell):
-        return Unreadable(f"holds the spreadsheet error {shorten(cell)}")
+        return Unreadable(f"holds the spreadsheet error {shorten(cell)}", cell)
     return unguard_text(cell)

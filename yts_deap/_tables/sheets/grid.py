@@ -1,13 +1,12 @@
-"""The cells of one sheet or file, and the problems found in them."""
+"""The cells of one sheet or file."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem
-from yts_deap._tables.cells.cell import AmbiguityError, Cell
+from yts_deap._base.errors import InputError
+from yts_deap._tables.cells.cell import Cell
 
 # Enough for the largest matrix, with its labels and a margin.
 MAX_CELLS = 10_000_000
@@ -76,28 +75,3 @@ def check_length(filled_rows: int, limit: int, source: str) -> None:
 def column_letters(column: int) -> str:
     before, letter = divmod(column, 26)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + letter)
-
-
-def warn(source: str, message: str) -> None:
-    warnings.warn(f"{source}: {message}", stacklevel=2)
-
-
-class Problems:
-    """Collects faults, so that one run reports several."""
-
-    def __init__(self) -> None:
-        self._found: list[Problem] = []
-        self._said: set[str] = set()
-
-    def add(self, place: str, cause: object) -> None:
-        if isinstance(cause, AmbiguityError):
-            if cause.option in self._said:
-                return
-            self._said.add(cause.option)
-        self._found.append(Problem((), f"{place}: {cause}"))
-        if len(self._found) > MAX_PROBLEMS_SHOWN:
-            self.raise_any()
-
-    def raise_any(self) -> None:
-        if self._found:
-            raise InputError(self._found)

@@ -13,7 +13,7 @@ from typing import Any
 from yts_deap._base.disk import read_bytes
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import MAX_FILE_BYTES
-from yts_deap._tables.cells.cell import Cell, PaddedNumber, trim
+from yts_deap._tables.cells.cell import Cell, PaddedNumber, ShownTime, trim
 from yts_deap._tables.sheets.grid import Grid, Span, check_length
 from yts_deap._tables.sheets.workbook_scan import error_cell, scan_ods, scan_xlsx
 
@@ -131,11 +131,14 @@ class _OldBook:
             return error_cell(xlrd.error_text_from_code.get(cell.value, "#"))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
-        if cell.ctype == xlrd.XL_CELL_NUMBER:
-            style = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
-            return PaddedNumber.shown_as(cell.value, getattr(style, "format_str", None) or "")
-        if cell.ctype != xlrd.XL_CELL_DATE:
+        if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             return cell.value
+        style = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)
+        number_format = getattr(style, "format_str", None) or ""
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            return PaddedNumber.shown_as(cell.value, number_format)
+        if (shown := ShownTime.shown_as(cell.value, number_format)) is not None:
+            return shown
         if cell.value < 366:
             return timedelta(seconds=round(cell.value * 86400, 3))
         return xlrd.xldate_as_datetime(cell.value, self._book.datemode)

@@ -1,8 +1,8 @@
 """Find what the workbook library does not tell.
 
 It returns error cells and formulas that were never calculated as empty, which would read as "no
-due time"; it drops the zeros of an id formatted as 007; and it allocates the whole rectangle
-up to the farthest cell. So the XML is scanned first, for those things only.
+due time"; it drops the zeros of an id formatted as 007, and how a time is shown; and it allocates
+the whole rectangle up to the farthest cell. So the XML is scanned first, for those things only.
 """
 
 from __future__ import annotations
@@ -15,13 +15,22 @@ from functools import cache
 from io import BytesIO
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from yts_deap._tables.cells.cell import ZEROS, Cell, PaddedNumber, Unreadable
+from yts_deap._tables.cells.cell import (
+    TWO_PART_TIME,
+    ZEROS,
+    Cell,
+    PaddedNumber,
+    ShownTime,
+    Unreadable,
+)
 from yts_deap._tables.sheets.grid import Span, check_length, check_size
 
 _UNCALCULATED = Unreadable(
     "holds a formula with no saved result; recalculate the workbook in a spreadsheet and save it"
 )
 _PADDED = re.compile(r"0\d+")
+_BUILT_IN_FORMATS = {"20": "h:mm", "45": "mm:ss", "47": "mm:ss.0"}
+_ODS_TIME = re.compile(r"PT(\d{1,4})H(\d\d)M00S")
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
 
 
@@ -42,7 +51,7 @@ class Scan:
 
 
 def error_cell(text: str) -> Unreadable:
-    return Unreadable(f"holds the spreadsheet error {text[:20]!r}")
+    return Unreadable(f"holds the spreadsheet error {text[:20]!r}", text)
 
 
 def _local(name: str) -> str:
@@ -67,7 +76,7 @@ def _column_number(letters: str) -> int:
 
 def scan_xlsx(parts: Mapping[str, bytes], sheet: str, most_rows: int, source: str) -> Scan:
     book = fromstring(parts["xl/workbook.xml"])
-    padded = _zero_padded_styles(parts.get("xl/styles.xml"))
+    formats = _telling_formats(parts.get("xl/styles.xml"))
     scan = Scan(source)
     formulas: dict[tuple[int, int], str | None] = {}
     row = filled = 0
@@ -89,8 +98,11 @@ def scan_xlsx(parts: Mapping[str, bytes], sheet: str, most_rows: int, source: st
                 scan.cells[at] = error_cell(value or "")
             elif "f" in content and not value and not (kind == "str" and "v" in content):
                 scan.cells[at] = _UNCALCULATED
-            elif kind == "n" and cell.get("s") in padded and value and value.isdecimal():
-                scan.cells[at] = PaddedNumber.shown_as(float(value), padded[cell.attrib["s"]])
+            elif kind == "n" and value and (code := formats.get(cell.get("s", ""))):
+                if ZEROS.fullmatch(code) and value.isdecimal():
+                    scan.cells[at] = PaddedNumber.shown_as(float(value), code)
+                elif (shown := ShownTime.shown_as(float(value), code)) is not None:
+                    scan.cells[at] = shown
             if "f" in content:
                 formulas[at] = value
     # Programs that cannot calculate save 0 for every formula, and ask Excel to do it on opening.
@@ -108,16 +120,16 @@ def _sheet_part(parts: Mapping[str, bytes], book: Element, sheet: str) -> str:
     return posixpath.normpath(posixpath.join(folder, target)).lstrip("/").lower()
 
 
-def _zero_padded_styles(xml: bytes | None) -> dict[str, str]:
+def _telling_formats(xml: bytes | None) -> dict[str, str]:
     if xml is None:
         return {}
     styles = fromstring(xml)
-    codes = {
-        entry.get("numFmtId"): code
+    codes = _BUILT_IN_FORMATS | {
+        entry.get("numFmtId", ""): code
         for entry in styles.iterfind("{*}numFmts/{*}numFmt")
-        if ZEROS.fullmatch(code := entry.get("formatCode", ""))
+        if ZEROS.fullmatch(code := entry.get("formatCode", "")) or TWO_PART_TIME.fullmatch(code)
     }
-    formats = (style.get("numFmtId") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    formats = (style.get("numFmtId", "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
     return {str(index): codes[key] for index, key in enumerate(formats) if key in codes}
 
 
@@ -155,6 +167,11 @@ def _scan_ods_row(line: Element, rows: range, scan: Scan) -> None:
             mended = _UNCALCULATED
         elif facts.get("value-type") == "float" and _PADDED.fullmatch(text):
             mended = PaddedNumber.shown_as(float(facts["value"]), "0" * len(text))
+        elif text.count(":") == 1 and (clock := _ODS_TIME.fullmatch(facts.get("time-value", ""))):
+            hours, minutes = map(int, clock.groups())
+            is_in_hours = re.fullmatch(f"0*{hours}:{minutes:02}", text)
+            days = (hours * 60 + minutes) / 1440
+            mended = ShownTime.shown_as(days, "h:mm" if is_in_hours else "mm:ss")
         if mended is not None:
             scan.cells |= {(down, across): mended for down in rows for across in columns}
         height, width = (int(facts.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))

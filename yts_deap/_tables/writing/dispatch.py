@@ -1,82 +1,122 @@
-"""A schedule as the list of jobs that each truck is given."""
+"""A schedule as the list of jobs that each truck, and each crane, is given."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Callable
 from pathlib import Path
 
-from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import Trip, trips_by_truck
+from yts_deap._tables.cells.names import place_text, write_plain_name
 from yts_deap._tables.cells.timeline import Timeline
+from yts_deap._tables.schema.dispatch import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
 from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
+from yts_deap._tables.writing.crane_lists import crane_sheets
 
-_MOST_TRUCK_SHEETS = 200
-_NOT_IN_SHEET_NAMES = re.compile(r"[^\w .+=<>$#-]|_x")
+_MOST_SHEETS = 200
+_Columns = dict[str, Callable[[Trip], Value]]
 
 
 def dispatch_lists(schedule: Schedule, instance: Instance) -> tuple[list[str], dict[str, Rows]]:
     """Return the headers, and each truck's rows."""
-    timeline = Timeline(instance.time_origin)
-    headers = [
-        *("truck", "stop", "request", "type", "origin", "destination", "slot"),
-        *(name + timeline.unit for name in ("earliest", "start", "completion", "due")),
-        *("delay [s]", "empty travel [s]", "waiting [s]", "loaded travel [s]"),
-    ]
+    return _lists(trips_by_truck(schedule, instance), _columns(instance, str), str)
 
-    def row(truck: str, number: int, job: Trip) -> list[Value]:
-        stop, request = job.stop, job.request
-        times = (request.earliest, stop.start, stop.completion, request.due)
-        spans = (stop.delay, stop.empty_travel, job.waiting, stop.loaded_travel)
-        return [
-            *(truck, number, request.id, request.type),
-            *(_place_text(request.origin), _place_text(job.destination), stop.slot),
-            *(None if seconds is None else timeline.shown(seconds) for seconds in times),
-            *(round(seconds, 3) for seconds in spans),
+
+def _lists(
+    trips: dict[str, list[Trip]], columns: _Columns, name: Callable[[str], str]
+) -> tuple[list[str], dict[str, Rows]]:
+    return ["truck", "stop", *columns], {
+        truck: [
+            [name(truck), number, *(cell(trip) for cell in columns.values())]
+            for number, trip in enumerate(route, start=1)
         ]
-
-    return headers, {
-        truck: [row(truck, number, job) for number, job in enumerate(jobs, start=1)]
-        for truck, jobs in trips_by_truck(schedule, instance).items()
+        for truck, route in trips.items()
     }
 
 
-def _place_text(place: Place) -> str:
-    return place if isinstance(place, str) else f"({place[0]:.10g}, {place[1]:.10g})"
+def _columns(instance: Instance, name: Callable[[str], str]) -> _Columns:
+    timeline = Timeline(instance.time_origin)
+    unit, shown = timeline.unit, timeline.shown
+    stacks: _Columns = {
+        "tier": lambda trip: trip.stop.tier,
+        "rehandle": lambda trip: "yes" if trip.stop.is_rehandle else None,
+    }
+    set_down: _Columns = {f"set-down{unit}": lambda trip: shown(trip.stop.set_down)}
+    queues: _Columns = {
+        "origin queueing [s]": lambda trip: round(trip.origin_queueing, 3),
+        "destination queueing [s]": lambda trip: round(trip.destination_queueing, 3),
+    }
+    return {
+        "request": lambda trip: name(trip.request.id),
+        "type": lambda trip: trip.request.type,
+        "origin": lambda trip: place_text(trip.request.origin),
+        "destination": lambda trip: place_text(trip.destination),
+        "slot": lambda trip: trip.stop.slot and name(trip.stop.slot),
+        **(stacks if instance.has_stacks else {}),
+        f"earliest{unit}": lambda trip: shown(trip.request.earliest),
+        f"start{unit}": lambda trip: shown(trip.stop.start),
+        **(set_down if instance.is_coupled else {}),
+        f"completion{unit}": lambda trip: shown(trip.stop.completion),
+        f"due{unit}": lambda trip: None if trip.request.due is None else shown(trip.request.due),
+        "delay [s]": lambda trip: round(trip.stop.delay, 3),
+        "empty travel [s]": lambda trip: round(trip.stop.empty_travel, 3),
+        "waiting [s]": lambda trip: round(trip.waiting, 3),
+        "loaded travel [s]": lambda trip: round(trip.stop.loaded_travel, 3),
+        **(queues if instance.cranes else {}),
+    }
 
 
 def write_dispatch(schedule: Schedule, instance: Instance, path: Path) -> None:
     """Write the dispatch lists as CSV or, by the suffix, as a workbook."""
-    headers, lists = dispatch_lists(schedule, instance)
+    trips, columns = trips_by_truck(schedule, instance), _columns(instance, write_plain_name)
+    if instance.is_coupled and instance.time_origin:
+        # Clock times show neither the day, nor who came first within a second.
+        columns["exact start [s]"] = lambda trip: round(trip.stop.start, 6)
+        columns["exact set-down [s]"] = lambda trip: round(trip.stop.set_down, 6)
+    headers, lists = _lists(trips, columns, write_plain_name)
     everything = [headers, *(row for rows in lists.values() for row in rows)]
     if path.suffix.lower() == ".csv":
         write_csv(everything, path)
         return
-    sheets: dict[str, Rows] = {"dispatch": everything, "summary": _summary(schedule)}
-    if len(lists) <= _MOST_TRUCK_SHEETS:
-        for number, (truck, rows) in enumerate(lists.items(), start=1):
-            name = f"truck {_NOT_IN_SHEET_NAMES.sub('-', truck)[:18]}"
-            is_taken = name.lower() in map(str.lower, sheets)
-            sheets[f"{name} ({number})" if is_taken else name] = [headers, *rows]
+    sheets: dict[str, Rows] = {DISPATCH_SHEET: everything, OVERVIEWS["truck"]: _summary(schedule)}
+    if instance.is_coupled:
+        sheets["terms"] = _terms(schedule)
+    if len(lists) <= _MOST_SHEETS:
+        names = sheet_names("truck", lists)
+        sheets |= {names[truck]: [headers, *rows] for truck, rows in lists.items()}
+    if instance.cranes:
+        overview, work_lists = crane_sheets(trips, instance)
+        sheets |= {OVERVIEWS["crane"]: overview}
+        sheets |= work_lists if len(work_lists) <= _MOST_SHEETS else {}
     write_workbook(sheets, path)
 
 
 def _summary(schedule: Schedule) -> Rows:
     rows: list[list[Value]] = [
         [
-            route.truck,
+            write_plain_name(route.truck),
             len(route.stops),
             route.late_requests,
             round(route.delay, 3),
             round(route.travel, 3),
+            None,
+            checksum((stop.request, stop.slot) for stop in route.stops),
         ]
         for route in schedule.routes
     ]
     count = sum(len(route.stops) for route in schedule.routes)
     delay, travel = round(schedule.total_delay, 3), round(schedule.total_travel, 3)
     return [
-        ("truck", "requests", "late", "delay [s]", "travel [s]", "objective"),
+        ("truck", "requests", "late", "delay [s]", "travel [s]", "objective", "checksum"),
         *rows,
         ("all trucks", count, schedule.late_requests, delay, travel, schedule.objective),
     ]
+
+
+def _terms(schedule: Schedule) -> Rows:
+    rows = (
+        (term, round(schedule.terms[term], 3), schedule.weights[term], round(cost, 3))
+        for term, cost in schedule.costs.items()
+    )
+    return [("term", "value", "weight", "cost"), *rows]

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from yts_deap._base.errors import InputError
+from yts_deap._base.limits import NO_ROAD
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import MatrixTravel, Request, Slot, Truck
+from yts_deap._model.parts import Crane, MatrixTravel, Request, Slot, Truck
 from yts_deap._tables.cells.names import write_list, write_name
 from yts_deap._tables.cells.timeline import Timeline
-from yts_deap._tables.schema.layout import TABLES_FORMAT, TABLES_VERSION, table_files
-from yts_deap._tables.schema.vocabulary import PLACES, TIMES
+from yts_deap._tables.schema.fields import DURATIONS, PLACES, QUAY_END, TIMES
+from yts_deap._tables.schema.layout import LEAVES_LAST, TABLES_FORMAT, table_files
 from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
 
 _Column = tuple[str, Sequence[Value]]
+_WRITTEN_IF_USED = ("origin_handover", "destination_handover", "leaves", "until")
+_WRITTEN_ELSEWHERE = ("contents", "sequence")
 _LAST_CLOCK_TIME = timedelta(hours=9_999)
 
 
@@ -42,9 +46,13 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
     if not _keeps_every_time(timeline, instance):
         timeline = Timeline(None)
     tables = {
-        "requests": _rows(Request, instance.requests, timeline),
+        "requests": _rows(Request, instance.requests, timeline, _step_columns(instance)),
         "slots": _rows(Slot, instance.slots, timeline),
     }
+    if instance.cranes:
+        tables["cranes"] = _rows(Crane, instance.cranes, timeline)
+    if any(slot.contents for slot in instance.slots):
+        tables["stock"] = _stock(instance)
     is_counted = all(truck == Truck(id=str(n)) for n, truck in enumerate(instance.trucks, start=1))
     if not is_counted:
         tables["trucks"] = _rows(Truck, instance.trucks, timeline)
@@ -53,7 +61,10 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         tables["locations"] = [("id", "x [m]", "y [m]"), *points]
     if isinstance(instance.travel, MatrixTravel):
         names = [write_name(name) for name in instance.travel.locations]
-        lines = zip(names, instance.travel.times.tolist(), strict=True)
+        times = instance.travel.times.astype(object)
+        # The first version of the format has no word for it.
+        times[(times == NO_ROAD) & (instance.format_version > 1)] = "inf"
+        lines = zip(names, times.tolist(), strict=True)
         tables["times"] = [("from \\ to [s]", *names), *((name, *line) for name, line in lines)]
     tables["settings"] = [("setting", "value"), *_settings(instance, is_counted)]
     return tables
@@ -61,12 +72,14 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
 
 def _settings(instance: Instance, is_counted: bool) -> Iterator[tuple[str, Value]]:
     yield "format", TABLES_FORMAT
-    yield "version", TABLES_VERSION
+    yield "version", instance.format_version
     yield "name", write_name(instance.name)
     if is_counted:
         yield "trucks", len(instance.trucks)
-    yield "delay weight", instance.weights.delay
-    yield "travel weight", instance.weights.travel
+    changed = instance.weights.model_dump(exclude_defaults=True)
+    for term, weight in instance.weights.to_dict().items():
+        if term in ("delay", "travel", *changed):
+            yield f"{term} weight", weight
     if not isinstance(instance.travel, MatrixTravel):
         yield "metric", instance.travel.metric
         yield "speed [m/s]", instance.travel.speed
@@ -90,28 +103,65 @@ def _keeps_every_time(timeline: Timeline, instance: Instance) -> bool:
             is_readable = isinstance(moment, datetime) and 1900 < moment.year < 9999
         return is_readable and (moment - origin).total_seconds() == seconds
 
-    parts = (*instance.requests, *instance.slots, *instance.trucks)
+    parts = (*instance.requests, *instance.slots, *instance.trucks, *instance.cranes)
     times = {getattr(part, field, None) for part in parts for field in TIMES}
     return all(is_kept(seconds) for seconds in times if seconds is not None)
 
 
-def _rows(kind: type[Request | Slot | Truck], parts: Sequence[Any], timeline: Timeline) -> Rows:
+def _rows(
+    kind: type[Request | Slot | Truck | Crane],
+    parts: Sequence[Any],
+    timeline: Timeline,
+    more: Iterable[_Column] = (),
+) -> Rows:
     columns: list[_Column] = []
     for field, info in kind.model_fields.items():
         values = [getattr(part, field) for part in parts]
+        is_unused = field in _WRITTEN_IF_USED and all(value is None for value in values)
+        if is_unused or field in _WRITTEN_ELSEWHERE:
+            continue
         if field in PLACES:
             columns += _place_columns(field, values)
-        elif field == "slots":
-            columns += _list_columns(values)
+        elif field in ("slots", "places"):
+            columns += _list_columns(field, values)
         elif field in TIMES:
             columns.append((field + timeline.unit, _each(timeline.moment, values)))
         elif field in ("id", "type"):
             columns.append((field, _each(write_name, values)))
+        elif field == "leaves":
+            columns.append((_leaves_header(values), values))
         else:
             given = [None if value == info.default else value for value in values]
-            columns.append((field + " [s]" * (field == "handling"), given))
-    headers, cells = zip(*columns, strict=True)
+            columns.append((field.replace("_", " ") + " [s]" * (field in DURATIONS), given))
+    headers, cells = zip(*columns, *more, strict=True)
     return [headers, *zip(*cells, strict=True)]
+
+
+def _step_columns(instance: Instance) -> Iterator[_Column]:
+    """Yield each request's step: as `sequence` at its quay end, and otherwise by its end."""
+    requests = {request.id: request for request in instance.requests}
+    steps: dict[str, dict[str, int]] = defaultdict(dict)
+    for crane in instance.cranes:
+        for step, name in enumerate(crane.sequence, start=1):
+            end = "origin" if instance.crane_at(requests[name].origin) is crane else "destination"
+            is_quay = QUAY_END.get(requests[name].type) == end
+            steps["sequence" if is_quay else f"{end} sequence"][name] = step
+    for header in sorted(steps, reverse=True):
+        yield header, [steps[header].get(name) for name in requests]
+
+
+def _stock(instance: Instance) -> Rows:
+    rows = [
+        (write_name(slot.id), tier, None if leaves == LEAVES_LAST else leaves)
+        for slot in instance.slots
+        for tier, leaves in enumerate(slot.contents, start=1)
+    ]
+    return [("slot", "tier", _leaves_header(row[2] for row in rows)), *rows]
+
+
+def _leaves_header(values: Iterable[float | None]) -> str:
+    """A rank has no unit, but without one, twelve digits could be taken for a date."""
+    return "leaves [s]" if any(value and value >= 1e11 for value in values) else "leaves"
 
 
 def _each(convert: Callable[[Any], Value], values: Sequence[Any]) -> list[Value]:
@@ -126,8 +176,8 @@ def _place_columns(field: str, places: Sequence[Any]) -> Iterator[_Column]:
         yield f"{field} {name} [m]", [p[axis] if isinstance(p, tuple) else None for p in places]
 
 
-def _list_columns(lists: Sequence[Sequence[str] | None]) -> Iterator[_Column]:
+def _list_columns(field: str, lists: Sequence[Sequence[str] | None]) -> Iterator[_Column]:
     cells = [list(write_list(names)) if names else [] for names in lists]
     for index in range(max([1, *map(len, cells)])):
-        header = f"slots {index + 1}" if index else "slots"
+        header = f"{field} {index + 1}" if index else field
         yield header, [row[index] if index < len(row) else None for row in cells]

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from yts_deap._base.errors import shorten, suggest
 from yts_deap._tables.cells.cell import Cell, Unreadable
 from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.cells.names import TOTAL
-from yts_deap._tables.reading.shapes import join_second_header, turned_slots
-from yts_deap._tables.schema.vocabulary import FIELDS, REQUIRED, Vocabulary
-from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid, Problems, column_letters, warn
+from yts_deap._tables.cells.times import looks_like_a_day
+from yts_deap._tables.finding.shapes import join_second_header, turned_slots
+from yts_deap._tables.schema.fields import FIELDS, LISTS, MOMENTS, whole_field
+from yts_deap._tables.schema.layout import MATRICES
+from yts_deap._tables.schema.vocabulary import CHOSEN, Match, Vocabulary
+from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid, column_letters
+from yts_deap._tables.sheets.problems import Problems, warn
 
 _WIDEST_HEADER = 2_000
 
@@ -20,12 +24,25 @@ class Column(NamedTuple):
     position: int
     header: str
     unit: str
+    codes: Mapping[str, str]
 
 
 class Table:
-    """The data rows of a grid, and the columns of each field. Only `slots` can have several."""
+    """The data rows of a grid, and the columns of each field.
 
-    def __init__(self, name: str, grid: Grid, vocabulary: Vocabulary, problems: Problems) -> None:
+    A list may have several columns, and a time two: its date, and then its clock time. `beside`
+    holds all tables of the instance, since they decide what this one may leave out.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        grid: Grid,
+        vocabulary: Vocabulary,
+        problems: Problems,
+        beside: Mapping[str, Grid],
+    ) -> None:
+        self.is_numbered = name == "requests" and vocabulary.ignores(name, "id")
         self.name, self.grid = name, grid
         self.columns: dict[str, list[Column]] = {}
         self.rows: list[int] = []
@@ -35,10 +52,14 @@ class Table:
         filled = self.grid.filled_rows()
 
         def fields_in(row: int) -> int:
-            found = (vocabulary.field_of(name, text) for text in self._texts(row) if text)
-            return len({match[0] for match in found if match})
+            return len({m.field for t in self._texts(row) for m in vocabulary.matches(name, t)})
 
         top = max(filled[:HEADER_WITHIN], key=fields_in)
+        if fields_in(top) < 2:
+            # With hardly a header known, a title still shows by being narrow.
+            widths = {row: len(self.grid.filled_columns(row)) for row in filled[:HEADER_WITHIN]}
+            wide = next(row for row, width in widths.items() if 2 * width > max(widths.values()))
+            top = top if fields_in(top) and top <= wide + 1 else wide
         headers = self._texts(top)
         self.rows = [
             row for row in filled if row > top and self.grid.rows[row] != self.grid.rows[top]
@@ -46,11 +67,17 @@ class Table:
         if self.rows and (joined := join_second_header(headers, self._texts(self.rows[0]))):
             headers = joined
             del self.rows[0]
-        ignored = self._match(headers, top, vocabulary, problems)
+        self.headers = headers
+        matches = _in_context(name, [vocabulary.matches(name, text) for text in headers], beside)
+        ignored = self._match(headers, matches, top, vocabulary, problems)
+        self.required = self._required(beside)
         self._check_required(headers, top, problems)
         self._check_unnamed(headers, ignored, problems)
         self._check_shifted(len(self.grid.rows[top]), problems)
         self._drop_totals()
+
+    def has(self, field: str) -> bool:
+        return any(field + axis in self.columns for axis in ("", "_x", "_y"))
 
     def place(self, row: int, field: str | None = None, column: Column | None = None) -> str:
         found = self.columns.get(field or "") or self.columns.get(f"{field}_x")
@@ -73,30 +100,50 @@ class Table:
         return ["?" if isinstance(cell, Unreadable) else str(cell) for cell in cells]
 
     def _match(
-        self, headers: list[str], top: int, vocabulary: Vocabulary, problems: Problems
+        self,
+        headers: list[str],
+        matches: list[list[Match]],
+        top: int,
+        vocabulary: Vocabulary,
+        problems: Problems,
     ) -> list[str]:
         """Fill `columns`, and return a description of each named column that is left over."""
-        matches = [vocabulary.field_of(self.name, header) if header else None for header in headers]
-        if self.name in ("locations", "slots"):
-            matches = _with_location_as_name(matches)
-        surest = dict(sorted(filter(None, matches)))
+        surest = dict(sorted(match[:2] for found in matches for match in found))
+        lists = LISTS.get(self.name, ())
         ignored = []
-        for position, (header, match) in enumerate(zip(headers, matches, strict=True)):
-            if match and (match[1] == surest[match[0]] or match[0] == "slots"):
-                column = Column(position, header, split_label(header).unit)
-                self.columns.setdefault(match[0], []).append(column)
-            elif header:
+        for position, (header, found) in enumerate(zip(headers, matches, strict=True)):
+            kept = {m.field: m for m in found if m.sureness == surest[m.field] or m.field in lists}
+            for field, _, unit in kept.values():
+                column = Column(position, header, unit, vocabulary.codes(self.name, field, header))
+                self.columns.setdefault(field, []).append(column)
+            if header and not kept:
                 ignored.append(position)
         for field, (first, *others) in self.columns.items():
-            if others and field != "slots":
-                problems.add(
+            if others and field not in lists and not (field in MOMENTS and self._pair_up(field)):
+                problems.add_alone(
                     self.grid.place(top, others[0].position),
                     f"both {shorten(first.header)} in column {column_letters(first.position)} and "
                     f"{shorten(others[0].header)} would be {field}; rename one, or choose with "
                     f"--column {self.name}.{field}=HEADER",
                 )
-        missing = [field for field in FIELDS[self.name] if field.split("_")[0] not in self._given()]
+        missing = [field for field in FIELDS[self.name] if not self.has(whole_field(field))]
         return [self._describe(top, at, headers[at], missing) for at in ignored]
+
+    def _pair_up(self, field: str) -> bool:
+        """Say whether a time's columns are a date and a clock time, and put the date first."""
+        columns = self.columns[field]
+        days = [column for column in columns if looks_like_a_day(self._first_cell(column))]
+        if not any(self._first_cell(column) != "" for column in columns):
+            del columns[1:]
+            return True
+        if len(columns) != 2 or len(days) != 1:
+            return False
+        columns.sort(key=lambda column: column is not days[0])
+        return True
+
+    def _first_cell(self, column: Column) -> Cell:
+        cells = (self.grid.cell(row, column.position) for row in self.rows)
+        return next((cell for cell in cells if cell != ""), "")
 
     def _describe(self, top: int, position: int, header: str, missing: list[str]) -> str:
         cell = self.grid.cell(top, position)
@@ -106,19 +153,37 @@ class Table:
         hint = "" if key in missing else suggest(key, missing).removeprefix("; ")
         return f"{shorten(header)} ({hint})" if hint else shorten(header)
 
-    def _given(self) -> set[str]:
-        return {field.split("_")[0] for field in self.columns}
+    def _required(self, beside: Mapping[str, Grid]) -> list[str]:
+        """Return the fields that no row may leave empty."""
+        has_matrix = bool(beside.keys() & MATRICES)
+        if self.name == "stock":
+            return ["slot", "tier"] if self.has("tier") else ["slot"]
+        if self.name == "locations" and not has_matrix:
+            return ["id", "location"]
+        # Without that column, a slot is at the place of its own name.
+        if self.name == "slots" and (
+            self.has("location") or not (has_matrix or "locations" in beside)
+        ):
+            return ["id", "location"]
+        return ["id"]
 
     def _check_required(self, headers: list[str], top: int, problems: Problems) -> None:
-        lacking = [field for field in REQUIRED[self.name] if field not in self._given()]
+        needed = self.required[self.is_numbered :]
+        if self.name == "requests" and self.has("origin"):
+            needed += [] if self.has("destination") else ["type"]
+        elif self.name == "requests":
+            needed += ["type", "quay"] if self.has("quay") or self.has("yard") else ["origin"]
+        lacking = [field for field in needed if not self.has(field)]
         for field in self.columns:
             if field.endswith(("_x", "_y")):
                 lacking += sorted({field[:-1] + axis for axis in "xy"} - self.columns.keys())
-        for field in lacking:
-            problems.add(
+        if lacking:
+            options = " ".join(f"--column {self.name}.{field}=HEADER" for field in lacking)
+            other_way = " (or quay, yard and type)" if "origin" in lacking else ""
+            problems.add_alone(
                 self.grid.place(top),
-                f"no column for {field} among {shorten([h for h in headers if h], 150)}; "
-                f"name yours with --column {self.name}.{field}=HEADER",
+                f"no column for {' or '.join(lacking)} among "
+                f"{shorten([h for h in headers if h], 150)}; name yours with {options}{other_way}",
             )
 
     def _check_unnamed(self, headers: list[str], ignored: list[str], problems: Problems) -> None:
@@ -129,10 +194,10 @@ class Table:
             for position, cell in enumerate(self.grid.rows[row]):
                 if cell != "" and (position > last_named or not headers[position]):
                     first_row.setdefault(position, row)
-        slots = self.columns.get("slots", [])
+        slots = self.columns.get(LISTS.get(self.name, ("",))[0], [])
         for position, row in sorted(first_row.items()):
             if slots and any(column.position == position - 1 for column in reversed(slots)):
-                slots.append(Column(position, "", ""))
+                slots.append(Column(position, "", "", slots[0].codes))
             elif position >= len(headers) and self.grid.separator and self.columns:
                 cause = (
                     f"has no header; does a cell with {self.grid.separator!r} in it lack quotes?"
@@ -162,17 +227,34 @@ class Table:
             return
         last = self.rows[-1]
         label = self.grid.cell(last, self.grid.filled_columns(last)[0])
-        needed = [c for field in ("type", "location") for c in self.columns.get(field, ())]
+        needed = [
+            c
+            for field in ("type", "location", "origin", "slot")
+            for c in self.columns.get(field, ())
+        ]
         has_no_data = all(self.grid.cell(last, c.position) in ("", label) for c in needed)
         if isinstance(label, str) and TOTAL.fullmatch(label) and has_no_data:
             warn(self.grid.place(self.rows.pop()), "ignored the row of totals")
 
 
-def _with_location_as_name(
-    matches: list[tuple[str, int] | None],
-) -> list[tuple[str, int] | None]:
-    """In a table headed "location, x, y", the first column holds names, not coordinates."""
-    fields = {match[0] for match in matches if match}
-    if "id" in fields or "location_x" not in fields:
-        return matches
-    return [("id", match[1]) if match and match[0] == "location" else match for match in matches]
+def _in_context(
+    table: str, matches: list[list[Match]], beside: Mapping[str, Grid]
+) -> list[list[Match]]:
+    """Correct what single headers suggest by the rest of the table."""
+    fields = {match.field for found in matches for match in found}
+    unmeant: set[str] = set()
+    if table == "requests" and fields & {"origin", "origin_x"}:
+        unmeant = {"quay", "yard"}
+    elif table == "locations" and "slots" in beside:
+        # Where one sheet is both tables, its capacity is room for containers.
+        unmeant = {"crane_capacity"} if beside["slots"].source == beside[table].source else set()
+    # In a table headed "location, x, y", the first column holds names, not coordinates.
+    is_name = table in ("locations", "slots") and "id" not in fields and "location_x" in fields
+    return [
+        [
+            match._replace(field="id") if is_name and match.field == "location" else match
+            for match in found
+            if match.sureness == CHOSEN or whole_field(match.field) not in unmeant
+        ]
+        for found in matches
+    ]

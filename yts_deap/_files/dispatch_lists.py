@@ -1,0 +1,76 @@
+"""Give the routes of a dispatch list their times."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from yts_deap._base.errors import SolutionError, shorten
+from yts_deap._individuals.route import RouteIndividual
+from yts_deap._model.instance import Instance
+from yts_deap._model.schedule import Schedule
+from yts_deap._tables.plans.jobs import Job
+from yts_deap._tables.plans.workbook import read_routes
+
+_Routes = Mapping[str, Sequence[Job]]
+_ROUNDING = 1e-3
+
+
+def read_dispatch_list(path: Path, instance: Instance, *, verify: bool) -> Schedule:
+    routes = read_routes(path, instance)
+    jobs = {job.request: job for route in routes.values() for job in route}
+    individual = RouteIndividual._from_ids(
+        instance,
+        [[job.request for job in route] for route in routes.values()],
+        {request: job.slot for request, job in jobs.items() if job.slot is not None},
+    )
+    schedule = individual.to_schedule(instance)
+    if instance.is_coupled:
+        listed = [jobs[request.id] for request in instance.requests]
+        schedule = _in_listed_order(individual, listed, instance, path) or schedule
+        _check_sequences(routes, schedule, verify)
+    return schedule
+
+
+def _in_listed_order(
+    individual: RouteIndividual, jobs: Sequence[Job], instance: Instance, path: Path
+) -> Schedule | None:
+    """Keep the list's order at the cranes, unless after edits first come, first served wins."""
+    times = [(j.start, j.set_down) for j in jobs if j.start is not None and j.set_down is not None]
+    if len(times) < len(jobs):
+        if instance.cranes or instance.has_stacks:
+            cause = "lacks a start or set-down time, so cranes serve first come, first served"
+            warnings.warn(f"{path}: {cause}", stacklevel=1)
+        return None
+    following = individual.clone()
+    following._follow_times(instance, times)
+    schedule = following.to_schedule(instance)
+    listed = {job.request: pair for job, pair in zip(jobs, times, strict=True)}
+    is_unedited = all(
+        max(abs(stop.start - listed[stop.request][0]), abs(stop.set_down - listed[stop.request][1]))
+        <= _ROUNDING
+        for route in schedule.routes
+        for stop in route.stops
+    )
+    if is_unedited or schedule.objective <= individual.to_schedule(instance).objective:
+        return schedule
+    return None
+
+
+def _check_sequences(routes: _Routes, schedule: Schedule, verify: bool) -> None:
+    """Scoring mends routes that no crane's sequence allows, which a planner must be told."""
+    for route in schedule.routes:
+        driven = [stop.request for stop in route.stops]
+        for index, job in enumerate(routes[route.truck]):
+            if driven[index : index + 1] == [job.request]:
+                continue
+            first = f": {shorten(driven[index])} must come first" if driven[index:] else ""
+            cause = (
+                f"{job.row.place()}: the cranes' sequences do not let truck {shorten(route.truck)} "
+                f"take {shorten(job.request)} here{first}"
+            )
+            if verify:
+                raise SolutionError(cause)
+            warnings.warn(f"{cause}; the routes were mended", stacklevel=1)
+            return

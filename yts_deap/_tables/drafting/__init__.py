@@ -1,0 +1,1 @@
+"""Draft a mapping for an export that cannot be read as it is."""

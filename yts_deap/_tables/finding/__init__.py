@@ -1,0 +1,1 @@
+"""Find which sheet holds which table, and which column holds which field."""

@@ -1,0 +1,1 @@
+"""Read back a dispatch list that a planner may have edited."""

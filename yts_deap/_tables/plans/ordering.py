@@ -1,0 +1,173 @@
+"""Decide the order of each truck's jobs, where the rows and the stop numbers may disagree.
+
+A planner moves rows, renumbers stops, overtypes a truck, or sorts the list. The start times still
+show the old order, and so which of the two was changed. Every such decision gives a warning.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from yts_deap._base.errors import shorten
+from yts_deap._tables.plans.jobs import Job
+from yts_deap._tables.sheets.problems import Problems
+
+
+def routes_of(jobs: Sequence[Job], trucks: Sequence[str], notes: Problems) -> dict[str, list[Job]]:
+    rows: dict[str, list[int]] = {truck: [] for truck in trucks}
+    for index, job in enumerate(jobs):
+        rows[job.truck].append(index)
+    runs = _numbered_runs(jobs)
+    strays = _overtyped(jobs, runs) if runs else _strays(jobs, trucks)
+    is_tangled = any(not _rises([jobs[i].stop for i in each]) for each in rows.values())
+    is_sorted = (strays or is_tangled) and _is_sorted(jobs)
+
+    routes = {}
+    for truck, indices in rows.items():
+        route = routes[truck] = [jobs[index] for index in indices]
+        settled = [jobs[index] for index in indices if index not in strays]
+        guests = [index for index in indices if index in strays]
+        if _rises([job.stop for job in route]) or all(job.stop is None for job in route):
+            if guests and not is_sorted and _is_renumbered(route, whole_only=True):
+                cause = f"stands among another truck's rows, but says {shorten(truck)}, so it stays"
+                notes.add(jobs[guests[0]].row.place("truck"), f"{cause} with that truck")
+            continue
+        if not runs and (is_sorted or (_is_renumbered(route) and _keeps_times(settled))):
+            routes[truck] = sorted(route, key=lambda job: (_known(job.stop), _known(job.start)))
+            followed = "the stop numbers"
+        elif guests and not all(_is_appended(jobs, index, strays) for index in guests):
+            routes[truck], followed = _joined(jobs, settled, guests, strays)
+        else:
+            followed = "the rows"
+        cause = f"the rows and stop numbers of truck {shorten(truck)} disagree; followed {followed}"
+        notes.add(route[0].row.place("stop"), cause)
+    return routes
+
+
+def _known(number: float | None) -> float:
+    return math.inf if number is None else number
+
+
+def _rises(numbers: Sequence[float | None]) -> bool:
+    return all(a is not None and b is not None and a < b for a, b in pairwise(numbers))
+
+
+def _keeps_times(jobs: Sequence[Job]) -> bool:
+    starts = [job.start for job in jobs]
+    return all(a is not None and b is not None and a <= b for a, b in pairwise(starts))
+
+
+def _is_renumbered(route: Sequence[Job], *, whole_only: bool = False) -> bool:
+    """Say whether the stops are 1 to n, or have one such as 2.5 or 0 that we never write."""
+    stops = {job.stop for job in route if job.stop is not None}
+    is_squeezed = not whole_only and any(stop % 1 or stop < 1 for stop in stops)
+    return len(stops) == len(route) and (is_squeezed or max(stops) == len(route))
+
+
+def _numbered_runs(jobs: Sequence[Job]) -> list[list[int]]:
+    """Return the rows of each count from 1, or none if the stops are not as we write them."""
+    runs: list[list[int]] = []
+    for index, job in enumerate(jobs):
+        if job.stop == 1:
+            runs.append([])
+        if not runs or job.stop != len(runs[-1]) + 1:
+            return []
+        runs[-1].append(index)
+    return runs
+
+
+def _overtyped(jobs: Sequence[Job], runs: list[list[int]]) -> set[int]:
+    """Return the rows outside the run that is most nearly all their truck's."""
+    homes: dict[str, tuple[float, int, list[int]]] = {}
+    for run in runs:
+        for truck, count in Counter(jobs[index].truck for index in run).items():
+            homes[truck] = max(homes.get(truck, (0, 0, [])), (count / len(run), count, run))
+    at_home = {i for truck, (*_, run) in homes.items() for i in run if jobs[i].truck == truck}
+    return set(range(len(jobs))) - at_home
+
+
+def _strays(jobs: Sequence[Job], trucks: Sequence[str]) -> set[int]:
+    """Return the fewest rows without which the trucks stand in their blocks, as written."""
+    rank = {truck: number for number, truck in enumerate(trucks)}
+    if sum(a.truck != b.truck for a, b in pairwise(jobs)) < len({job.truck for job in jobs}):
+        return set()
+    ends: list[int] = []
+    before: list[int | None] = []
+    for index, job in enumerate(jobs):
+        length = bisect_right(ends, rank[job.truck], key=lambda end: rank[jobs[end].truck])
+        before.append(ends[length - 1] if length else None)
+        ends[length : length + 1] = [index]
+    strays = set(range(len(jobs)))
+    kept: int | None = ends[-1]
+    while kept is not None:
+        strays.remove(kept)
+        kept = before[kept]
+    return strays
+
+
+def _is_sorted(jobs: Sequence[Job]) -> bool:
+    """Say whether the rows were sorted by a column other than the truck."""
+    # A few rows may be in the order of some column by chance, so one moved row is no sorting.
+    breaks = sum(
+        _known(a.stop) + 1 != b.stop != 1 or (a.truck != b.truck and b.stop != 1)
+        for a, b in pairwise(jobs)
+    )
+    is_one_block = len({job.truck for job in jobs}) == 1
+    if breaks <= 3 and (is_one_block or not _is_in_order([job.start for job in jobs])):
+        return False
+    keys = jobs[0].row.sheet.columns.keys() - {"truck"}
+    return any(_is_in_order([_sortable(job.row.cell(key)) for job in jobs]) for key in keys)
+
+
+def _sortable(cell: Any) -> Any:
+    try:
+        return float(cell.replace(",", ".")) if isinstance(cell, str) else cell
+    except ValueError:
+        return cell.casefold() or None
+
+
+def _is_in_order(values: Sequence[Any]) -> bool:
+    # Spreadsheets put empty cells last.
+    filled = [value for value in values if value is not None]
+    if values[: len(filled)] != filled or len(set(values)) < 2:
+        return False
+    try:
+        return filled in (sorted(filled), sorted(filled, reverse=True))
+    except TypeError:
+        return False
+
+
+def _is_in_old_place(jobs: Sequence[Job], index: int) -> bool:
+    """Say whether a row's stop number still fits between those of its neighbours."""
+    stop = _known(jobs[index].stop)
+    follows = index > 0 and jobs[index - 1].stop == stop - 1
+    return follows or (index + 1 < len(jobs) and jobs[index + 1].stop == stop + 1)
+
+
+def _is_appended(jobs: Sequence[Job], index: int, strays: set[int]) -> bool:
+    is_last = all(later in strays for later in range(index, len(jobs)))
+    return is_last and not _is_in_old_place(jobs, index)
+
+
+def _joined(
+    jobs: Sequence[Job], settled: list[Job], guests: list[int], strays: set[int]
+) -> tuple[list[Job], str]:
+    """Fit in the rows that stand in another truck's block, and say what placed them."""
+    route, followed = list(settled), "the rows"
+    for index in guests:
+        guest = jobs[index]
+        if _is_appended(jobs, index, strays):
+            later = [False for _ in route]
+        elif guest.start is not None and (guest.stop is None or _is_in_old_place(jobs, index)):
+            later = [_known(job.start) > guest.start for job in route]
+            followed = f"the start time of {shorten(guest.request)}"
+        else:
+            later = [_known(job.stop) >= _known(guest.stop) for job in route]
+            followed = f"the stop number of {shorten(guest.request)}"
+        route.insert([*later, True].index(True), guest)
+    return route, followed

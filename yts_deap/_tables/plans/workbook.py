@@ -1,0 +1,111 @@
+"""Find the plan in a dispatch list. A workbook has it twice: on one sheet, and by truck."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from yts_deap._base.errors import InputError, SolutionError, shorten
+from yts_deap._model.instance import Instance
+from yts_deap._tables.finding.sources import Source
+from yts_deap._tables.plans.jobs import Job, JobReader, check_jobs
+from yts_deap._tables.plans.ordering import routes_of
+from yts_deap._tables.plans.rows import MOST_ROWS, ListedSheet, open_list
+from yts_deap._tables.schema.dispatch import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
+from yts_deap._tables.sheets.problems import Problems, warn
+
+Routes = dict[str, list[Job]]
+
+
+def read_routes(path: Path, instance: Instance) -> Routes:
+    """Return each truck's jobs in order. Together they serve each request once."""
+    source, reader, notes = open_list(path), JobReader(instance), Problems()
+    trucks = [truck.id for truck in instance.trucks]
+    if source.is_one_table:
+        routes = routes_of(reader.read(_sheet(source, *source.loaders)), trucks, notes)
+    else:
+        routes, notes = _edited_view(source, reader, trucks)
+        _warn_of_crane_sheets(source, reader, instance)
+    check_jobs((job for route in routes.values() for job in route), instance, str(path))
+    notes.warn_of_any()
+    return routes
+
+
+def _sheet(source: Source, name: str) -> ListedSheet:
+    return ListedSheet(source.loaders[name](MOST_ROWS))
+
+
+def _sum(jobs: Iterable[Job]) -> str:
+    return checksum((job.request, job.slot) for job in jobs)
+
+
+def _written_sums(source: Source, kind: str) -> dict[str, str]:
+    if OVERVIEWS[kind] not in source.loaders:
+        return {}
+    try:
+        sheet = ListedSheet(source.loaders[OVERVIEWS[kind]](MOST_ROWS), (kind, "checksum"))
+        return {
+            row.name(kind) or "": found for row in sheet.rows if (found := row.name("checksum"))
+        }
+    except ValueError:
+        return {}
+
+
+def _edited_view(source: Source, reader: JobReader, trucks: list[str]) -> tuple[Routes, Problems]:
+    written = _written_sums(source, "truck")
+    names = sheet_names("truck", [*written, *(truck for truck in trucks if truck not in written)])
+    own = {truck: name for truck, name in names.items() if name in source.loaders}
+    for name in source.loaders:
+        if name.startswith("truck ") and name not in own.values():
+            warn(str(source.path), f"ignored the sheet {shorten(name)}, which is of no truck")
+    if not own and DISPATCH_SHEET not in source.loaders:
+        raise InputError(
+            f"is not a dispatch list: it has no sheet {DISPATCH_SHEET!r}", str(source.path)
+        )
+
+    sheets = {truck: reader.read(_sheet(source, name)) for truck, name in own.items()}
+    parts_notes, whole_notes = Problems(), Problems()
+    parts = routes_of(_with_trucks(sheets, written, parts_notes), trucks, parts_notes)
+    if DISPATCH_SHEET not in source.loaders:
+        return parts, parts_notes
+    whole = routes_of(reader.read(_sheet(source, DISPATCH_SHEET)), trucks, whole_notes)
+
+    differing = [t for t in trucks if (t in own or parts[t]) and _sum(parts[t]) != _sum(whole[t])]
+    if not differing or all(_sum(parts.get(truck, ())) == written.get(truck) for truck in own):
+        return whole, whole_notes
+    if written and all(_sum(whole[t]) == written.get(t, _sum(())) for t in trucks):
+        return {t: parts[t] if t in own else whole[t] + parts[t] for t in trucks}, parts_notes
+    raise SolutionError(
+        f"the sheet {DISPATCH_SHEET!r} and the trucks' own sheets give truck "
+        f"{shorten(differing[0])} different jobs, and {'both' if written else 'either'} may have "
+        f"been edited; delete {DISPATCH_SHEET!r} or the trucks' sheets, whichever is out of date",
+        str(source.path),
+    )
+
+
+def _with_trucks(sheets: Routes, written: Mapping[str, str], notes: Problems) -> list[Job]:
+    """Settle the rows whose truck is not that of their sheet: pasted there, or typed over."""
+    intact = {truck for truck, jobs in sheets.items() if _sum(jobs) == written.get(truck)}
+    settled = []
+    for truck, jobs in sheets.items():
+        for job in jobs:
+            if job.truck != truck and job.truck in sheets and not intact & {truck, job.truck}:
+                cause = f"says {shorten(job.truck)}, but went to the truck whose sheet it is on"
+                notes.add(job.row.place("truck"), cause)
+                job = job._replace(truck=truck)
+            settled.append(job)
+    return settled
+
+
+def _warn_of_crane_sheets(source: Source, reader: JobReader, instance: Instance) -> None:
+    written = _written_sums(source, "crane") if instance.cranes else {}
+    for crane, name in sheet_names("crane", written).items():
+        try:
+            is_edited = (
+                name in source.loaders and _sum(reader.read(_sheet(source, name))) != written[crane]
+            )
+        except InputError:
+            is_edited = True
+        if is_edited:
+            cause = f"the changes on the sheet {shorten(name)} were not read"
+            warn(str(source.path), f"{cause}; make them on the sheet {DISPATCH_SHEET!r}")

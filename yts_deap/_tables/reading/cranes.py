@@ -1,0 +1,146 @@
+"""Put cranes together from their own table, from places and slots, and from the job list."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count, pairwise
+from typing import Any
+
+from yts_deap._base.errors import shorten
+from yts_deap._tables.cells.names import Names, place_text
+from yts_deap._tables.cells.steps import Step
+from yts_deap._tables.finding.table import Table
+from yts_deap._tables.reading.places import Point
+from yts_deap._tables.schema.fields import QUAY_END, STEPS
+from yts_deap._tables.schema.settings import Settings
+from yts_deap._tables.sheets.problems import Problems, warn
+
+_Record = dict[str, Any]
+_Place = str | Point
+_AT_A_PLACE = {"handover": "handover", "recovery": "recovery", "crane_capacity": "capacity"}
+
+
+class Cranes:
+    """The cranes of one instance. A crane serves named places, so its coordinates get a name."""
+
+    def __init__(self, locations: dict[str, Point], problems: Problems, notes: Problems) -> None:
+        self._locations, self._problems, self._notes = locations, problems, notes
+        self._cranes: dict[str, _Record] = {}
+        self._crane_at: dict[str, str] = {}
+        self._point_names: dict[Point, str] = {}
+
+    def add_listed(
+        self, table: Table, records: list[_Record], places: list[str], slots: list[_Record]
+    ) -> None:
+        """Add the cranes table. A crane without places serves the place or slot of its name."""
+        where = {slot["id"]: slot["location"] for slot in slots} | {name: name for name in places}
+        names = Names("place", where, "; say in a column `places` where the crane works")
+        for row, record in zip(table.rows, records, strict=True):
+            crane = record.pop("id")
+            try:
+                for name in record.pop("places", None) or [names.require(crane)]:
+                    self._serve(crane, self._named(where[name], name))
+                self._describe(crane, record)
+            except ValueError as error:
+                self._problems.add(table.place(row, "places"), error)
+
+    def add_at_places(self, table: Table, records: list[_Record]) -> None:
+        """Take a crane's columns out of the rows of locations or slots."""
+        for row, record in zip(table.rows, records, strict=True):
+            crane = record.pop("crane", None)
+            facts = {ours: record.pop(key) for key, ours in _AT_A_PLACE.items() if key in record}
+            if crane is None and not facts:
+                continue
+            place = record["id"] if table.name == "locations" else record["location"]
+            try:
+                name = self._named(place, record["id"])
+                self._describe(self._serve(crane, name), facts)
+            except ValueError as error:
+                self._problems.add(table.place(row), error)
+
+    def add_steps(self, table: Table, requests: list[_Record]) -> None:
+        """Take the steps out of the job list, and make each crane's sequence of them."""
+        steps: dict[str, list[tuple[Step, int, str, str]]] = defaultdict(list)
+        fields = [field for field in STEPS if field in table.columns]
+        for row, request in zip(table.rows, requests, strict=True):
+            quay = request.pop("quay", None)
+            for field in (field for field in fields if field in request):
+                try:
+                    place = self._named(self._place_of_step(request, field, quay))
+                    crane = self._serve(None, place)
+                    steps[crane].append((request.pop(field), row, field, request["id"]))
+                except ValueError as error:
+                    self._problems.add(table.place(row, field), error)
+        for crane, listed in steps.items():
+            listed.sort()
+            for (before, *_), (step, row, field, _) in pairwise(listed):
+                if step == before:
+                    cause = f"repeats a step of crane {shorten(crane)}; the upper row goes first"
+                    self._notes.add(table.place(row, field), cause)
+            try:
+                self._describe(crane, {"sequence": [request for *_, request in listed]})
+            except ValueError as error:
+                self._problems.add(table.place(*listed[0][1:3]), error)
+
+    def finish(self, parts: Iterable[_Record], settings: Settings) -> list[_Record]:
+        """Return the cranes, and give `parts` the new names of their coordinates."""
+        for part in parts if self._point_names else ():
+            for field in part.keys() & ("origin", "destination", "location"):
+                part[field] = self._point_names.get(part[field], part[field])
+        usual = {"handover": settings.handover, "recovery": settings.recovery}
+        usual = {name: seconds for name, seconds in usual.items() if seconds is not None}
+        for name in () if self._cranes else usual:
+            warn(settings.place(name), "has no effect, since there are no cranes")
+        return [usual | crane for crane in self._cranes.values()]
+
+    def _place_of_step(self, request: _Record, field: str, quay: _Place | None) -> _Place:
+        end = field.removesuffix("sequence").rstrip("_")
+        end = end or QUAY_END.get(request.get("type", ""), "")
+        if end and request.get(end) is None:
+            raise ValueError(f"a step needs a fixed {end}, whose crane it is of")
+        if place := (request[end] if end else quay):
+            return place
+        served = list(self._served(request["origin"], request["destination"]))
+        if len(set(served)) != 1:
+            raise ValueError(
+                "could be a step at either end of this move; name the crane's place with --column "
+                "quay=HEADER, or use the columns origin_sequence and destination_sequence"
+            )
+        return served[0]
+
+    def _served(self, *places: _Place) -> Iterator[str]:
+        names = (self._point_names.get(p) if isinstance(p, tuple) else p for p in places)
+        return (name for name in names if name in self._crane_at)
+
+    def _named(self, place: _Place, wanted: str = "") -> str:
+        if isinstance(place, str):
+            return place
+        if place not in self._point_names:
+            wanted = wanted or place_text(place)
+            names = (f"{wanted} ({n})" if n > 1 else wanted for n in count(1))
+            name = next(name for name in names if self._locations.get(name, place) == place)
+            self._point_names[place], self._locations[name] = name, place
+        return self._point_names[place]
+
+    def _serve(self, crane: str | None, place: str) -> str:
+        """Let a crane serve a place. With none given, it is the place's own."""
+        present = self._crane_at.get(place)
+        if present is None:
+            if crane is None:
+                names = (f"{place} ({n})" if n > 1 else place for n in count(1))
+                crane = next(name for name in names if name not in self._cranes)
+            self._cranes.setdefault(crane, {"id": crane, "places": []})["places"].append(place)
+            return self._crane_at.setdefault(place, crane)
+        if crane not in (None, present):
+            both = f"{shorten(present)} and {shorten(crane)}"
+            raise ValueError(
+                f"the place {shorten(place)} has two cranes, {both}; make them one of capacity 2"
+            )
+        return present
+
+    def _describe(self, crane: str, facts: Mapping[str, Any]) -> None:
+        for name, value in facts.items():
+            if (known := self._cranes[crane].setdefault(name, value)) != value:
+                both = f"{shorten(known)} elsewhere, and {shorten(value)} here"
+                raise ValueError(f"the {name} of crane {shorten(crane)} is {both}")

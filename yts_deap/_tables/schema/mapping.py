@@ -1,0 +1,88 @@
+"""Mappings: the options for one kind of export, saved as TOML."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from yts_deap._base.disk import read_text
+from yts_deap._base.documents import naming_source, strip_header
+from yts_deap._base.errors import InputError, shorten, suggest
+from yts_deap._base.limits import MAX_RECIPE_BYTES
+from yts_deap._tables.cells.labels import fold
+from yts_deap._tables.schema.layout import TABLES, table_named
+from yts_deap._tables.schema.options import PAIRS, ReadOptions, flag
+
+MAPPING_FORMAT = "yts-mapping"
+MAPPING_VERSION = 1
+_OPTIONS = [name for name in ReadOptions.__annotations__ if name != "mapping"]
+_SPELLINGS = {key: name for name in _OPTIONS for key in (name, flag(name).removeprefix("--"))}
+
+
+def gather_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options that are given, over those of their mapping, with all pairs flat."""
+    given = _tidied({name: value for name, value in options.items() if value is not None})
+    if "mapping" not in given:
+        return given
+    saved = _read_mapping(Path(given.pop("mapping")))
+    pairs = {name: saved[name] | given[name] for name in PAIRS.keys() & saved & given.keys()}
+    return saved | given | pairs
+
+
+def _read_mapping(path: Path) -> dict[str, Any]:
+    with naming_source(path):
+        text = read_text(path, MAX_RECIPE_BYTES)
+        try:
+            document = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        options: dict[str, Any] = {}
+        for key, value in strip_header(document, MAPPING_FORMAT, MAPPING_VERSION).items():
+            name = _SPELLINGS.get(key)
+            if name is None:
+                raise InputError(f"unknown option {shorten(key)}{suggest(key, _OPTIONS)}")
+            if name in options:
+                raise InputError(f"{name} is given twice")
+            if name in TABLES and isinstance(value, str):
+                value = path.parent / value
+            elif name in TABLES and name != "trucks":
+                raise InputError(f"{name}: expected the name of a file, not {shorten(value)}")
+            elif name not in PAIRS and isinstance(value, dict | list):
+                raise InputError(f"{name}: expected one value, not {shorten(value)}")
+            options[name] = str(value) if name == "encoding" else value
+        return _tidied(options)
+
+
+def _tidied(options: dict[str, Any]) -> dict[str, Any]:
+    for name in PAIRS.keys() & options.keys():
+        if not isinstance(options[name], Mapping):
+            cause = f"expected a table of {PAIRS[name]}, not {shorten(options[name])}"
+            raise InputError(f"{name}: {cause}")
+        options[name] = dict(_flattened(options[name]))
+    if "sheets" in options:
+        options["sheets"] = {_table(key): str(name) for key, name in options["sheets"].items()}
+    # One spelling, so that an option wins over a mapping whichever each of them uses.
+    for term in ("delay", "travel"):
+        if f"{term}_weight" in options:
+            weight = options.pop(f"{term}_weight")
+            if options.setdefault("weights", {}).setdefault(term, weight) is not weight:
+                raise InputError(f"the weight of {term} is given twice")
+    return {name: value for name, value in options.items() if name not in PAIRS or value}
+
+
+def _flattened(pairs: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in pairs.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _table(name: str) -> str:
+    table = table_named(name) or {"places": "locations"}.get(fold(name))
+    if table is None:
+        hint = suggest(name, TABLES) or f"; the tables are {', '.join(TABLES)}"
+        raise InputError(f"--sheet: expected TABLE=NAME, but {shorten(name)} is no table{hint}")
+    return table
