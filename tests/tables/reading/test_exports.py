@@ -170,6 +170,9 @@ def test_options_win_over_a_mapping_whose_files_lie_beside_it(tmp_path):
     instance = yts.read_instance(EXPORTS / "work-list.csv", **options)
     assert (len(instance.trucks), instance.weights.delay, instance.weights.makespan) == (2, 5, 1)
     assert instance.requests[1].destination == "K1"
+    columns = {"yard": "SPARE_BLOCK_A", "type": "Move kind", "quay": "STS"}
+    with pytest.raises(yts.InputError, match=r"\(SPARE_BLOCK_A\): is empty \(2 times"):
+        yts.read_instance(EXPORTS / "work-list.csv", columns=columns, **options)
 
 
 @pytest.mark.parametrize(

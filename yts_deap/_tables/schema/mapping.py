@@ -14,6 +14,7 @@ from yts_deap._base.limits import MAX_RECIPE_BYTES
 from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.schema.layout import TABLES, table_named
 from yts_deap._tables.schema.options import PAIRS, ReadOptions, flag
+from yts_deap._tables.schema.vocabulary import replaces
 
 MAPPING_FORMAT = "yts-mapping"
 MAPPING_VERSION = 1
@@ -27,6 +28,9 @@ def gather_options(options: Mapping[str, Any]) -> dict[str, Any]:
     if "mapping" not in given:
         return given
     saved = _read_mapping(Path(given.pop("mapping")))
+    for name, headers in given.get("columns", {}).items():
+        kept = saved.get("columns", {}).items()
+        saved["columns"] = {key: each for key, each in kept if not replaces(name, headers, key)}
     pairs = {name: saved[name] | given[name] for name in PAIRS.keys() & saved & given.keys()}
     return saved | given | pairs
 

@@ -126,6 +126,14 @@ class Vocabulary:
             problems.add_alone("--value", cause)
 
 
+def replaces(name: str, headers: object, other: str) -> bool:
+    """Say whether `--column name=headers` is surely about the column that `other` names too."""
+    ours, theirs = (
+        {(table, each) for table, (each, _) in _fields_called(key).items()} for key in (name, other)
+    )
+    return ours == theirs or (theirs < ours and headers in ("", [""]))
+
+
 def _fields_called(name: str) -> dict[str, tuple[str, str]]:
     """Return, for each table that has a column of this name, its field and any unit."""
     prefix, _, rest = name.rpartition(".")
