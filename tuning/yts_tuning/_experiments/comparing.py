@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from yts_deap import InputError, Recipe, load_recipe
 from yts_deap._base.disk import PathLike
@@ -40,6 +40,7 @@ def compare(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    weights: Mapping[str, float] | None = None,
 ) -> Comparison:
     """Run recipes on the same instances, seeds and budget, and test their differences.
 
@@ -47,13 +48,13 @@ def compare(
     Each gets `repeats` runs, of half a second unless a limit is given; `seed` fixes their seeds.
     `reference` is a CSV file or a mapping with known objectives, from which gaps are measured.
     The folder `output` gets the runs and the report, and lets the same call resume. `workers`,
-    `scheduler` and `progress` are those of `Runner`.
+    `scheduler` and `progress` are those of `Runner`. `weights` overrides those of every instance.
     """
     given = [recipes] if isinstance(recipes, str | os.PathLike | Recipe) else recipes
     rivals = named_apart([load_recipe(recipe) for recipe in given])
     if len(rivals) < 2:
         raise InputError("a comparison needs two or more recipes")
-    problems = gather_instances(instances)
+    problems = gather_instances(instances, weights=weights)
     known = load_reference(reference, problems)
     budget = choose_budget(generations, evaluations, time_limit)
     jobs = grid(rivals, problems, choose_seeds(seed, repeats), budget)
@@ -80,6 +81,7 @@ def ablate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    weights: Mapping[str, float] | None = None,
 ) -> Ablation:
     """Measure what each component of a recipe is worth, by making it plain or leaving it out.
 
@@ -94,7 +96,7 @@ def ablate(
     steps = len(differences(start, full)) if start else 0
     if start and not steps:
         raise InputError(f"{start.name} and {full.name} are the same algorithm")
-    problems, seeds = gather_instances(instances), choose_seeds(seed, repeats)
+    problems, seeds = gather_instances(instances, weights=weights), choose_seeds(seed, repeats)
     budget = choose_budget(generations, evaluations, time_limit)
     known = load_reference(reference, problems)
 

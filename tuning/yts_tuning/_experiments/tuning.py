@@ -56,6 +56,7 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    weights: Mapping[str, float] | None = None,
 ) -> Tuning:
     """Tune a recipe on `train`, and measure its gain on `test`; by default both are generated.
 
@@ -68,7 +69,7 @@ def tune(
     """
     trials = Integer(1, 100_000).check("trials", trials)
     start, simple = named_apart([load_recipe(recipe), load_recipe(_BASELINE)])
-    training, unseen = _split(train, test)
+    training, unseen = _split(train, test, weights)
     runner = Runner(output, workers=workers, scheduler=scheduler, progress=progress)
     objective_for = partial(
         Objective,
@@ -98,12 +99,12 @@ def tune(
 
 
 def _split(
-    train: InstancesLike | None, test: InstancesLike | None
+    train: InstancesLike | None, test: InstancesLike | None, weights: Mapping[str, float] | None
 ) -> tuple[list[Instance], list[Instance]]:
     if (train is None) != (test is None):
         raise InputError("give both training and test instances, or neither to generate them")
-    training = gather_instances(train)
-    unseen = gather_instances(test, first_seed=1 + GENERATED_INSTANCES)
+    training = gather_instances(train, weights=weights)
+    unseen = gather_instances(test, first_seed=1 + GENERATED_INSTANCES, weights=weights)
     seen = {instance.fingerprint: instance.name for instance in training}
     overlap = [
         Problem((), f"{each.name!r} is also the training instance {seen[each.fingerprint]!r}")
