@@ -9,6 +9,7 @@ from yts_deap._plots.convergence import plot_convergence
 from yts_deap._plots.fleet import plot_fleet
 from yts_deap._plots.front import plot_front
 from yts_deap._plots.gantt import plot_gantt
+from yts_deap._plots.stacks import plot_stacks
 from yts_deap._plots.yard import plot_yard
 from yts_deap._search.front import solve_front
 
@@ -17,6 +18,7 @@ __all__ = [
     "plot_fleet",
     "plot_front",
     "plot_gantt",
+    "plot_stacks",
     "plot_yard",
     "solve_front",
     "write_report",

@@ -17,7 +17,7 @@ from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import Trip, trips_by_truck
 from yts_deap._plots.figures import COLOURS
 
-BLUE, VERMILION, GREEN, _, AMBER, _, BLACK, GREY = COLOURS
+BLUE, VERMILION, GREEN, PINK, AMBER, _, BLACK, GREY = COLOURS
 GRID = "#EDEFF2"
 
 
@@ -56,8 +56,12 @@ def chosen_jobs(
     schedule: Schedule, instance: Instance, trucks: Collection[str] | None
 ) -> dict[str, list[Trip]]:
     jobs = trips_by_truck(schedule, instance)
-    wanted = [trucks] if isinstance(trucks, str) else [str(truck) for truck in trucks or jobs]
-    for truck in wanted:
-        if truck not in jobs:
-            raise InputError(f"the schedule has no truck {shorten(truck)}{suggest(truck, jobs)}")
-    return {truck: jobs[truck] for truck in wanted}
+    return {truck: jobs[truck] for truck in chosen_ids("truck", trucks or jobs, jobs)}
+
+
+def chosen_ids(kind: str, wanted: Collection[str], known: Collection[str]) -> list[str]:
+    names = [wanted] if isinstance(wanted, str) else list(dict.fromkeys(map(str, wanted)))
+    for name in names:
+        if name not in known:
+            raise InputError(f"the schedule has no {kind} {shorten(name)}{suggest(name, known)}")
+    return names

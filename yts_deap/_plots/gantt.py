@@ -3,45 +3,57 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from typing import Any
 
+import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from yts_deap._base.errors import InputError
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._model.trips import Trip
 from yts_deap._plots.axes import (
+    AMBER,
     BLACK,
     BLUE,
     GREEN,
+    GREY,
     GRID,
+    PINK,
     VERMILION,
-    chosen_jobs,
     legend_above,
     ready_axis,
 )
 from yts_deap._plots.figures import new_figure, plain_label
+from yts_deap._plots.gantt_rows import Bar, Row, gantt_rows
 from yts_deap._plots.time_axis import label_time_axis
 from yts_deap._tables.cells.timeline import Timeline
 
-# The colour and the height of each kind of bar.
+Window = tuple[float, float]
+
+# The colour, the height and the name in the legend of each kind of bar.
 _BARS = {
-    "waiting": ("#D5DAE1", 0.12),
-    "empty": ("#8A94A3", 0.3),
-    "load": (BLUE, 0.56),
-    "discharge": (GREEN, 0.56),
+    "waiting": ("#D5DAE1", 0.12, "waiting"),
+    "empty": ("#8A94A3", 0.3, "driving empty"),
+    "load": (BLUE, 0.56, "loaded: load"),
+    "discharge": (GREEN, 0.56, "loaded: discharge"),
+    "move": (PINK, 0.56, "loaded: move"),
+    "queueing": (AMBER, 0.16, "queueing"),
+    "handover": ("#2B3442", 0.56, "handover"),
+    "recovery": ("#B5D9F0", 0.56, "crane's recovery"),
 }
-_LEGEND = {"empty": "driving empty", "load": "loaded: load", "discharge": "loaded: discharge"}
 _WIDTH = 11
-_JOBS_PER_STRIP = 130
+_BARS_PER_STRIP = 390
 _MOST_ROWS = 60
 _LABEL_POINTS = 8
 _SHARE_LABELLED = 0.75
+_JOBS_IN_CLOSE_UP = 12
 
 
 def plot_gantt(
@@ -50,128 +62,177 @@ def plot_gantt(
     ax: Axes | None = None,
     *,
     trucks: Collection[str] | None = None,
-    window: tuple[float, float] | None = None,
+    cranes: Collection[str] | None = None,
+    window: Window | None = None,
 ) -> Axes:
-    """Draw each truck's empty, waiting and loaded time, and mark the late requests.
+    """Draw how each truck and crane spends its time, and mark late requests and ends of shifts.
 
-    `trucks` picks some trucks by id, and `window` a span of time in seconds.
+    `trucks` and `cranes` pick some by id, and `window` a span of time in seconds. By default, the
+    cranes are those that the trucks visit.
     """
-    jobs = chosen_jobs(schedule, instance, trucks)
-    ax = ready_axis(ax, (_WIDTH, _height(len(jobs)) + 1))
-    low, high = window or _span(schedule, jobs)
-    ax.set(xlim=(low, high), ylim=(len(jobs) - 0.4, -0.6), ylabel="Truck")
-    bars: dict[str, list[list[tuple[float, float]]]] = {kind: [] for kind in _BARS}
-    end_travel = {route.truck: route.end_travel for route in schedule.routes}
-    for row, (truck, served) in enumerate(jobs.items()):
-        for kind, begin, end in _phases(served, end_travel[truck]):
-            if end > max(begin, low) and begin < high:
-                top, bottom = row - _BARS[kind][1] / 2, row + _BARS[kind][1] / 2
-                bars[kind].append([(begin, top), (end, top), (end, bottom), (begin, bottom)])
-
-    shown = [
-        (row, job)
-        for row, served in enumerate(jobs.values())
-        for job in served
-        if low <= job.stop.completion <= high
-    ]
-    points_a_second = ax.bbox.width / ax.figure.dpi * 72 / (high - low)
-    for kind, boxes in bars.items():
-        style: dict[str, Any] = {"facecolors": _BARS[kind][0], "edgecolors": "white", "label": kind}
-        # An edge parts neighbours, but would rub out a thin bar.
-        edges = [0.4 * ((box[1][0] - box[0][0]) * points_a_second > 2) for box in boxes]
-        ax.add_collection(PolyCollection(boxes, linewidths=edges or 0, **style), autolim=False)
-    row_points = ax.bbox.height / ax.figure.dpi * 72 / len(jobs)
-    late = _mark_late(ax, shown, size=min(max(row_points / 4, 3), 6))
-    if row_points >= 2 * _LABEL_POINTS:
-        _label_requests(ax, shown, points_a_second, low, row_points)
-
-    every = math.ceil(len(jobs) / max(row_points * len(jobs) / 9, 1))
-    ax.set_yticks(range(0, len(jobs), every), [plain_label(truck, 16) for truck in jobs][::every])
-    ax.tick_params(axis="y", length=0, labelsize=8 if row_points < 16 else 10)
-    ax.grid(axis="x", color=GRID)
-    label_time_axis(ax, Timeline(instance.time_origin))
-    keys = [Patch(color=colour, label=_LEGEND.get(k, k)) for k, (colour, _) in _BARS.items()]
-    legend_above(ax, [*keys, late])
+    rows = gantt_rows(schedule, instance, trucks, cranes)
+    window = _checked(window) or _span(rows)
+    ax = ready_axis(ax, (_WIDTH, _height(rows) + 1))
+    _draw(ax, rows, window, Timeline(instance.time_origin))
+    _add_legend(ax, rows, instance)
     return ax
 
 
 def gantt_figure(
-    schedule: Schedule, instance: Instance, trucks: Collection[str] | None = None
+    schedule: Schedule,
+    instance: Instance,
+    trucks: Collection[str] | None = None,
+    cranes: Collection[str] | None = None,
+    window: Window | None = None,
 ) -> Figure:
     """Draw the chart, cut into strips of time if one would be too crowded."""
-    jobs = chosen_jobs(schedule, instance, trucks)
-    needed = math.ceil(max(map(len, jobs.values())) / _JOBS_PER_STRIP)
-    strips = max(min(needed, 8, _MOST_ROWS // len(jobs)), 1)
-    height = _height(len(jobs)) if strips == 1 else 0.3 * len(jobs)
+    rows = gantt_rows(schedule, instance, trucks, cranes)
+    low, high = _checked(window) or _span(rows)
+    needed = math.ceil(_crowd(rows, (low, high)) / _BARS_PER_STRIP)
+    strips = max(min(needed, 8, int(_MOST_ROWS // _extent(rows))), 1)
+    height = _height(rows) if strips == 1 else 0.3 * _extent(rows)
     figure = new_figure(_WIDTH, strips * (height + 0.4) + 0.7)
-    low, high = _span(schedule, jobs)
     length = (high - low) / strips
     for strip, ax in enumerate(figure.subplots(strips, squeeze=False)[:, 0]):
-        window = (low + strip * length, low + (strip + 1) * length)
-        plot_gantt(schedule, instance, ax, trucks=trucks, window=window)
-        if strip:
-            ax.get_legend().remove()
+        part = (low + strip * length, low + (strip + 1) * length)
+        _draw(ready_axis(ax), rows, part, Timeline(instance.time_origin))
+        if not strip:
+            _add_legend(ax, rows, instance)
         if strip < strips - 1:
             ax.set_xlabel("")
     return figure
 
 
-def _height(trucks: int) -> float:
-    return min(0.6 * trucks, max(3.6, 0.26 * trucks), 14) + 0.3
+def opening_window(schedule: Schedule) -> Window:
+    """Return the time in which the working trucks serve their first dozen requests or so."""
+    working = [route.stops for route in schedule.routes if route.stops]
+    ends = sorted(stop.completion for stops in working for stop in stops)
+    low = min(stops[0].start - stops[0].empty_travel for stops in working)
+    return low, max(ends[: _JOBS_IN_CLOSE_UP * len(working)][-1], low + 1)
 
 
-def _span(schedule: Schedule, jobs: Mapping[str, Sequence[Trip]]) -> tuple[float, float]:
+def _checked(window: Window | None) -> Window | None:
+    if window and not -math.inf < window[0] < window[1] < math.inf:
+        cause = f"a window goes from one time to a later one, not {window[0]:g} to {window[1]:g}"
+        raise InputError(cause)
+    return window
+
+
+def _crowd(rows: Sequence[Row], window: Window) -> int:
+    """Return about how many bars the busiest truck has in a window."""
+    per_trip = 6 if any(row.is_crane for row in rows) else 3
+    low, high = window
+    return per_trip * max(sum(low <= t.stop.completion <= high for t in r.trips) for r in rows)
+
+
+def _extent(rows: Sequence[Row]) -> float:
+    return rows[-1].y + rows[-1].height / 2 + 0.5
+
+
+def _height(rows: Sequence[Row]) -> float:
+    extent = _extent(rows)
+    return min(0.6 * extent, max(3.6, 0.26 * extent), 14) + 0.3
+
+
+def _span(rows: Sequence[Row]) -> Window:
     """Return the time from the first move to the last, less any long wait before it."""
-    working = [route for route in schedule.routes if jobs.get(route.truck)]
-    low = min((r.stops[0].start - r.stops[0].empty_travel for r in working), default=0.0)
-    high = max((r.stops[-1].completion + r.end_travel for r in working), default=0.0)
+    firsts = [row.trips[0].stop for row in rows if row.trips]
+    low = min((stop.start - stop.empty_travel for stop in firsts), default=0.0)
+    high = max((bar.end for row in rows if row.trips for bar in row.bars[-3:]), default=0.0)
     margin = 0.01 * (high - low) or 1
     return (0 if 0 <= low < (high - low) / 4 else low - margin), high + margin
 
 
-def _phases(jobs: Sequence[Trip], end_travel: float) -> Iterator[tuple[str, float, float]]:
-    for job in jobs:
-        stop = job.stop
-        arrival = job.departure + stop.empty_travel
-        delivery = stop.start + job.request.handling + stop.loaded_travel
-        yield "empty", job.departure, arrival
-        yield "waiting", arrival, stop.start
-        yield "discharge" if job.request.type == "discharge" else "load", stop.start, delivery
-        yield "waiting", delivery, stop.completion
-    if jobs:
-        yield "empty", jobs[-1].stop.completion, jobs[-1].stop.completion + end_travel
+def _draw(ax: Axes, rows: Sequence[Row], window: Window, timeline: Timeline) -> None:
+    low, high = window
+    trucks = sum(not row.is_crane for row in rows)
+    name = "Truck" if trucks == len(rows) else "Cranes and trucks"
+    ax.set(xlim=window, ylim=(_extent(rows) - 0.4, -0.6), ylabel=name)
+    points_a_second = ax.bbox.width / ax.figure.dpi * 72 / (high - low)
+    row_points = ax.bbox.height / ax.figure.dpi * 72 / _extent(rows)
+    shown = [[bar for bar in row.bars if bar.end >= low and bar.begin < high] for row in rows]
+    _draw_bars(ax, [bar for bars in shown for bar in bars], points_a_second)
+    _draw_marks(ax, rows, window, row_points)
+    for part, may_go_under in ((shown[:trucks], True), (shown[trucks:], False)):
+        named = [bar for bars in part for bar in bars if bar.request]
+        _label_requests(ax, named, window, points_a_second, row_points, may_go_under)
+    if trucks < len(rows):
+        ax.axhline(trucks - 0.25, color=GREY, linewidth=0.6)
+    ticks = rows[:: math.ceil(9 / min(row_points, 9))]
+    ax.set_yticks([row.y for row in ticks], [plain_label(row.name, 16) for row in ticks])
+    ax.tick_params(axis="y", length=0, labelsize=8 if row_points < 16 else 10)
+    ax.grid(axis="x", color=GRID)
+    label_time_axis(ax, timeline)
 
 
-def _mark_late(ax: Axes, shown: Sequence[tuple[int, Trip]], size: float) -> Line2D:
-    late = [(job.stop.completion, row - 0.39) for row, job in shown if job.stop.is_late]
-    times, rows = [time for time, _ in late], [row for _, row in late]
-    ax.plot(times, rows, "v", color=VERMILION, markersize=size, markeredgewidth=0, label="late")
-    return Line2D([], [], color=VERMILION, marker="v", linestyle="", label="finished late")
+def _draw_bars(ax: Axes, bars: Sequence[Bar], points_a_second: float) -> None:
+    by_kind = defaultdict(list)
+    for bar in bars:
+        if bar.end > bar.begin:
+            by_kind[bar.kind].append(bar[1:5])
+    for kind, (colour, height, _) in _BARS.items():
+        begin, end, y, scale = np.array(by_kind[kind]).reshape(-1, 4).T
+        top, bottom = y - scale * height / 2, y + scale * height / 2
+        boxes = np.array([(begin, top), (end, top), (end, bottom), (begin, bottom)])
+        # An edge parts neighbours, but would rub out a thin bar, as would snapping to pixels.
+        edges = (0.4 * ((end - begin) * points_a_second > 2)).tolist()
+        style: dict[str, Any] = {"facecolors": colour, "edgecolors": "white", "snap": False}
+        corners: Any = boxes.transpose(2, 0, 1)
+        collection = PolyCollection(corners, linewidths=edges or 0, label=kind, **style)
+        ax.add_collection(collection, autolim=False)
+
+
+def _draw_marks(ax: Axes, rows: Sequence[Row], window: Window, row_points: float) -> None:
+    def mark(points: Sequence[tuple[float, float]], marker: str, **style: Any) -> None:
+        shown = [point for point in points if window[0] <= point[0] <= window[1]]
+        ax.plot([x for x, _ in shown], [y for _, y in shown], marker, **style)
+
+    late = [(t.stop.completion, row.y - 0.39) for row in rows for t in row.trips if t.stop.is_late]
+    mark(late, "v", color=VERMILION, ms=min(max(row_points / 4, 3), 6), mew=0, label="late")
+    ends = [(row.until, row.y) for row in rows if row.until is not None]
+    mark(ends, "|", color=VERMILION, ms=row_points, mew=2, label="end of shift")
+
+
+def _add_legend(ax: Axes, rows: Sequence[Row], instance: Instance) -> None:
+    kinds = {bar.kind for row in rows for bar in row.bars}
+    keys: list[Artist] = [
+        Patch(color=colour, label=name)
+        for kind, (colour, _, name) in _BARS.items()
+        if kind in kinds
+    ]
+    style: dict[str, Any] = {"color": VERMILION, "linestyle": ""}
+    if any(request.due is not None for request in instance.requests):
+        keys.append(Line2D([], [], marker="v", label="finished late", **style))
+    if any(row.until is not None for row in rows):
+        keys.append(Line2D([], [], marker="|", ms=10, mew=2, label="end of shift", **style))
+    legend_above(ax, keys, columns=8 if len(keys) < 8 else 5)
 
 
 def _label_requests(
     ax: Axes,
-    shown: Sequence[tuple[int, Trip]],
+    bars: Sequence[Bar],
+    window: Window,
     points_a_second: float,
-    low: float,
     row_points: float,
+    may_go_under: bool,
 ) -> None:
     """Write each id in its bar, or else under it, unless too few fit to be of use."""
     labels: list[tuple[float, float, str, str]] = []
-    free_from: dict[int, float] = {}
-    for row, job in shown:
-        begin = max(job.stop.start, low)
-        end = job.stop.start + job.request.handling + job.stop.loaded_travel
-        text, middle = plain_label(job.request.id, 16), (begin + end) / 2
+    free_from: dict[float, float] = {}
+    for bar in bars if row_points >= 2 * _LABEL_POINTS else ():
+        begin, end = max(bar.begin, window[0]), min(bar.end, window[1])
+        text, middle = plain_label(bar.request, 16), (begin + end) / 2
         length = 0.68 * _LABEL_POINTS * len(text) / points_a_second
-        if length <= end - begin:
-            labels.append((middle, row, text, "white"))
-        elif row_points > 4 * _LABEL_POINTS and middle - length / 2 >= free_from.get(
-            row, -math.inf
+        if length <= end - begin and bar.scale * row_points >= 2 * _LABEL_POINTS:
+            labels.append((middle, bar.y, text, BLACK if bar.kind == "recovery" else "white"))
+        elif (
+            may_go_under
+            and row_points > 4 * _LABEL_POINTS
+            and middle - length / 2 >= free_from.get(bar.y, -math.inf)
         ):
-            labels.append((middle, row + 0.4, text, BLACK))
-            free_from[row] = middle + length / 2
-    if len(labels) >= _SHARE_LABELLED * len(shown):
+            labels.append((middle, bar.y + 0.4, text, BLACK))
+            free_from[bar.y] = middle + length / 2
+    if len(labels) >= _SHARE_LABELLED * len(bars):
         style: dict[str, Any] = {"fontsize": _LABEL_POINTS, "ha": "center", "va": "center_baseline"}
         for x, y, text, colour in labels:
             ax.text(x, y, text, color=colour, in_layout=False, **style)

@@ -24,6 +24,7 @@ def named_positions(instance: Instance) -> tuple[Mapping[str, Point], bool]:
     }
     used |= {slot.location for slot in instance.slots}
     used |= {place for truck in instance.trucks for place in (truck.start, truck.end)}
+    used |= {place for crane in instance.cranes for place in crane.places}
     if used - {None} <= instance.locations.keys():
         return instance.locations, True
     return dict(zip(travel.locations, _embed(travel), strict=True)), False

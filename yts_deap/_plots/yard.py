@@ -24,6 +24,7 @@ from yts_deap._plots.positions import Point, named_positions
 
 _Locate = Callable[[Place], Point]
 _TRUCK_COLOURS = COLOURS[:6]
+_CRANE_COLOUR = "#F6DFA9"
 _MOST_LABELLED = 30
 _MOST_NAMES = 40
 _MOST_ARROWS = 120
@@ -59,7 +60,8 @@ def plot_yard(
     keys.append(Line2D([], [], color=BLACK if keys else BLUE, label="loaded"))
     keys.append(Line2D([], [], color=GREY, linestyle="--", label="empty"))
     keys += _draw_places(ax, instance, jobs, locate)
-    _label(ax, served, locate)
+    keys += _draw_cranes(ax, instance, locate)
+    _label(ax, served, instance, locate)
 
     ax.autoscale_view()
     ax.set_aspect("equal", adjustable="datalim")
@@ -77,8 +79,11 @@ def yard_figure(
     """Draw one map or, where the routes would hide each other, one for each truck."""
     jobs = chosen_jobs(schedule, instance, trucks)
     working = [truck for truck, route in jobs.items() if route]
-    if sum(map(len, jobs.values())) <= _MOST_LABELLED or not 1 < len(working) <= _MOST_PANELS:
-        figure = new_figure(9, 7.5)
+    shape = _shape(instance)
+    # Trucks that share cranes drive the same few roads, so their maps would all look alike.
+    is_crowded = sum(map(len, jobs.values())) > _MOST_LABELLED and not instance.cranes
+    if not is_crowded or not 1 < len(working) <= _MOST_PANELS:
+        figure = new_figure(9, 7.5) if shape is None else new_figure(11, min(10 * shape + 2, 7.5))
         plot_yard(schedule, instance, figure.add_subplot(), trucks=trucks)
         return figure
 
@@ -99,6 +104,15 @@ def yard_figure(
             legend.remove()
     figure.legend(handles=list(keys.values()), loc="outside upper center", ncols=6, frameon=False)
     return figure
+
+
+def _shape(instance: Instance) -> float | None:
+    """Return the height of a terminal with cranes over its width."""
+    named, _ = named_positions(instance)
+    if not instance.cranes:
+        return None
+    width, height = np.ptp(list(named.values()), axis=0)
+    return float(height / width) if width else None
 
 
 def _draw_route(
@@ -150,7 +164,7 @@ def _draw_places(
         ),
         ("filled slot", (s.location for s in instance.slots if s.id in filled), "s", BLACK, BLACK),
         ("origin", (job.request.origin for job in served), "o", "white", BLACK),
-        ("load's end", (j.destination for j in served if not j.stop.slot), "^", GREY, BLACK),
+        ("fixed end", (j.destination for j in served if j.stop.slot is None), "^", GREY, BLACK),
         ("truck's start or end", depots, "*", AMBER, BLACK),
     ]
     keys: list[Artist] = []
@@ -163,23 +177,45 @@ def _draw_places(
     return keys
 
 
-def _label(ax: Axes, served: Sequence[Trip], locate: _Locate) -> None:
+def _draw_cranes(ax: Axes, instance: Instance, locate: _Locate) -> list[Artist]:
+    """Draw each crane as a band over its places, under its name."""
+    style: dict[str, Any] = {"color": _CRANE_COLOUR, "solid_capstyle": "round", "marker": "o"}
+    size = min(max(70 / math.sqrt(len(instance.cranes) or 1), 6), 16)
+    for crane in instance.cranes:
+        points = sorted(map(locate, crane.places))
+        ax.plot(
+            *zip(*points, strict=True), lw=size, ms=size, mew=0, zorder=0.6, label="crane", **style
+        )
+        if len(instance.cranes) <= _MOST_NAMES:
+            _write(
+                ax,
+                crane.id,
+                points[len(points) // 2],
+                (0, -size / 2 - 1),
+                ha="center",
+                va="top",
+                weight="bold",
+            )
+    return [Line2D([], [], lw=8, label="crane", **style)] if instance.cranes else []
+
+
+def _label(ax: Axes, served: Sequence[Trip], instance: Instance, locate: _Locate) -> None:
     """Name the places if they are few, and the requests and slots at unnamed ones."""
     labels: dict[Point, dict[str, None]] = {}
     for job in served:
         slot = f"slot {job.stop.slot}" if job.stop.slot else ""
         for place, text in ((job.request.origin, job.request.id), (job.destination, slot)):
+            crane = instance.crane_at(place)
+            if crane and (crane.id == place or len(served) > _MOST_LABELLED):
+                continue
             if isinstance(place, str) or (text and len(served) <= _MOST_LABELLED):
                 labels.setdefault(locate(place), {})[place if isinstance(place, str) else text] = (
                     None
                 )
     for point, texts in labels.items() if len(labels) <= _MOST_NAMES else ():
-        text = plain_label(", ".join(texts), 24)
-        ax.annotate(
-            text,
-            point,
-            xytext=(5, 5),
-            textcoords="offset points",
-            fontsize=8,
-            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
-        )
+        _write(ax, ", ".join(texts), point, (5, 5))
+
+
+def _write(ax: Axes, text: str, point: Point, offset: Point, **style: Any) -> None:
+    style["bbox"] = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
+    ax.annotate(plain_label(text, 24), point, offset, textcoords="offset points", size=8, **style)
