@@ -10,7 +10,6 @@ from yts_deap._files.trace import thinned_trace
 from yts_deap._plots.figures import encode_figure, new_figure
 from yts_deap._plots.gantt import gantt_figure
 from yts_deap._plots.yard import yard_figure
-from yts_deap._search.front import delay_and_travel
 from yts_deap.testing import random_instance
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -178,7 +177,7 @@ def test_front_from_a_deap_pareto_front(ax, paper):
 
 def test_solving_at_several_weightings_trades_delay_for_travel(paper):
     front = plots.solve_front(paper, "hybrid", weightings=4, seed=1, generations=100)
-    delays, travels = zip(*(delay_and_travel(plan, paper) for plan in front), strict=True)
+    delays, travels = zip(*((plan.total_delay, plan.total_travel) for plan in front), strict=True)
     assert len(front) > 1
     assert (list(delays), list(travels)) == (sorted(delays), sorted(travels, reverse=True))
     assert front[-1].objective == pytest.approx(0.6 * delays[-1] + 0.4 * travels[-1])

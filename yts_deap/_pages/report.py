@@ -1,16 +1,22 @@
-"""One self-contained page with the figures and the dispatch lists of a schedule."""
+"""One self-contained page with the figures and the work lists of a schedule."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from yts_deap._base.disk import PathLike, write_atomically
 from yts_deap._model.instance import Instance
+from yts_deap._model.performance.measures import measure_performance
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.term_names import terms_in_play
+from yts_deap._model.trips import Turn, trips_by_truck, turns_by_crane
+from yts_deap._pages import summary
 from yts_deap._pages.html import render_page
 from yts_deap._plots.convergence import plot_convergence
 from yts_deap._plots.figures import figure_uri, new_figure
-from yts_deap._plots.gantt import gantt_figure
+from yts_deap._plots.gantt import close_up, gantt_figure
+from yts_deap._plots.stacks import stacks_figure
 from yts_deap._plots.yard import yard_figure
 from yts_deap._search.result import Result
 from yts_deap._tables.cells.timeline import Timeline, format_moment
@@ -27,16 +33,6 @@ def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) ->
     """Write a page that needs no other file. With a `Result`, it also shows the search."""
     result = plan if isinstance(plan, Result) else None
     schedule = plan.schedule if isinstance(plan, Result) else plan
-    file_type = "svg" if len(instance.requests) <= _MOST_FOR_SVG else "png"
-    figures = {
-        "gantt": figure_uri(gantt_figure(schedule, instance), file_type),
-        "yard": figure_uri(yard_figure(schedule, instance), file_type),
-    }
-    if result:
-        figure = new_figure(11, 3.4)
-        plot_convergence(result, figure.add_subplot())
-        figures["convergence"] = figure_uri(figure)
-
     # Each list stands under its truck's name, so the first column is left out.
     (_, *headers), lists = dispatch_lists(schedule, instance)
     stops = [(route.truck, stop) for route in schedule.routes for stop in route.stops]
@@ -48,14 +44,68 @@ def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) ->
         instance=instance,
         schedule=schedule,
         result=result,
-        figures=figures,
+        figures=_figures(schedule, instance, result),
         timeline=Timeline(instance.time_origin),
+        terminal=None if summary.is_papers_model(instance) else _terminal(schedule, instance),
+        has_due_times="delay" in terms_in_play(instance),
         latest=late[:_MOST_LATE_LISTED],
         columns=[(header, header in _TEXT_COLUMNS) for header in headers],
         lists={truck: [list(map(_text, row[1:])) for row in rows] for truck, rows in lists.items()},
         is_open=len(stops) <= _MOST_ROWS_OPEN,
     )
     write_atomically(path, page)
+
+
+def _figures(schedule: Schedule, instance: Instance, result: Result | None) -> dict[str, str]:
+    figures = {"gantt": gantt_figure(schedule, instance), "yard": yard_figure(schedule, instance)}
+    if window := close_up(schedule, instance):
+        figures["opening"] = gantt_figure(schedule, instance, window=window)
+    if instance.has_stacks and instance.slots:
+        figures["stacks"] = stacks_figure(schedule, instance)
+    file_type = "svg" if len(instance.requests) <= _MOST_FOR_SVG else "png"
+    sources = {name: figure_uri(figure, file_type) for name, figure in figures.items()}
+    if result:
+        figure = new_figure(11, 3.4)
+        plot_convergence(result, figure.add_subplot())
+        sources["convergence"] = figure_uri(figure)
+    return sources
+
+
+def _terminal(schedule: Schedule, instance: Instance) -> dict[str, object]:
+    """Return what the page shows beyond the paper's model."""
+    performance = measure_performance(schedule, instance)
+    turns = turns_by_crane(trips_by_truck(schedule, instance), instance)
+    return {
+        "facts": summary.terminal_facts(schedule, instance, performance),
+        "terms": summary.term_listing(schedule, instance),
+        "limits": summary.limit_listing(performance, schedule, instance),
+        "cranes": summary.crane_listing(performance),
+        "trucks": summary.truck_listing(schedule, instance, performance),
+        "work_lists": {crane: _work_list(listed, instance) for crane, listed in turns.items()},
+    }
+
+
+def _work_list(turns: Sequence[Turn], instance: Instance) -> summary.Listing:
+    timeline = Timeline(instance.time_origin)
+    headers = ("turn", f"time{timeline.unit}", "request", "handover", "truck", "place")
+    rows = [
+        (
+            *(str(number), timeline.text(turn.begin), turn.trip.stop.request),
+            *("off the truck" if turn.is_set_down else "onto the truck", turn.truck),
+            *(_place(turn), f"{turn.queueing:,.1f}"),
+        )
+        for number, turn in enumerate(turns, start=1)
+    ]
+    return summary.Listing((*headers, "truck's queueing [s]"), rows, text_columns=len(headers))
+
+
+def _place(turn: Turn) -> str:
+    stop, parts = turn.trip.stop, [str(turn.place)]
+    if turn.is_set_down:
+        parts += [f"slot {stop.slot}"] if stop.slot not in (None, turn.place) else []
+        parts += [f"tier {stop.tier}"] if stop.tier else []
+        parts += ["rehandle"] if stop.is_rehandle else []
+    return ", ".join(parts)
 
 
 def _text(value: Value) -> str:

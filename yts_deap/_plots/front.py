@@ -1,15 +1,17 @@
-"""The front of delay against travel."""
+"""The front of one term against another."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import evaluate_delay_travel
+from yts_deap._individuals.evaluation import evaluate
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.term_names import term_header
 from yts_deap._plots.axes import (
     BLUE,
     GREY,
@@ -19,42 +21,64 @@ from yts_deap._plots.axes import (
     ready_axis,
     thousands,
 )
-from yts_deap._search.front import Costs, delay_and_travel, undominated
+from yts_deap._search.front import (
+    DELAY_AND_TRAVEL,
+    rescored,
+    term_pair,
+    term_values,
+    undominated,
+)
 
 _SPREAD_FOR_LOG = 30
 
 
 def plot_front(
-    plans: Iterable[Schedule | Individual], instance: Instance, ax: Axes | None = None
+    plans: Iterable[Schedule | Individual],
+    instance: Instance,
+    ax: Axes | None = None,
+    *,
+    terms: Sequence[str] | None = None,
 ) -> Axes:
-    """Draw travel against delay for schedules or individuals, such as a DEAP `ParetoFront`.
+    """Draw two terms' values for schedules or individuals, such as a DEAP `ParetoFront`.
 
-    Delay is weighted by request. A ring marks the best plan under the instance's own weights.
+    `terms` are x and y, with the default of `solve_front`. Delay is weighted by request. A ring
+    marks the best plan under the instance's own weights.
     """
+    pair, plans = term_pair(terms, instance), list(plans)
+    points = term_values(plans, instance, pair)
     ax = ready_axis(ax)
-    points: set[Costs] = {
-        delay_and_travel(plan, instance)
-        if isinstance(plan, Schedule)
-        else evaluate_delay_travel(plan, instance)
-        for plan in plans
-    }
     if front := undominated(points):
-        weights = instance.weights
-        best = min(front, key=lambda point: weights.delay * point[0] + weights.travel * point[1])
         ax.plot(
             *zip(*front, strict=True), "o-", c=BLUE, drawstyle="steps-post", lw=1, label="front"
         )
-        if beaten := sorted(points.difference(front)):
+        if beaten := sorted(set(points).difference(front)):
             ax.plot(*zip(*beaten, strict=True), ".", color=GREY, label="beaten on both counts")
-        label = f"best at weights {weights.delay:g} and {weights.travel:g}"
+        _, best = min(zip((_objective(plan, instance) for plan in plans), points, strict=True))
+        label = "best at the instance's weights"
+        if pair == DELAY_AND_TRAVEL and not instance.is_coupled:
+            label = f"best at weights {instance.weights.delay:g} and {instance.weights.travel:g}"
         ax.plot(*best, "o", color=VERMILION, fillstyle="none", ms=13, mew=1.5, label=label)
         ax.legend(frameon=False, loc="upper right")
-    is_weighted = any(request.weight != 1 for request in instance.requests)
-    ax.set(xlabel=f"{'Weighted' if is_weighted else 'Total'} delay [s]", ylabel="Total travel [s]")
-    ax.xaxis.set_major_formatter(thousands())
-    ax.yaxis.set_major_formatter(thousands())
-    delays = [delay for delay, _ in front if delay >= 1]
-    if delays and delays[-1] > _SPREAD_FOR_LOG * delays[0]:
-        logarithmic_from(ax.xaxis, delays[0], delays[-1])
+    for index, axis in enumerate((ax.xaxis, ax.yaxis)):
+        axis.set_label_text(_axis_label(pair[index], instance))
+        axis.set_major_formatter(thousands())
+        if pair[index] == "rehandles":
+            axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        values = [point[index] for point in front if point[index] >= 1]
+        if pair[index] == "delay" and values and max(values) > _SPREAD_FOR_LOG * min(values):
+            logarithmic_from(axis, min(values), max(values))
     ax.grid(color=GRID)
     return ax
+
+
+def _objective(plan: Schedule | Individual, instance: Instance) -> float:
+    if isinstance(plan, Schedule):
+        return rescored(plan, instance).objective
+    return evaluate(plan, instance)[0]
+
+
+def _axis_label(term: str, instance: Instance) -> str:
+    header = term_header(term)
+    if term == "delay" and any(request.weight != 1 for request in instance.requests):
+        return f"Weighted {header}"
+    return f"Total {header}" if term in DELAY_AND_TRAVEL else header[0].upper() + header[1:]

@@ -88,8 +88,9 @@ def gantt_figure(
     """Draw the chart, cut into strips of time if one would be too crowded."""
     rows = gantt_rows(schedule, instance, trucks, cranes)
     low, high = _checked(window) or _span(rows)
-    needed = math.ceil(_crowd(rows, (low, high)) / _BARS_PER_STRIP)
-    strips = max(min(needed, 8, int(_MOST_ROWS // _extent(rows))), 1)
+    most = max(sum(low <= t.stop.completion <= high for t in row.trips) for row in rows)
+    needed = math.ceil(most * _bars_per_trip(instance) / _BARS_PER_STRIP)
+    strips = max(min(needed, _most_strips(_extent(rows))), 1)
     height = _height(rows) if strips == 1 else 0.3 * _extent(rows)
     figure = new_figure(_WIDTH, strips * (height + 0.4) + 0.7)
     length = (high - low) / strips
@@ -103,12 +104,23 @@ def gantt_figure(
     return figure
 
 
-def opening_window(schedule: Schedule) -> Window:
-    """Return the time in which the working trucks serve their first dozen requests or so."""
+def close_up(schedule: Schedule, instance: Instance) -> Window | None:
+    """Return the time of each truck's first dozen requests or so, if the whole is too crowded."""
     working = [route.stops for route in schedule.routes if route.stops]
+    strips = _most_strips(len(schedule.routes) + len(instance.cranes))
+    if sum(map(len, working)) * _bars_per_trip(instance) <= strips * _BARS_PER_STRIP * len(working):
+        return None
     ends = sorted(stop.completion for stops in working for stop in stops)
     low = min(stops[0].start - stops[0].empty_travel for stops in working)
-    return low, max(ends[: _JOBS_IN_CLOSE_UP * len(working)][-1], low + 1)
+    return low, max(ends[_JOBS_IN_CLOSE_UP * len(working)], low + 1)
+
+
+def _most_strips(rows: float) -> int:
+    return max(min(8, int(_MOST_ROWS // rows)), 1)
+
+
+def _bars_per_trip(instance: Instance) -> int:
+    return 6 if instance.cranes else 3
 
 
 def _checked(window: Window | None) -> Window | None:
@@ -116,13 +128,6 @@ def _checked(window: Window | None) -> Window | None:
         cause = f"a window goes from one time to a later one, not {window[0]:g} to {window[1]:g}"
         raise InputError(cause)
     return window
-
-
-def _crowd(rows: Sequence[Row], window: Window) -> int:
-    """Return about how many bars the busiest truck has in a window."""
-    per_trip = 6 if any(row.is_crane for row in rows) else 3
-    low, high = window
-    return per_trip * max(sum(low <= t.stop.completion <= high for t in r.trips) for r in rows)
 
 
 def _extent(rows: Sequence[Row]) -> float:
@@ -158,9 +163,9 @@ def _draw(ax: Axes, rows: Sequence[Row], window: Window, timeline: Timeline) -> 
         _label_requests(ax, named, window, points_a_second, row_points, may_go_under)
     if trucks < len(rows):
         ax.axhline(trucks - 0.25, color=GREY, linewidth=0.6)
-    ticks = rows[:: math.ceil(9 / min(row_points, 9))]
+    ticks = rows[:: math.ceil(7 / row_points)]
     ax.set_yticks([row.y for row in ticks], [plain_label(row.name, 16) for row in ticks])
-    ax.tick_params(axis="y", length=0, labelsize=8 if row_points < 16 else 10)
+    ax.tick_params(axis="y", length=0, labelsize=7 if row_points < 9 else 8 if row_points < 16 else 10)
     ax.grid(axis="x", color=GRID)
     label_time_axis(ax, timeline)
 
@@ -205,7 +210,7 @@ def _add_legend(ax: Axes, rows: Sequence[Row], instance: Instance) -> None:
         keys.append(Line2D([], [], marker="v", label="finished late", **style))
     if any(row.until is not None for row in rows):
         keys.append(Line2D([], [], marker="|", ms=10, mew=2, label="end of shift", **style))
-    legend_above(ax, keys, columns=8 if len(keys) < 8 else 5)
+    legend_above(ax, keys, columns=8 if len(keys) <= 8 else 5)
 
 
 def _label_requests(

@@ -25,7 +25,7 @@ from yts_deap._plots.figures import new_figure, plain_label
 _BOXES = {
     "old": ("#D5DAE1", "white", BLACK, "already there"),
     "new": (BLUE, "white", "white", "new"),
-    "rehandle": (VERMILION, "white", "white", "rehandle"),
+    "rehandle": (VERMILION, "white", "white", "new, and a rehandle"),
     "free": ("none", "#D5DAE1", BLACK, "free"),
 }
 _WIDTH = 11
@@ -83,14 +83,18 @@ def stacks_figure(
     return figure
 
 
-def _chosen_stacks(
-    schedule: Schedule, instance: Instance, slots: Collection[str] | None
-) -> list[_Stack]:
+def check_stacks(instance: Instance) -> None:
     if not (instance.has_stacks and instance.slots):
         raise InputError(
             "there are no stacks to draw: they need slots, and `leaves` on a request or "
             "`contents` in a slot"
         )
+
+
+def _chosen_stacks(
+    schedule: Schedule, instance: Instance, slots: Collection[str] | None
+) -> list[_Stack]:
+    check_stacks(instance)
     stacks = {s.id: _Stack(s, [("old", leaves) for leaves in s.contents]) for s in instance.slots}
     stored = [trip for trips in trips_by_truck(schedule, instance).values() for trip in trips]
     for trip in sorted(stored, key=lambda trip: (trip.stop.tier or 0, trip.stop.set_down)):
@@ -170,4 +174,4 @@ def _draw(ax: Axes, stacks: Sequence[_Stack], slot_count: int) -> None:
     legend_above(ax, keys)
     note = "Numbers give the order in which" if is_ranked else "Numbers say when"
     some = f" {len(stacks):,} of {slot_count:,} stacks are shown." * (len(stacks) < slot_count)
-    ax.set_xlabel(f"{note} containers leave: the lowest first.{some}", fontsize=9)
+    ax.set_xlabel(f"{note} containers leave: the smallest goes first.{some}", fontsize=9, loc="left")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -52,10 +53,12 @@ def plot_yard(
     served = [job for route in jobs.values() for job in route]
     is_coloured = len(jobs) <= len(_TRUCK_COLOURS)
     keys: list[Artist] = []
-    for truck in (truck for truck in instance.trucks if truck.id in jobs):
-        colour = _TRUCK_COLOURS[len(keys)] if is_coloured else BLUE
-        _draw_route(ax, truck, jobs[truck.id], locate, colour, len(served))
-        if is_coloured and len(jobs) > 1:
+    fleet = [truck for truck in instance.trucks if truck.id in jobs]
+    if not is_coloured:
+        _draw_routes(ax, fleet, jobs, locate, BLUE)
+    for truck, colour in zip(fleet if is_coloured else (), _TRUCK_COLOURS, strict=False):
+        _draw_routes(ax, [truck], jobs, locate, colour)
+        if len(jobs) > 1:
             keys.append(Line2D([], [], color=colour, label=f"truck {plain_label(truck.id, 12)}"))
     keys.append(Line2D([], [], color=BLACK if keys else BLUE, label="loaded"))
     keys.append(Line2D([], [], color=GREY, linestyle="--", label="empty"))
@@ -115,24 +118,39 @@ def _shape(instance: Instance) -> float | None:
     return float(height / width) if width else None
 
 
-def _draw_route(
-    ax: Axes, truck: Truck, jobs: Sequence[Trip], locate: _Locate, colour: str, crowd: int
+def _draw_routes(
+    ax: Axes,
+    trucks: Sequence[Truck],
+    jobs: Mapping[str, Sequence[Trip]],
+    locate: _Locate,
+    colour: str,
 ) -> None:
-    if not jobs:
+    """Draw each leg once, and the wider the more often it is driven."""
+    loaded: Counter[tuple[Point, Point]] = Counter()
+    empty: Counter[tuple[Point, Point]] = Counter()
+    for truck in trucks:
+        route = jobs[truck.id]
+        loaded.update((locate(job.request.origin), locate(job.destination)) for job in route)
+        leaving = [truck.start, *(job.destination for job in route)]
+        reaching = [*(job.request.origin for job in route), truck.end if route else None]
+        empty.update(
+            (locate(a), locate(b)) for a, b in zip(leaving, reaching, strict=True) if a and b
+        )
+    if not loaded:
         return
-    loaded = [(locate(job.request.origin), locate(job.destination)) for job in jobs]
-    leaving = [truck.start, *(job.destination for job in jobs)]
-    reaching = [*(job.request.origin for job in jobs), truck.end]
-    empty = [(locate(a), locate(b)) for a, b in zip(leaving, reaching, strict=True) if a and b]
-    alpha = min(max(6 / math.sqrt(crowd), 0.1), 1)
+    crowd = sum(map(len, jobs.values()))
+    alpha = min(max(6 / math.sqrt(crowd * len(loaded) / loaded.total()), 0.1), 1)
     width = 1.6 if crowd <= _MOST_LABELLED else 0.9
+    usual = loaded.total() / len(loaded)
     faint = colour if crowd <= _MOST_LABELLED else GREY
-    style: dict[str, Any] = {"alpha": alpha, "linestyles": "--", "linewidths": 0.6 * width}
-    ax.add_collection(LineCollection(empty, colors=faint, label="empty", **style))
-    ax.add_collection(
-        LineCollection(loaded, colors=colour, alpha=alpha, linewidths=width, label="loaded")
-    )
-    begins, ends = np.array(loaded).transpose(1, 0, 2)
+    for label, legs, shade, dashes, scale in (
+        ("empty", empty, faint, "--", 0.6),
+        ("loaded", loaded, colour, "-", 1),
+    ):
+        widths = [scale * width * min(math.sqrt(count / usual), 3) for count in legs.values()]
+        style: dict[str, Any] = {"colors": shade, "alpha": alpha, "linestyles": dashes}
+        ax.add_collection(LineCollection(list(legs), linewidths=widths or 0, label=label, **style))
+    begins, ends = np.array(list(loaded)).transpose(1, 0, 2)
     lengths = np.hypot(*(ends - begins).T)
     if crowd <= _MOST_ARROWS and (moves := lengths > 0).any():
         middles, ways = (begins + ends)[moves] / 2, (ends - begins)[moves] / lengths[moves, None]
@@ -152,7 +170,8 @@ def _draw_places(
 ) -> list[Artist]:
     served = [job for route in jobs.values() for job in route]
     filled = {job.stop.slot for job in served}
-    size = min(max(45 / math.sqrt(max(len(served), len(instance.slots), 1)), 1.5), 7)
+    places = {job.request.origin for job in served}, {slot.location for slot in instance.slots}
+    size = min(max(45 / math.sqrt(max(*map(len, places), 1)), 1.5), 7)
     depots = [p for t in instance.trucks if jobs.get(t.id) for p in (t.start, t.end) if p]
     groups: list[tuple[str, Iterable[Place], str, str, str]] = [
         (
@@ -163,15 +182,16 @@ def _draw_places(
             GREY,
         ),
         ("filled slot", (s.location for s in instance.slots if s.id in filled), "s", BLACK, BLACK),
-        ("origin", (job.request.origin for job in served), "o", "white", BLACK),
         ("fixed end", (j.destination for j in served if j.stop.slot is None), "^", GREY, BLACK),
+        ("origin", (job.request.origin for job in served), "o", "white", BLACK),
         ("truck's start or end", depots, "*", AMBER, BLACK),
     ]
     keys: list[Artist] = []
-    for label, places, marker, face, edge in groups:
-        if points := list(dict.fromkeys(map(locate, places))):
+    for label, members, marker, face, edge in groups:
+        if points := list(dict.fromkeys(map(locate, members))):
             style: dict[str, Any] = {"marker": marker, "mfc": face, "mec": edge, "label": label}
-            scale = 2 if marker == "*" else 1
+            # Where one place is of several kinds, each mark shows from under the next.
+            scale = {"^": 1.6, "*": 1.3}.get(marker, 1)
             ax.plot(*zip(*points, strict=True), ls="", ms=size * scale, mew=size / 8, **style)
             keys.append(Line2D([], [], linestyle="", **style))
     return keys

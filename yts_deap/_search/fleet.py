@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
@@ -12,11 +12,11 @@ from typing import Any
 from yts_deap._base.errors import InputError
 from yts_deap._base.limits import MAX_TRUCKS, TIME_TOLERANCE
 from yts_deap._base.parameters import Integer, Real
-from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance, resized_fleet
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.terms import BUILT_IN_TERMS
 from yts_deap._plugins.recipe_files import RecipeLike
+from yts_deap._search.front import rescored
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
 
@@ -66,6 +66,7 @@ def study_fleet(
 ) -> FleetStudy:
     """Solve an instance for each number of trucks in `sizes`, each with `solve`'s budget keywords.
 
+    All weights stay as they are.
     A fleet of n is the instance's first n trucks, and then copies of its last. Each search starts
     from the schedule of the size before, so a larger fleet never has a worse objective.
     The objective may accept some delay to save travel. So, with a `max_delay`, the sizes that miss
@@ -79,8 +80,10 @@ def study_fleet(
     if max_delay is not None:
         Real(0).check("the delay target", max_delay)
 
+    _check_drivable(instance, rising)
+
     def search(size: int, problem: Instance, initial: Schedule | None, **limits: Any) -> Result:
-        fleet = problem.replace(trucks=resized_fleet(instance.trucks, size))
+        fleet = with_fleet(problem, size)
         report = partial(callback, size) if callback else None
         return solve(fleet, recipe, seed=seed, initial=initial, callback=report, **budget | limits)
 
@@ -95,10 +98,7 @@ def study_fleet(
             late = takewhile(lambda size: schedules[size].total_delay > max_delay, rising)
             for size in reversed(list(late)):
                 result = search(size, _delay_only(instance), schedules[size], target=max_delay)
-                fleet = instance.replace(trucks=resized_fleet(instance.trucks, size))
-                punctual[size] = RouteIndividual.from_schedule(fleet, result.schedule).to_schedule(
-                    fleet
-                )
+                punctual[size] = rescored(result.schedule, with_fleet(instance, size))
                 _stop_if_interrupted(result)
                 if punctual[size].total_delay > max_delay:
                     break
@@ -107,6 +107,24 @@ def study_fleet(
             raise
         return FleetStudy(schedules, seed, punctual, is_complete=False)
     return FleetStudy(schedules, seed, punctual)
+
+
+def with_fleet(instance: Instance, size: int) -> Instance:
+    return instance.replace(trucks=resized_fleet(instance.trucks, size))
+
+
+def _check_drivable(instance: Instance, rising: Sequence[int]) -> None:
+    """Refuse, before any search, a fleet too small for the cranes' sequences."""
+    refusal = None
+    # The instance's own fleet is known to be enough.
+    for size in range(rising[0], max(len(instance.trucks), rising[0]) + 1):
+        try:
+            with_fleet(instance, size)
+            break
+        except InputError as error:
+            refusal = refusal or error.problems[0].cause
+    if refusal:
+        raise InputError(f"a fleet of {rising[0]} is too small; begin at {size}, since {refusal}")
 
 
 def _stop_if_interrupted(result: Result) -> None:

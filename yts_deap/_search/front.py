@@ -1,57 +1,157 @@
-"""Trace the trade-off between delay and travel by solving at several weightings."""
+"""Trace the trade-off between two terms by solving at several weightings."""
 
 from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.parameters import Integer
-from yts_deap._individuals.evaluation import evaluate_delay_travel
+from yts_deap._individuals.base import Individual
+from yts_deap._individuals.evaluation import evaluate_delay_travel, evaluate_terms
+from yts_deap._individuals.given_times import schedule_at
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.term_names import terms_in_play
+from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.recipe_files import RecipeLike
 from yts_deap._search.solve import solve
 
 Costs = tuple[float, float]
+TermPair = tuple[str, str]
+# Solves at some changed weights, from a schedule if there is one.
+_Search = Callable[[dict[str, float], Schedule | None], Schedule]
+
+DELAY_AND_TRAVEL = ("delay", "travel")
 # What a second of delay costs in seconds of travel. Delays add up along a route, so they outweigh
 # travel until the ratio is far below 1.
 _RATIOS = (10, 1e-4)
+# For other terms, the furthest that one weight is raised, while the other is lowered as much.
+_MOST_TILT = 20
 
 
 def solve_front(
     instance: Instance,
     recipe: RecipeLike | None = None,
     *,
+    terms: Sequence[str] | None = None,
     weightings: int = 9,
     seed: int | None = None,
     **options: Any,
 ) -> list[Schedule]:
-    """Solve at several weightings, and return the schedules that no other beats on both counts.
+    """Solve at several weightings of two terms, and return the schedules that none beats on both.
 
-    They come in order of rising delay, and are scored with the instance's own weights. `options`
+    `terms` are delay and travel by default; where makespan counts and delay does not, they are
+    makespan and the next term that counts. All other terms keep their weights. The schedules come
+    in rising order of the first term, and are scored with the instance's own weights. `options`
     go to each `solve`.
     """
+    pair = term_pair(terms, instance)
+    count = Integer(2, 1000).check("weightings", weightings)
     seed = random.randrange(2**32) if seed is None else seed
-    found: list[Schedule] = []
-    for ratio in np.geomspace(*_RATIOS, Integer(2, 1000).check("weightings", weightings)).tolist():
-        weighted = instance.replace(
-            weights={"delay": ratio / (1 + ratio), "travel": 1 / (1 + ratio)}
-        )
-        result = solve(weighted, recipe, seed=seed, initial=found[-1] if found else None, **options)
+
+    def search(weights: dict[str, float], initial: Schedule | None) -> Schedule:
+        weighted = instance.replace(weights=instance.weights.replace(**weights))
+        result = solve(weighted, recipe, seed=seed, initial=initial, **options)
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
-        found.append(RouteIndividual.from_schedule(instance, result.schedule).to_schedule(instance))
-    costs = [delay_and_travel(schedule, instance) for schedule in found]
+        return rescored(result.schedule, instance)
+
+    if set(pair) == set(DELAY_AND_TRAVEL) and not instance.is_coupled:
+        ratios = np.geomspace(*_RATIOS, count).tolist()
+        weights = ({"delay": ratio / (1 + ratio), "travel": 1 / (1 + ratio)} for ratio in ratios)
+        found = _sweep(search, weights, None)
+    else:
+        found = _tilt_both_ways(search, instance, pair, count)
+    costs = term_values(found, instance, pair)
     return [found[costs.index(point)] for point in undominated(costs)]
 
 
-def delay_and_travel(schedule: Schedule, instance: Instance) -> Costs:
-    return evaluate_delay_travel(RouteIndividual.from_schedule(instance, schedule), instance)
+def _sweep(
+    search: _Search, weightings: Iterable[dict[str, float]], initial: Schedule | None
+) -> list[Schedule]:
+    found: list[Schedule] = []
+    for weights in weightings:
+        found.append(search(weights, found[-1] if found else initial))
+    return found
+
+
+def _tilt_both_ways(
+    search: _Search, instance: Instance, pair: TermPair, count: int
+) -> list[Schedule]:
+    """Solve at the instance's own weights, and from there favour each term more and more."""
+    weights = instance.weights.to_dict()
+    middle = search({}, None)
+    # A term with no weight gets one at which it would cost as much as all the rest.
+    centre = {
+        name: weights.get(name) or max(abs(middle.objective), 1) / max(abs(value), 1)
+        for name, value in zip(pair, term_values([middle], instance, pair)[0], strict=True)
+    }
+    found = [middle]
+    sides = sorted([pair, pair[::-1]], key=lambda side: bool(weights.get(side[0])))
+    for (raised, lowered), steps in zip(sides, (count // 2, (count - 1) // 2), strict=True):
+        tilts = np.geomspace(1, _MOST_TILT, steps + 1)[1:].tolist()
+        tilted = ({raised: centre[raised] * t, lowered: centre[lowered] / t} for t in tilts)
+        found += _sweep(search, tilted, middle)
+    return found
+
+
+def term_pair(terms: Sequence[str] | None, instance: Instance) -> TermPair:
+    if terms is None:
+        weights = instance.weights.to_dict()
+        counted = [term for term in terms_in_play(instance) if weights[term]]
+        if "makespan" not in counted or "delay" in counted:
+            return DELAY_AND_TRAVEL
+        terms = [*counted, "travel"][:2]
+    if isinstance(terms, str) or len(terms) != 2:
+        raise InputError(f"a front is of two terms, not {shorten(terms)}")
+    first, second = checked_terms(terms)
+    return first, second
+
+
+def front_instance(instance: Instance, terms: Sequence[str] | None) -> Instance:
+    """Return the instance with a weight on both terms, as the searches of a front have."""
+    weights = instance.weights.to_dict()
+    missing = {name: 1 for name in term_pair(terms, instance) if not weights.get(name)}
+    return instance.replace(weights=weights | missing) if missing else instance
+
+
+def term_values(
+    plans: Iterable[Schedule | Individual], instance: Instance, pair: TermPair
+) -> list[Costs]:
+    """Return the unweighted values of two terms in each plan."""
+    # A schedule has the value of a user's term only if that has a weight.
+    measuring = front_instance(instance, pair)
+
+    def values(plan: Schedule | Individual) -> Sequence[float]:
+        if isinstance(plan, Schedule):
+            if _may_wait(instance):
+                terms = rescored(plan, measuring).terms
+                return [terms[name] for name in pair]
+            plan = RouteIndividual.from_schedule(instance, plan)
+        if pair == DELAY_AND_TRAVEL:
+            return evaluate_delay_travel(plan, instance)
+        return evaluate_terms(plan, instance, pair)
+
+    return [(first, second) for first, second in map(values, plans)]
+
+
+def rescored(schedule: Schedule, instance: Instance) -> Schedule:
+    """Score a schedule with an instance's weights. Trucks that it holds back stay held back."""
+    routes = RouteIndividual.from_schedule(instance, schedule)
+    if not (_may_wait(instance) and instance.requests):
+        return routes.to_schedule(instance)
+    times = {s.request: (s.start, s.completion) for route in schedule.routes for s in route.stops}
+    return schedule_at(instance, routes, *np.array([times[r.id] for r in instance.requests]).T)
+
+
+def _may_wait(instance: Instance) -> bool:
+    return bool(instance.cranes) or instance.has_stacks
 
 
 def undominated(points: Iterable[Costs]) -> Sequence[Costs]:

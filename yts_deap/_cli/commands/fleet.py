@@ -17,13 +17,17 @@ from yts_deap._cli import options
 from yts_deap._cli.display import print_facts, print_table, series_bar
 from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._model.instance import resized_fleet
+from yts_deap._model.instance import Instance
+from yts_deap._model.performance.measures import measure_performance
 from yts_deap._model.plausibility import review_plan
-from yts_deap._search.fleet import FleetStudy, study_fleet
+from yts_deap._model.term_names import term_header, term_text, terms_in_play
+from yts_deap._pages.summary import is_papers_model
+from yts_deap._search.fleet import FleetStudy, study_fleet, with_fleet
 from yts_deap._search.toolbox import default_recipe
 
 _RANGE = re.compile(r"(\d{1,9})(?:(?:\.\.|-)(\d{1,9})(?::([1-9]\d{0,8}))?)?")
-_FORMATS = {"delay [s]": ",.1f", "travel [s]": ",.1f", "objective": ",.2f", "cost": ",.2f"}
+_OWN_COLUMNS = ("trucks", "used", "objective", "cost", "bottleneck")
+_Row = dict[str, float | str]
 
 
 @takes_instance
@@ -75,8 +79,8 @@ def command(
         )
     for size, schedule in study.schedules.items():
         with naming_source(f"a fleet of {size}"):
-            review_plan(schedule, instance.replace(trucks=resized_fleet(instance.trucks, size)))
-    rows = _rows(study, truck_cost)
+            review_plan(schedule, with_fleet(instance, size))
+    rows = _rows(study, instance, truck_cost)
     if output:
         from yts_deap._tables.sheets.output import write_table
 
@@ -85,7 +89,7 @@ def command(
         _draw(study, max_delay, truck_cost, plot)
     print_facts([("Instance", instance.name), ("Search", f"{chosen.name}, seed {study.seed}")])
     print()
-    cells = ([format(value, _FORMATS.get(name, ",")) for name, value in r.items()] for r in rows)
+    cells = ([_cell(name, value) for name, value in row.items()] for row in rows)
     print_table([name.capitalize() for name in rows[0]], cells, text_columns=0)
     _print_advice(study, max_delay, truck_cost)
     if not study.is_complete:
@@ -115,20 +119,41 @@ def _check_outputs(output: Path | None, plot: Path | None) -> None:
         check_figure_path(plot)
 
 
-def _rows(study: FleetStudy, truck_cost: float | None) -> list[dict[str, float]]:
+def _rows(study: FleetStudy, instance: Instance, truck_cost: float | None) -> list[_Row]:
     costs = None if truck_cost is None else study.costs(truck_cost)
-    return [
-        {
-            "trucks": size,
-            "used": sum(bool(route.stops) for route in schedule.routes),
-            "late requests": schedule.late_requests,
-            "delay [s]": schedule.total_delay,
-            "travel [s]": schedule.total_travel,
-            "objective": schedule.objective,
-            **({"cost": costs[size]} if costs else {}),
-        }
-        for size, schedule in study.schedules.items()
-    ]
+    is_plain = is_papers_model(instance)
+    terms = ["delay", "travel"] if is_plain else terms_in_play(instance)
+    rows = []
+    for size, schedule in study.schedules.items():
+        row: _Row = {"trucks": size, "used": sum(bool(route.stops) for route in schedule.routes)}
+        if "delay" in terms:
+            row["late requests"] = schedule.late_requests
+        # A delay target is on the plain total, whatever the requests' weights.
+        values = {**schedule.terms, "delay": schedule.total_delay, "travel": schedule.total_travel}
+        for term in terms:
+            header = term_header(term)
+            row[f"{header} (term)" if header in _OWN_COLUMNS else header] = values[term]
+        row["objective"] = schedule.objective
+        if costs:
+            row["cost"] = costs[size]
+        if instance.cranes:
+            performance = measure_performance(schedule, with_fleet(instance, size))
+            row["queueing [s]"] = performance.queueing
+            row["bottleneck"] = performance.bottleneck.kind
+            if cranes := performance.bottleneck.cranes:
+                row["bottleneck"] = f"crane {cranes[0]}" + f" +{len(cranes) - 1}" * (
+                    len(cranes) > 1
+                )
+        rows.append(row)
+    return rows
+
+
+def _cell(column: str, value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    if column in ("objective", "cost"):
+        return f"{value:,.2f}"
+    return f"{value:,.1f}" if column.endswith("[s]") else term_text(column, value)
 
 
 def _draw(study: FleetStudy, max_delay: float | None, truck_cost: float | None, path: Path) -> None:

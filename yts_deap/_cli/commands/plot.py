@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from yts_deap._base.errors import InputError
+from yts_deap._base.errors import InputError, SolutionError
 from yts_deap._cli import options
 from yts_deap._cli.display import search_bar, series_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
@@ -17,7 +17,7 @@ from yts_deap._files.schedules import read_solution
 from yts_deap._files.trace import read_trace
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._search.front import solve_front
+from yts_deap._search.front import TermPair, front_instance, solve_front
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import default_recipe
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 class Kind(StrEnum):
     GANTT = "gantt"
     YARD = "yard"
+    STACKS = "stacks"
     CONVERGENCE = "convergence"
     FRONT = "front"
 
@@ -49,7 +50,19 @@ def command(
     ] = None,
     kind: Annotated[Kind, Option(help="What to draw.")] = Kind.GANTT,
     only: Annotated[
-        list[str] | None, Option(metavar="TRUCK", help="Draw only this truck; may be repeated.")
+        list[str] | None,
+        Option(metavar="ID", help="Draw only this truck, or stack; may be repeated."),
+    ] = None,
+    cranes: Annotated[
+        list[str] | None,
+        Option("--crane", metavar="ID", help="Draw only this crane's row; may be repeated."),
+    ] = None,
+    window: Annotated[
+        tuple[float, float] | None,
+        Option(metavar="FROM TO", help="The part of the Gantt chart to draw, in seconds."),
+    ] = None,
+    terms: Annotated[
+        tuple[str, str] | None, Option(metavar="X Y", help="The two terms of a front.")
     ] = None,
     against: Annotated[Effort, Option(help="The x axis of convergence.")] = Effort.GEN,
     weightings: Annotated[int, Option(metavar="N", help="How many searches trace a front.")] = 9,
@@ -60,27 +73,37 @@ def command(
     evaluations: options.Evaluations = None,
     time_limit: options.TimeLimit = None,
 ) -> None:
-    """Draw a Gantt chart, a yard map, convergence, or the front of delay against travel."""
+    """Draw a Gantt chart, a yard map, the stacks, convergence, or the front of two terms."""
     from yts_deap._plots.saving import check_figure_path, save_figure
 
     instance, files = source.read(), solutions or []
     source.refuse_overwriting(output, also=tuple(files))
     check_figure_path(output)
+    for flag, value, kinds in (
+        ("--only", only, (Kind.GANTT, Kind.YARD, Kind.STACKS)),
+        ("--crane", cranes, (Kind.GANTT,)),
+        ("--window", window, (Kind.GANTT,)),
+        ("--terms", terms, (Kind.FRONT,)),
+    ):
+        if value and kind not in kinds:
+            raise InputError(f"{flag} is for {' and '.join(kinds)}, not for {kind}")
+    searched = front_instance(instance, terms) if kind is Kind.FRONT else instance
     search = {
-        "recipe": options.chosen_recipe(recipe or default_recipe(instance), changes),
+        "recipe": options.chosen_recipe(recipe or default_recipe(searched), changes),
         "seed": seed,
         "generations": generations,
         "evaluations": evaluations,
         "time_limit": time_limit,
     }
-    if kind in (Kind.GANTT, Kind.YARD):
-        figure = _schedule_figure(kind, instance, files, only, search)
-    elif only:
-        raise InputError(f"--only is for gantt and yard, not for {kind}")
-    elif kind is Kind.CONVERGENCE:
+    if kind is Kind.CONVERGENCE:
         figure = _convergence_figure(instance, files, against.value, search)
+    elif kind is Kind.FRONT:
+        figure = _front_figure(instance, files, terms, weightings, search)
     else:
-        figure = _front_figure(instance, files, weightings, search)
+        draw = _drawing(kind, instance, only, cranes or None, window)
+        if len(files) > 1:
+            raise InputError(f"{kind} shows one solution, not {len(files)}")
+        figure = draw(_read(files[0], instance) if files else _solve(instance, search).schedule)
     save_figure(figure, output)
     print(output)
 
@@ -93,25 +116,31 @@ def _solve(instance: Instance, search: Mapping[str, Any]) -> Result:
     return result
 
 
-def _schedule_figure(
+def _drawing(
     kind: Kind,
     instance: Instance,
-    files: list[Path],
     only: list[str] | None,
-    search: Mapping[str, Any],
-) -> Figure:
+    cranes: list[str] | None,
+    window: tuple[float, float] | None,
+) -> Callable[[Schedule], Figure]:
     from yts_deap._plots.gantt import gantt_figure
+    from yts_deap._plots.stacks import check_stacks, stacks_figure
     from yts_deap._plots.yard import yard_figure
 
-    if len(files) > 1:
-        raise InputError(f"{kind} shows one solution, not {len(files)}")
-    schedule = _read(files[0], instance) if files else _solve(instance, search).schedule
-    return (gantt_figure if kind is Kind.GANTT else yard_figure)(schedule, instance, only)
+    if kind is Kind.GANTT:
+        return lambda schedule: gantt_figure(schedule, instance, only, cranes, window)
+    if kind is Kind.YARD:
+        return lambda schedule: yard_figure(schedule, instance, only)
+    check_stacks(instance)
+    return lambda schedule: stacks_figure(schedule, instance, only)
 
 
 def _read(file: Path, instance: Instance) -> Schedule:
-    # The figures are worked out again, so that solutions for other weights can be compared.
-    return read_solution(file, instance, verify=False)
+    try:
+        return read_solution(file, instance)
+    except SolutionError:
+        # The figures are worked out again, so that solutions for other weights can be compared.
+        return read_solution(file, instance, verify=False)
 
 
 def _convergence_figure(
@@ -128,7 +157,11 @@ def _convergence_figure(
 
 
 def _front_figure(
-    instance: Instance, files: list[Path], weightings: int, search: Mapping[str, Any]
+    instance: Instance,
+    files: list[Path],
+    terms: TermPair | None,
+    weightings: int,
+    search: Mapping[str, Any],
 ) -> Figure:
     from yts_deap._plots.figures import new_figure
     from yts_deap._plots.front import plot_front
@@ -143,7 +176,9 @@ def _front_figure(
                 begun += now.generation == 0
                 show(begun - 1, f"weighting {begun} of {weightings}", now)
 
-            schedules = solve_front(instance, weightings=weightings, callback=advance, **search)
+            schedules = solve_front(
+                instance, terms=terms, weightings=weightings, callback=advance, **search
+            )
     figure = new_figure()
-    plot_front(schedules, instance, figure.add_subplot())
+    plot_front(schedules, instance, figure.add_subplot(), terms=terms)
     return figure
