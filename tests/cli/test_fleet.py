@@ -30,3 +30,12 @@ def test_tables_need_no_trucks_of_their_own():
 @pytest.mark.parametrize("sizes", ["10..2", "many"])
 def test_bad_sizes(sizes):
     assert "such as 2..10" in run_yts("fleet", YARD_100, "--trucks", sizes, expect=2).stderr
+
+
+def test_a_vessel_gets_its_makespan_and_bottleneck(tmp_path):
+    vessel, table = ROOT / "examples/data/terminal.json", tmp_path / "fleet.csv"
+    run_yts("fleet", vessel, "--trucks", "1,12", "--generations", 1, "--output", table)
+    one, twelve = csv.DictReader(table.read_text().splitlines())
+    assert "delay [s]" not in one
+    assert float(one["makespan [s]"]) > float(twelve["makespan [s]"])
+    assert one["bottleneck"] == "fleet"

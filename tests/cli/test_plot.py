@@ -1,3 +1,4 @@
+import yts_deap as yts
 from support import DATA, PAPER_EXAMPLE, ROOT, run_yts
 
 NIGHT_SHIFT = ROOT / "examples/data/night-shift"
@@ -26,3 +27,23 @@ def test_the_front_is_solved_for(tmp_path):
 def test_a_solution_without_a_trace_has_no_convergence(tmp_path):
     command = ("plot", PAPER_EXAMPLE, DATA / "paper-example.solution.json", "--kind", "convergence")
     assert "has no trace" in run_yts(*command, "--output", tmp_path / "a.png", expect=2).stderr
+
+
+def test_a_front_of_makespan_on_the_papers_model(tmp_path):
+    options = ("--kind", "front", "--terms", "makespan", "travel", "--weightings", 2, *QUICK)
+    run_yts("plot", PAPER_EXAMPLE, *options, "--output", tmp_path / "a.svg")
+    assert "Makespan [s]" in (tmp_path / "a.svg").read_text()
+
+
+def test_stacks_and_a_part_of_a_terminals_chart(tmp_path):
+    terminal, picture = tmp_path / "terminal.json", tmp_path / "a.svg"
+    yts.write_instance(yts.generate_terminal(12, kind="stacks"), terminal)
+    run_yts("plot", terminal, "--kind", "stacks", *QUICK, "--output", picture)
+    assert "already there" in picture.read_text()
+    run_yts("plot", terminal, "--crane", "YC1", "--window", 0, 300, *QUICK, "--output", picture)
+    assert ("YC1" in picture.read_text(), "YC2" in picture.read_text()) == (True, False)
+
+
+def test_an_option_of_another_kind_is_refused(tmp_path):
+    options = ("--terms", "delay", "travel", "--output", tmp_path / "a.png")
+    assert "--terms is for front" in run_yts("plot", PAPER_EXAMPLE, *options, expect=2).stderr

@@ -62,3 +62,40 @@ def test_a_target_is_not_missed_just_to_save_travel(paper):
     assert all(schedule.total_delay > 0 for schedule in study.schedules.values())
     assert study.smallest_within(0) == 2
     assert study.punctual[2].objective == pytest.approx(study.punctual[2].total_travel)
+
+
+@pytest.mark.parametrize("kind", ["stacks", "windows"])
+def test_a_terminal_keeps_its_weights_and_a_larger_fleet_is_never_worse(kind):
+    terminal = yts.generate_terminal(20, kind=kind)
+    study = study_fleet(terminal, [1, 2, 3, 12], max_delay=0, generations=1)
+    objectives = [schedule.objective for schedule in study.schedules.values()]
+    assert objectives == sorted(objectives, reverse=True)
+    assert bool(study.punctual) == (kind == "windows")
+    for schedule in (*study.schedules.values(), *study.punctual.values()):
+        assert schedule.weights == terminal.weights.to_dict()
+
+
+def test_the_plot_of_a_vessel_shows_its_weighted_terms():
+    study = study_fleet(yts.generate_terminal(8), [1, 2], generations=1)
+    lines = plot_fleet(study, new_figure().add_subplot()).lines
+    drawn = {line.get_label(): line.get_ydata() for line in lines}
+    assert drawn.keys() == {"objective", "1 × makespan", "0.1 × travel"}
+    assert list(drawn["1 × makespan"]) == [s.terms["makespan"] for s in study.schedules.values()]
+
+
+def test_a_fleet_too_small_for_the_sequences_is_refused():
+    # The first container to be picked up is the last to be set down.
+    crossed = yts.Instance(
+        trucks=5,
+        locations=dict.fromkeys("AB", (0, 0)),
+        requests=[
+            {"id": "a", "origin": "A", "destination": "B"},
+            {"id": "b", "origin": "A", "destination": "B"},
+        ],
+        cranes=[
+            {"id": "A", "places": ["A"], "sequence": ["a", "b"]},
+            {"id": "B", "places": ["B"], "sequence": ["b", "a"]},
+        ],
+    )
+    with pytest.raises(yts.InputError, match=r"fleet of 1 is too small; begin at 2, .* sequences"):
+        study_fleet(crossed, [1, 4])

@@ -165,7 +165,9 @@ def _draw(ax: Axes, rows: Sequence[Row], window: Window, timeline: Timeline) -> 
         ax.axhline(trucks - 0.25, color=GREY, linewidth=0.6)
     ticks = rows[:: math.ceil(7 / row_points)]
     ax.set_yticks([row.y for row in ticks], [plain_label(row.name, 16) for row in ticks])
-    ax.tick_params(axis="y", length=0, labelsize=7 if row_points < 9 else 8 if row_points < 16 else 10)
+    ax.tick_params(
+        axis="y", length=0, labelsize=7 if row_points < 9 else 8 if row_points < 16 else 10
+    )
     ax.grid(axis="x", color=GRID)
     label_time_axis(ax, timeline)
 

@@ -174,4 +174,6 @@ def _draw(ax: Axes, stacks: Sequence[_Stack], slot_count: int) -> None:
     legend_above(ax, keys)
     note = "Numbers give the order in which" if is_ranked else "Numbers say when"
     some = f" {len(stacks):,} of {slot_count:,} stacks are shown." * (len(stacks) < slot_count)
-    ax.set_xlabel(f"{note} containers leave: the smallest goes first.{some}", fontsize=9, loc="left")
+    ax.set_xlabel(
+        f"{note} containers leave: the smallest goes first.{some}", fontsize=9, loc="left"
+    )
