@@ -19,6 +19,7 @@ from yts_deap._plots.gantt import close_up, gantt_figure
 from yts_deap._plots.stacks import stacks_figure
 from yts_deap._plots.yard import yard_figure
 from yts_deap._search.result import Result
+from yts_deap._tables.cells.names import place_text
 from yts_deap._tables.cells.timeline import Timeline, format_moment
 from yts_deap._tables.sheets.output import Value
 from yts_deap._tables.writing.dispatch import dispatch_lists
@@ -33,8 +34,7 @@ def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) ->
     """Write a page that needs no other file. With a `Result`, it also shows the search."""
     result = plan if isinstance(plan, Result) else None
     schedule = plan.schedule if isinstance(plan, Result) else plan
-    # Each list stands under its truck's name, so the first column is left out.
-    (_, *headers), lists = dispatch_lists(schedule, instance)
+    columns, lists = _dispatch(schedule, instance)
     stops = [(route.truck, stop) for route in schedule.routes for stop in route.stops]
     late = sorted((pair for pair in stops if pair[1].is_late), key=lambda pair: -pair[1].delay)
     page = render_page(
@@ -49,11 +49,33 @@ def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) ->
         terminal=None if summary.is_papers_model(instance) else _terminal(schedule, instance),
         has_due_times="delay" in terms_in_play(instance),
         latest=late[:_MOST_LATE_LISTED],
-        columns=[(header, header in _TEXT_COLUMNS) for header in headers],
-        lists={truck: [list(map(_text, row[1:])) for row in rows] for truck, rows in lists.items()},
+        columns=columns,
+        lists=lists,
         is_open=len(stops) <= _MOST_ROWS_OPEN,
     )
     write_atomically(path, page)
+
+
+def _dispatch(
+    schedule: Schedule, instance: Instance
+) -> tuple[list[tuple[str, str]], dict[str, list[list[str]]]]:
+    """Return each column's header and style, and each truck's rows."""
+    headers, lists = dispatch_lists(schedule, instance)
+    rows = [row for listed in lists.values() for row in listed]
+    # Each list stands under its truck's name, so the first column is left out.
+    shown = list(range(1, len(headers)))
+    if not summary.is_papers_model(instance):
+        # A terminal has too many columns to keep those that say nothing.
+        shown = [column for column in shown if any(row[column] for row in rows)]
+
+    def style(column: int) -> str:
+        has_dates = any(isinstance(row[column], datetime) for row in rows)
+        return "text" if headers[column] in _TEXT_COLUMNS else "date" if has_dates else ""
+
+    return [(headers[column], style(column)) for column in shown], {
+        truck: [[_text(row[column]) for column in shown] for row in listed]
+        for truck, listed in lists.items()
+    }
 
 
 def _figures(schedule: Schedule, instance: Instance, result: Result | None) -> dict[str, str]:
@@ -100,7 +122,7 @@ def _work_list(turns: Sequence[Turn], instance: Instance) -> summary.Listing:
 
 
 def _place(turn: Turn) -> str:
-    stop, parts = turn.trip.stop, [str(turn.place)]
+    stop, parts = turn.trip.stop, [place_text(turn.place)]
     if turn.is_set_down:
         parts += [f"slot {stop.slot}"] if stop.slot not in (None, turn.place) else []
         parts += [f"tier {stop.tier}"] if stop.tier else []
