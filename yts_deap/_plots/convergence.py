@@ -2,44 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from itertools import accumulate, cycle
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import Any, Literal
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._files.trace import Log
+from yts_deap._kernels.layout import Floats
 from yts_deap._plots.axes import GRID, ready_axis, thousands
-from yts_deap._plots.figures import COLOURS, plain_label
+from yts_deap._plots.figures import plain_label
+from yts_deap._plots.styles import Style, recipe_styles
 from yts_deap._search.result import Result
 
+Runs = Result | Log | Sequence[Result | Log]
+
+_BAND = (0.1, 0.9)
 _EFFORTS = {"gen": "Generation", "evals": "Evaluations", "seconds": "Seconds"}
 _LOGARITHMIC_FROM = 10
 
 
 def plot_convergence(
-    runs: Result | Log | Mapping[str, Result | Log],
+    runs: Runs | Mapping[str, Runs],
     ax: Axes | None = None,
     *,
     x: Literal["gen", "evals", "seconds"] = "gen",
 ) -> Axes:
     """Draw the best objective so far of a result, a logbook, or several of them by name.
 
-    A logbook of DEAP's own algorithms needs a `min` statistic.
+    A list of them, such as one for each seed, is drawn as its mean, in a band that holds the
+    middle 80%. A name always gets the same colour and line style. A logbook of DEAP's own
+    algorithms needs a `min` statistic.
     """
     if x not in _EFFORTS:
         raise InputError(f"x must be one of {', '.join(_EFFORTS)}, not {shorten(x)}")
     ax = ready_axis(ax)
     named = runs if isinstance(runs, Mapping) else {"": runs}
+    groups = {str(name): _as_group(each) for name, each in named.items()}
+    keys = {name: name or _recipe_name(group[0]) for name, group in groups.items()}
+    styles = recipe_styles(keys.values())
     lines, objectives = [], []
-    for run, colour in zip(named.values(), cycle(COLOURS)):
-        efforts, best = _curve(run.logbook if isinstance(run, Result) else run, x)
-        lines += ax.plot(
-            efforts, best, "o-", c=colour, drawstyle="steps-post", markevery=[-1], ms=4
-        )
-        objectives.append((best[0], best[-1]))
+    for name, group in groups.items():
+        curves = [_curve(run.logbook if isinstance(run, Result) else run, x) for run in group]
+        efforts = np.unique(np.concatenate([spent for spent, _ in curves]))
+        best = np.array([best_at(efforts, *curve) for curve in curves])
+        line = draw_spread(ax, efforts, best, styles[keys[name]])
+        line.set(marker="o", markevery=[-1], markersize=4)
+        lines.append(line)
+        objectives.append((best[:, 0].mean(), best[:, -1].mean()))
     if lines:
         labels = (
             f"{plain_label(str(name))}: {last:,.2f}".removeprefix(": ")
@@ -54,12 +68,34 @@ def plot_convergence(
                 LogLocator(subs=(1, 2, 5) if highest < 1e3 * lowest else (1,))
             )
             ax.yaxis.set_minor_formatter(NullFormatter())
-    ax.locator_params(axis="x", integer=x != "seconds")
+    ax.locator_params(axis="x", integer=x != "seconds", min_n_ticks=1)
     ax.xaxis.set_major_formatter(thousands())
     ax.yaxis.set_major_formatter(thousands())
     ax.set(xlabel=_EFFORTS[x], ylabel="Best objective so far")
     ax.grid(color=GRID)
     return ax
+
+
+def best_at(moments: Floats, efforts: Sequence[float], best: Sequence[float]) -> Floats:
+    """Return a run's best at each moment. Before its first record, that one stands."""
+    return np.array(best)[np.maximum(0, np.searchsorted(efforts, moments, side="right") - 1)]
+
+
+def draw_spread(ax: Axes, moments: Floats, runs: Floats, style: Style) -> Line2D:
+    """Draw the mean of the rows, and if there are several, a band for the middle 80% of them."""
+    if len(runs) > 1:
+        low, high = np.quantile(runs, _BAND, axis=0)
+        ax.fill_between(moments, low, high, step="post", color=style["color"], alpha=0.15, lw=0)
+    return ax.plot(moments, runs.mean(axis=0), drawstyle="steps-post", **style)[0]
+
+
+def _as_group(runs: Any) -> list[Any]:
+    is_one = isinstance(runs, Result) or not runs or isinstance(runs[0], Mapping)
+    return [runs] if is_one else list(runs)
+
+
+def _recipe_name(run: Result | Log) -> str:
+    return run.recipe.name if isinstance(run, Result) and run.recipe else ""
 
 
 def _curve(log: Log, x: str) -> tuple[list[float], list[float]]:

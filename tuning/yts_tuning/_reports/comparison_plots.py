@@ -9,13 +9,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator
 
+from yts_deap._plots.axes import thousands
+from yts_deap._plots.convergence import best_at, draw_spread
 from yts_deap._plots.figures import COLOURS, new_figure, plain_label
+from yts_deap._plots.styles import Style, recipe_styles
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Contrast, Floats, gap
 from yts_tuning._reports.report import Plot
 from yts_tuning._runner.jobs import RunRecord
 
-_DASHES = ("-", "--", ":", "-.")
 _LABEL_WIDTH = 64
 # Percentages beyond this would squash the small gaps, which matter most, on a linear scale.
 _WIDE_GAP = 100
@@ -26,7 +28,8 @@ def convergence_plot(comparison: ComparisonData) -> Plot:
     unit = "generations" if budget.evaluations is None else "evaluations"
     unit = unit if budget.time_limit is None else "seconds"
     end = max(getattr(run.trace[-1], unit) for run in comparison.runs)
-    moments = np.linspace(0, 1, 200) ** 2 * end
+    moments = np.linspace(0, 1, 200) ** 2 * (end or 1)
+    moments = moments if unit == "seconds" else np.unique(moments.round())
     figure = new_figure(10, max(4.5, 0.24 * len(comparison.recipes)))
     axes = figure.subplots()
     names, curves = list(comparison.mean_ranks), []
@@ -37,18 +40,21 @@ def convergence_plot(comparison: ComparisonData) -> Plot:
             if run.recipe == name
         ]
         curves.append(100 * np.mean(gaps, axis=0))
-        dashes = _DASHES[comparison.recipes.index(name) // len(COLOURS) % len(_DASHES)]
-        axes.plot(moments, curves[-1], dashes, color=_colour(comparison, name))
+        draw_spread(axes, moments, 100 * np.array(gaps), _style(comparison, name))
     _scale_gaps(axes, "y", np.array(curves))
     axes.set(xlabel=unit.capitalize(), ylabel="Mean gap of the best so far (%)")
+    axes.locator_params(axis="x", integer=unit != "seconds")
+    axes.xaxis.set_major_formatter(thousands())
     axes.grid(alpha=0.3)
-    figure.legend(axes.lines, _labels(names), loc="outside right upper", frameon=False)
-    return Plot("convergence", "Convergence, averaged over instances and seeds.", figure)
+    labels = _labels(names)
+    figure.legend(axes.lines, labels, loc="outside right upper", frameon=False, handlelength=3.5)
+    caption = "Convergence: the mean over instances and seeds, in a band of the middle 80% of runs."
+    return Plot("convergence", caption, figure)
 
 
 def _best_at(run: RunRecord, unit: str, moments: Floats) -> Floats:
-    reached = np.searchsorted([getattr(point, unit) for point in run.trace], moments, side="right")
-    return np.array([point.objective for point in run.trace])[np.maximum(0, reached - 1)]
+    efforts = [getattr(point, unit) for point in run.trace]
+    return best_at(moments, efforts, [point.objective for point in run.trace])
 
 
 def gap_plot(comparison: ComparisonData) -> Plot:
@@ -66,7 +72,9 @@ def gap_plot(comparison: ComparisonData) -> Plot:
     )
     offsets = np.linspace(-0.2, 0.2, gaps.shape[1] + 2)[1:-1]
     for row, name in enumerate(names):
-        axes.scatter(gaps[row], row + offsets, s=16, color=_colour(comparison, name), zorder=3)
+        axes.scatter(
+            gaps[row], row + offsets, s=16, color=_style(comparison, name)["color"], zorder=3
+        )
     _scale_gaps(axes, "x", gaps)
     _label_rows(axes, names)
     axes.set_xlabel("Gap (%)")
@@ -80,7 +88,7 @@ def rank_plot(comparison: ComparisonData) -> Plot:
     axes = figure.subplots()
     top = -0.5 - 0.4 * len(groups)
     for row, (name, rank) in enumerate(zip(names, ranks, strict=True)):
-        axes.plot([0.8, rank, rank], [row, row, top], color=_colour(comparison, name))
+        axes.plot([0.8, rank, rank], [row, row, top], **_style(comparison, name))
     for level, (first, last) in enumerate(groups, start=1):
         span = [ranks[first] - 0.02, ranks[last] + 0.02]
         axes.plot(span, [top + 0.4 * level] * 2, color="black", linewidth=4)
@@ -147,5 +155,5 @@ def _labels(names: Sequence[str]) -> list[str]:
     return [plain_label(name, _LABEL_WIDTH) for name in names]
 
 
-def _colour(comparison: ComparisonData, recipe: str) -> str:
-    return COLOURS[comparison.recipes.index(recipe) % len(COLOURS)]
+def _style(comparison: ComparisonData, recipe: str) -> Style:
+    return recipe_styles(comparison.recipes)[recipe]
