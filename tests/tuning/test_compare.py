@@ -17,7 +17,7 @@ def test_a_recipe_does_not_differ_from_its_copy_even_at_equal_time(yards):
     (contrast,) = found.contrasts
     assert (contrast.second, contrast.ties, contrast.p) == ("hybrid (2)", 8, 1)
     assert str(found).startswith("No difference")
-    assert "equal time (0.01 s a run)" in str(found)
+    assert "0.01 s a run" in str(found)
 
 
 def test_names_stay_text(yards, tmp_path):

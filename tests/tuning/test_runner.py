@@ -13,6 +13,7 @@ from support import run
 from tuning.helpers import csv_rows
 from yts_tuning import Job, RunError, Runner, read_runs
 from yts_tuning._runner import jobs as job_module
+from yts_tuning._runner.environment import environment
 from yts_tuning._runner.execution import Parcel, execute
 from yts_tuning._runner.jobs import grid
 
@@ -52,7 +53,7 @@ def test_the_key_follows_everything_but_names(yards, monkeypatch):
         replace(job, budget=yts.Budget(evaluations=5)),
     ]
     keys = {job.key, *(other.key for other in others)}
-    monkeypatch.setattr(job_module, "release", lambda: "99")
+    monkeypatch.setattr(job_module, "environment", lambda: {"yts-deap": "99"})
     assert len({*keys, replace(job).key}) == 6
 
 
@@ -157,8 +158,10 @@ def test_a_killed_worker_costs_no_run_and_failures_are_reported(yards, tmp_path)
     ]
 
 
-def test_a_worker_with_another_release_refuses():
-    assert "not 0.0.1" in execute(Parcel(b"", b"", 1, BUDGET, "0.0.1")).cause
+@pytest.mark.parametrize("name", ["yts-deap", "python", "deap", "numba", "numpy", "scipy"])
+def test_a_worker_with_another_version_refuses(name):
+    parcel = Parcel(b"", b"", b"", 1, BUDGET, environment() | {name: "0.0.1"})
+    assert f"has {name} {environment()[name]}, not 0.0.1" in execute(parcel).cause
 
 
 def test_timed_runs_get_a_core_each():

@@ -45,7 +45,9 @@ def make_toolbox(
     stands for delay and travel.
     """
     recipe = load_recipe(default_recipe(instance) if recipe is None else recipe)
-    _refuse_unfit(recipe, instance)
+    if recipe.algorithm:
+        raise InputError(f"{recipe.name} is an algorithm, which has no toolbox; give it to `solve`")
+    refuse_unfit_operators(recipe, instance)
     kind = INDIVIDUAL_TYPES[recipe.individual]
     toolbox = base.Toolbox()
     toolbox.register("clone", _clone)
@@ -86,10 +88,10 @@ def make_toolbox(
     return toolbox
 
 
-def _refuse_unfit(recipe: Recipe, instance: Instance) -> None:
-    if recipe.algorithm:
-        raise InputError(f"{recipe.name} is an algorithm, which has no toolbox; give it to `solve`")
-    for key, step in recipe.steps().items() if instance.is_coupled else ():
+def refuse_unfit_operators(recipe: Recipe, instance: Instance) -> None:
+    if recipe.algorithm or not instance.is_coupled:
+        return
+    for key, step in recipe.steps().items():
         if not knows_whole_model(step.operator):
             advice = f"Leave it out, or start from the recipe {default_recipe(instance)!r}"
             if step.operator.whole_model is None:

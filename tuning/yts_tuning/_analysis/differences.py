@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from yts_deap import InputError, OneOf, Operator, Recipe, Step
 from yts_deap._base.parameters import Value
-from yts_deap._plugins.registry import OFF, ROLES
+from yts_deap._plugins.registry import ALGORITHM, OFF, ROLES
 
 _Side = TypeVar("_Side")
 _RATES = {"crossover_rate": "mate", "mutation_rate": "mutate"}
@@ -16,6 +16,11 @@ _RATES = {"crossover_rate": "mate", "mutation_rate": "mutate"}
 
 def differences(source: Recipe, target: Recipe) -> dict[str, str]:
     """Return each change in words, by its dotted key."""
+    if bool(source.algorithm) != bool(target.algorithm):
+        raise InputError(
+            f"only one of {source.name} and {target.name} is a GA, so no path leads between them; "
+            "compare them instead"
+        )
     if source.individual != target.individual:
         raise InputError(
             f"{source.name} uses {source.individual} individuals and {target.name} uses "
@@ -24,6 +29,12 @@ def differences(source: Recipe, target: Recipe) -> dict[str, str]:
     blend = _Blend(())
     blend.fields(source, target)
     return blend.changes
+
+
+def describe_change(old: object, new: object) -> str:
+    return " → ".join(
+        f"{each:.4g}" if isinstance(each, float) else str(each) for each in (old, new)
+    )
 
 
 def blended(source: Recipe, target: Recipe, keys: Collection[str]) -> Recipe:
@@ -57,6 +68,9 @@ class _Blend:
 
     def fields(self, source: Recipe, target: Recipe) -> dict[str, Any]:
         fields = source.to_dict()
+        if source.algorithm and target.algorithm:
+            sides = (_node(step, ALGORITHM, {}) for step in (source.algorithm, target.algorithm))
+            return fields | {ALGORITHM: self._table(ALGORITHM, *sides)}
         fields["population"] = self._value("population", source.population, target.population)
         for rate, role in _RATES.items():
             if role not in source.roles:
@@ -74,8 +88,7 @@ class _Blend:
     def _value(self, key: str, old: _Side, new: _Side) -> _Side:
         if old == new:
             return old
-        words = (f"{value:.4g}" if isinstance(value, float) else value for value in (old, new))
-        self.changes[key] = "{} → {}".format(*words)
+        self.changes[key] = describe_change(old, new)
         return new if key in self._keys else old
 
     def _table(self, key: str, old: _Node | None, new: _Node | None) -> dict[str, Any]:

@@ -25,7 +25,12 @@ def load_reference(source: ReferenceLike | None, instances: Sequence[Instance]) 
     with naming_source("reference" if isinstance(source, Mapping) else source):
         known = source if isinstance(source, Mapping) else _read(source)
         names = [instance.name for instance in instances]
-        found = {name: Real(0).check(name, known[name]) for name in names if name in known}
+        # Only a user's term can take an objective below 0.
+        found = {
+            each.name: Real(-math.inf if each.own_terms else 0).check(each.name, known[each.name])
+            for each in instances
+            if each.name in known
+        }
         if not found:
             hint = suggest(names[0], known)
             raise InputError(f"names none of the instances, such as {shorten(names[0])}{hint}")
@@ -56,6 +61,6 @@ def _read(path: PathLike) -> dict[str, float]:
 
 def _objective(text: str) -> float:
     with suppress(ValueError):
-        if 0 <= float(text) < math.inf:
+        if math.isfinite(float(text)):
             return float(text)
     raise InputError(f"objective must be a number such as 1234.5, not {shorten(text)}")

@@ -7,7 +7,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from yts_deap import Adaptive, InputError, Recipe, Step, get_operator
-from yts_deap._plugins.registry import OFF
+from yts_deap._plugins.own_code import knows_whole_model
+from yts_deap._plugins.registry import ALGORITHM, OFF
+from yts_tuning._analysis.differences import describe_change
 from yts_tuning._runner.design import renamed
 
 
@@ -19,11 +21,13 @@ class Variant(NamedTuple):
     recipe: Recipe
 
 
-def removals(recipe: Recipe) -> list[Variant]:
+def removals(recipe: Recipe, is_coupled: bool = False) -> list[Variant]:
     """Swap each operator for its plain counterpart, or else leave it out, and so each group."""
+    if recipe.algorithm:
+        return list(_plain_settings(recipe, recipe.algorithm))
     variants: dict[str, Variant] = {}
     for key, step in recipe.steps().items():
-        for replacement in _replacements(step):
+        for replacement in _replacements(step, is_coupled):
             # A plain counterpart may not suit these individuals, nor may weights allow a removal.
             with suppress(InputError):
                 changed = recipe.with_changes({key: replacement})
@@ -36,11 +40,26 @@ def removals(recipe: Recipe) -> list[Variant]:
     return list(variants.values())
 
 
-def _replacements(step: Step) -> Iterator[dict[str, Any]]:
+def _plain_settings(recipe: Recipe, step: Step) -> Iterator[Variant]:
+    """An algorithm has no parts but its parameters. Each goes back to its default, or else off."""
+    for name, value in step.settings.items():
+        declared, plain = step.operator.parameters[name], step.operator.defaults[name]
+        if value == plain and not isinstance(value, str):
+            with suppress(InputError):
+                plain = declared.check(name, type(value)(0))
+        if value != plain:
+            key, change = f"{ALGORITHM}.{name}", describe_change(value, plain)
+            yield Variant(
+                key, change, renamed(recipe.with_changes({key: plain}), f"{name}: {change}")
+            )
+
+
+def _replacements(step: Step, is_coupled: bool) -> Iterator[dict[str, Any]]:
     if step.operator.function is Adaptive and len(step.children) > 1:
         yield {"operator": "one_of"}
     if step.operator.plain:
         plain = get_operator(step.operator.plain)
         kept = {name: value for name, value in step.settings.items() if name in plain.parameters}
-        yield {"operator": plain.name, **kept}
+        if not is_coupled or knows_whole_model(plain):
+            yield {"operator": plain.name, **kept}
     yield {"operator": OFF}

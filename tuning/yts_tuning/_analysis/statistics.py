@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 ALPHA = 0.05
 # Objectives that agree to this many digits differ only in the order of a sum.
 _DIGITS = 9
+_MOST_FOR_EXACT_TEST = 50
 
 
 class Estimate(NamedTuple):
@@ -56,16 +57,19 @@ class Contrast:
 def gain(objective: ArrayLike, other: ArrayLike) -> Floats:
     """Return how far an objective is below another, as a share of the larger.
 
-    It lies in [−1, 1], only changes sign when the two trade places, and is defined at 0.
+    It lies in [−1, 1], only changes sign when the two trade places, and is defined at 0. A
+    user's term can make objectives negative: the larger is then that in size, and a change of sign
+    counts as 100%.
     """
-    larger = np.maximum(objective, other)
-    shares: Floats = np.subtract(other, objective) / np.where(larger > 0, larger, 1)
+    difference = np.subtract(other, objective)
+    larger = np.maximum(np.maximum(np.abs(objective), np.abs(other)), np.abs(difference))
+    shares: Floats = difference / np.where(larger > 0, larger, 1)
     return np.round(shares, _DIGITS) + 0.0
 
 
 def gap(objective: ArrayLike, reference: ArrayLike) -> Floats:
-    """Return the excess over a reference, as a share of it. Any excess over 0 counts as 100%."""
-    scale = np.where(np.greater(reference, 0), reference, objective)
+    """Return the excess over a reference, as a share of its size. Any excess over 0 is 100%."""
+    scale = np.abs(np.where(np.equal(reference, 0), objective, reference))
     shares: Floats = np.subtract(objective, reference) / np.where(scale > 0, scale, 1)
     return np.round(shares, _DIGITS) + 0.0
 
@@ -86,6 +90,23 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return [float(p) for p in np.minimum(1, np.maximum.accumulate(scaled))[np.argsort(order)]]
 
 
+def signed_rank_p(differences: Floats) -> float:
+    """Return Wilcoxon's one-sided p that the differences tend above 0. Zeros are left out.
+
+    SciPy's test is as exact with ties, but then tries every pattern of signs, which takes seconds.
+    """
+    decided = differences[differences != 0]
+    if len(decided) > _MOST_FOR_EXACT_TEST:
+        return float(stats.wilcoxon(decided, alternative="greater").pvalue)
+    # Doubled, the ranks of ties are whole too.
+    ranked = np.rint(2 * stats.rankdata(np.abs(decided))).astype(int)
+    chance_of_sum = np.zeros(ranked.sum() + 1)
+    chance_of_sum[0] = 1
+    for rank in ranked:
+        chance_of_sum = (chance_of_sum + np.roll(chance_of_sum, rank)) / 2
+    return float(chance_of_sum[ranked[decided > 0].sum() :].sum())
+
+
 def contrasts(objectives: dict[str, Floats], pairs: Sequence[tuple[str, str]]) -> list[Contrast]:
     """Test pairs of recipes as one family. Each has a row of runs for each instance."""
     tests = [_contrast(*pair, objectives[pair[0]], objectives[pair[1]]) for pair in pairs]
@@ -98,7 +119,7 @@ def contrasts(objectives: dict[str, Floats], pairs: Sequence[tuple[str, str]]) -
 def _contrast(first: str, second: str, ours: Floats, theirs: Floats) -> Contrast:
     gains = gain(ours.mean(axis=1), theirs.mean(axis=1))
     decided = gains[gains != 0]
-    p = float(stats.wilcoxon(decided).pvalue) if len(decided) > 1 else 1.0
+    p = min(1.0, 2 * min(signed_rank_p(decided), signed_rank_p(-decided)))
     # The test speaks of ranks, so they name the winner; an outlier can turn the mean around.
     leads = np.sign(decided) @ stats.rankdata(np.abs(decided)) > 0
     duels = (np.sign(gain(ours[:, :, None], theirs[:, None, :])) + 1) / 2
@@ -118,7 +139,8 @@ def _contrast(first: str, second: str, ours: Floats, theirs: Floats) -> Contrast
 
 def ranks(means: Floats) -> Floats:
     """Rank the recipes, which are the rows, on each instance. The best has rank 1."""
-    return np.asarray(stats.rankdata(gain(means.min(axis=0), means), axis=0))
+    beaten_by = (np.sign(gain(means[None, :], means[:, None])) + 1) / 2
+    return np.asarray(beaten_by.sum(axis=1) + 0.5)
 
 
 def friedman(ranked: Floats) -> Friedman | None:

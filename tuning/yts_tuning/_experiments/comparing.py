@@ -50,7 +50,11 @@ def compare(
     The folder `output` gets the runs and the report, and lets the same call resume. `workers`,
     `scheduler` and `progress` are those of `Runner`. `weights` overrides those of every instance.
     """
-    given = [recipes] if isinstance(recipes, str | os.PathLike | Recipe) else recipes
+    given = (
+        [recipes]
+        if isinstance(recipes, str | os.PathLike | Recipe) or callable(recipes)
+        else recipes
+    )
     rivals = named_apart([load_recipe(recipe) for recipe in given])
     if len(rivals) < 2:
         raise InputError("a comparison needs two or more recipes")
@@ -85,18 +89,26 @@ def ablate(
 ) -> Ablation:
     """Measure what each component of a recipe is worth, by making it plain or leaving it out.
 
+    The components of an algorithm are its parameters: each is put back to its default, or if it is
+    there already, to 0 or False.
+
     With a `source` recipe, each difference from that is also made alone, and then all of them in
     turn, the most helpful first. The other arguments are those of `compare`.
     """
     full, *sources = named_apart([load_recipe(r) for r in (recipe, source) if r is not None])
-    variants = removals(full)
+    problems, seeds = gather_instances(instances, weights=weights), choose_seeds(seed, repeats)
+    variants = removals(full, any(problem.is_coupled for problem in problems))
     if not variants:
-        raise InputError(f"{full.name} has no operator to leave out")
+        part = (
+            "parameter to put back to its default or to 0"
+            if full.algorithm
+            else "operator to leave out"
+        )
+        raise InputError(f"{full.name} has no {part}")
     start = sources[0] if sources else None
     steps = len(differences(start, full)) if start else 0
     if start and not steps:
         raise InputError(f"{start.name} and {full.name} are the same algorithm")
-    problems, seeds = gather_instances(instances, weights=weights), choose_seeds(seed, repeats)
     budget = choose_budget(generations, evaluations, time_limit)
     known = load_reference(reference, problems)
 

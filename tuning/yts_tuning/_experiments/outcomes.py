@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from yts_deap._base.notebook import data_frame
 from yts_tuning._analysis.ablation import AblationData
 from yts_tuning._analysis.comparison import ComparisonData
+from yts_tuning._runner.store import run_rows
 from yts_tuning._study.result import TuningData
 
 
@@ -18,6 +22,15 @@ class Comparison(ComparisonData):
         from yts_tuning._reports.comparison import comparison_findings
 
         return "\n".join(comparison_findings(self))
+
+    def to_dataframe(self) -> Any:
+        """Return a pandas DataFrame with a row for each run, as in `runs.csv`."""
+        return data_frame(run_rows(self.runs))
+
+    def _repr_html_(self) -> str:
+        from yts_tuning._reports.comparison import comparison_html
+
+        return comparison_html(self)
 
 
 class Ablation(AblationData):
@@ -35,6 +48,17 @@ class Ablation(AblationData):
 
         return "\n".join(ablation_findings(self))
 
+    def to_dataframe(self) -> Any:
+        """Return a pandas DataFrame with a row for each of `removed`, `added` and `path`."""
+        from yts_tuning._reports.notebook import contribution_rows
+
+        return data_frame(contribution_rows(self))
+
+    def _repr_html_(self) -> str:
+        from yts_tuning._reports.ablation import ablation_html
+
+        return ablation_html(self)
+
 
 class Tuning(TuningData):
     """What `tune` returns.
@@ -49,3 +73,14 @@ class Tuning(TuningData):
         from yts_tuning._reports.tuning import tuning_findings
 
         return "\n".join(tuning_findings(self))
+
+    def to_dataframe(self) -> Any:
+        """Return a pandas DataFrame with a row for each trial: its scores and its parameters."""
+        from yts_tuning._reports.notebook import trial_rows
+
+        return data_frame(trial_rows(self))
+
+    def _repr_html_(self) -> str:
+        from yts_tuning._reports.tuning import tuning_html
+
+        return tuning_html(self)

@@ -12,7 +12,7 @@ from yts_deap import Budget, Instance, generate_suite, load_recipe, solve_exact,
 from yts_deap._base.documents import read_document, write_document
 from yts_tuning._experiments.outcomes import Comparison
 from yts_tuning._paper import published
-from yts_tuning._runner.code import release
+from yts_tuning._runner.environment import environment
 from yts_tuning._runner.jobs import Job, grid
 from yts_tuning._runner.runner import Runner
 
@@ -91,7 +91,7 @@ class Programme:
     def _prove(self, instance: Instance, runner: Runner, output: Path) -> ExactRun:
         """Solve exactly, on this machine and with no run beside it, unless that is on file."""
         path = output / "exact" / f"{instance.name}.json"
-        task = [instance.fingerprint, self.exact_seconds, release()]
+        task = [instance.fingerprint, self.exact_seconds, environment()["yts-deap"]]
         if path.exists():
             stored = read_document(path, _PROOF_FORMAT, _PROOF_VERSION)
             if stored.pop("task", None) == task:

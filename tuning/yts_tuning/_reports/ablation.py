@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from yts_deap._plots.figures import COLOURS, new_figure, plain_label
 from yts_tuning._analysis.ablation import AblationData, Contribution
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._reports import comparison as shared
 from yts_tuning._reports.comparison_plots import convergence_plot, gain_plot, gap_plot, rank_plot
+from yts_tuning._reports.fairness import conditions
+from yts_tuning._reports.notebook import outcome_html
 from yts_tuning._reports.report import Block, Plot, Report
 from yts_tuning._reports.tables import ReportTable, p_clause, percent
+
+_REMOVED = "What each component gains over its replacement, with all others in place."
 
 
 def ablation_report(ablation: AblationData) -> Report:
     names = [ablation.recipe.name, *(each.recipe.name for each in ablation.removed)]
     compared = ablation.comparison.only(names + ([ablation.source.name] if ablation.source else []))
     removed, *others = contribution_tables(ablation)
-    caption = "What each component gains over its replacement, with all others in place."
-    sections: dict[str, list[Block]] = {
-        "What each component contributes": [_bars("removed", caption, ablation.removed), removed]
+    sections: dict[str, Sequence[Block]] = {
+        "What each component contributes": [_bars("removed", _REMOVED, ablation.removed), removed]
     }
     if ablation.source:
         added, path = others
@@ -25,6 +30,7 @@ def ablation_report(ablation: AblationData) -> Report:
         sections["Each change alone"] = [_bars("added", caption, ablation.added), added]
         sections["The greedy path"] = [_path_plot(ablation.comparison, ablation.path), path]
     sections |= {
+        **shared.term_section(compared),
         "Convergence": [convergence_plot(compared)],
         "Gaps": [gap_plot(compared), shared.summary_table(compared)],
         "Ranks": [
@@ -36,6 +42,14 @@ def ablation_report(ablation: AblationData) -> Report:
         "Method": shared.method(ablation.comparison),
     }
     return Report(f"Ablation of {ablation.recipe.name}", ablation_findings(ablation), sections)
+
+
+def ablation_html(ablation: AblationData) -> str:
+    blocks: list[ReportTable | Plot] = [
+        _bars("removed", _REMOVED, ablation.removed),
+        *contribution_tables(ablation),
+    ]
+    return outcome_html(ablation_findings(ablation), blocks)
 
 
 def ablation_findings(ablation: AblationData) -> list[str]:
@@ -58,7 +72,7 @@ def ablation_findings(ablation: AblationData) -> list[str]:
             f"The best single change to {ablation.source.name} is {_label(first)}, with a gain of "
             f"{percent(first.contrast.gain.mean)} ({p_clause(first.contrast.p_holm)}).",
         ]
-    return [*findings, *shared.conditions(ablation.comparison, len(removed))]
+    return [*findings, *conditions(ablation.comparison, len(removed))]
 
 
 def contribution_tables(ablation: AblationData) -> list[ReportTable]:

@@ -6,11 +6,14 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
+import numpy as np
 import tomli_w
 
 from yts_tuning._analysis.comparison import ComparisonData
-from yts_tuning._analysis.statistics import Contrast, instances_needed
+from yts_tuning._analysis.statistics import Contrast, gain
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot, rank_plot
+from yts_tuning._reports.fairness import conditions
+from yts_tuning._reports.notebook import outcome_html
 from yts_tuning._reports.report import Block, Listing, Report
 from yts_tuning._reports.tables import (
     Best,
@@ -37,6 +40,7 @@ def comparison_report(comparison: ComparisonData) -> Report:
         comparison_findings(comparison),
         {
             "Overall": [summary_table(comparison), pairs_table(comparison.contrasts)],
+            **term_section(comparison),
             "Convergence": [convergence_plot(comparison)],
             "Gaps": [gap_plot(comparison)],
             "Ranks": [rank_plot(comparison)],
@@ -44,6 +48,13 @@ def comparison_report(comparison: ComparisonData) -> Report:
             "Method": method(comparison),
         },
     )
+
+
+def comparison_html(comparison: ComparisonData) -> str:
+    tables = [summary_table(comparison), pairs_table(comparison.contrasts)]
+    terms = term_section(comparison).get("Terms", [])
+    plots = [convergence_plot(comparison), gap_plot(comparison)]
+    return outcome_html(comparison_findings(comparison), [*tables, *terms, *plots])
 
 
 def comparison_findings(comparison: ComparisonData) -> list[str]:
@@ -76,24 +87,6 @@ def verdict(contrast: Contrast, where: str = "") -> str:
     )
 
 
-def conditions(comparison: ComparisonData, tests: int) -> list[str]:
-    """Say what was held equal, and whether the instances can carry a conclusion."""
-    budget, sample = comparison.runs[0].budget, comparison.sample_size
-    limits = " or ".join(budget.to_dict()).replace("time_limit", "time")
-    lines = [
-        f"All had equal {limits} ({budget} a run) and the same "
-        f"{counted(comparison.repeats, 'seed')} on each of {counted(sample, 'instance')}."
-    ]
-    if copies := len(comparison.instances) - sample:
-        lines.append(f"The tests leave out {counted(copies, 'duplicate instance')}.")
-    if sample < (needed := instances_needed(tests)):
-        lines.append(
-            f"There are too few instances to conclude anything: with {counted(tests, 'test')}, "
-            f"even a win on every instance needs {needed} of them to be significant."
-        )
-    return lines
-
-
 def summary_table(comparison: ComparisonData) -> ReportTable:
     rows = []
     for name, rank in comparison.mean_ranks.items():
@@ -112,6 +105,28 @@ def summary_table(comparison: ComparisonData) -> ReportTable:
     headers = ("Recipe", "Mean rank", "Mean gap %", "Worst gap %", "Seconds", "Generations")
     caption = f"Each recipe over all instances, with its mean effort a run. {_gap_key(comparison)}"
     return ReportTable("summary", caption, (*headers, "Evaluations"), rows)
+
+
+def term_section(comparison: ComparisonData) -> dict[str, list[ReportTable]]:
+    """Return nothing for runs of the first release, which stored no terms."""
+    runs = comparison.runs
+    terms = list(dict.fromkeys(n for run in runs for n, weight in run.weights.items() if weight))
+    if not all(run.terms for run in runs) or not terms:
+        return {}
+    rows = []
+    for name in comparison.mean_ranks:
+        own = [run for run in runs if run.recipe == name]
+        values = np.array([[run.terms.get(term, 0.0) for term in terms] for run in own])
+        costs = values * [[run.weights.get(term, 0.0) for term in terms] for run in own]
+        sizes = np.abs(costs).sum(axis=1, keepdims=True)
+        shares = (costs / np.where(sizes > 0, sizes, 1)).mean(axis=0)
+        means = zip(values.mean(axis=0), shares, strict=True)
+        rows.append([name, *(f"{number(value)} ({percent(share)})" for value, share in means)])
+    caption = (
+        "Each term's unweighted value, and in brackets its share of the objective once weighted. "
+        "Both are means over runs. A term below 0 has a negative share of the sum of all sizes."
+    )
+    return {"Terms": [ReportTable("terms", caption, ("Recipe", *terms), rows)]}
 
 
 def pairs_table(contrasts: Sequence[Contrast]) -> ReportTable:
@@ -136,11 +151,11 @@ def instance_table(comparison: ComparisonData) -> ReportTable:
     gaps = {name: comparison.gaps(name) for name in comparison.recipes}
     rows = []
     for row, instance in enumerate(comparison.instances):
-        least = min(each[row] for each in gaps.values())
+        least = min(each[row].mean() for each in comparison.objectives.values())
         for name in comparison.recipes:
             runs = comparison.objectives[name][row]
             spread = runs.std(ddof=1) if len(runs) > 1 else math.nan
-            mean = (Best if gaps[name][row] == least else str)(number(runs.mean(), 2))
+            mean = (str if gain(least, runs.mean()) else Best)(number(runs.mean(), 2))
             figures = number(runs.min(), 2), mean, number(spread, 2)
             rows.append([instance, name, *figures, number(100 * gaps[name][row], 2)])
     caption = f"The objective over seeds; bold marks the best mean. {_gap_key(comparison)}"

@@ -31,6 +31,8 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 _PAPERS_PAIR = ("mutate.n", "improve.segment_length")
 _LEAST_TRIALS_FOR_IMPORTANCE = 5
+_TRIALS_TO_TRUST = 30
+_TRIALS_PER_PARAMETER = 5
 _SMOOTHING = 0.12
 
 
@@ -47,7 +49,7 @@ def study_plots(tuning: TuningData) -> dict[str, Plot]:
     chosen = tuning.finalists[0].trial.number
     plots = {"History": _history(trials, chosen)}
     if importances:
-        plots["Importances"] = _importance_plot(importances)
+        plots["Importances"] = _importance_plot(importances, len(trials))
     if ranked:
         plots["Slices"] = _slices({name: space[name] for name in ranked}, trials, chosen)
     pair = _PAPERS_PAIR if space.keys() >= set(_PAPERS_PAIR) else tuple(ranked[:2])
@@ -85,12 +87,12 @@ def _history(trials: list[FrozenTrial], chosen: int) -> Plot:
     figure.legend(handles=marks, loc="outside right upper", frameon=False)
     caption = (
         "Training scores against the starting recipe, and the best so far. A pruned trial shows "
-        "the mean of the runs that it got, and cannot be chosen."
+        "an estimate from the runs that it got, and cannot be chosen."
     )
     return Plot("history", caption, figure)
 
 
-def _importance_plot(importances: dict[str, float]) -> Plot:
+def _importance_plot(importances: dict[str, float], trials: int) -> Plot:
     figure = new_figure(9, 1 + 0.32 * len(importances))
     axes = figure.subplots()
     rows = range(len(importances))
@@ -103,6 +105,10 @@ def _importance_plot(importances: dict[str, float]) -> Plot:
         "How much each parameter sets the best fifth of the trials apart (PED-ANOVA). This is a "
         "guide, and may underrate a conditional parameter; an ablation measures the effect."
     )
+    if trials < (needed := max(_TRIALS_TO_TRUST, _TRIALS_PER_PARAMETER * len(importances))):
+        warning = f"Warning: only {trials} trials, so these may be mostly chance"
+        axes.set_title(warning, loc="left", fontsize="medium")
+        caption = f"{warning}; make {needed} or more. {caption}"
     return Plot("importances", caption, figure)
 
 

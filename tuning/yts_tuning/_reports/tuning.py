@@ -6,6 +6,8 @@ from collections import Counter
 
 from yts_tuning._reports import comparison as shared
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot
+from yts_tuning._reports.fairness import conditions, mean_seconds
+from yts_tuning._reports.notebook import outcome_html
 from yts_tuning._reports.report import Report
 from yts_tuning._reports.study_plots import study_plots
 from yts_tuning._reports.tables import Best, ReportTable, counted, number, percent
@@ -24,12 +26,19 @@ def tuning_report(tuning: TuningData) -> Report:
                 gap_plot(test),
                 convergence_plot(test),
             ],
+            **shared.term_section(test),
             "The tuned recipe": [parameter_table(tuning), _finalist_table(tuning)],
             **{heading: [plot] for heading, plot in study_plots(tuning).items()},
             "Each test instance": [shared.instance_table(test)],
             "Method of the test": shared.method(test),
         },
     )
+
+
+def tuning_html(tuning: TuningData) -> str:
+    tables = [shared.pairs_table(tuning.contrasts), parameter_table(tuning)]
+    plots = [plot for name, plot in study_plots(tuning).items() if name in ("History", "Slices")]
+    return outcome_html(tuning_findings(tuning), [*tables, *plots])
 
 
 def tuning_findings(tuning: TuningData) -> list[str]:
@@ -39,16 +48,27 @@ def tuning_findings(tuning: TuningData) -> list[str]:
         findings.insert(0, "No trial beat the starting recipe on fresh seeds, so it is kept.")
     elif untuned.winner is None:
         findings.insert(0, "The gain from tuning is not significant.")
-    if tuning.best.budget.to_dict().keys() == {"generations"}:
-        findings.append("At equal generations, a costlier setting does not pay for its time.")
     states = Counter(trial.state.name for trial in tuning.trials)
     failed = f", and {states['FAIL']} failed" if states["FAIL"] else ""
     return [
         *findings,
-        *shared.conditions(tuning.test, len(tuning.contrasts)),
+        *conditions(tuning.test, len(tuning.contrasts)),
+        *_caveats(tuning),
         f"Of {counted(len(tuning.trials), 'trial')} on "
         f"{counted(tuning.training_instances, 'training instance')}, {states['PRUNED']} were "
         f"pruned, which saved {percent(tuning.runs_saved)} of their runs{failed}.",
+    ]
+
+
+def _caveats(tuning: TuningData) -> list[str]:
+    if tuning.best.budget.to_dict().keys() != {"generations"} or tuning.best.algorithm:
+        return []
+    names = tuning.contrasts[0].first, tuning.contrasts[0].second
+    tuned, untuned = (mean_seconds(tuning.test, name) for name in names)
+    return [
+        "Caution: a budget of generations lets tuning buy quality with time, as by a larger "
+        f"population. A run took {tuned:.2g} s tuned and {untuned:.2g} s untuned; to charge for "
+        "that, tune with a time limit."
     ]
 
 

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import pickle
 import traceback
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from yts_deap import Budget, Instance, Recipe, solve
 from yts_deap._files.trace import Log, thinned_trace
+from yts_deap._model.terms import install_terms
+from yts_deap._plugins.own_code import unpack
 from yts_deap._search.result import versions
-from yts_tuning._runner.code import release
+from yts_tuning._runner.environment import environment
 from yts_tuning._runner.jobs import RunRecord, TracePoint
 
 _WARM_UP_SECONDS = 0.05
@@ -18,13 +21,14 @@ _warm_operators: set[str] = set()
 
 
 class Parcel(NamedTuple):
-    """A job in transit. Its recipe and instance are pickled, so only the worker opens them."""
+    """A job in transit. What may hold a user's code is pickled, so only the worker opens them."""
 
     recipe: bytes
     instance: bytes
+    terms: bytes
     seed: int
     budget: Budget
-    release: str
+    environment: Mapping[str, str]
 
 
 class Failure(NamedTuple):
@@ -34,25 +38,31 @@ class Failure(NamedTuple):
 
 def execute(parcel: Parcel) -> RunRecord | Failure:
     """Make a run. An error comes back as text, because an exception may not survive pickling."""
-    if parcel.release != release():
-        return Failure(f"the worker has yts-deap {release()}, not {parcel.release}")
+    for name, wanted in parcel.environment.items():
+        if (found := environment().get(name)) != wanted:
+            return Failure(f"the worker has {name} {found}, not {wanted}; install the same there")
     try:
+        install_terms(_open_terms(parcel.terms))
         # The recipe is opened afresh, so that what an operator keeps in a global cannot leak from
         # one run into the next.
-        return _run(pickle.loads(parcel.recipe), _open_instance(parcel.instance), parcel)
+        return _run(unpack(parcel.recipe), _open_instance(parcel.instance), parcel)
     except BaseException as error:
         return Failure(f"{type(error).__name__}: {error}", traceback.format_exc())
 
 
 _open_instance = lru_cache(maxsize=16)(pickle.loads)
+# A term that was opened afresh would be compiled afresh.
+_open_terms = lru_cache(maxsize=16)(unpack)
 
 
 def _run(recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord | Failure:
     operators = {step.operator.name for step in recipe.steps().values()}
+    operators |= {term.name for term in instance.own_terms}
     if parcel.budget.time_limit is not None and not operators <= _warm_operators:
         # `solve` leaves compilation off the clock, but not the imports of a first call.
-        solve(instance, pickle.loads(parcel.recipe), generations=2, time_limit=_WARM_UP_SECONDS)
+        solve(instance, recipe, generations=2, time_limit=_WARM_UP_SECONDS)
         _warm_operators.update(operators)
+        recipe = unpack(parcel.recipe)
     result = solve(instance, recipe, seed=parcel.seed, **parcel.budget.to_dict())
     if result.stop_reason == "interrupted":
         return Failure("it was interrupted")
@@ -74,6 +84,8 @@ def _run(recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord | Fail
         settings=recipe.to_dict(),
         versions=dict(versions()),
         trace=_trace(result.logbook),
+        terms=dict(result.schedule.terms),
+        weights=dict(result.schedule.weights),
     )
 
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from yts_deap import Budget, InputError, Instance, Recipe
-from yts_deap._search.result import versions
-from yts_tuning._runner.code import operator_digests, release
+from yts_deap import Budget, InputError, Instance, Recipe, load_recipe
+from yts_deap._plugins.own_code import OwnCode
+from yts_tuning._runner.environment import environment
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,17 @@ class Job:
     budget: Budget
     stage: str = ""
 
+    def __post_init__(self) -> None:
+        self.__dict__["recipe"] = load_recipe(self.recipe)
+
+    @cached_property
+    def _code(self) -> OwnCode:
+        return OwnCode([self.recipe], self.instance.own_terms)
+
     @cached_property
     def key(self) -> str:
         """A hash of all that decides the result. Names are no part of it."""
-        code = [release(), dict(versions()), operator_digests(self.recipe)]
+        code = [dict(environment()), self._code.digests]
         task = [self.instance.fingerprint, self.seed, self.budget.to_dict()]
         text = json.dumps([self.recipe.fingerprint, code, task], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
@@ -73,7 +80,10 @@ class TracePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class RunRecord:
-    """A finished run. `settings` is its whole recipe, as `Recipe.from_dict` takes it."""
+    """A finished run. `settings` is its whole recipe, as `Recipe.from_dict` takes it.
+
+    `terms` and `weights` are those of its `Schedule`; the first release stored neither.
+    """
 
     recipe: str
     instance: str
@@ -92,6 +102,11 @@ class RunRecord:
     settings: Mapping[str, Any] = field(repr=False)
     versions: Mapping[str, str] = field(repr=False)
     trace: tuple[TracePoint, ...] = field(repr=False)
+    terms: Mapping[str, float] = field(repr=False, default_factory=dict)
+    weights: Mapping[str, float] = field(repr=False, default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"terms": {}, "weights": {}} | state)
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as plain data."""

@@ -71,7 +71,7 @@ class DaskPool:
         # Dask logs tracebacks when it loses the scheduler, which we report in a line.
         for name in _CLIENT_LOGS:
             logging.getLogger(name).addFilter(self._has_no_traceback)
-        self._executor = self._client.get_executor(pure=False)
+        self._placed: dict[Future[RunRecord | Failure], str | None] = {}
         self._threads: Counter[str | None] = Counter()
         self._cores: dict[str | None, int] = {}
         self._counted_at = -math.inf
@@ -79,11 +79,11 @@ class DaskPool:
     def capacity(self, is_timed: bool) -> int:
         if monotonic() - self._counted_at > _SECONDS_BETWEEN_CENSUSES:
             self._count_workers()
-        slots = sum(
-            min(threads, self._cores.get(host, threads)) if is_timed else threads
-            for host, threads in self._threads.items()
-        )
-        return int(max(1, min(slots, self._most_at_once)))
+        return int(max(1, min(self._slots(is_timed).total(), self._most_at_once)))
+
+    def _slots(self, is_timed: bool) -> Counter[str | None]:
+        cores = self._cores if is_timed else {}
+        return Counter({host: min(n, cores.get(host, n)) for host, n in self._threads.items()})
 
     def _count_workers(self) -> None:
         """Workers may join and leave at any time."""
@@ -99,8 +99,19 @@ class DaskPool:
         self._counted_at = monotonic()
 
     def submit(self, parcel: Parcel) -> Future[RunRecord | Failure]:
+        """Ask for the host with most room, since Dask goes by threads and knows nothing of cores.
+
+        A run that lands on a full host all the same waits there, off the clock, for a core.
+        """
+        self._placed = {each: host for each, host in self._placed.items() if not each.done()}
+        room = self._slots(parcel.budget.time_limit is not None)
+        room.subtract(self._placed.values())
+        host = max(room, key=room.__getitem__, default=None)
+        wish = {"workers": [host], "allow_other_workers": True} if host else {}
         with self._connected():
-            future: Future[RunRecord | Failure] = self._executor.submit(run_for_dask, parcel)
+            executor = self._client.get_executor(pure=False, **wish)
+            future: Future[RunRecord | Failure] = executor.submit(run_for_dask, parcel)
+        self._placed[future] = host
         return future
 
     @contextmanager

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import threading
+from contextlib import nullcontext
 
 from yts_deap._base.processes import Worker, WorkerDiedError
+from yts_tuning._runner.cores import own_core
 from yts_tuning._runner.execution import Failure, Parcel, execute
 from yts_tuning._runner.jobs import RunRecord
 
@@ -74,4 +76,5 @@ def run_for_dask(parcel: Parcel) -> RunRecord | Failure:
     if not hasattr(_on_dask_worker, "children"):
         _on_dask_worker.children = Children(_DASK_IDLE_SECONDS)
     children: Children = _on_dask_worker.children
-    return children.run(parcel)
+    with nullcontext() if parcel.budget.time_limit is None else own_core():
+        return children.run(parcel)

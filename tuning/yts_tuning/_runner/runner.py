@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import pickle
+import uuid
+import warnings
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -17,7 +19,9 @@ import filelock
 from yts_deap import InputError, Integer
 from yts_deap._base.disk import PathLike, check_writable, write_atomically
 from yts_deap._base.errors import Problem
-from yts_tuning._runner.code import pack_recipe, release
+from yts_deap._plugins.own_code import OwnCode
+from yts_deap._search.toolbox import refuse_unfit_operators
+from yts_tuning._runner.environment import environment
 from yts_tuning._runner.execution import Failure, Parcel
 from yts_tuning._runner.jobs import Job, RunError, RunRecord
 from yts_tuning._runner.pools import DaskPool, LocalPool, Pool
@@ -52,8 +56,10 @@ class Runner:
         self._pool: Pool | None = None
         self._records: dict[tuple[str, ...], RunRecord] = {}
         self._failure_log: list[str] = []
+        self._unknowns_told: set[str] = set()
 
     def __enter__(self) -> Self:
+        self._visit = uuid.uuid4().hex
         with ExitStack() as stack:
             if self.output:
                 stack.enter_context(_lock(self.output))
@@ -82,7 +88,7 @@ class Runner:
 
     def announce(self, jobs: Sequence[Job], later_runs: int = 0) -> None:
         """Say how much there is to do: these jobs, and at most so many like them afterwards."""
-        keys = {job.key for job in jobs}
+        keys = {self._key(job) for job in jobs}
         stored = sum(self._store.get(key) is not None for key in keys)
         left = len(keys) - stored + later_runs
         text = f"{'Up to ' if later_runs else ''}{left:,} runs to make, {stored:,} already stored"
@@ -99,7 +105,9 @@ class Runner:
         """
         self._open_stack()
         jobs = list(jobs)
-        missing = {job.key: job for job in jobs if self._store.get(job.key) is None}
+        missing = {job.key: job for job in jobs if self._store.get(self._key(job)) is None}
+        for job in {j.recipe.name: j for j in missing.values() if j.instance.is_coupled}.values():
+            refuse_unfit_operators(job.recipe, job.instance)
         self.meter.expect_at_least(len(missing))
         try:
             failures = self._make(list(missing.values()))
@@ -113,12 +121,21 @@ class Runner:
         """Return the records of those jobs that are stored, and make no run."""
         found = []
         for job in jobs:
-            if stored := self._store.get(job.key):
+            if stored := self._store.get(self._key(job)):
                 name, instance = job.recipe.name, job.instance.name
                 record = replace(stored, recipe=name, instance=instance, stage=job.stage)
                 self._records[job.key, name, instance, job.stage] = record
                 found.append(record)
         return found
+
+    def _key(self, job: Job) -> str:
+        """If a job's key cannot cover all its code, its run counts only within this block."""
+        for unknown in job._code.unknowns if self.output else ():
+            if unknown not in self._unknowns_told:
+                self._unknowns_told.add(unknown)
+                message = f"{unknown}, so an edit could go unseen: its runs are always made again"
+                warnings.warn(message, RuntimeWarning, stacklevel=1)
+        return f"{job.key} {self._visit}" if job._code.unknowns else job.key
 
     def _make(self, jobs: list[Job]) -> list[tuple[Job, Failure]]:
         is_timed = any(job.budget.time_limit is not None for job in jobs)
@@ -135,7 +152,7 @@ class Runner:
                 job, outcome = running.pop(future), _outcome(future)
                 attempts[job.key] += 1
                 if isinstance(outcome, RunRecord):
-                    self._store.add(job.key, replace(outcome, stage=job.stage))
+                    self._store.add(self._key(job), replace(outcome, stage=job.stage))
                     self.meter.count_run()
                 elif attempts[job.key] < ATTEMPTS:
                     waiting.append(job)
@@ -185,8 +202,9 @@ def _lock(folder: Path) -> Iterator[None]:
 
 
 def _parcel(job: Job) -> Parcel:
-    instance = pickle.dumps(job.instance)
-    return Parcel(pack_recipe(job.recipe), instance, job.seed, job.budget, release())
+    recipe, instance = OwnCode([job.recipe]).pack(job.recipe), pickle.dumps(job.instance)
+    terms = OwnCode(terms=job.instance.own_terms).pack(job.instance.own_terms)
+    return Parcel(recipe, instance, terms, job.seed, job.budget, environment())
 
 
 def _outcome(future: Future[RunRecord | Failure]) -> RunRecord | Failure:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 from yts_deap import InputError
 from yts_deap._base.csv_output import format_csv
@@ -15,8 +16,10 @@ from yts_deap._base.documents import naming_source, strip_header
 from yts_tuning._runner.jobs import RunRecord
 
 STORE_NAME = "runs.db"
-STORE_VERSION = 1
-CSV_VERSION = 1
+# Version 2 of both adds the terms.
+STORE_VERSION = 2
+CSV_VERSION = 2
+_NOT_DAMAGE = tuple(f"SQLITE_{name}" for name in ("FULL", "BUSY", "READONLY", "IOERR"))
 _CSV_FIELDS = (
     *("recipe", "instance", "seed", "objective", "seconds", "stage", "generations", "evaluations"),
     *("total_delay", "total_travel", "stop_reason", "recipe_hash", "instance_hash"),
@@ -28,10 +31,13 @@ class RunStore:
 
     def __init__(self, folder: Path | None) -> None:
         self._path = str(folder / STORE_NAME) if folder else ":memory:"
+        # Some builds of SQLite would read a relative name that begins with `file:` as a URI.
+        place = Path(self._path).absolute() if folder else self._path
         with self._explaining():
-            self._database = sqlite3.connect(self._path, isolation_level=None)
+            self._database = sqlite3.connect(place, isolation_level=None)
             (version,) = self._database.execute("PRAGMA user_version").fetchone()
             strip_header({"version": version or STORE_VERSION}, "yts-runs", STORE_VERSION)
+            self._is_older = 0 < version < STORE_VERSION
             if not version:
                 self._database.executescript(
                     "BEGIN; CREATE TABLE runs (key TEXT PRIMARY KEY, record TEXT NOT NULL);"
@@ -46,6 +52,10 @@ class RunStore:
 
     def add(self, key: str, record: RunRecord) -> None:
         with self._explaining():
+            if self._is_older:
+                # Earlier records stay as they are, but their release could not read this one.
+                self._database.execute(f"PRAGMA user_version = {STORE_VERSION}")
+                self._is_older = False
             text = json.dumps(record.to_dict())
             self._database.execute("INSERT INTO runs VALUES (?, ?)", (key, text))
 
@@ -55,15 +65,23 @@ class RunStore:
     def _select(self, clause: str, *values: str) -> list[RunRecord]:
         with self._explaining():
             rows = self._database.execute(f"SELECT record FROM runs {clause}", values)
-            return [RunRecord.from_dict(json.loads(text)) for (text,) in rows]
+            try:
+                return [RunRecord.from_dict(json.loads(text)) for (text,) in rows]
+            except (ValueError, TypeError, KeyError) as error:
+                raise sqlite3.DataError(f"a record is damaged ({error!r})") from None
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
         with naming_source(self._path):
             try:
                 yield
-            except (sqlite3.Error, json.JSONDecodeError) as error:
-                raise InputError(f"cannot be used as a store of runs: {error}") from None
+            except sqlite3.Error as error:
+                advice = (
+                    "Move it away, and its runs are made again, or choose another output folder"
+                )
+                if getattr(error, "sqlite_errorname", "").startswith(_NOT_DAMAGE):
+                    advice = "Once that is put right, the same command goes on where it stopped"
+                raise InputError(f"cannot be used as a store of runs: {error}. {advice}") from None
 
 
 def read_runs(output: PathLike) -> list[RunRecord]:
@@ -74,15 +92,24 @@ def read_runs(output: PathLike) -> list[RunRecord]:
         return store.everything()
 
 
-def write_runs_csv(records: Iterable[RunRecord], path: Path) -> None:
-    rows = (
-        [
-            *(getattr(record, name) for name in _CSV_FIELDS),
-            str(record.budget),
-            record.versions["yts-deap"],
-            CSV_VERSION,
-        ]
+def run_rows(records: Sequence[RunRecord]) -> list[dict[str, Any]]:
+    """Return a flat row for each run. A term that a run lacks is None."""
+    terms = dict.fromkeys(name for record in records for name in record.terms)
+    return [
+        {
+            **{name: getattr(record, name) for name in _CSV_FIELDS},
+            "budget": str(record.budget),
+            "package_version": record.versions["yts-deap"],
+            "format_version": CSV_VERSION,
+            **{f"term_{name}": record.terms.get(name) for name in terms},
+        }
         for record in records
+    ]
+
+
+def write_runs_csv(records: Sequence[RunRecord], path: Path) -> None:
+    rows = run_rows(records)
+    write_atomically(
+        path,
+        format_csv([list(rows[0] if rows else _CSV_FIELDS), *(list(row.values()) for row in rows)]),
     )
-    header = [*_CSV_FIELDS, "budget", "package_version", "format_version"]
-    write_atomically(path, format_csv([header, *rows]))

@@ -33,7 +33,8 @@ class SearchSpace:
 
     def __init__(self, recipe: Recipe, overrides: Mapping[str, Any] | None = None) -> None:
         self.recipe = recipe
-        overrides = {key: _as_override(key, value) for key, value in (overrides or {}).items()}
+        given = (overrides or {}).items()
+        overrides = {recipe._full_key(key): _as_override(key, value) for key, value in given}
         self._operators = {
             key: _operator_names(key, overrides[key])
             for key in sorted(overrides, key=lambda key: (key.count("."), key))
@@ -114,7 +115,12 @@ class SearchSpace:
                 hint = suggest(key, keys) or f"; it has {', '.join(sorted(keys))}"
                 raise InputError(f"{self.recipe.name} has no {shorten(key)}{hint}", "search space")
         if all(distribution.single() for distribution in found.values()):
-            raise InputError("leaves nothing to tune", "search space")
+            hint = (
+                "; declare `parameters` in `@yts.algorithm`"
+                if not found and self.recipe.algorithm
+                else ""
+            )
+            raise InputError(f"leaves nothing to tune{hint}", "search space")
         return found
 
     def _names_a_step(self, key: str, override: object) -> bool:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +17,21 @@ from optuna.storages import BaseStorage, InMemoryStorage, RDBStorage
 from yts_deap import InputError, Instance
 from yts_deap._base.documents import naming_source, strip_header
 from yts_deap._base.errors import Problem
-from yts_tuning._runner.code import operator_digests, release
+from yts_deap._plugins.own_code import OwnCode
+from yts_tuning._runner.environment import environment
 from yts_tuning._study.objective import Objective
 
 STUDY_FORMAT = "yts-study"
-STUDY_VERSION = 1
+# Version 2 adds the libraries, the terms' code, and what cannot be checked.
+STUDY_VERSION = 2
 _ATTRIBUTE = "yts"
 _MOST_DIFFERENCES_NAMED = 8
+_UNCHECKED = "unchecked"
+_AFRESH = "start afresh with another output or study name"
+_SQLITE_FILE = re.compile(r"sqlite(?:\+pysqlite)?:///(.*\?.*)", re.DOTALL)
+_SQLITE_OPTIONS = re.compile(
+    r"[?&](timeout|uri|isolation_level|detect_types|check_same_thread|cached_statements)="
+)
 
 Setup = dict[str, dict[str, Any]]
 
@@ -31,30 +42,44 @@ def open_storage(url: str | None, output: Path | None) -> Iterator[BaseStorage]:
     if url is None and output is None:
         yield InMemoryStorage()
         return
-    try:
-        if url is None and output:
-            place = str(output / "study.db")
-            url = sqlalchemy.URL.create("sqlite", database=place).render_as_string()
-        else:
+    file = output / "study.db" if url is None and output else _file_with_question_mark(url or "")
+    options: dict[str, Any] = {}
+    if file:
+        # Not every path survives as a URL, so this one only names the kind of database.
+        place, url = str(file), "sqlite:///study.db"
+        options["creator"] = partial(sqlite3.connect, file.absolute(), check_same_thread=False)
+    else:
+        try:
             # The text of a URL object leaves out the password.
             place = str(sqlalchemy.make_url(url or ""))
-    except (sqlalchemy.exc.ArgumentError, ValueError):
-        raise InputError("expected a URL such as postgresql://user@host/db", "storage") from None
+        except (sqlalchemy.exc.ArgumentError, ValueError):
+            raise InputError(
+                "expected a URL such as postgresql://user@host/db", "storage"
+            ) from None
+    # Optuna takes the URL for a template, with this one field.
+    template = re.sub(r"(\{SCHEMA_VERSION\})|[{}]", lambda m: m[1] or 2 * m[0], url or "")
+    advice = "If it is damaged, move it away: the trials are drawn again, and stored runs reused"
 
     with naming_source(place):
         try:
-            storage = RDBStorage(url or "")
+            storage = RDBStorage(template, engine_kwargs=options)
         except ImportError as error:
             raise InputError(f"needs a database driver: {error.__cause__ or error}") from None
-        except (sqlalchemy.exc.SQLAlchemyError, RuntimeError) as error:
-            raise InputError(f"cannot be opened: {_cause(error)}") from None
+        except (sqlalchemy.exc.SQLAlchemyError, RuntimeError, ValueError) as error:
+            raise InputError(f"cannot be opened: {_cause(error)}. {advice}") from None
     try:
         yield storage
     except (sqlalchemy.exc.SQLAlchemyError, optuna.exceptions.StorageInternalError) as error:
-        raise InputError(f"the storage failed: {_cause(error)}", place) from None
+        raise InputError(f"the storage failed: {_cause(error)}. {advice}", place) from None
     finally:
         storage.remove_session()
         storage.engine.dispose()
+
+
+def _file_with_question_mark(url: str) -> Path | None:
+    """Return the file of an SQLite URL in which `?` begins no option, and so is part of a name."""
+    found = _SQLITE_FILE.fullmatch(url)
+    return Path(found[1]) if found and not _SQLITE_OPTIONS.search(url) else None
 
 
 def _cause(error: BaseException) -> str:
@@ -65,10 +90,9 @@ def _cause(error: BaseException) -> str:
 
 def describe_setup(objective: Objective, test: Sequence[Instance]) -> Setup:
     """Return all that must stay the same for trials to be comparable, by topic."""
-    recipe = objective.space.recipe
-    digests = operator_digests(recipe)
-    for variant in objective.space.operator_combinations:
-        digests |= operator_digests(variant)
+    recipe, libraries = objective.space.recipe, dict(environment())
+    terms = dict.fromkeys(term for each in (*objective.instances, *test) for term in each.own_terms)
+    code = OwnCode([recipe, *objective.space.operator_combinations], terms)
     return {
         "starting recipe": {
             "individual": recipe.individual,
@@ -84,7 +108,9 @@ def describe_setup(objective: Objective, test: Sequence[Instance]) -> Setup:
         "order of instances": {
             "training": " ".join(i.fingerprint[:4] for i in objective.instances)
         },
-        "code": {"yts-deap": release(), **digests},
+        "code": {"yts-deap": libraries.pop("yts-deap"), **code.digests},
+        "libraries": libraries,
+        _UNCHECKED: dict.fromkeys(code.unknowns, True),
     }
 
 
@@ -95,9 +121,13 @@ def _hashes(instances: Sequence[Instance]) -> dict[str, str]:
 def open_study(storage: BaseStorage, name: str, setup: Setup) -> optuna.Study:
     study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
     with naming_source(f"study {name!r}"):
-        if study.trials:
+        try:
+            trials, _ = study.trials, study.user_attrs
+        except (ValueError, LookupError, TypeError) as error:
+            raise InputError(f"is damaged ({_cause(error)}); {_AFRESH}") from None
+        if trials:
             _refuse_changes(read_setup(study), setup)
-            if not all(trial.state.is_finished() for trial in study.trials):
+            if not all(trial.state.is_finished() for trial in trials):
                 raise InputError("has unfinished trials that another program added")
         else:
             header = {"format": STUDY_FORMAT, "version": STUDY_VERSION}
@@ -108,16 +138,20 @@ def open_study(storage: BaseStorage, name: str, setup: Setup) -> optuna.Study:
 def read_setup(study: optuna.Study) -> Setup:
     if _ATTRIBUTE not in study.user_attrs:
         raise InputError("was not made by `yts tune`; choose another study name")
-    return strip_header(study.user_attrs[_ATTRIBUTE], STUDY_FORMAT, STUDY_VERSION)
+    stored = strip_header(study.user_attrs[_ATTRIBUTE], STUDY_FORMAT, STUDY_VERSION)
+    return {"libraries": {}, _UNCHECKED: {}} | stored
 
 
 def _refuse_changes(stored: Setup, wanted: Setup) -> None:
-    lines = [line for topic in wanted for line in _changes(topic, stored[topic], wanted[topic])]
+    if unknown := next(iter(wanted[_UNCHECKED]), None):
+        raise InputError(f"cannot be resumed: {unknown}, so an edit could go unseen; {_AFRESH}")
+    topics = [topic for topic in wanted if topic != _UNCHECKED]
+    lines = [line for each in topics for line in _changes(each, stored.get(each, {}), wanted[each])]
     if len(lines) > 1:
         # A changed set of instances also changes their order, which is not worth a line.
         lines = [line for line in lines if not line.startswith("order of")]
     if lines:
-        advice = "go back to those settings, or start afresh with another output or study name"
+        advice = f"go back to those settings, or {_AFRESH}"
         raise InputError([Problem((), line) for line in (*lines[:_MOST_DIFFERENCES_NAMED], advice)])
 
 

@@ -7,7 +7,6 @@ import random
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from statistics import fmean
 
 import optuna
 from optuna.trial import FrozenTrial, TrialState
@@ -15,9 +14,7 @@ from optuna.trial import FrozenTrial, TrialState
 from yts_deap import InputError
 from yts_tuning._runner.jobs import RunError
 from yts_tuning._study.objective import RUNS_MADE, Objective
-
-# Optuna's 0.1 seldom stops a trial within a dozen runs once the sampler has found a good region.
-_PRUNING_P = 0.25
+from yts_tuning._study.pruning import SignedRankPruner, estimated_score
 
 
 def run_trials(
@@ -27,11 +24,15 @@ def run_trials(
 
     So a kill leaves no trial RUNNING. The next start draws the same trial again, and finds its
     finished runs in the run store.
+
+    In the copy, a pruned trial counts as complete, with its estimated score. TPE would otherwise
+    rank it behind every complete trial, however poor.
     """
-    with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
-        pruner = optuna.pruners.WilcoxonPruner(p_threshold=_PRUNING_P)
-    draft = optuna.create_study(pruner=pruner)
-    draft.add_trials(stored.trials)
+    draft = optuna.create_study(pruner=SignedRankPruner())
+    for trial in stored.trials:
+        if trial.state == TrialState.PRUNED:
+            trial.state = TrialState.COMPLETE
+        draft.add_trial(trial)
     objective.runner.run(objective.baseline_jobs)
     for trial in draft.trials:
         if RUNS_MADE in trial.user_attrs:
@@ -52,11 +53,12 @@ def run_trials(
 
 
 def _run_trial(draft: optuna.Study, objective: Objective) -> FrozenTrial:
-    trial = draft.ask()
+    trial, is_pruned = draft.ask(), False
     try:
         draft.tell(trial, objective(trial))
     except optuna.TrialPruned:
-        draft.tell(trial, state=TrialState.PRUNED)
+        is_pruned = True
+        draft.tell(trial, estimated_score(draft.get_trials(deepcopy=False)[-1], draft.best_trial))
     except RunError as error:
         if trial.number == 0:
             raise
@@ -65,9 +67,8 @@ def _run_trial(draft: optuna.Study, objective: Objective) -> FrozenTrial:
         trial.set_user_attr("failure", cause)
         draft.tell(trial, state=TrialState.FAIL)
     finished = copy.copy(draft.get_trials(deepcopy=False)[-1])
-    if finished.state == TrialState.PRUNED:
-        # Optuna would show the score of one run as the value of the trial.
-        finished.value = fmean(finished.intermediate_values.values())
+    if is_pruned:
+        finished.state = TrialState.PRUNED
     return finished
 
 

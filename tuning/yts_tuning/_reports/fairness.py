@@ -1,0 +1,68 @@
+"""Say what a comparison held equal, and where it could not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from yts_deap._plugins.registry import ALGORITHM
+from yts_tuning._analysis.comparison import ComparisonData
+from yts_tuning._analysis.statistics import instances_needed
+from yts_tuning._reports.tables import counted
+
+# A search ends with the step in which it meets its limit, so it always takes a little more.
+_TOLERATED_SHARE = 0.2
+# For each limit: the field of a run that it bounds, and an excess too small to mention.
+_SPENDING = {"time_limit": ("seconds", 0.03), "evaluations": ("evaluations", 50)}
+_MOST_RECIPES_NAMED = 4
+
+
+def conditions(comparison: ComparisonData, tests: int) -> list[str]:
+    """Say what was held equal, and whether the instances can carry a conclusion."""
+    budget, sample = comparison.runs[0].budget, comparison.sample_size
+    limits = " or ".join(budget.to_dict()).replace("time_limit", "time")
+    seeds = f"the same {counted(comparison.repeats, 'seed')} on each of "
+    seeds += counted(sample, "instance")
+    if lines := [*_overruns(comparison), *_unbounded(comparison)]:
+        lines.append(f"All were offered {budget} a run, and had {seeds}.")
+    else:
+        lines.append(f"All had equal {limits} ({budget} a run) and {seeds}.")
+    if copies := len(comparison.instances) - sample:
+        lines.append(f"The tests leave out {counted(copies, 'duplicate instance')}.")
+    if sample < (needed := instances_needed(tests)):
+        lines.append(
+            f"There are too few instances to conclude anything: with {counted(tests, 'test')}, "
+            f"even a win on every instance needs {needed} of them to be significant."
+        )
+    return lines
+
+
+def mean_seconds(comparison: ComparisonData, recipe: str) -> float:
+    return fmean(run.seconds for run in comparison.runs if run.recipe == recipe)
+
+
+def _overruns(comparison: ComparisonData) -> Iterator[str]:
+    limits = comparison.runs[0].budget.to_dict()
+    for name, (field, slack) in _SPENDING.items():
+        if name not in limits:
+            continue
+        limit, unit = limits[name], "s" if field == "seconds" else field
+        found = []
+        for recipe in comparison.recipes:
+            spent = [getattr(run, field) for run in comparison.runs if run.recipe == recipe]
+            if over := sum(each > limit + max(slack, _TOLERATED_SHARE * limit) for each in spent):
+                most = f"{max(spent):,.2f}" if field == "seconds" else f"{max(spent):,}"
+                clause = f"in {over} of {counted(len(spent), 'run')}, taking up to {most} {unit}"
+                found.append((-max(spent), f"{recipe} overran the limit {clause}"))
+        if found:
+            named = [text for _, text in sorted(found)[:_MOST_RECIPES_NAMED]]
+            more = [f"so did {len(found) - len(named)} more"] * (len(found) > len(named))
+            yield f"Warning: the effort was unequal. {'; '.join(named + more)}."
+
+
+def _unbounded(comparison: ComparisonData) -> Iterator[str]:
+    algorithms = list(dict.fromkeys(r.recipe for r in comparison.runs if ALGORITHM in r.settings))
+    if algorithms and comparison.runs[0].budget.time_limit is None:
+        costs = [f"{name} took {mean_seconds(comparison, name):.2g} s" for name in algorithms]
+        listed = ", ".join(costs[:_MOST_RECIPES_NAMED])
+        yield f"A counted budget does not bind an algorithm; a run of {listed} on average."
