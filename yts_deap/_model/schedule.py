@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._base.naming import public
+from yts_deap._model.schedule_display import schedule_frame, schedule_html
 
 
 @public
@@ -100,6 +101,13 @@ class Schedule:
     def late_requests(self) -> int:
         """How many requests finish after their due time."""
         return sum(route.late_requests for route in self.routes)
+
+    def to_dataframe(self) -> Any:
+        """Return a pandas DataFrame with a row for each stop, and its truck."""
+        return schedule_frame(self, [each.name for each in fields(Stop)])
+
+    def _repr_html_(self) -> str:
+        return schedule_html(self)
 
     def __repr__(self) -> str:
         return (

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from deap import tools
 
 from yts_deap._base.disk import PathLike
+from yts_deap._base.notebook import data_frame
 from yts_deap._files.solutions import write_solution
 from yts_deap._files.trace import thinned_trace
 from yts_deap._individuals.base import Individual
@@ -20,6 +21,7 @@ from yts_deap._plugins.recipe import Recipe
 from yts_deap._running.budget import Budget
 from yts_deap._search.own_evaluate import is_objective
 from yts_deap._search.profiling import OperatorStats
+from yts_deap._search.result_display import result_html
 
 
 class Progress(NamedTuple):
@@ -84,6 +86,13 @@ class Result:
     def write(self, path: PathLike) -> None:
         """Write the schedule as a solution file, with its provenance."""
         write_solution(self.schedule, path, self.provenance())
+
+    def to_dataframe(self) -> Any:
+        """Return the logbook as a pandas DataFrame. The schedule has a `to_dataframe` too."""
+        return data_frame(self.logbook)
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
 
     def __repr__(self) -> str:
         return (
