@@ -3,7 +3,7 @@ import re
 import yts_deap as yts
 from support import DATA
 from yts_deap import plots
-from yts_deap._cli.display import print_schedule
+from yts_deap._cli.display import print_schedule, print_table
 
 
 def in_order(instance):
@@ -78,3 +78,11 @@ def test_a_terminal_with_nothing_to_do(tmp_path, capsys):
     plots.write_report(*plan, tmp_path / "a.html")
     assert "Crane QC</b>: 0 moves" in (tmp_path / "a.html").read_text("utf-8")
     assert "QC 0 0% 0.0 0.0" in printed(capsys, *plan)
+
+
+def test_a_table_too_wide_for_the_screen_breaks_no_number(capsys):
+    numbers = [f"{10**12 + n:,}" for n in range(15)]
+    print_table(["Truck", *"abcdefghijklmno"], [["T1", *numbers]])
+    rows = [line.split() for line in capsys.readouterr().out.splitlines() if line.startswith("T1")]
+    assert len(rows) == 2
+    assert rows[0][1:] + rows[1][1:] == numbers

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from time import monotonic
 
 from rich import box, progress
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 
 from yts_deap._model.instance import Instance
@@ -17,6 +17,8 @@ from yts_deap._search.result import Progress
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _PIPE_WIDTH = 200
+_COLUMN_GAP = 3
+_LEAST_TEXT_WIDTH = 12
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -30,15 +32,31 @@ def console(*, stderr: bool = False) -> Console:
 def print_table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
 ) -> None:
-    """Print a table whose first columns are text and whose others are numbers."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for index, header in enumerate(headers):
-        table.add_column(
-            header, justify="left" if index < text_columns else "right", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*row)
-    console().print(table)
+    """Print a table whose first columns are text and whose others are numbers.
+
+    Rather than break a number, it goes on in a further table, which repeats the first column.
+    """
+    screen, columns = console(), list(zip(headers, *rows, strict=True))
+    widths = [max(map(len, cells)) for cells in columns]
+    widths[:text_columns] = [min(width, _LEAST_TEXT_WIDTH) for width in widths[:text_columns]]
+    parts = [[0]]
+    for index in range(1, len(columns)):
+        needed = sum(widths[each] + _COLUMN_GAP for each in parts[-1]) + widths[index]
+        if index >= text_columns and needed > screen.width:
+            parts.append([0])
+        parts[-1].append(index)
+    for part in parts:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for index in part:
+            is_text = index < text_columns
+            is_whole = not is_text and widths[index] <= screen.width // 2
+            justify: JustifyMethod = "left" if is_text else "right"
+            table.add_column(headers[index], justify=justify, overflow="fold", no_wrap=is_whole)
+        for row in zip(*(columns[index][1:] for index in part), strict=True):
+            table.add_row(*row)
+        if part is not parts[0]:
+            print()
+        screen.print(table)
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:

@@ -19,6 +19,8 @@ from yts_deap._plots.figures import COLOURS
 
 BLUE, VERMILION, GREEN, PINK, AMBER, _, BLACK, GREY = COLOURS
 GRID = "#EDEFF2"
+# An axis is this much wider once its figure has been laid out.
+_GROWTH_IN_LAYOUT = 1.18
 
 
 def ready_axis(ax: Axes | None, size: tuple[float, float] = (9, 4.5)) -> Axes:
@@ -48,8 +50,18 @@ def logarithmic_from(axis: Axis, least: float, most: float) -> None:
 
 
 def legend_above(ax: Axes, handles: Sequence[Artist], columns: int = 8) -> None:
+    """Put a legend over an axis, in as many of `columns` as its width has room for."""
     place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
-    ax.legend(handles=handles, ncols=columns, frameon=False, fontsize=9, columnspacing=1.2, **place)
+    style: dict[str, Any] = {
+        "frameon": False,
+        "fontsize": 9,
+        "columnspacing": 1.2,
+        "handlelength": 1.6,
+    }
+    for count in range(min(columns, len(handles)), 0, -1):
+        legend = ax.legend(handles=handles, ncols=count, **place, **style)
+        if legend.get_window_extent().width <= _GROWTH_IN_LAYOUT * ax.bbox.width:
+            break
 
 
 def chosen_jobs(

@@ -212,7 +212,7 @@ def _add_legend(ax: Axes, rows: Sequence[Row], instance: Instance) -> None:
         keys.append(Line2D([], [], marker="v", label="finished late", **style))
     if any(row.until is not None for row in rows):
         keys.append(Line2D([], [], marker="|", ms=10, mew=2, label="end of shift", **style))
-    legend_above(ax, keys, columns=8 if len(keys) <= 8 else 5)
+    legend_above(ax, keys, columns=len(keys))
 
 
 def _label_requests(

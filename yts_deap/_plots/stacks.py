@@ -25,7 +25,7 @@ from yts_deap._plots.figures import new_figure, plain_label
 _BOXES = {
     "old": ("#D5DAE1", "white", BLACK, "already there"),
     "new": (BLUE, "white", "white", "new"),
-    "rehandle": (VERMILION, "white", "white", "new, and a rehandle"),
+    "rehandle": (VERMILION, "white", "white", "new rehandle"),
     "free": ("none", "#D5DAE1", BLACK, "free"),
 }
 _WIDTH = 11

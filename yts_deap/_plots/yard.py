@@ -66,13 +66,15 @@ def plot_yard(
     keys += _draw_cranes(ax, instance, locate)
     _label(ax, served, instance, locate)
 
+    if instance.cranes:
+        ax.margins(0.06, 0.15)
     ax.autoscale_view()
     ax.set_aspect("equal", adjustable="datalim")
     if is_to_scale:
         ax.set(xlabel="x [m]", ylabel="y [m]")
     else:
         ax.set(xticks=[], yticks=[], xlabel="Placed by travel time; not to scale")
-    legend_above(ax, keys, columns=6)
+    legend_above(ax, keys)
     return ax
 
 
