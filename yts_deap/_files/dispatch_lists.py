@@ -17,8 +17,10 @@ _Routes = Mapping[str, Sequence[Job]]
 _ROUNDING = 1e-3
 
 
-def read_dispatch_list(path: Path, instance: Instance, *, verify: bool) -> Schedule:
-    routes = read_routes(path, instance)
+def read_dispatch_list(
+    path: Path, instance: Instance, *, verify: bool, encoding: str | None
+) -> Schedule:
+    routes = read_routes(path, instance, encoding)
     jobs = {job.request: job for route in routes.values() for job in route}
     individual = RouteIndividual._from_ids(
         instance,

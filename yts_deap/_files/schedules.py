@@ -27,7 +27,9 @@ def is_dispatch_list(path: PathLike) -> bool:
     )
 
 
-def read_plan(path: PathLike, instance: Instance, *, verify: bool = True) -> Schedule:
+def read_plan(
+    path: PathLike, instance: Instance, *, verify: bool = True, encoding: str | None = None
+) -> Schedule:
     """Read a solution file or a dispatch list, and score it on the instance.
 
     Raises `SolutionError` if it breaks a constraint, or if a solution file's figures are missing or
@@ -35,13 +37,14 @@ def read_plan(path: PathLike, instance: Instance, *, verify: bool = True) -> Sch
 
     A dispatch list may have been edited: its trucks, order and slots are read, and its times are
     worked out anew. Without `verify`, routes that contradict a crane's sequence are mended.
+    `encoding` is the code page of a CSV list that a spreadsheet has not saved as Unicode.
     """
     if not is_dispatch_list(path):
         return read_solution_file(path, instance, verify=verify)
 
     from yts_deap._files.dispatch_lists import read_dispatch_list
 
-    return read_dispatch_list(Path(path), instance, verify=verify)
+    return read_dispatch_list(Path(path), instance, verify=verify, encoding=encoding)
 
 
 # The public name.

@@ -65,6 +65,7 @@ def moving(source, target, *cells):
         (moving(2, 4), "pkx dtm fwb", "stands among another truck's rows"),
         (lambda rows: rows.sort(key=lambda row: float(row[8])), "pkx dtm fwb", None),
         (lambda rows: rows.sort(key=lambda row: row[REQUEST]), "pkx dtm fwb", "the stop numbers"),
+        (lambda rows: rows.append(["Total", 18]), "pkx dtm fwb", None),
         (lambda rows: rows.reverse(), "xkp mtd bwf", "the rows"),
     ],
 )
@@ -91,6 +92,7 @@ def test_a_changed_slot_gives_new_times(tmp_path):
         (typing((0, TRUCK, "D")), "unknown truck 'D'"),
         (typing((0, STOP, "first")), "expected a number"),
         (lambda rows: rows.append(rows[0]), "request 'p' is also in row 2"),
+        (lambda rows: rows.clear(), "has no row for 9 requests"),
         (lambda rows: rows.pop(), "has no row for the request 'b'"),
     ],
 )
@@ -232,3 +234,14 @@ def test_commands_take_an_edited_list(command, tmp_path):
     assert f"Objective     {best.objective:.4f}" in warm
     plan.write_text(plan.read_text().replace(",S,", ",T,"))
     assert "Rejected" in command("check", yard, plan, expect=1)
+
+
+def test_a_list_saved_in_a_local_code_page(command, tmp_path):
+    instance = YARD.replace(trucks=[{"id": name} for name in ("Тягач", "B", "C")])
+    yard, path = tmp_path / "yard.json", tmp_path / "plan.csv"
+    yts.write_instance(instance, yard)
+    plan = yts.RouteIndividual.from_routes([range(9), [], []], [0] * 9).to_schedule(instance)
+    yts.write_schedule(plan, instance, path)
+    path.write_bytes(path.read_text("utf-8-sig").encode("cp1251"))
+    assert "--encoding" in command("check", yard, path, expect=1)
+    assert f"{plan.objective:.4f}" in command("check", yard, path, "--encoding", "cp1251")

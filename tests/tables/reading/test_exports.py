@@ -122,14 +122,20 @@ def test_beside_an_origin_a_yard_column_is_not_an_end(read):
 
 
 def test_values_may_hold_points_or_stand_for_nothing(read):
-    values = {"origin.B1.1": "B", "due.n/a": "", "due.#N/A": "", "handling.": "30"}
-    text = "id,from,to,due,handling\n1,B1.1,Q,N/A,\n2,A,Q,#N/A,5"
+    values = {"origin.B1.1": "B", "to.1": "Q", "due.n/a": "", "due.#N/A": "", "handling.": "30"}
+    text = "id,from,to,due,handling\n1,B1.1,1.0,N/A,\n2,A,Q,#N/A,5"
     found = [(r.origin, r.due, r.handling) for r in read(text, YARD, values=values).requests]
     assert found == [("B", None, 30), ("A", None, 5)]
 
 
 @pytest.mark.parametrize(
-    "cells", ["20260309,2350,10", "09.03.2026,235000,001000", "9 Mar 2026,11:50 PM,12:10 AM"]
+    "cells",
+    [
+        "20260309,2350,10",
+        "46090,23:50,0:10",
+        "09.03.2026,235000,001000",
+        "9 Mar 2026,11:50 PM,12:10 AM",
+    ],
 )
 def test_one_date_may_serve_two_times(read, cells):
     columns = {"earliest": "Day+A", "due": "Day+B", "id": ""}

@@ -14,6 +14,7 @@ from yts_deap._cli.exit_codes import EXIT_REJECTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._files.schedules import is_dispatch_list, read_plan, write_schedule
 from yts_deap._model.plausibility import review_plan
+from yts_deap._tables.schema.layout import holds_tables
 
 
 @takes_instance
@@ -26,10 +27,13 @@ def command(
     outputs: options.Outputs = None,
 ) -> None:
     """Re-score a plan. Exits with 1 if it breaks a constraint or misreports a figure."""
+    encoding = source.options.get("encoding")
+    if is_dispatch_list(solution) and not holds_tables(source.path):
+        source.options.pop("encoding", None)
     instance = source.read()
     source.refuse_overwriting(*outputs or (), also=(solution,))
     try:
-        schedule = read_plan(solution, instance)
+        schedule = read_plan(solution, instance, encoding=encoding)
         review_plan(schedule, instance)
     except SolutionError as error:
         print(f"Rejected.\n{error}")

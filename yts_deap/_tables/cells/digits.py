@@ -1,4 +1,4 @@
-"""Dates that look like plain numbers: 202504070859, and Unix times."""
+"""Dates that look like plain numbers: 202504070859, Unix times, and a spreadsheet's days."""
 
 from __future__ import annotations
 
@@ -11,6 +11,9 @@ from yts_deap._tables.cells.cell import Cell
 _DATE = r"(19[7-9]\d|20\d\d)(\d\d)(\d\d)"
 _DATE_ALONE = re.compile(_DATE, re.ASCII)
 _STAMP = re.compile(rf"{_DATE}[T _-]?(\d\d)(\d\d)(\d\d)?(Z)?", re.ASCII)
+SERIAL_DAY_ZERO = datetime(1899, 12, 30)
+# The years 2000 to 2099, as a spreadsheet numbers its days.
+SERIAL_DAYS = (36_526, 73_050)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # As seconds, this is the year 5138; as milliseconds, 1973.
 _MILLISECONDS_FROM = 1e11
@@ -31,6 +34,13 @@ def read_digit_date(cell: Cell) -> datetime | None:
         with suppress(ValueError):
             return datetime(int(parts[1]), int(parts[2]), int(parts[3]))
     return None
+
+
+def read_day_number(cell: Cell) -> datetime | None:
+    """Read a whole day as a spreadsheet numbers it, or return None."""
+    digits = digits_of(cell)
+    is_a_day = len(digits) == 5 and SERIAL_DAYS[0] <= int(digits) <= SERIAL_DAYS[1]
+    return SERIAL_DAY_ZERO + timedelta(days=int(digits)) if is_a_day else None
 
 
 def read_digit_stamp(cell: Cell) -> datetime | None:

@@ -19,6 +19,7 @@ from yts_deap._tables.cells.labels import fold
 TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _FRAGILE = re.compile(r"""\A["#]|\A<r>|\A[(\[][^)\]]*\Z|_x[0-9A-Fa-f]{4}""")
 _LIST_SEPARATOR = re.compile(r"[,;|\r\n\t，、；]")  # noqa: RUF001
+_WHOLE_WITH_POINT = re.compile(r"(-?\d+)\.0+")
 _PLAIN_ITEM = re.compile(r"[\w.:/-]+")
 # Excel holds 32,767 characters in a cell, and 15 digits in a number.
 _CELL_CHARACTERS = 30_000
@@ -44,7 +45,13 @@ def code_of(cell: Cell) -> str:
     """Return the text by which `--value` knows a cell."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return read_name(cell) if abs(cell) < _EXACT_BELOW else str(cell)
-    return fold(cell.shown if isinstance(cell, Unreadable) else str(cell))
+    return without_point(fold(cell.shown if isinstance(cell, Unreadable) else str(cell)))
+
+
+def without_point(text: str) -> str:
+    """Return 1 for the 1.0 that a data frame makes of it."""
+    whole = _WHOLE_WITH_POINT.fullmatch(text)
+    return whole[1] if whole else text
 
 
 def write_name(name: str) -> str:

@@ -10,7 +10,13 @@ from functools import cached_property
 
 from yts_deap._base.errors import shorten
 from yts_deap._tables.cells.cell import AmbiguityError, Cell, ShownTime, unexpected
-from yts_deap._tables.cells.digits import digits_of, read_digit_date, read_digit_stamp, read_unix
+from yts_deap._tables.cells.digits import (
+    digits_of,
+    read_day_number,
+    read_digit_date,
+    read_digit_stamp,
+    read_unix,
+)
 from yts_deap._tables.cells.labels import SECONDS, TIME_PATTERNS
 from yts_deap._tables.cells.numbers import Numbers, readings, split_quantity
 
@@ -142,7 +148,7 @@ class Times:
 
     def read_day(self, cell: Cell, numbers: Numbers) -> datetime:
         """Read the date of a time that stands in two columns."""
-        day = read_digit_date(cell) or self.read(cell, numbers)
+        day = read_digit_date(cell) or read_day_number(cell) or self.read(cell, numbers)
         if not isinstance(day, datetime) or day.time() != time():
             raise unexpected("a date without a time, since another column holds that", cell)
         return day

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from yts_deap._base.errors import shorten, suggest
 from yts_deap._tables.cells.cell import Cell, Unreadable
+from yts_deap._tables.cells.digits import read_day_number
 from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.cells.names import TOTAL
 from yts_deap._tables.cells.times import looks_like_a_day
@@ -133,6 +134,8 @@ class Table:
         """Say whether a time's columns are a date and a clock time, and put the date first."""
         columns = self.columns[field]
         days = [column for column in columns if looks_like_a_day(self._first_cell(column))]
+        # A date that has lost its format shows only by not being the clock time.
+        days = days or [column for column in columns if read_day_number(self._first_cell(column))]
         if not any(self._first_cell(column) != "" for column in columns):
             del columns[1:]
             return True
@@ -227,11 +230,10 @@ class Table:
             return
         last = self.rows[-1]
         label = self.grid.cell(last, self.grid.filled_columns(last)[0])
-        needed = [
-            c
-            for field in ("type", "location", "origin", "slot")
-            for c in self.columns.get(field, ())
-        ]
+        # A coded type is summed like any number.
+        is_coded = any(column.codes for column in self.columns.get("type", ()))
+        fields = ("location", "origin", "quay", "slot", *(() if is_coded else ("type",)))
+        needed = [c for field in fields for c in self.columns.get(field, ())]
         has_no_data = all(self.grid.cell(last, c.position) in ("", label) for c in needed)
         if isinstance(label, str) and TOTAL.fullmatch(label) and has_no_data:
             warn(self.grid.place(self.rows.pop()), "ignored the row of totals")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from yts_deap._base.errors import SolutionError, shorten
 from yts_deap._model.instance import Instance
 from yts_deap._tables.cells.labels import fold
-from yts_deap._tables.cells.names import Names, place_text
+from yts_deap._tables.cells.names import TOTAL, Names, place_text, without_point
 from yts_deap._tables.cells.timeline import DAY, Timeline
 from yts_deap._tables.cells.times import Times
 from yts_deap._tables.plans.rows import ListedRow, ListedSheet
@@ -53,18 +53,25 @@ class JobReader:
                 problems.add(row.place(key), error)
 
         jobs = []
-        for row in sheet.rows:
+        for row in filter(self._is_a_job, sheet.rows):
             truck, request, slot = (value(row, key, self._name) for key in self._names)
             times = (self.seconds(row, key, request) for key in ("start", "setdown"))
             jobs.append(Job(row, truck, value(row, "stop", _number), request, slot, *times))
         problems.raise_any()
         return jobs
 
+    def _is_a_job(self, row: ListedRow) -> bool:
+        """Pass over a planner's totals. A job that is lost this way is reported as missing."""
+        label = row.cell("truck")
+        is_total = isinstance(label, str) and TOTAL.fullmatch(label)
+        return not is_total or self._names["truck"].find(str(label)) is not None
+
     def _name(self, row: ListedRow, key: str) -> str | None:
         name = row.name(key)
         if name is None and key != "slot":
             raise ValueError("is empty")
-        return name and self._names[key].require(name)
+        names = self._names[key]
+        return name and (names.find(name) or names.find(without_point(name)) or names.require(name))
 
     def seconds(self, row: ListedRow, key: str, request: str) -> float | None:
         """Return a time of a request as the instance counts it, or None if it cannot be read."""

@@ -22,6 +22,8 @@ def routes_of(jobs: Sequence[Job], trucks: Sequence[str], notes: Problems) -> di
     rows: dict[str, list[int]] = {truck: [] for truck in trucks}
     for index, job in enumerate(jobs):
         rows[job.truck].append(index)
+    if not jobs:
+        return {truck: [] for truck in trucks}
     runs = _numbered_runs(jobs)
     strays = _overtyped(jobs, runs) if runs else _strays(jobs, trucks)
     is_tangled = any(not _rises([jobs[i].stop for i in each]) for each in rows.values())

@@ -17,6 +17,7 @@ from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid
 
 # A crane may have both handovers of every request.
 MOST_ROWS = 2 * MAX_REQUESTS
+_ROWS_SHOWING_MARK = 500
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,15 @@ class ListedSheet:
         self.rows = [
             ListedRow(self, r) for r in filled if r > top and grid.rows[r] != grid.rows[top]
         ]
-        self.numbers = Numbers(None, grid.separator, lambda: (c for r in grid.rows for c in r))
+        self.numbers = Numbers(
+            None, grid.separator, lambda: (c for r in grid.rows[:_ROWS_SHOWING_MARK] for c in r)
+        )
 
     def _keys(self, row: int) -> list[str]:
         return [split_label(str(cell)).key for cell in self.grid.rows[row]]
 
 
-def open_list(path: Path) -> Source:
-    return Source(path, None, lambda text: split_label(text).key in ("truck", "stop", "request"))
+def open_list(path: Path, encoding: str | None = None) -> Source:
+    return Source(
+        path, encoding, lambda text: split_label(text).key in ("truck", "stop", "request")
+    )

@@ -17,9 +17,9 @@ from yts_deap._tables.sheets.problems import Problems, warn
 Routes = dict[str, list[Job]]
 
 
-def read_routes(path: Path, instance: Instance) -> Routes:
+def read_routes(path: Path, instance: Instance, encoding: str | None = None) -> Routes:
     """Return each truck's jobs in order. Together they serve each request once."""
-    source, reader, notes = open_list(path), JobReader(instance), Problems()
+    source, reader, notes = open_list(path, encoding), JobReader(instance), Problems()
     trucks = [truck.id for truck in instance.trucks]
     if source.is_one_table:
         routes = routes_of(reader.read(_sheet(source, *source.loaders)), trucks, notes)

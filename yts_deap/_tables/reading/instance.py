@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from yts_deap._base.errors import InputError, shorten
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, resized_fleet
+from yts_deap._model.parts import MetricTravel, Weights
 from yts_deap._model.plausibility import warn_of_scale
 from yts_deap._tables.cells.names import Names
 from yts_deap._tables.finding.sources import load_grids
@@ -15,7 +16,7 @@ from yts_deap._tables.finding.table import Table
 from yts_deap._tables.reading.anchoring import anchor
 from yts_deap._tables.reading.cranes import Cranes
 from yts_deap._tables.reading.matrix import read_matrix
-from yts_deap._tables.reading.overrides import override
+from yts_deap._tables.reading.overrides import changed_fields
 from yts_deap._tables.reading.places import UNKNOWN_PLACE
 from yts_deap._tables.reading.records import Record, RecordReader
 from yts_deap._tables.reading.stock import leave_room, stack_up
@@ -53,8 +54,11 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
     elif "trucks" not in options and settings.trucks not in (None, listed):
         cause = f"says {settings.trucks} trucks, but the trucks table lists {listed}"
         raise InputError(cause, settings.place("trucks"))
+    travel = fields.get("travel", MetricTravel())
+    fields |= changed_fields(settings, Weights(), travel, has_distances="distances" in grids)
     instance = validate(fields, tables, path)
-    instance = override(instance, settings, has_distances="distances" in grids)
+    if settings.trucks not in (None, len(instance.trucks)):
+        instance = instance.replace(trucks=resized_fleet(instance.trucks, settings.trucks or 0))
     warn_of_scale(instance)
     _warn_of_idle_limits(instance, path)
     return instance

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from yts_deap._base.errors import InputError
-from yts_deap._tables.cells.digits import read_digit_date, read_unix
+from yts_deap._tables.cells.digits import SERIAL_DAY_ZERO, SERIAL_DAYS, read_digit_date, read_unix
 from yts_deap._tables.cells.timeline import DAY
 from yts_deap._tables.reading.time_cell import TimeCell
 from yts_deap._tables.schema.fields import OPENINGS
 from yts_deap._tables.schema.settings import Settings
 
-_SERIAL_DAY_ZERO = datetime(1899, 12, 30)
-# The years 2000 to 2099, as a spreadsheet numbers its days.
-_SERIAL_DAYS = (36_526, 73_050)
 _SERIAL_SPAN = 60
 # From 2001 to 2033. Later ones look like YYYYMMDDHH or YYMMDDHHMM.
 _UNIX_SECONDS = (1e9, 2e9)
@@ -36,18 +33,18 @@ def settle_numbers(cells: Sequence[TimeCell], settings: Settings) -> None:
 def _read_serial_days(cells: Sequence[TimeCell]) -> None:
     """Read dates and clock times that have lost their format, such as 45416.168."""
     for cell in cells:
-        if not 0 <= cell.moment <= _SERIAL_DAYS[1]:
+        if not 0 <= cell.moment <= SERIAL_DAYS[1]:
             raise InputError("is not a spreadsheet's day number", cell.place())
         elapsed = timedelta(seconds=round(cell.moment * DAY.total_seconds()))
         is_date = cell.moment >= _SERIAL_SPAN
-        cell.record[cell.field] = _SERIAL_DAY_ZERO + elapsed if is_date else elapsed
+        cell.record[cell.field] = SERIAL_DAY_ZERO + elapsed if is_date else elapsed
 
 
 def _refuse_serial_days(cells: Sequence[TimeCell]) -> None:
     if not any(cell.moment % 1 for cell in cells):
         return
     low, high = min(cell.moment for cell in cells), max(cell.moment for cell in cells)
-    are_dates = _SERIAL_DAYS[0] <= low <= _SERIAL_DAYS[1] and high - low < _SERIAL_SPAN
+    are_dates = SERIAL_DAYS[0] <= low <= SERIAL_DAYS[1] and high - low < _SERIAL_SPAN
     if are_dates or (0 <= low < 1 and high < 2):
         raise InputError(
             f"{cells[0].moment} could be seconds, or days as a spreadsheet counts them; settle "

@@ -1,4 +1,4 @@
-"""Apply the settings that change a finished instance."""
+"""Apply the settings that change an instance, whatever its form."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 from yts_deap._base.documents import naming_source
 from yts_deap._base.errors import InputError
 from yts_deap._model.instance import Instance, resized_fleet
-from yts_deap._model.parts import MetricTravel
+from yts_deap._model.parts import MetricTravel, Weights
 from yts_deap._model.terms import BUILT_IN_TERMS, get_term
 from yts_deap._tables.reading.anchoring import origin_text
 from yts_deap._tables.schema.options import changes_among, flag
@@ -26,25 +26,28 @@ def override_json(instance: Instance, options: Mapping[str, Any]) -> Instance:
                 f"--start would move its times, which count from {instance.time_origin}"
             )
         instance = instance.replace(time_origin=origin_text(settings.start))
-    return override(instance, settings)
-
-
-def override(instance: Instance, settings: Settings, *, has_distances: bool = False) -> Instance:
-    """Apply the fleet size, weights, speed and metric. Distances have used the speed already."""
-    changes: dict[str, Any] = {}
+    changes = changed_fields(settings, instance.weights, instance.travel)
     if settings.trucks not in (None, len(instance.trucks)):
         changes["trucks"] = resized_fleet(instance.trucks, settings.trucks or 0)
+    return instance.replace(**changes) if changes else instance
+
+
+def changed_fields(
+    settings: Settings, weights: Weights, travel: object, *, has_distances: bool = False
+) -> dict[str, Any]:
+    """Apply the weights, speed and metric. Distances have used the speed already."""
+    changes: dict[str, Any] = {}
     if settings.weights:
         for term in settings.weights.keys() - BUILT_IN_TERMS:
             with naming_source(settings.place(f"{term}_weight")):
                 get_term(term)
-        changes["weights"] = instance.weights.replace(**settings.weights)
-    if travel := _given(metric=settings.metric, speed=None if has_distances else settings.speed):
-        if not isinstance(instance.travel, MetricTravel):
+        changes["weights"] = weights.replace(**settings.weights)
+    if given := _given(metric=settings.metric, speed=None if has_distances else settings.speed):
+        if not isinstance(travel, MetricTravel):
             cause = "has no effect, since travel comes from a matrix; leave it out"
-            raise InputError(cause, settings.place(next(iter(travel))))
-        changes["travel"] = instance.travel.replace(**travel)
-    return instance.replace(**changes) if changes else instance
+            raise InputError(cause, settings.place(next(iter(given))))
+        changes["travel"] = travel.replace(**given)
+    return changes
 
 
 def _given(**values: object) -> dict[str, object]:

@@ -50,7 +50,8 @@ def _read_mapping(path: Path) -> dict[str, Any]:
             if name in options:
                 raise InputError(f"{name} is given twice")
             if name in TABLES and isinstance(value, str):
-                value = path.parent / value
+                is_count = name == "trucks" and value.isdecimal() and len(value) < 10
+                value = int(value) if is_count else path.parent / value
             elif name in TABLES and name != "trucks":
                 raise InputError(f"{name}: expected the name of a file, not {shorten(value)}")
             elif name not in PAIRS and isinstance(value, dict | list):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._tables.cells.labels import Label, fold, split_label
+from yts_deap._tables.cells.names import code_of
 from yts_deap._tables.schema.fields import FIELDS, LISTS, MOMENTS, SPELLINGS, whole_field
 from yts_deap._tables.schema.layout import table_named
 from yts_deap._tables.schema.settings import SETTING_KEYS
@@ -112,7 +113,7 @@ class Vocabulary:
                 called = SPELLINGS[table].get(split_label(column).key, ("",))[0]
                 if called == name or (header and fold(column) == fold(header)):
                     self._unused_values.pop(key, None)
-                    codes[fold(theirs)] = str(ours)
+                    codes[code_of(theirs)] = str(ours)
                     break
         return codes
 

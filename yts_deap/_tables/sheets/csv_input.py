@@ -7,6 +7,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import lru_cache, partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -25,6 +26,8 @@ _NUMBER_LIKE = re.compile(r"\s*-?\d[\d.,]*\s*")
 _OPENS_POINT = re.compile(r"[(\[]\s*[-+.\d][\d.eE+-]*")
 _CLOSES_POINT = re.compile(r"[-+.\d][\d.eE+-]*\s*[)\]]")
 _ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|##+)")
+# Most cells of a long list repeat a few names.
+_MOST_REMEMBERED = 4096
 _SAMPLE_ROWS = 40
 _SAMPLE_CHARACTERS = 200_000
 # A last line of our own: if it does not come back as a row, an open quote swallowed it.
@@ -51,7 +54,8 @@ def read_csv(
     if "(" in text or "[" in text:
         rows = [_rejoin_points(row, separator) for row in rows]
     code_page = None if is_certain else UnknownCodePage(content)
-    cells = [[_as_cell(text, code_page) for text in row] for row in rows]
+    as_cell = lru_cache(_MOST_REMEMBERED)(partial(_as_cell, code_page=code_page))
+    cells = [list(map(as_cell, row)) for row in rows]
     if code_page and code_page.western_example:
         example = shorten(code_page.western_example)
         warn(str(path), f"read as Western text, as in {example}; if that is wrong, use --encoding")
