@@ -52,3 +52,17 @@ def test_a_draft_keeps_the_options_given_and_any_header(tmp_path):
     first = instance.requests[0]
     assert (len(instance.trucks), first.id, first.type, first.due) == (3, "a", "discharge", 600)
     assert first.destination == pytest.approx((0, 1112.7), abs=0.1)
+
+
+def test_guesses_go_by_the_cells_too(tmp_path):
+    (tmp_path / "day.csv").write_text(
+        "Container,Job,Sens,OriginPlace,DestinationPlace,Jour,Heure\n"
+        "c,1,I,QC1,YARD001.01,09.03.2026,0830\nc,2,E,YARD001.01,QC1,09.03.2026,0845"
+    )
+    assert tomllib.loads(yts.draft_mapping(tmp_path / "day.csv"))["columns"] == {
+        "requests.id": "Job",
+        "requests.type": "Sens",
+        "requests.origin": "OriginPlace",
+        "requests.destination": "DestinationPlace",
+        "requests.earliest": ["Jour", "Heure"],
+    }

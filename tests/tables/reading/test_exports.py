@@ -98,6 +98,14 @@ def test_a_yard_that_is_no_slot_is_the_destination(read, refusal):
     assert "'A' is no slot" in refusal("id,type,quay,yard,slot\n1,D,Q,A,B", tables)
 
 
+def test_allowed_blocks_need_no_table_of_their_own(read):
+    text = "id,type,from,to,slot\n1,D,Q,A,B\n2,D,Q,,A\n3,D,Q,,\n4,L,A,Q,"
+    with pytest.warns(UserWarning, match="places with unlimited room"):
+        instance = read(text, {"locations": YARD["locations"]})
+    assert [request.slots for request in instance.requests] == [("A", "B"), ("A",), None, None]
+    assert [(slot.location, slot.capacity) for slot in instance.slots] == [("A", 3), ("B", 2)]
+
+
 @pytest.mark.parametrize(
     ("text", "options", "expected"),
     [

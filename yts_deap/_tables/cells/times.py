@@ -35,6 +35,9 @@ _STAMP = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.年]) ?(\d\d?)[-/.月] ?(\d{1,4})[.日]?", re.ASCII)
+_WORDED_DATE = re.compile(
+    r"(?=.*\d{4}).*(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE
+)
 # How an ods file holds a clock time of 24:00 or later.
 _ISO_DURATION = re.compile(r"PT(\d{1,4})H(\d\d)M(\d\d(?:\.\d+)?)S", re.ASCII)
 _WITHOUT_COLON = re.compile(r"0\d[0-5]\d([0-5]\d)?")
@@ -80,7 +83,7 @@ def looks_like_a_day(cell: Cell) -> bool:
     if not isinstance(cell, str) or cell.isdigit():
         return read_digit_date(cell) is not None
     text = re.sub(r"[ T]0?0:00(:00)?$", "", cell)
-    return ":" not in text and bool(_NUMERIC_DATE.fullmatch(text) or re.search("[A-Za-z]{3}", text))
+    return ":" not in text and bool(_NUMERIC_DATE.fullmatch(text) or _WORDED_DATE.match(text))
 
 
 def since_midnight(clock: time | timedelta) -> timedelta:

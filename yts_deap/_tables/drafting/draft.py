@@ -15,7 +15,7 @@ from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.cells.names import code_of
 from yts_deap._tables.drafting.guesses import Sample, guess_columns, guess_tables, guess_type
 from yts_deap._tables.finding.sources import Source
-from yts_deap._tables.finding.table import Table
+from yts_deap._tables.finding.table import Column, Table
 from yts_deap._tables.schema.fields import FIELDS, REQUEST_TYPES, whole_field
 from yts_deap._tables.schema.layout import MOST_ROWS, TABLES, table_named, text_files
 from yts_deap._tables.schema.mapping import MAPPING_FORMAT, MAPPING_VERSION
@@ -55,7 +55,7 @@ class _Draft:
         self._fields: set[str] = set()
         for name, value in options.items():
             if name in PAIRS:
-                self._sections[name] += [_line(key, each) for key, each in value.items()]
+                self._sections[name] += [_line(key, _plain(each)) for key, each in value.items()]
             else:
                 is_file = name in table_options(options)
                 self._sections[""].append(_line(name, self._relative(value) if is_file else value))
@@ -137,6 +137,8 @@ class _Draft:
 
     def _describe(self, table: Table) -> None:
         read = {c.position: field for field, columns in table.columns.items() for c in columns}
+        rivals = self._settle_rivals(table)
+        read = {at: field for at, field in read.items() if field not in rivals.values()}
         samples = {
             at: Sample(header, [c for r in table.rows if (c := table.grid.cell(r, at)) != ""])
             for at, header in enumerate(table.headers[:_MOST_COLUMNS])
@@ -147,7 +149,7 @@ class _Draft:
             *table.columns,
             *(f for f in FIELDS[table.name] if self._vocabulary.ignores(table.name, f)),
         }
-        guesses = guess_columns(table.name, unread, known, len(table.rows))
+        guesses = guess_columns(table.name, unread, known, len(table.rows)) | rivals
         lines = self._sections["columns"]
         ours = ", ".join(dict.fromkeys(map(whole_field, FIELDS[table.name])))
         lines += [*([""] if lines else []), f"# {table.name}: ours are {ours}"]
@@ -169,6 +171,18 @@ class _Draft:
                 self._coordinates.append(sample.numbers)
             if field == "type":
                 self._list_codes(sample)
+
+    def _settle_rivals(self, table: Table) -> dict[str, str]:
+        """Of several columns that would be one field, guess the one with the most values."""
+
+        def variety(column: Column) -> int:
+            return len({table.grid.cell(row, column.position) for row in table.rows})
+
+        return {
+            max(table.columns[field], key=variety).header: field
+            for field in table.contested
+            if not self._vocabulary.chooses(table.name, field)
+        }
 
     def _list_codes(self, sample: Sample) -> None:
         known = {*REQUEST_TYPES, *self._vocabulary.codes("requests", "type", sample.header)}
@@ -197,6 +211,11 @@ class _Draft:
 
 
 _NEEDS_TYPE = "needed: load, discharge or move"
+
+
+def _plain(value: object) -> object:
+    """Return the one header of a `--column` that was not repeated."""
+    return value[0] if isinstance(value, list) and len(value) == 1 else value
 
 
 def _line(key: str, value: object, comment: str = "") -> str:

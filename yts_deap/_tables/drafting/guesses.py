@@ -12,7 +12,14 @@ from yts_deap._tables.cells.digits import read_digit_stamp
 from yts_deap._tables.cells.names import code_of
 from yts_deap._tables.cells.numbers import readings
 from yts_deap._tables.cells.times import looks_like_a_day
-from yts_deap._tables.schema.fields import DEGREE_AXES, FIELDS, MOMENTS, PLACES, whole_field
+from yts_deap._tables.schema.fields import (
+    DEGREE_AXES,
+    FIELDS,
+    MOMENTS,
+    PLACES,
+    REQUEST_TYPES,
+    whole_field,
+)
 
 # In each of these, the first entry that shares a word with a name wins.
 _TABLES = {
@@ -70,6 +77,7 @@ _TYPES = {
     "load": "e ex exp out ob outbound lod",
 }
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_CLOCK_DIGITS = re.compile(r"([01]\d|2[0-3])([0-5]\d){1,2}")
 _TIME_LIKE = re.compile(r"(^|[\sT])\d\d?:\d\d|^1\d{9}(\d{3})?$")
 
 
@@ -83,7 +91,7 @@ class Sample(NamedTuple):
     def holds_times(self) -> bool:
         return any(
             isinstance(cell, date | time | timedelta)
-            or (looks_like_a_day(cell) and any(map(str.isdigit, str(cell))) and len(str(cell)) > 7)
+            or looks_like_a_day(cell)
             or read_digit_stamp(cell)
             or _TIME_LIKE.search(code_of(cell).upper())
             for cell in self.cells[:1]
@@ -148,7 +156,8 @@ def guess_columns(
 def _are_halves(day: Sample, clock: Sample) -> bool:
     if not (day.cells and clock.cells and looks_like_a_day(day.cells[0])):
         return False
-    is_clock = clock.holds_times or bool(_words(clock.header) & {"time", "clock"})
+    are_digits = all(_CLOCK_DIGITS.fullmatch(code_of(cell)) for cell in clock.cells[:200])
+    is_clock = are_digits or clock.holds_times or bool(_words(clock.header) & {"time", "clock"})
     return is_clock and not looks_like_a_day(clock.cells[0]) and len(str(clock.cells[0])) < 13
 
 
@@ -163,6 +172,9 @@ def _candidates(table: str, sample: Sample) -> Iterator[str]:
         yield from (field for field in fields if field in (*MOMENTS, "handling", *_CRANE))
         yield from ("earliest", "due", "available", "until") if table != "stock" else ("leaves",)
     else:
+        codes = set(map(code_of, sample.cells))
+        if len(codes) > 1 and all(code in REQUEST_TYPES or guess_type(code) for code in codes):
+            yield "type"
         for field in fields:
             is_quantity = field in (*MOMENTS, "handling", "height", *_CRANE) or "capacity" in field
             if sample.numbers or not is_quantity:

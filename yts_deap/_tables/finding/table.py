@@ -47,6 +47,7 @@ class Table:
         self.name, self.grid = name, grid
         self.columns: dict[str, list[Column]] = {}
         self.rows: list[int] = []
+        self.contested: list[str] = []
         self._turned_from: Grid | None = None
         if name == "slots" and (turned := turned_slots(grid)):
             self._turned_from, self.grid = grid, turned
@@ -121,6 +122,7 @@ class Table:
                 ignored.append(position)
         for field, (first, *others) in self.columns.items():
             if others and field not in lists and not (field in MOMENTS and self._pair_up(field)):
+                self.contested.append(field)
                 problems.add_alone(
                     self.grid.place(top, others[0].position),
                     f"both {shorten(first.header)} in column {column_letters(first.position)} and "

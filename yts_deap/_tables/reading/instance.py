@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -131,7 +132,9 @@ def _read_records(
     records: dict[str, list[Record]] = {}
 
     def read(name: str) -> list[Record]:
-        return records.setdefault(name, reader.read(tables[name]) if name in tables else [])
+        if name not in records:
+            records[name] = reader.read(tables[name]) if name in tables else []
+        return records[name]
 
     locations = reader.places.locations
     if read("locations"):
@@ -141,6 +144,9 @@ def _read_records(
     reader.know_slots(read("slots"))
     read("trucks")
     read("stock")
+    if "slots" not in tables and any(cell != "" for cell in tables["requests"].cells(["slots"])):
+        reader.know_slots({"id": name, "location": name} for name in in_matrix or locations)
+        records["slots"] = _places_as_slots(read("requests"), tables["requests"], problems)
     requests = [request["id"] for request in read("requests") if "id" in request]
     if "cranes" in tables:
         slots = (slot["id"] for slot in records["slots"] if "id" in slot)
@@ -148,6 +154,16 @@ def _read_records(
         reader.know_list("sequence", Names("request", requests))
         read("cranes")
     return records
+
+
+def _places_as_slots(requests: list[Record], table: Table, problems: Problems) -> list[Record]:
+    """With no slots table, give each place that is allowed room for all who may go there."""
+    room = Counter(name for request in requests for name in set(request.get("slots", ())))
+    free = sum(r.get("destination") is None and "slots" not in r for r in requests)
+    if room and not problems:
+        cause = "the allowed slots were read as places with unlimited room"
+        warn(table.grid.source, f"{cause}; to limit that, give their table with --slots")
+    return [{"id": name, "location": name, "capacity": room[name] + free} for name in sorted(room)]
 
 
 def _add_locations(

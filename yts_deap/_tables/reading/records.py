@@ -151,7 +151,8 @@ class RecordReader:
     def _settle_place(self, record: Record, field: str) -> None:
         name = record.get(field)
         x, y = record.pop(f"{field}_x", None), record.pop(f"{field}_y", None)
-        if field == "yard" and isinstance(name, str) and (slot := self._slots.find(name)):
+        may_be_slot = field == "yard" or (field == "destination" and "slots" in record)
+        if may_be_slot and isinstance(name, str) and (slot := self._slots.find(name)):
             if record.get("type") == "discharge":
                 record["slots"] = list(dict.fromkeys([slot, *record.get("slots", ())]))
                 del record[field]

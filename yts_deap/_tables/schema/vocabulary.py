@@ -79,6 +79,9 @@ class Vocabulary:
         # Only requests can do without ids, since nothing else needs to name them.
         return (table, name) in self._ignored and (name != "id" or table == "requests")
 
+    def chooses(self, table: str, name: str) -> bool:
+        return any(choice.fields.get(table, ("",))[0] == name for choice in self._choices)
+
     def matches(self, table: str, header: str) -> list[Match]:
         """Return the fields that a header stands for. The user may choose it for several."""
         label = split_label(header)
