@@ -1,0 +1,80 @@
+"""An operator, a term and an algorithm from one loose file, through every kind of experiment."""
+
+import sys
+
+import pytest
+
+import yts_deap as yts
+from yts_tuning import ablate, compare, tune
+
+IDEAS = """
+import functools, numpy as np, yts_deap as yts
+from yts_deap.kernels import jit, subkernel
+
+@subkernel
+def swap(genes, i): genes[i], genes[i + 1] = genes[i + 1], genes[i]
+@jit
+def kernel(genes, i): swap(genes, i)
+@functools.cache
+def middle(n): return n // 2
+
+@yts.operator("mutate")
+def mut_idea(individual):
+    kernel(individual.genes, middle(len(individual)))
+    return (individual,)
+
+@yts.term
+def empty_driving(timetable, instance): return timetable.empty.sum()
+
+@yts.algorithm(parameters={"sign": yts.Real(-1, 1)})
+def rule(instance, sign=-1.0):
+    order = np.argsort([sign * request.due for request in instance.requests])
+    return yts.RouteIndividual.from_order(instance, order)
+"""
+QUICK = {"generations": 2, "repeats": 1, "workers": 1}
+
+
+@pytest.fixture(autouse=True)
+def _ideas(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    file = tmp_path / "loose_ideas.py"
+    file.write_text(IDEAS)
+    yts.load_plugin(file)
+    # No worker can import it now.
+    file.unlink()
+    yield
+    del sys.modules["loose_ideas"]
+
+
+@pytest.mark.parametrize("place", ["workers", "dask"])
+def test_workers_get_what_solve_gets(place, yards, request):
+    where = {"scheduler": request.getfixturevalue("cluster").address} if place == "dask" else {}
+    recipes = {
+        "rule": "rule",
+        "mine": yts.load_recipe("simple", {"name": "mine", "mutate": "mut_idea"}),
+    }
+    instance = yards[0].replace(weights={"empty_driving": 3})
+    found = compare(recipes.values(), instance, time_limit=60, **QUICK, **where)
+    for run in found.runs:
+        result = yts.solve(instance, recipes[run.recipe], seed=run.seed, generations=2)
+        assert (run.objective, run.terms) == (result.objective, result.schedule.terms)
+        assert run.terms["empty_driving"] > 0
+
+
+def test_an_algorithm_is_tuned_and_ablated(yards, tmp_path):
+    study = tune("rule", yards[:3], yards[8:], trials=6, space={"sign": (-1, 1)}, **QUICK)
+    assert study.best.algorithm.settings["sign"] > 0
+    assert study.contrasts[0].winner == "rule-tuned"
+    assert "A counted budget does not bind an algorithm" in str(study)
+    study.best.write(tmp_path / "best.toml")
+    found = ablate(tmp_path / "best.toml", yards[8:], source="rule", output=tmp_path, **QUICK)
+    for (each,) in (found.removed, found.added, found.path):
+        assert (each.component, each.contrast.wins) == ("algorithm.sign", 8)
+    assert (tmp_path / "report.html").read_text().count("<table>") >= 5
+
+
+def test_an_unfit_operator_is_refused_before_any_run(yards):
+    yts.operator("improve", name="ls_alone", whole_model=False)(lambda individual: (individual,))
+    recipe = yts.load_recipe("simple", {"improve": "ls_alone"})
+    with pytest.raises(yts.InputError, match=r"^ls_alone, at improve"):
+        compare([recipe, "rule"], yards[0].replace(weights={"makespan": 1}), **QUICK)
