@@ -7,10 +7,9 @@ from pathlib import Path
 
 from yts_deap._base.disk import PathLike, check_writable, write_atomically
 from yts_deap._base.errors import InputError
-from yts_deap._exact.bound.quick import least_travel
-from yts_deap._exact.milp.formulation import Formulation
-from yts_deap._exact.network import build_network
-from yts_deap._exact.solver import checked_yard, run_heuristic
+from yts_deap._exact.proof import Proof
+from yts_deap._exact.scope import check_solvable
+from yts_deap._exact.solver import first_schedule
 from yts_deap._model.instance import Instance
 
 
@@ -26,16 +25,17 @@ def write_model(instance: Instance, path: PathLike) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError("a model file's name must end in .lp or .mps", str(path))
-    yard = checked_yard(instance)
+    check_solvable(instance)
     if not instance.requests:
         raise InputError("the instance has no requests, so there is no model to write", str(path))
     check_writable(path)
-    heuristic = run_heuristic(instance)
-    if heuristic.stop_reason == "interrupted":
+    start, is_interrupted = first_schedule(instance)
+    if is_interrupted:
         raise KeyboardInterrupt
-    network = build_network(yard, heuristic.objective, least_travel(yard))
-    program = Formulation(yard, network).program
-    highs = load(program.arrays() | {"names": (program.column_names(), program.row_names())})
+    try:
+        highs = load(Proof(instance, start).whole_model().arrays(named=True))
+    except OverflowError as error:
+        raise InputError(f"cannot be written: {error}", str(path)) from None
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")
         if highs.writeModel(str(draft)) == HighsStatus.kError:

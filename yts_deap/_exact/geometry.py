@@ -61,3 +61,31 @@ def delay_rates(yard: Yard) -> Floats:
     """Return what a second of each request's delay costs; 0 if it is never late."""
     jobs = yard.requests
     return np.where(np.isfinite(jobs["due"]), yard.delay_weight * jobs["weight"], 0.0)
+
+
+def least_over_slots(yard: Yard, pairs: tuple[Ints, Ints], values: Any) -> Floats:
+    """Return each discharge's least value among the slots open to it, given `allowed_pairs`."""
+    has_room = yard.slots["capacity"] > 0
+    request, slot = (column[has_room[pairs[1]]] for column in pairs)
+    least = np.full(len(yard.requests), values[has_room].min(), dtype=np.float64)
+    least[request] = np.inf
+    np.minimum.at(least, request, values[slot].astype(np.float64))
+    return least[yard.discharges]
+
+
+def request_slot_pairs(yard: Yard) -> tuple[Ints, Ints, Ints]:
+    """Return the request, slot and place of each way to end a request, by request."""
+    ends = yard.requests["destination"]
+    fixed = np.flatnonzero(ends != NONE)
+    rows, slots = np.nonzero(may_use(yard))
+    request = np.concatenate([fixed, yard.discharges[rows]])
+    slot = np.concatenate([np.full(len(fixed), NONE), slots])
+    place = np.concatenate([ends[fixed], yard.slots["place"][slots]])
+    order = np.argsort(request, kind="stable")
+    return request[order], slot[order], place[order]
+
+
+def least_of(count: int, groups: Ints, values: Floats) -> Floats:
+    least = np.full(count, np.inf)
+    np.minimum.at(least, groups, values)
+    return least

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from yts_deap._base.errors import InputError
-from yts_deap._exact.geometry import delay_rates, may_use, travel_times
+from yts_deap._exact.geometry import delay_rates, least_of, request_slot_pairs, travel_times
 from yts_deap._individuals.route import RouteIndividual
-from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard
+from yts_deap._kernels.layout import MATRIX, NONE, Floats, Ints, Records, Yard
 
-MAX_ARCS = 500_000
 # Keeps rounding from cutting off the known schedule itself.
 MARGIN = 1e-7
 
@@ -51,7 +50,7 @@ class ArcValues(NamedTuple):
 
 
 class Network(NamedTuple):
-    """A fleet is a set of identical trucks, and an end is a distinct `Truck.end`.
+    """A fleet is a set of identical trucks, and an end is a distinct `end` (with its `until`).
 
     `firsts` lead from fleets to requests, `links` from trips to requests, and `lasts` from trips
     to ends. Trips are in the order of their requests, and arcs in that of their tails and heads.
@@ -125,35 +124,49 @@ class Network(NamedTuple):
         )
 
 
-def check_size(yard: Yard) -> None:
-    """Refuse an instance whose model could not be built, before anything is allocated."""
-    jobs = yard.requests[yard.discharges]
-    listed = jobs["allowed_end"] - jobs["allowed_first"]
-    usable = np.count_nonzero(yard.slots["capacity"])
-    count = len(yard.requests)
-    trips = count - len(jobs) + int(np.where(listed > 0, listed, usable).sum())
-    ends = len(np.unique(yard.trucks["end"]))
-    arcs = trips * (count - 1 + ends) + count * len(np.unique(yard.trucks))
-    # Different ends take a row for each end and each pair of requests.
-    size = arcs + (ends * count * (count - 1) if ends > 1 else 0)
-    if size > MAX_ARCS:
-        raise InputError(
-            f"too large for the exact solver: {count:,} requests and {len(yard.slots):,} slots "
-            f"make a model of {size:,} arcs, and the limit is {MAX_ARCS:,}; use `yts solve`"
-        )
-
-
 def build_network(yard: Yard, cutoff: float, least_travel: float) -> Network:
     """Keep all that schedules up to `cutoff` can use, given that all drive `least_travel`."""
+    yard = with_short_detours(yard, cutoff, np.empty(0))
+    earliest_start = np.maximum(yard.requests["earliest"], yard.trucks["available"].min())
+    trips = list_trips(yard, earliest_start, cutoff)
+    return connect(yard, yard.trucks, trips, earliest_start, cutoff, least_travel)
+
+
+def with_short_detours(yard: Yard, cutoff: float, other_deadlines: Floats) -> Yard:
+    """Where driving is free, shorten legs such as those without a road, which would swamp the rest.
+
+    They still end after every deadline, so no schedule up to `cutoff` changes its cost.
+    """
+    if yard.travel_weight or yard.metric != MATRIX:
+        return yard
+    rates = delay_rates(yard)
+    deadlines = np.append(
+        other_deadlines, yard.requests["due"][rates > 0] + cutoff / rates[rates > 0]
+    )
+    begin = yard.trucks["available"].min()
+    span = deadlines.max(where=np.isfinite(deadlines), initial=begin) - begin
+    return yard._replace(times=np.minimum(yard.times, 2 * span or 1.0))
+
+
+def connect(
+    yard: Yard,
+    trucks: Records,
+    trips: Trips,
+    earliest_start: Floats,
+    cutoff: float,
+    least_travel: float,
+    deadline: float = math.inf,
+    queueing: float = 0.0,
+) -> Network:
+    """Join trips that all end by `deadline`, and together wait for cranes `queueing` at most."""
     jobs, count = yard.requests, len(yard.requests)
-    fleets, fleet_of_truck = np.unique(yard.trucks, return_inverse=True)
-    ends, end_of_fleet = np.unique(fleets["end"], return_inverse=True)
-    earliest_start = np.maximum(jobs["earliest"], fleets["available"].min())
-    trips = _trips(yard, earliest_start)
+    fleets, fleet_of_truck = np.unique(trucks, return_inverse=True)
+    ending = [name for name in trucks.dtype.names if name in ("end", "until")]
+    ends, end_of_fleet = np.unique(fleets[ending], return_inverse=True)
     firsts = _all_arcs(yard, fleets["start"], jobs["origin"])
     links = _all_arcs(yard, trips.place, jobs["origin"])
     links = _only(links, trips.request[links.tail] != links.head)
-    lasts = _all_arcs(yard, trips.place, ends)
+    lasts = _all_arcs(yard, trips.place, ends["end"])
 
     budget = cutoff * (1 + MARGIN)
     firsts, links, lasts = (
@@ -162,7 +175,7 @@ def build_network(yard: Yard, cutoff: float, least_travel: float) -> Network:
     earliest_completion = least_of(count, trips.request, trips.earliest_completion)
     latest_completion = np.minimum(
         _deadlines(yard, earliest_completion, budget - yard.travel_weight * least_travel),
-        _horizon(fleets, trips, firsts, links),
+        min(deadline, _horizon(fleets, trips, firsts, links) + queueing),
     )
     rounding = 8 * np.spacing(np.abs(latest_completion) + np.abs(earliest_start))
     latest_completion += count * rounding + MARGIN * (latest_completion - earliest_start)
@@ -186,20 +199,17 @@ def build_network(yard: Yard, cutoff: float, least_travel: float) -> Network:
     )
 
 
-def _trips(yard: Yard, earliest_start: Floats) -> Trips:
+def list_trips(yard: Yard, earliest_start: Floats, cutoff: float) -> Trips:
+    """Return the trips whose loaded drive alone is within the cutoff."""
     jobs = yard.requests
-    loads = np.flatnonzero(jobs["destination"] != NONE)
-    rows, slots = np.nonzero(may_use(yard))
-    request = np.concatenate([loads, yard.discharges[rows]])
-    slot = np.concatenate([np.full(len(loads), NONE), slots])
-    place = np.concatenate([jobs["destination"][loads], yard.slots["place"][slots]])
-    opens = np.concatenate([np.full(len(loads), -np.inf), yard.slots["available"][slots]])
+    request, slot, place = request_slot_pairs(yard)
+    opens = np.append(yard.slots["available"], -np.inf)[slot]
     loaded = travel_times(yard, jobs["origin"][request], place)
     duration = jobs["handling"][request] + loaded
     completion = np.maximum(earliest_start[request] + duration, opens)
+    keep = yard.travel_weight * loaded <= cutoff * (1 + MARGIN)
     columns: list[Any] = [request, slot, place, loaded, duration, completion]
-    order = np.argsort(request, kind="stable")
-    return Trips(*(column[order] for column in columns))
+    return Trips(*(column[keep] for column in columns))
 
 
 def _all_arcs(yard: Yard, sources: Ints, targets: Ints) -> Arcs:
@@ -209,12 +219,6 @@ def _all_arcs(yard: Yard, sources: Ints, targets: Ints) -> Arcs:
 
 def _only(arcs: Arcs, keep: NDArray[np.bool_]) -> Arcs:
     return Arcs(arcs.tail[keep], arcs.head[keep], arcs.empty[keep])
-
-
-def least_of(count: int, groups: Ints, values: Floats) -> Floats:
-    least = np.full(count, np.inf)
-    np.minimum.at(least, groups, values)
-    return least
 
 
 def _deadlines(yard: Yard, earliest_completion: Floats, delay_budget: float) -> Floats:

@@ -2,6 +2,8 @@
 
 Branch and price on walks rules out nearly all arcs. Since walks round times down, it may not settle
 the last ones, and where links take no time it cannot start. The MILP decides among what is left.
+
+A coupled instance takes ever wider beams instead, and the MILP only where those cannot settle it.
 """
 
 from __future__ import annotations
@@ -9,27 +11,40 @@ from __future__ import annotations
 import heapq
 import math
 import warnings
+from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from itertools import count
 
 import numpy as np
 
+from yts_deap._engine.layout import terminal_views
+from yts_deap._exact.beam.sweep import Sweep, widest_beam
+from yts_deap._exact.beam.tables import lay_out, may_go_round
 from yts_deap._exact.bound.quick import least_travel
+from yts_deap._exact.coupled_network import build_coupled_network
+from yts_deap._exact.milp.coupling import CoupledFormulation
 from yts_deap._exact.milp.formulation import Formulation
 from yts_deap._exact.milp.highs import run_highs
+from yts_deap._exact.milp.program import Program
 from yts_deap._exact.network import ArcValues, Network, build_network
 from yts_deap._exact.pricing.branching import as_schedule, split
 from yts_deap._exact.pricing.pruning import Pruning
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import yard_views
 from yts_deap._model.instance import Instance
+from yts_deap._model.schedule import Schedule
 
 _RELATIVE_GAP, _ABSOLUTE_GAP = 1e-6, 1e-10
 _ROOT_ROUNDS, _BRANCH_ROUNDS = 30, 1
 # Beyond these the tree would take too much memory, and the MILP takes over.
 _MOST_PARTS, _MOST_STORED_ARCS = 5_000, 20_000_000
 _MOST_MILP_ATTEMPTS = 20
+_FIRST_WIDTH, _WIDENING, _HEURISTIC_WIDTH = 64, 4, 1024
+# A bound is trusted up to this share of the cutoff that it was worked out under.
+_ROUNDING = 1e-9
+# Windows, grids and units follow from the cutoff, so a much better schedule means a fresh start.
+_FRESH_START = 0.5
 # HiGHS's tolerances are absolute, so it sees the objective and the widest window in this range.
 _SMALLEST_SCALED, _LARGEST_SCALED = 1e3, 1e6
 
@@ -40,7 +55,7 @@ class Proof:
     def __init__(self, instance: Instance, start: RouteIndividual) -> None:
         self._instance, self._yard = instance, yard_views(instance.packed)
         self.schedule = start.to_schedule(instance)
-        self._bound = 0.0
+        self._bound, self._cutoff = 0.0, self.objective
 
     @property
     def objective(self) -> float:
@@ -59,24 +74,78 @@ class Proof:
 
     def steps(self) -> Generator[bool, None, None]:
         """Work in short steps, so that the caller can stop between any two."""
-        travel = least_travel(self._yard)
-        whole = build_network(self._yard, self.objective, travel)
-        unsettled = yield from self._branch_and_price(Pruning(self._yard, whole, self.objective))
+        if self._instance.is_coupled:
+            yield from self._widen_beam(for_proof=True)
+        while True:
+            self._cutoff = self.objective
+            with closing(self._attempt()) as attempt:
+                for step in attempt:
+                    yield step
+                    if self.objective < _FRESH_START * self._cutoff:
+                        break
+                else:
+                    return
+
+    def whole_model(self) -> Program:
+        """Return the MILP of all schedules that are no worse than a good one, unscaled."""
+        if self._instance.is_coupled:
+            deque(self._widen_beam(for_proof=False), maxlen=0)
+        return self._formulate(self._network(), 1.0).program
+
+    def _network(self) -> Network:
+        if not self._instance.is_coupled:
+            return build_network(self._yard, self.objective, least_travel(self._yard))
+        terminal = terminal_views(self._instance.packed)
+        return build_coupled_network(self._yard, terminal, self.objective, least_travel(self._yard))
+
+    def _formulate(self, network: Network, time_unit: float) -> Formulation:
+        kind = CoupledFormulation if self._instance.is_coupled else Formulation
+        return kind(self._instance, network, time_unit)
+
+    def _attempt(self) -> Generator[bool, None, None]:
+        if self._instance.is_coupled:
+            yield from self._solve_milp(self._network())
+            return
+        root = Pruning(self._yard, self._network(), self.objective)
+        unsettled = yield from self._branch_and_price(root)
         # Built again, since a better schedule means narrower windows.
-        whole = build_network(self._yard, self.objective, travel)
-        best = RouteIndividual.from_schedule(self._instance, self.schedule)
-        keep = whole.used_by(best)
+        whole = self._network()
+        keep = whole.used_by(RouteIndividual.from_schedule(self._instance, self.schedule))
         for part in unsettled:
             promising = ArcValues(*(bounds < self.objective for bounds in part.arc_bounds))
             also = whole.shared_with(part.network.keeping(promising))
             keep = ArcValues(*map(np.logical_or, keep, also))
             yield True
-        yield from self._solve_milp(whole.keeping(keep), best)
+        yield from self._solve_milp(whole.keeping(keep))
 
-    def _offer(self, individual: RouteIndividual) -> None:
-        schedule = individual.to_schedule(self._instance)
-        if schedule.objective < self.objective:
-            self.schedule = schedule
+    def _offer(self, found: RouteIndividual | Schedule | None) -> None:
+        if isinstance(found, RouteIndividual):
+            found = found.to_schedule(self._instance)
+        if found and found.objective < self.objective:
+            self.schedule = found
+
+    def _prove(self, bound: float) -> None:
+        """Take a bound on the schedules that are better than the best."""
+        self.raise_bound(min(bound, self.objective) - _ROUNDING * self._cutoff)
+
+    def _widen_beam(self, *, for_proof: bool) -> Iterator[bool]:
+        laid_out = lay_out(self._yard, terminal_views(self._instance.packed))
+        if laid_out is None:
+            return
+        tables, root = laid_out
+        can_prove = for_proof and not may_go_round(tables)
+        width, widest = _FIRST_WIDTH, widest_beam(tables, root) if can_prove else _HEURISTIC_WIDTH
+        while True:
+            sweep = Sweep(tables, root, width, self.objective * (1 - _ROUNDING))
+            for _ in sweep.steps():
+                self.raise_bound(sweep.bound if can_prove else 0)
+                yield True
+            self._offer(sweep.best(len(self._yard.trucks)))
+            self.raise_bound(sweep.bound if can_prove else 0)
+            yield True
+            if width >= widest or not sweep.has_dropped:
+                return
+            width = min(widest, width * _WIDENING)
 
     def _branch_and_price(self, root: Pruning) -> Generator[bool, None, list[Pruning]]:
         """Search lowest bound first. Return the parts that may still hold a better schedule."""
@@ -90,10 +159,9 @@ class Proof:
             if part.bound >= self.objective:
                 continue
             for _ in part.tighten(self.objective, _ROOT_ROUNDS if part is root else _BRANCH_ROUNDS):
-                self.raise_bound(min(part.bound, elsewhere, self.objective))
+                self._prove(min(part.bound, elsewhere))
                 yield True
-            if found := as_schedule(self._yard, part.network, part.mixture):
-                self._offer(found)
+            self._offer(as_schedule(self._yard, part.network, part.mixture))
             if part.bound >= self.objective:
                 continue
             if sides := split(part.network, part.mixture):
@@ -105,35 +173,35 @@ class Proof:
                 unsettled.append(part)
                 unsettled_bound = min(unsettled_bound, part.bound)
         unsettled += [part for *_, part in waiting]
-        self.raise_bound(min([self.objective, *(part.bound for part in unsettled)]))
+        self._prove(min((part.bound for part in unsettled), default=math.inf))
         yield True
         return [part for part in unsettled if part.bound < self.objective]
 
-    def _solve_milp(self, network: Network, start: RouteIndividual) -> Iterator[bool]:
-        formulation = Formulation(self._yard, network, _unit_for(network.widest_window))
+    def _solve_milp(self, network: Network) -> Iterator[bool]:
+        formulation = self._formulate(network, _unit_for(network.widest_window))
+        start = formulation.encode(RouteIndividual.from_schedule(self._instance, self.schedule))
         cost_unit = _unit_for(self.objective)
         options = {"mip_rel_gap": _RELATIVE_GAP / 10, "mip_abs_gap": 0.0}
         for attempt in range(_MOST_MILP_ATTEMPTS):
             arrays = formulation.program.arrays()
             arrays["cost"] /= cost_unit
-            job = {"arrays": arrays, "start": formulation.encode(start), "options": options}
-            found = start
+            job = {"arrays": arrays, "start": start, "options": options}
             with closing(run_highs(job)) as messages:
                 for kind, value in messages:
                     if kind == "solution":
-                        found = formulation.decode(value)
-                        self._offer(found)
+                        solution = value
+                        self._offer(formulation.schedule(solution))
                     elif kind == "bound":
-                        self.raise_bound(min(value * cost_unit, self.objective))
+                        self._prove(value * cost_unit)
                     elif kind == "finished" and value == "Infeasible" and attempt > 0:
-                        self.raise_bound(self.objective)
+                        self._prove(math.inf)
                     elif kind == "finished" and value != "Optimal":
-                        warnings.warn(f"HiGHS stopped without a proof: {value}", stacklevel=5)
+                        warnings.warn(f"HiGHS stopped without a proof: {value}", stacklevel=6)
                         return
                     yield True
             # Still here, so a tolerance let HiGHS undercharge its optimum. That one has now been
             # scored truly, and only the others need a bound.
-            formulation.exclude(found)
+            formulation.program.exclude(solution)
 
 
 def _fits_in_memory(parts: int, root: Pruning) -> bool:

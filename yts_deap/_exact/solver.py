@@ -8,23 +8,24 @@ from contextlib import closing
 from numba.core import event
 
 from yts_deap._base.disk import PathLike
-from yts_deap._base.errors import InputError, shorten
 from yts_deap._exact.bound.quick import lower_bound
-from yts_deap._exact.network import check_size
 from yts_deap._exact.proof import Proof
 from yts_deap._exact.result import ExactProgress, ExactResult, Status, proven_gap
+from yts_deap._exact.scope import check_solvable
 from yts_deap._individuals.base import Individual
-from yts_deap._kernels.layout import Yard, yard_views
+from yts_deap._individuals.route import RouteIndividual
+from yts_deap._kernels.layout import yard_views
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._running.budget import Budget
 from yts_deap._running.clock import SearchClock
-from yts_deap._search.result import Result
 from yts_deap._search.solve import solve, warm_start
 
 _HEURISTIC_SEED = 1
 _HEURISTIC_GENERATIONS = 200
 _HEURISTIC_SHARE_OF_TIME = 0.25
+# Up to here a narrow beam finds as good a schedule, and has far less to compile.
+_MOST_COUPLED_REQUESTS_UNAIDED = 20
 
 Callback = Callable[[ExactProgress], object]
 
@@ -39,20 +40,20 @@ def solve_exact(
     """Search until the best schedule is proven optimal, or until `time_limit` seconds or Ctrl-C.
 
     `initial` takes the place of the short heuristic run that gives the first schedule. `callback`
-    may return True to stop. Raises `InputError` if the model is too large to build. Compilation
-    does not count as time.
+    may return True to stop. Raises `InputError` if the model is too large to build, or if the
+    instance weights a user's term. Compilation does not count as time.
     """
-    checked_yard(instance)
+    check_solvable(instance)
     Budget(time_limit=time_limit)  # Refuses a bad limit in the words that `solve` uses.
     clock = SearchClock()
     began = clock.read()
     with event.install_listener("numba:compiler_lock", clock):
-        status: Status | None = None
         if initial is None:
-            heuristic = run_heuristic(instance, time_limit)
-            initial = heuristic.schedule
-            status = "interrupted" if heuristic.stop_reason == "interrupted" else None
-        proof = Proof(instance, warm_start(initial, instance))
+            start, is_interrupted = first_schedule(instance, time_limit)
+        else:
+            start, is_interrupted = warm_start(initial, instance), False
+        status: Status | None = "interrupted" if is_interrupted else None
+        proof = Proof(instance, start)
         try:
             proof.raise_bound(lower_bound(instance))
             status = status or _advance(proof, lambda: clock.read() - began, time_limit, callback)
@@ -76,16 +77,14 @@ def _advance(
     return "optimal"
 
 
-def checked_yard(instance: Instance) -> Yard:
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
-    yard = yard_views(instance.packed)
-    check_size(yard)
-    return yard
-
-
-def run_heuristic(instance: Instance, time_limit: float | None = None) -> Result:
+def first_schedule(
+    instance: Instance, time_limit: float | None = None
+) -> tuple[RouteIndividual, bool]:
+    """Return a schedule to start from, and whether Ctrl-C cut the search for it short."""
+    if instance.is_coupled and len(instance.requests) <= _MOST_COUPLED_REQUESTS_UNAIDED:
+        return RouteIndividual.from_order(instance, yard_views(instance.packed).by_earliest), False
     share = None if time_limit is None else _HEURISTIC_SHARE_OF_TIME * time_limit
-    return solve(
+    found = solve(
         instance, seed=_HEURISTIC_SEED, generations=_HEURISTIC_GENERATIONS, time_limit=share
     )
+    return warm_start(found.schedule, instance), found.stop_reason == "interrupted"

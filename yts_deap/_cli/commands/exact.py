@@ -35,14 +35,15 @@ def command(
     """Prove the optimum of a small instance, or bound it."""
     # Imported here, so that `yts --help` does not wait for SciPy.
     from yts_deap._exact.export import write_model
-    from yts_deap._exact.solver import checked_yard, solve_exact
+    from yts_deap._exact.scope import check_solvable
+    from yts_deap._exact.solver import solve_exact
 
     if export and (outputs or initial or time_limit is not None):
         raise InputError("--export solves nothing; leave out --output, --initial and --time-limit")
     instance = source.read()
     source.refuse_overwriting(*outputs or (), export)
     with naming_source(source.path):
-        checked_yard(instance)
+        check_solvable(instance)
     if export:
         write_model(instance, export)
         print_facts([("Instance", instance.name), ("Model", str(export))])

@@ -6,7 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yts_deap._exact.geometry import allowed_pairs, delay_rates, nearest_times, travel_times
+from yts_deap._exact.geometry import (
+    allowed_pairs,
+    delay_rates,
+    least_over_slots,
+    nearest_times,
+    travel_times,
+)
 from yts_deap._kernels.layout import NONE, Floats, Yard
 
 
@@ -36,15 +42,13 @@ def least_demands(yard: Yard) -> Demands:
         usable = slots[slots["capacity"] > 0]
         origins = jobs["origin"][yard.discharges]
         loaded[yard.discharges] = nearest_times(yard, origins, usable["place"], inbound=False)
-        opens[yard.discharges] = usable["available"].min()
+        request, slot = pairs = allowed_pairs(yard)
+        opens[yard.discharges] = least_over_slots(yard, pairs, slots["available"])
 
-        request, slot = allowed_pairs(yard)
         has_room = slots["capacity"][slot] > 0
-        request, allowed = request[has_room], slots[slot[has_room]]
-        drives = travel_times(yard, jobs["origin"][request], allowed["place"])
-        for least, values in ((loaded, drives), (opens, allowed["available"])):
-            least[request] = np.inf
-            np.minimum.at(least, request, values)
+        request, place = request[has_room], slots["place"][slot[has_room]]
+        loaded[request] = np.inf
+        np.minimum.at(loaded, request, travel_times(yard, jobs["origin"][request], place))
 
     duration = jobs["handling"] + loaded
     start = np.maximum(jobs["earliest"], yard.trucks["available"].min())

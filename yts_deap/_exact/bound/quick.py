@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from yts_deap._engine.layout import Terminal, terminal_views
 from yts_deap._exact.bound.assignment import MAX_ROWS, Assignment, fewest_rows
 from yts_deap._exact.bound.congestion import fit_prices
+from yts_deap._exact.bound.coupled import Workload
 from yts_deap._exact.bound.demands import Demands, least_demands, least_empty
+from yts_deap._exact.scope import check_terms
 from yts_deap._kernels.layout import NONE, Floats, Yard, yard_views
 from yts_deap._model.instance import Instance
 
@@ -18,21 +21,52 @@ _ROUNDING = 1e-9
 
 
 def lower_bound(instance: Instance) -> float:
-    """Return a value that no schedule's objective is below, in about a second at most."""
+    """Return a value that no schedule's objective is below, in a second or two at most.
+
+    Raises `InputError` if the instance weights a user's term.
+    """
+    check_terms(instance, "the lower bound")
     if not instance.requests:
         return 0.0
     yard = yard_views(instance.packed)
-    demands = least_demands(yard)
-    relax = _by_assignment if fewest_rows(yard) <= MAX_ROWS else _by_nearest_places
-    return max(0.0, relax(yard, demands) * (1 - _ROUNDING))
+    if instance.is_coupled:
+        bound = _with_cranes(yard, terminal_views(instance.packed))
+    else:
+        bound = _travel_and_delay(yard, least_demands(yard))
+    return max(0.0, bound * (1 - _ROUNDING))
 
 
 def least_travel(yard: Yard) -> float:
     """Return a driving time that no schedule is below."""
     demands = least_demands(yard)
-    if fewest_rows(yard) > MAX_ROWS:
-        return float(demands.loaded.sum())
-    return Assignment(yard, demands).least_travel()
+    if fewest_rows(yard) <= MAX_ROWS:
+        return Assignment(yard, demands).least_travel()
+    startless = np.count_nonzero(yard.trucks["start"] == NONE)
+    return float(demands.loaded.sum() + np.sort(least_empty(yard))[::-1][startless:].sum())
+
+
+def _with_cranes(yard: Yard, terminal: Terminal) -> float:
+    """Bound each term apart, except that travel and delay are also bounded together."""
+    work, travel = Workload(yard, terminal), least_travel(yard)
+    bound = yard.travel_weight * travel
+    if work.demands.rate.any():
+        bound = max(bound + work.delay_cost(), _travel_and_delay(work.yard, work.demands))
+    has_shifts = terminal.overtime_weight and np.isfinite(terminal.until).all()
+    if terminal.makespan_weight or has_shifts:
+        outward = travel
+        if (yard.trucks["end"] != NONE).any():
+            trucks = yard.trucks.copy()
+            trucks["end"] = NONE
+            outward = least_travel(yard._replace(trucks=trucks))
+        last = work.last_completion(outward - work.demands.loaded.sum())
+        bound += terminal.makespan_weight * max(0.0, last)
+        bound += terminal.overtime_weight * work.overtime(last, travel)
+    return bound + terminal.rehandle_weight * work.rehandles()
+
+
+def _travel_and_delay(yard: Yard, demands: Demands) -> float:
+    relax = _by_assignment if fewest_rows(yard) <= MAX_ROWS else _by_nearest_places
+    return relax(yard, demands)
 
 
 def _by_assignment(yard: Yard, demands: Demands) -> float:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from yts_deap._exact.geometry import delay_rates
-from yts_deap._exact.milp.program import Program
+from yts_deap._exact.milp.program import Program, Term
 from yts_deap._exact.network import Network
 from yts_deap._individuals.route import RouteIndividual
-from yts_deap._kernels.layout import NONE, Floats, Ints, Yard
+from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
+from yts_deap._model.instance import Instance
+from yts_deap._model.schedule import Schedule
 
 # A cycle of links shorter than this share of the widest time window could hide in a tolerance.
 _INSTANT = 1e-3
@@ -17,7 +19,8 @@ _INSTANT = 1e-3
 class Formulation:
     """Times are counted from each request's earliest, in `time_unit`s, to keep them small."""
 
-    def __init__(self, yard: Yard, network: Network, time_unit: float = 1.0) -> None:
+    def __init__(self, instance: Instance, network: Network, time_unit: float = 1.0) -> None:
+        self._instance, yard = instance, yard_views(instance.packed)
         self._yard, self._network, self._unit = yard, network, time_unit
         self._requests = np.arange(len(yard.requests))
         self._link_from = network.trips.request[network.links.tail]
@@ -70,21 +73,24 @@ class Formulation:
         sizes = np.bincount(network.fleet_of_truck)
         add("fleet", len(sizes), (firsts.tail, self._first, 1), upper=sizes)
 
+    def _add_in_seconds(self, name: str, *terms: Term, at_least: Floats) -> None:
+        in_units = ((rows, columns, seconds / self._unit) for rows, columns, seconds in terms)
+        self.program.add_rows(name, len(at_least), *in_units, lower=at_least / self._unit)
+
     def _add_timing(self) -> None:
         network, program, unit = self._network, self.program, self._unit
         trips, firsts, links = network.trips, network.firsts, network.links
         each, count = self._requests, len(self._requests)
         opens, done = network.earliest_start, network.earliest_completion
         leeway = network.latest_completion - done
-        wait = program.add_columns("wait", each, upper=(network.latest_start - opens) / unit)
-        lag = program.add_columns("lag", each, upper=leeway / unit)
+        self._wait = wait = program.add_columns(
+            "wait", each, upper=(network.latest_start - opens) / unit
+        )
+        self._lag = lag = program.add_columns("lag", each, upper=leeway / unit)
         rates = delay_rates(self._yard)
         delay = program.add_columns("delay", each, cost=rates * unit, upper=np.inf)
 
-        def add(name: str, *terms: tuple[Ints, Ints, Floats | float], at_least: Floats) -> None:
-            in_units = ((rows, columns, seconds / unit) for rows, columns, seconds in terms)
-            program.add_rows(name, len(at_least), *in_units, lower=at_least / unit)
-
+        add = self._add_in_seconds
         zero = np.zeros(count)
         by_trip = trips.request, self._trip, -trips.duration
         add("duration", (each, lag, unit), (each, wait, -unit), by_trip, at_least=opens - done)
@@ -175,13 +181,11 @@ class Formulation:
         columns = self._trip, self._follow, self._first, self._link, self._last
         return np.concatenate(columns), np.concatenate(chosen).astype(np.float64)
 
-    def exclude(self, individual: RouteIndividual) -> None:
-        """Cut off one schedule, and no other."""
-        columns, values = self.encode(individual)
-        chosen = columns[values == 1]
-        self.program.add_rows("excluded", 1, (0, chosen, 1), upper=len(chosen) - 1)
+    def schedule(self, values: Floats) -> Schedule | None:
+        """Return the schedule that a solution stands for, with its true times and objective."""
+        return self._decode(values).to_schedule(self._instance)
 
-    def decode(self, values: Floats) -> RouteIndividual:
+    def _decode(self, values: Floats) -> RouteIndividual:
         network, is_set = self._network, values > 0.5
         trips, firsts = network.trips, network.firsts
         slots, successor = np.full((2, len(self._requests)), NONE)

@@ -19,7 +19,7 @@ import numpy as np
 
 
 def load(arrays: dict[str, Any]) -> highspy.Highs:
-    """Return a silent solver that holds `Program.arrays()`."""
+    """Return a silent solver that holds `Program.arrays()`. Raises `OverflowError` if it cannot."""
     model = highspy.HighsLp()
     model.num_col_, model.num_row_ = len(arrays["cost"]), len(arrays["row_lower"])
     model.col_cost_ = arrays["cost"]
@@ -29,10 +29,13 @@ def load(arrays: dict[str, Any]) -> highspy.Highs:
     model.integrality_ = [kinds[flag] for flag in arrays["integer"].tolist()]
     matrix = model.a_matrix_
     matrix.start_, matrix.index_, matrix.value_ = arrays["starts"], arrays["rows"], arrays["values"]
-    model.col_names_, model.row_names_ = arrays.get("names", ([], []))
+    model.col_names_, model.row_names_ = arrays["names"]
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.silent()
-    highs.passModel(model)
+    is_refused = highs.passModel(model) == highspy.HighsStatus.kError
+    # HiGHS takes a huge cost for an infinite one, and says nothing.
+    if is_refused or not np.isfinite(highs.getLp().col_cost_).all():
+        raise OverflowError("the instance's times or weights are too large for a MILP")
     return highs
 
 
@@ -48,7 +51,11 @@ def _start_from(highs: highspy.Highs, binaries: Any, values: Any) -> None:
 
 
 def run(job: dict[str, Any], send: Callable[[str, Any], None]) -> None:
-    highs = load(job["arrays"])
+    try:
+        highs = load(job["arrays"])
+    except OverflowError as error:
+        send("finished", str(error))
+        return
     for name, value in job["options"].items():
         highs.setOptionValue(name, value)
     _start_from(highs, *job["start"])

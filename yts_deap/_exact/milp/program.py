@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from yts_deap._kernels.layout import NONE, Floats, Ints
 
 # Rows within a block, columns and coefficients. They are broadcast against each other.
 Term = tuple[Any, Any, Any]
+# HiGHS drops a coefficient up to this size.
+_NEGLIGIBLE = 1e-9
 
 
 class Program:
@@ -45,15 +48,35 @@ class Program:
         self._row_names.append((name, count))
         self.row_count += count
 
-    def arrays(self) -> dict[str, Any]:
-        """Return the program as plain arrays, with the matrix by columns."""
+    def exclude(self, values: Floats) -> None:
+        """Cut off the solutions whose binary columns have these values, and no others."""
+        binaries = np.flatnonzero(np.concatenate([integer for *_, integer in self._columns]))
+        is_set = values[binaries] > 0.5
+        self.add_rows("excluded", 1, (0, binaries, np.where(is_set, 1, -1)), upper=is_set.sum() - 1)
+
+    def arrays(self, *, named: bool = False) -> dict[str, Any]:
+        """Return the program as plain arrays, with the matrix by columns.
+
+        Rows that say nothing are left out, since some solvers refuse to read an empty one.
+        """
         from scipy.sparse import csc_array
 
         cost, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
         row_lower, row_upper = map(np.concatenate, zip(*self._rows, strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = csc_array((values, (rows, columns)), shape=(self.row_count, self.column_count))
+        matrix.data[np.abs(matrix.data) <= _NEGLIGIBLE] = 0
+        matrix.eliminate_zeros()
+        is_broken = (row_lower > _NEGLIGIBLE) | (row_upper < -_NEGLIGIBLE)
+        kept = np.union1d(matrix.indices, np.flatnonzero(is_broken))
+        matrix, row_lower, row_upper = matrix[kept], row_lower[kept], row_upper[kept]
+        names = (
+            (self._column_names(), np.array(self._row_labels())[kept].tolist())
+            if named
+            else ([], [])
+        )
         return {
+            "names": names,
             "cost": cost,
             "upper": upper,
             "integer": integer,
@@ -64,7 +87,7 @@ class Program:
             "values": matrix.data,
         }
 
-    def column_names(self) -> list[str]:
+    def _column_names(self) -> list[str]:
         """Return names such as `follow_3_5`, with labels counted from 1."""
         return [
             "_".join([name, *map(str, label)])
@@ -72,5 +95,9 @@ class Program:
             for label in (np.column_stack(labels) + 1).tolist()
         ]
 
-    def row_names(self) -> list[str]:
-        return [f"{name}_{row + 1}" for name, count in self._row_names for row in range(count)]
+    def _row_labels(self) -> list[str]:
+        labels, used = [], Counter[str]()
+        for name, count in self._row_names:
+            labels += [f"{name}_{used[name] + row + 1}" for row in range(count)]
+            used[name] += count
+        return labels

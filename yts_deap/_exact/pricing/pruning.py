@@ -12,7 +12,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from yts_deap._exact.network import MARGIN, ArcValues, Network, least_of
+from yts_deap._exact.geometry import least_of
+from yts_deap._exact.network import MARGIN, ArcValues, Network
 from yts_deap._exact.pricing.grid import Memory, build_grid
 from yts_deap._exact.pricing.master import Master
 from yts_deap._exact.pricing.walk_kernels import Lattice

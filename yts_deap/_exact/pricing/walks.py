@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap._exact.network import ArcValues, Network, least_of
+from yts_deap._exact.geometry import least_of
+from yts_deap._exact.network import ArcValues, Network
 from yts_deap._exact.pricing.walk_kernels import (
     Lattice,
     Tolls,

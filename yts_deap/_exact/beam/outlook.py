@@ -1,0 +1,260 @@
+"""Bound what a partial schedule can become, and forget whatever cannot matter to that."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from yts_deap._exact.beam.tables import (
+    CLOCK,
+    COST,
+    DONE,
+    MAKESPAN,
+    PICKED,
+    RETIRED,
+    SPOT_BITS,
+    SPOT_MASK,
+    TRUCK_STATES,
+    TRUCK_TIMES,
+    Tables,
+)
+from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.layout import NONE, Floats, Ints, Records
+
+
+class Outlook(NamedTuple):
+    """Room to work in: the soonest times of handovers, requests, cranes and trucks."""
+
+    heads: Floats
+    departure: Floats
+    completion: Floats
+    crane_free: Floats
+    first_use: Floats
+    excess: Floats
+    truck_free: Floats
+    begins: Floats
+    machines: Floats
+
+
+def new_outlook(tables: Tables) -> Outlook:
+    count, queues = len(tables.jobs), len(tables.queues)
+    machines = tables.queues["machines"].max()
+    sizes = [2 * count, count, count, queues, queues, queues, tables.fleet, 2 * count, machines]
+    return Outlook._make(map(np.zeros, sizes))
+
+
+@subkernel
+def is_made(key: Ints, handover: int) -> bool:
+    return bool(key[handover & 1] >> (handover >> 1) & 1)
+
+
+@subkernel
+def first_free(times: Floats, first: int, count: int) -> int:
+    best = first
+    for machine in range(first + 1, first + count):
+        if times[machine] < times[best]:
+            best = machine
+    return best
+
+
+@subkernel
+def _sort(values: Floats, first: int, end: int) -> None:
+    for index in range(first + 1, end):
+        value, hole = values[index], index
+        while hole > first and values[hole - 1] > value:
+            values[hole] = values[hole - 1]
+            hole -= 1
+        values[hole] = value
+
+
+@jit
+def look_ahead(tables: Tables, outlook: Outlook, key: Ints, times: Floats, cutoff: float) -> float:
+    """Return a bound, and unless it reaches the cutoff, raise the times as far as is harmless."""
+    bound: float = times[COST] + _soonest_times(tables, outlook, key, times)
+    if bound + tables.makespan_weight * times[MAKESPAN] >= cutoff:
+        return math.inf
+    bound += _fleet_cost(tables, outlook, key, times) + _queueing_cost(tables, outlook, key, times)
+    bound += tables.makespan_weight * float(times[MAKESPAN])
+    if bound < cutoff:
+        _forget(tables, outlook, key, times)
+    return bound
+
+
+@subkernel
+def _soonest_times(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> float:
+    """Time each handover as if it went next. Returns the cost of loaded drives and of delay."""
+    count, slots_from, cost = len(tables.jobs), TRUCK_STATES + tables.fleet, 0.0
+    for crane in range(len(tables.queues) - 1):
+        queue, outlook.first_use[crane] = tables.queues[crane], math.inf
+        if queue["machines"]:
+            outlook.crane_free[crane] = times[
+                first_free(times, queue["machine"], queue["machines"])
+            ]
+    outlook.departure[:] = math.inf
+    for truck in range(tables.fleet):
+        state, time = key[TRUCK_STATES + truck], times[TRUCK_TIMES + truck]
+        if state != RETIRED:
+            spot = state & SPOT_MASK
+            for request in range(count):
+                if request == spot:
+                    outlook.departure[request] = time
+                elif not is_made(key, 2 * request):
+                    arrival = time + tables.reach[spot, request]
+                    outlook.departure[request] = min(outlook.departure[request], arrival)
+
+    for handover in tables.order:
+        if is_made(key, handover):
+            continue
+        turn, request, ready = tables.turns[handover], handover >> 1, times[CLOCK]
+        if turn["follows"] != NONE and not is_made(key, turn["follows"]):
+            ready = max(ready, outlook.heads[turn["follows"]] + turn["lag"])
+        head = done = least = math.inf
+        for index in range(turn["ways_from"], turn["ways_to"]):
+            way = tables.ways[index]
+            price = tables.travel_weight * way["drive"]
+            if way["slot"] != NONE:
+                if not key[slots_from + 2 * way["slot"]]:
+                    continue
+                is_rehandle = key[slots_from + 2 * way["slot"] + 1] >> request & 1
+                price += tables.rehandle_weight * is_rehandle
+            begin = max(outlook.departure[request] + way["drive"], max(ready, way["opens"]))
+            if way["crane"] != NONE:
+                begin = max(begin, outlook.crane_free[way["crane"]])
+                outlook.first_use[way["crane"]] = min(outlook.first_use[way["crane"]], begin)
+            head, least = min(head, begin), min(least, price)
+            done = min(done, begin + way["seconds"] + way["extra"])
+        if head == math.inf:
+            return math.inf
+        outlook.heads[handover] = head
+        cost += least
+        if handover & 1:
+            outlook.completion[request], times[MAKESPAN] = done, max(times[MAKESPAN], done)
+            cost += tables.jobs[request]["rate"] * max(0.0, done - tables.jobs[request]["due"])
+        else:
+            outlook.departure[request] = done
+    return cost
+
+
+@subkernel
+def _fleet_cost(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> float:
+    """Share the remaining work out evenly. Returns the cost of empty drives and of overtime."""
+    count, overtime, travel, work = len(tables.jobs), 0.0, 0.0, 0.0
+    for truck in range(tables.fleet):
+        state, free = key[TRUCK_STATES + truck], times[TRUCK_TIMES + truck]
+        spot = state & SPOT_MASK
+        if state == RETIRED:
+            free = math.inf
+        elif spot < tables.first_unused:
+            free = outlook.completion[spot] if spot < count else free
+            overtime += max(0.0, free - tables.until[state >> SPOT_BITS])
+        outlook.truck_free[truck] = free
+    for request in range(count):
+        if not is_made(key, 2 * request):
+            empty = math.inf
+            for truck in range(tables.fleet):
+                empty = min(empty, tables.empty[key[TRUCK_STATES + truck] & SPOT_MASK, request])
+            for other in range(count):
+                if not is_made(key, 2 * other):
+                    empty = min(empty, tables.empty[other, request])
+            travel, work = travel + empty, work + empty + tables.jobs[request]["duration"]
+    if key[PICKED] != (1 << count) - 1:
+        _sort(outlook.truck_free, 0, tables.fleet)
+        end = math.inf
+        for truck in range(tables.fleet):
+            work += outlook.truck_free[truck]
+            end = min(end, work / (truck + 1))
+        times[MAKESPAN] = max(times[MAKESPAN], end)
+    return tables.travel_weight * travel + tables.overtime_weight * overtime
+
+
+@subkernel
+def _queueing_cost(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> float:
+    """Return the delay that queues add, over those that have no request in common."""
+    fleet_queue = len(tables.queues) - 1
+    for number in range(len(tables.queues)):
+        queue = tables.queues[number]
+        for machine in range(queue["machines"]):
+            outlook.machines[machine] = (
+                outlook.truck_free[machine]
+                if number == fleet_queue
+                else times[queue["machine"] + machine]
+            )
+        outlook.excess[number] = _serve_queue(tables, outlook, key, times, queue)
+    cost, counted = 0.0, 0
+    while True:
+        best, most = NONE, 0.0
+        for number in range(len(tables.queues)):
+            if outlook.excess[number] > most and not counted & tables.queues[number]["requests"]:
+                best, most = number, outlook.excess[number]
+        if best == NONE:
+            return cost
+        cost, outlook.excess[best] = cost + most, 0.0
+        counted |= tables.queues[best]["requests"] & ~key[DONE]
+
+
+@subkernel
+def _serve_queue(
+    tables: Tables, outlook: Outlook, key: Ints, times: Floats, queue: Records
+) -> float:
+    """Find the soonest first, second, ... turn, and give each to the most pressing handover."""
+    begins, length = outlook.begins, 0
+    for index in range(queue["first"], queue["end"]):
+        if not is_made(key, tables.by_tail[index]):
+            begins[length], length = outlook.heads[tables.by_tail[index]], length + 1
+    _sort(begins, 0, length)
+    for place in range(length):
+        machine = first_free(outlook.machines, 0, queue["machines"])
+        begins[place] = max(begins[place], outlook.machines[machine])
+        outlook.machines[machine] = begins[place] + queue["hold"]
+
+    by_tail, by_due, added = 0, 0, 0.0
+    for index in range(queue["first"], queue["end"]):
+        if not is_made(key, tables.by_tail[index]):
+            end = begins[by_tail] + tables.turns[tables.by_tail[index]]["tail"]
+            times[MAKESPAN], by_tail = max(times[MAKESPAN], end), by_tail + 1
+        handover = tables.by_due[index]
+        if not is_made(key, handover) and tables.turns[handover]["on_time"] < math.inf:
+            alone = outlook.completion[handover >> 1] - tables.jobs[handover >> 1]["due"]
+            added += max(0.0, begins[by_due] - tables.turns[handover]["on_time"]) - max(0.0, alone)
+            by_due += 1
+    return float(queue["rate"] * added)
+
+
+@subkernel
+def _forget(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> None:
+    """Make schedules with the same future alike, so that one can stand for them all."""
+    count, waiting, clock = len(tables.jobs), 0, math.inf
+    for handover in range(2 * count):
+        if not is_made(key, handover):
+            clock = min(clock, outlook.heads[handover])
+            waiting += tables.ways[tables.turns[handover]["ways_from"]]["slot"] != NONE
+    times[CLOCK] = clock
+    if not tables.makespan_weight:
+        times[MAKESPAN] = 0.0
+    for column in range(TRUCK_STATES + tables.fleet, len(key), 2):
+        key[column] = min(key[column], waiting)
+        key[column + 1] &= ~key[DONE] if key[column] else 0
+    for crane in range(len(tables.queues) - 1):
+        first = tables.queues[crane]["machine"]
+        end = first + tables.queues[crane]["machines"]
+        for machine in range(first, end):
+            times[machine] = max(times[machine], outlook.first_use[crane])
+        _sort(times, first, end)
+    for truck in range(tables.fleet):
+        state, needed = key[TRUCK_STATES + truck], math.inf
+        spot = state & SPOT_MASK
+        if state == RETIRED:
+            continue
+        if spot < count:
+            turn = tables.turns[2 * spot + 1]
+            for index in range(turn["ways_from"], turn["ways_to"]):
+                needed = min(needed, outlook.heads[2 * spot + 1] - tables.ways[index]["drive"])
+        elif spot < tables.first_unused and tables.until[state >> SPOT_BITS] < math.inf:
+            continue
+        else:
+            for request in range(count):
+                if not is_made(key, 2 * request):
+                    needed = min(needed, outlook.heads[2 * request] - tables.empty[spot, request])
+        times[TRUCK_TIMES + truck] = max(times[TRUCK_TIMES + truck], needed)

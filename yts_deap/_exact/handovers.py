@@ -1,0 +1,138 @@
+"""What the handovers of a coupled instance need, and how soon each can begin, in NumPy.
+
+As in the engine, request r has the handovers 2r, at its origin, and 2r + 1.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from yts_deap._engine.layout import CRANE, Terminal
+from yts_deap._exact.geometry import allowed_pairs, least_over_slots
+from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard, record
+
+_SHIFT = record(start=int, end=int, available=float, until=float)
+_NO_CRANE = np.array([(0, 0, 0.0, 0.0, -np.inf)], dtype=CRANE)
+
+
+class Needs(NamedTuple):
+    """Handovers hold a truck for `seconds` and a machine for `hold`, from `opens` at the soonest.
+
+    `crane` is `NONE`, and `hold` 0, for one that can never have to wait for a machine.
+    """
+
+    crane: Ints
+    seconds: Floats
+    hold: Floats
+    opens: Floats
+
+    def of(self, which: Any) -> Needs:
+        return Needs(*(column[which] for column in self))
+
+
+class Precedences(NamedTuple):
+    """Each handover `after` begins at least `lag` seconds later than the one `before`."""
+
+    before: Ints
+    after: Ints
+    lag: Floats
+
+
+def shifts(yard: Yard, terminal: Terminal) -> Records:
+    """Return the trucks, each with the `until` after which it costs overtime."""
+    trucks = np.zeros(len(yard.trucks), dtype=_SHIFT)
+    for field in ("start", "end", "available"):
+        trucks[field] = yard.trucks[field]
+    trucks["until"] = terminal.until if terminal.overtime_weight else np.inf
+    return trucks
+
+
+def pick_ups(yard: Yard, terminal: Terminal) -> Needs:
+    picks = terminal.handovers[: 2 * len(yard.requests) : 2]
+    return _needs(terminal, picks["crane"], picks["own_seconds"], yard.requests["earliest"])
+
+
+def set_downs(yard: Yard, terminal: Terminal, request: Ints, slot: Ints) -> Needs:
+    """Return the needs of requests in slots, where `NONE` is a request's own destination."""
+    drops = terminal.handovers[["crane", "own_seconds"]][2 * request + 1]
+    crane = np.where(slot == NONE, drops["crane"], np.append(terminal.stacks["crane"], NONE)[slot])
+    opens = np.append(yard.slots["available"], -np.inf)[slot]
+    return _needs(terminal, crane, drops["own_seconds"], opens)
+
+
+def _needs(terminal: Terminal, crane: Ints, own_seconds: Any, opens: Any) -> Needs:
+    cranes = np.append(terminal.cranes, _NO_CRANE)[crane]
+    seconds = np.where(own_seconds == NONE, cranes["handover"], own_seconds)
+    hold = np.where(cranes["machines"] > 0, seconds + cranes["recovery"], 0.0)
+    opens = np.maximum(opens, cranes["available"])
+    return Needs(np.where(hold > 0, crane, NONE), seconds, hold, opens)
+
+
+def least_needs(yard: Yard, terminal: Terminal) -> Needs:
+    """Return what each handover needs in any slot. It has a `crane` only if that is certain."""
+    count, discharges = len(yard.requests), yard.discharges
+    drops = set_downs(yard, terminal, np.arange(count), np.full(count, NONE))
+    if len(discharges):
+        own = terminal.handovers["own_seconds"][2 * discharges + 1]
+        usual = _needs(terminal, terminal.stacks["crane"], NONE, yard.slots["available"])
+        pairs = allowed_pairs(yard)
+        seconds, opens, lowest, highest = (
+            least_over_slots(yard, pairs, values)
+            for values in (usual.seconds, usual.opens, *np.outer([1, -1], terminal.stacks["crane"]))
+        )
+        crane = np.where(lowest == -highest, lowest, NONE).astype(np.int64)
+        least = _needs(terminal, crane, np.where(own == NONE, seconds, own), opens)
+        for column, values in zip(drops, least, strict=True):
+            column[discharges] = values
+    pairs_by_request = zip(pick_ups(yard, terminal), drops, strict=True)
+    return Needs(*(np.column_stack(pair).ravel() for pair in pairs_by_request))
+
+
+def precedences(yard: Yard, terminal: Terminal, needs: Needs, loaded: Floats) -> Precedences:
+    """Return what the loaded drives and the sequences demand, in an order that can be followed."""
+    count, order = len(needs.hold), terminal.safe_order
+    picks = np.arange(0, count, 2)
+    follows = terminal.handovers["follows"][:count]
+    listed = np.flatnonzero(follows != NONE)
+    parts = [
+        (picks, picks + 1, needs.seconds[picks] + yard.requests["handling"] + loaded),
+        (follows[listed], listed, np.zeros(len(listed))),
+    ]
+    # Of any machines + 1 in a sequence, the last must wait until one of the others is done.
+    queued = order[np.isin(order, [listed, follows[listed]]) & (needs.crane[order] != NONE)]
+    for line in grouped(queued, needs.crane[queued]):
+        machines = terminal.cranes["machines"][needs.crane[line[0]]]
+        holds = needs.hold[line[:-machines]]
+        lags = holds if machines == 1 else np.full(len(holds), needs.hold[line].min())
+        parts.append((line[:-machines], line[machines:], lags))
+    before, after, lag = map(np.concatenate, zip(*parts, strict=True))
+    by_turn = np.argsort(np.argsort(order)[after], kind="stable")
+    return Precedences(before[by_turn], after[by_turn], lag[by_turn])
+
+
+def grouped(items: Ints, keys: Ints) -> list[Ints]:
+    """Split items by their keys, keeping their order within each group."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(items[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(items) else []
+
+
+def pushed_forward(times: Floats, rules: Precedences) -> Floats:
+    """Return the soonest times, from these on, that keep the precedences, taken once in order."""
+    pushed = times.tolist()
+    for before, after, lag in zip(*(column.tolist() for column in rules), strict=True):
+        pushed[after] = max(pushed[after], pushed[before] + lag)
+    return np.array(pushed)
+
+
+def pushed_back(times: Floats, rules: Precedences) -> Floats:
+    """Return the latest times, up to these, that keep the precedences."""
+    return -pushed_forward(
+        -times, Precedences(rules.after[::-1], rules.before[::-1], rules.lag[::-1])
+    )
+
+
+def time_to_end(needs: Needs, rules: Precedences) -> Floats:
+    """Return the least time from the beginning of each handover to the last completion."""
+    return -pushed_back(-needs.seconds, rules)
