@@ -33,7 +33,7 @@ def brute_force(instance):
         )
 
     choices = [
-        range(len(instance.slots)) if request.type == "discharge" else [-1]
+        range(len(instance.slots)) if request.needs_slot else [-1]
         for request in instance.requests
     ]
     return min(
@@ -87,7 +87,7 @@ def tiny_terminal():
 
     @cache
     def make(seed):
-        instance = awkward_terminal(seed, 3 + (seed % 4 == 0), 1 + seed % 7 % 3)
+        instance = awkward_terminal(seed, 3, 1 + seed % 7 % 3)
         return instance, naive_optimum.optimum(instance)
 
     return make

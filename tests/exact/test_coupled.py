@@ -94,7 +94,12 @@ def test_the_origin_and_unit_of_time_do_not_matter(terminals, shift, scale, tmp_
 @pytest.mark.parametrize("seed", range(30))
 def test_the_model_file_has_the_optimum_of_brute_force(tiny_terminal, seed, tmp_path):
     instance, optimum = tiny_terminal(seed)
-    yts.write_model(instance, path := tmp_path / ("model.lp" if seed % 2 else "model.mps"))
+    path = tmp_path / ("model.lp" if seed % 2 else "model.mps")
+    if optimum > 1e11:
+        with pytest.raises(yts.InputError, match="a leg without a road must be driven"):
+            yts.write_model(instance, path)
+        return
+    yts.write_model(instance, path)
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("mip_rel_gap", 0)

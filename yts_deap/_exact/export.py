@@ -7,6 +7,7 @@ from pathlib import Path
 
 from yts_deap._base.disk import PathLike, check_writable, write_atomically
 from yts_deap._base.errors import InputError
+from yts_deap._base.limits import NO_ROAD
 from yts_deap._exact.proof import Proof
 from yts_deap._exact.scope import check_solvable
 from yts_deap._exact.solver import first_schedule
@@ -17,6 +18,7 @@ def write_model(instance: Instance, path: PathLike) -> None:
     """Write the MILP as an LP or an MPS file, by the suffix. Its optimum is the instance's.
 
     Its big-Ms come from a short heuristic run, so it may leave out schedules worse than that.
+    Raises `InputError` for a user's term, and for numbers that no solver could take.
     """
     from highspy import HighsStatus
 
@@ -32,8 +34,12 @@ def write_model(instance: Instance, path: PathLike) -> None:
     start, is_interrupted = first_schedule(instance)
     if is_interrupted:
         raise KeyboardInterrupt
+    arrays = Proof(instance, start).whole_model().arrays(named=True)
+    if abs(arrays["values"]).max() >= NO_ROAD / 2:
+        cause = "its times are too long for a MILP, as when a leg without a road must be driven"
+        raise InputError(f"cannot be written: {cause}", str(path))
     try:
-        highs = load(Proof(instance, start).whole_model().arrays(named=True))
+        highs = load(arrays)
     except OverflowError as error:
         raise InputError(f"cannot be written: {error}", str(path)) from None
     with tempfile.TemporaryDirectory() as folder:
