@@ -1,7 +1,7 @@
 """Rerun the figures of docs/exact.md, as a Markdown table. Seconds are CPU time.
 
 python benchmarks/exact.py [FOLDER] [--time-limit S] [--bound-only]
-python benchmarks/exact.py --generate CONTAINERS [--seeds N] ...
+python benchmarks/exact.py --generate CONTAINERS [--terminal KIND] [--seeds N] ...
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import csv
 import os
+from functools import partial
 from pathlib import Path
 
 import yts_deap as yts
@@ -50,6 +51,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=SMALL)
     parser.add_argument("--generate", type=int, metavar="CONTAINERS", help="instead of a folder")
+    parser.add_argument("--terminal", metavar="KIND", help="generate terminals with cranes")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-limit", type=float, default=120)
     parser.add_argument("--bound-only", action="store_true")
@@ -57,14 +59,18 @@ def main() -> None:
 
     if options.generate:
         seeds = range(1, options.seeds + 1)
-        instances = [yts.generate_instance(options.generate, seed=seed) for seed in seeds]
+        generate = yts.generate_instance
+        if options.terminal:
+            generate = partial(yts.generate_terminal, kind=options.terminal)
+        instances = [generate(options.generate, seed=seed) for seed in seeds]
         known = {}
     else:
-        instances, known = yts.read_instances(options.folder), known_objectives(options.folder)
+        paths = [p for p in sorted(options.folder.glob("*.json")) if ".solution" not in p.suffixes]
+        instances, known = list(map(yts.read_instance, paths)), known_objectives(options.folder)
     headers = ["Instance", "Quick bound", "Seconds", "Known", "Quick / known"]
     if not options.bound_only:
         headers += ["Objective", "Status", "Gap", "Seconds"]
-        yts.solve_exact(yts.generate_instance(8))  # Loads the kernels.
+        yts.solve_exact(instances[0], time_limit=1)  # Loads the kernels.
     print("|", " | ".join(headers), "|")
     print("|---" * len(headers) + "|")
     for instance in instances:
