@@ -33,8 +33,7 @@ def brute_force(instance):
         )
 
     choices = [
-        range(len(instance.slots)) if request.needs_slot else [-1]
-        for request in instance.requests
+        range(len(instance.slots)) if request.needs_slot else [-1] for request in instance.requests
     ]
     return min(
         best_split(0, everything, slots)

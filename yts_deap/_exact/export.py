@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -46,4 +47,6 @@ def write_model(instance: Instance, path: PathLike) -> None:
         draft = Path(folder, f"model{suffix}")
         if highs.writeModel(str(draft)) == HighsStatus.kError:
             raise InputError("cannot be written: HiGHS refused the model", str(path))
-        write_atomically(path, draft.read_bytes())
+        # GLPK refuses an objective without a term, as when no schedule costs anything.
+        nothing = f"obj: 0 {arrays['names'][0][0]}".encode()
+        write_atomically(path, re.sub(rb"obj: *(?=\r?\n)", nothing, draft.read_bytes(), count=1))
