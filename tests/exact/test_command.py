@@ -42,3 +42,23 @@ def test_a_large_instance_is_refused_by_name(tmp_path):
     yts.write_instance(yts.generate_instance(300), tmp_path / "large.json")
     error = run_yts("exact", tmp_path / "large.json", expect=2).stderr
     assert "large.json: too large for the exact solver" in error
+
+
+def test_a_users_term_gets_neither_a_proof_nor_a_bound(tmp_path):
+    plugin, instance = tmp_path / "terms.py", tmp_path / "own.json"
+    plugin.write_text(
+        "import yts_deap as yts\n"
+        "@yts.term\n"
+        "def reward(timetable, instance):\n"
+        "    return -timetable.loaded.sum()\n"
+    )
+    instance.write_text(
+        json.dumps(json.loads(PAPER_EXAMPLE.read_text()) | {"version": 2, "weights": {"reward": 1}})
+    )
+    error = run_yts("exact", instance, "--plugin", plugin, expect=2).stderr
+    assert "own.json: the exact solver" in error
+    assert "reward" in error
+    options = "--plugin", plugin, "--recipe", "simple", "--generations", 1
+    shown = run_yts("solve", instance, *options).stdout
+    assert "Objective" in shown
+    assert "bound" not in shown

@@ -79,7 +79,8 @@ def command(
 
         write_report(result, instance, report)
     facts = [("Search", f"{chosen.name}, {_effort(result)}")]
-    if result.stop_reason != "interrupted":
+    # No bound holds for a user's term.
+    if result.stop_reason != "interrupted" and not instance.own_terms:
         facts.insert(0, _bound(instance, result.objective))
     print_schedule(result.schedule, instance, facts)
     if profile:
