@@ -101,8 +101,10 @@ def test_an_unknown_name_points_to_plugins():
 
 
 CELL = """
+from deap import tools
 import yts_deap as yts
 @yts.operator("mutate", parameters={{"function": yts.Integer(0, 9)}})
+@tools.DeltaPenalty(lambda individual: True, 0)
 def mut_cell(individual, function={default}):
     calls.append(({version}, function))
     return (individual,)

@@ -18,7 +18,8 @@ def schedule_frame(schedule: Any, stop_fields: list[str]) -> Any:
 
 
 def schedule_html(schedule: Any) -> str:
-    routes, costs = schedule.routes[:_MOST_TRUCKS_SHOWN], schedule.costs
+    routes = schedule.routes[:_MOST_TRUCKS_SHOWN]
+    costs = {name: cost for name, cost in schedule.costs.items() if cost}
     terms = (
         [name, f"{schedule.terms[name]:,.1f}", f"{schedule.weights[name]:g}", f"{cost:,.2f}"]
         for name, cost in costs.items()

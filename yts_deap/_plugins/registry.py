@@ -181,6 +181,8 @@ def _add(new: Operator) -> None:
 
 def _are_siblings(one: Any, other: Any) -> bool:
     """Say whether one `def` made both, as a factory does. Each recipe then keeps its own."""
+    # A decorator's wrappers all share their code.
+    one, other = inspect.unwrap(one), inspect.unwrap(other)
     return one is not other and getattr(one, "__code__", one) is getattr(other, "__code__", other)
 
 

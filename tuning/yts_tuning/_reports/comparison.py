@@ -110,7 +110,8 @@ def summary_table(comparison: ComparisonData) -> ReportTable:
 def term_section(comparison: ComparisonData) -> dict[str, list[ReportTable]]:
     """Return nothing for runs of the first release, which stored no terms."""
     runs = comparison.runs
-    terms = list(dict.fromkeys(n for run in runs for n, weight in run.weights.items() if weight))
+    paid = (n for run in runs for n, weight in run.weights.items() if weight * run.terms[n])
+    terms = list(dict.fromkeys(paid))
     if not all(run.terms for run in runs) or not terms:
         return {}
     rows = []

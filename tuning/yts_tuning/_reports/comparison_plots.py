@@ -33,14 +33,17 @@ def convergence_plot(comparison: ComparisonData) -> Plot:
     figure = new_figure(10, max(4.5, 0.24 * len(comparison.recipes)))
     axes = figure.subplots()
     names, curves = list(comparison.mean_ranks), []
+    has_seeds = comparison.repeats > 1
     for name in names:
-        gaps = [
-            gap(_best_at(run, unit, moments), comparison.baselines[run.instance])
-            for run in comparison.runs
-            if run.recipe == name
-        ]
-        curves.append(100 * np.mean(gaps, axis=0))
-        draw_spread(axes, moments, 100 * np.array(gaps), _style(comparison, name))
+        by_instance: dict[str, list[Floats]] = {each: [] for each in comparison.instances}
+        for run in sorted(comparison.runs, key=lambda run: run.seed):
+            if run.recipe == name:
+                best = _best_at(run, unit, moments)
+                by_instance[run.instance].append(gap(best, comparison.baselines[run.instance]))
+        # Instances differ so much more than seeds do that their bands would cover each other.
+        gaps = 100 * np.array(list(by_instance.values())).mean(axis=0 if has_seeds else 1)
+        curves.append(gaps.mean(axis=0))
+        draw_spread(axes, moments, gaps, _style(comparison, name))
     _scale_gaps(axes, "y", np.array(curves))
     axes.set(xlabel=unit.capitalize(), ylabel="Mean gap of the best so far (%)")
     axes.locator_params(axis="x", integer=unit != "seconds")
@@ -48,7 +51,10 @@ def convergence_plot(comparison: ComparisonData) -> Plot:
     axes.grid(alpha=0.3)
     labels = _labels(names)
     figure.legend(axes.lines, labels, loc="outside right upper", frameon=False, handlelength=3.5)
-    caption = "Convergence: the mean over instances and seeds, in a band of the middle 80% of runs."
+    caption = (
+        "Convergence, averaged over instances and seeds. A band holds the middle 80% of the "
+        + ("seeds, each averaged over instances." if has_seeds else "instances.")
+    )
     return Plot("convergence", caption, figure)
 
 

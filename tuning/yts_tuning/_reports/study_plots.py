@@ -21,6 +21,7 @@ from yts_tuning._analysis.statistics import Floats
 from yts_tuning._reports.report import Plot
 from yts_tuning._study.result import TuningData
 from yts_tuning._study.space import Distribution
+from yts_tuning._study.trials import quiet_optuna
 
 _SCORE = "Score (%), lower is better"
 _MARKS: dict[str, dict[str, Any]] = {
@@ -44,7 +45,8 @@ def study_plots(tuning: TuningData) -> dict[str, Plot]:
         for name, distribution in tuning.space.distributions.items()
         if any(name in trial.params for trial in trials)
     }
-    importances = _importances(trials)
+    with quiet_optuna():
+        importances = _importances(trials)
     ranked = sorted(space, key=lambda name: -importances.get(name, 0))
     chosen = tuning.finalists[0].trial.number
     plots = {"History": _history(trials, chosen)}
