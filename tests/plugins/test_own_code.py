@@ -179,6 +179,7 @@ def test_a_digest_sees_inside_the_objects_of_libraries(number):
     [
         ("LOCK", "reaches a lock"),
         ("numpy.load('w.npy')", "reads a file"),
+        ("list(open('w.txt'))", "reads a file"),
         ("eval('1')", "looks up"),
     ],
 )

@@ -35,8 +35,9 @@ _BOOKKEEPING = {
 _LOOKUPS = {"eval", "exec", "globals", "__import__", "import_module"}
 _READERS = {
     *("read", "readline", "readlines", "read_text", "read_bytes", "read_csv", "read_excel"),
-    *("loadtxt", "genfromtxt", "fromfile"),
+    *("loadtxt", "genfromtxt", "fromfile", "read_instance", "read_instances", "read_solution"),
 }
+_MODES_THAT_WRITE = ("w", "wb", "wt", "a", "ab", "at", "x", "xb")
 _MODULES_THAT_LOAD = ("json", "numpy", "pickle", "tomllib")
 _DATA = int | float | complex | str | bytes | np.generic | np.ndarray
 
@@ -144,6 +145,8 @@ class CodeWalk:
     def _note_unknowns(self, function: FunctionType, names: list[str], used: list[Any]) -> None:
         modules = {value.__name__ for value in used if isinstance(value, ModuleType)}
         loads = {"load"} if modules.intersection(_MODULES_THAT_LOAD) else set()
+        if not any(mode in function.__code__.co_consts for mode in _MODES_THAT_WRITE):
+            loads.add("open")
         for doing, suspects in (("looks up code", _LOOKUPS), ("reads a file", _READERS | loads)):
             for name in sorted(suspects.intersection(names)):
                 self.unknowns.append(f"{doing} as it runs (`{name}` in {function.__name__})")
@@ -259,9 +262,16 @@ def _is_frozen(member: Any) -> bool:
 
 def _named(value: Any) -> list[Any]:
     module = value.__name__ if isinstance(value, ModuleType) else value.__module__
-    package = sys.modules.get(package_of(module))
-    version = vars(package).get("__version__") if package else None
-    return [module, getattr(value, "__qualname__", ""), str(version)]
+    return [module, getattr(value, "__qualname__", ""), _version(package_of(module))]
+
+
+@cache
+def _version(package: str) -> str:
+    """A library that gives no version, as a user's own installed one may, goes by its source."""
+    scope = vars(sys.modules[package]) if package in sys.modules else {}
+    is_known = package in (*OUR_PACKAGES, *sys.stdlib_module_names) or "__version__" in scope
+    file = Path(scope.get("__file__") or "")
+    return str(scope.get("__version__")) if is_known or not file.is_file() else source_digest(file)
 
 
 def _own_members(owner: Any) -> dict[str, Any]:

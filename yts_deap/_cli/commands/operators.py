@@ -25,6 +25,8 @@ def command(
             lines.append(f"{key} = {operator.defaults[key]!r}  ({parameter}{_tuning(parameter)})")
         if operator.plain:
             lines.append(f"Plain counterpart: {operator.plain}")
+        if operator.whole_model is False:
+            lines.append("Not for instances with cranes, stacks, shifts or further terms")
         screen.print(Padding("\n".join(lines), (0, 0, 1, 4), expand=False))
 
 
