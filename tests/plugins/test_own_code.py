@@ -223,3 +223,13 @@ def test_an_operator_that_prices_routes_alone_is_refused_where_trucks_interact(
             yts.make_toolbox(coupled, recipe)
     else:
         assert yts.make_toolbox(coupled, recipe).improve.func is ls_mine
+
+
+@pytest.mark.parametrize("name", ["My ideas.PY", "folder/__init__.py"])
+def test_a_plugin_may_have_any_name_or_be_a_package(name, tmp_path):
+    file = tmp_path / name
+    file.parent.mkdir(exist_ok=True)
+    file.with_name("part.py").write_text("DEPTH = 3")
+    is_package = file.parent != tmp_path
+    file.write_text("from .part import DEPTH" if is_package else "DEPTH = 3")
+    assert yts.load_plugin(file.parent if is_package else file).DEPTH == 3

@@ -7,6 +7,7 @@ import os
 import sys
 import traceback
 from importlib import import_module
+from importlib.machinery import SourceFileLoader
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -24,9 +25,11 @@ def load_plugin(plugin: PathLike) -> ModuleType:
     if not isinstance(plugin, str | os.PathLike):
         raise InputError(f"expected a plugin's file or module, not {shorten(plugin)}")
     name = os.fspath(plugin)
-    is_module = not name.endswith(".py") and all(part.isidentifier() for part in name.split("."))
+    is_module = not name.lower().endswith(".py") and all(
+        part.isidentifier() for part in name.split(".")
+    )
     path = Path(name, "__init__.py") if os.path.isdir(name) else Path(name)  # noqa: PTH112
-    if not is_module and not (path.suffix == ".py" and os.path.isfile(path)):  # noqa: PTH113
+    if not is_module and not (path.suffix.lower() == ".py" and os.path.isfile(path)):  # noqa: PTH113
         raise InputError("a plugin must be a .py file that exists, or a module's name", name)
     try:
         if is_module:
@@ -45,7 +48,7 @@ def _run(file: Path) -> ModuleType:
     name = home.stem
     if not _is_free_for(name, file):
         name = f"_plugin_{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
-    spec = spec_from_file_location(name, file)
+    spec = spec_from_file_location(name, file, loader=SourceFileLoader(name, str(file)))
     assert spec is not None
     module = sys.modules[name] = module_from_spec(spec)
     try:

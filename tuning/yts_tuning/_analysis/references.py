@@ -46,7 +46,7 @@ def _read(path: PathLike) -> dict[str, float]:
         header = [cell.strip().casefold() for cell in next(rows, [])]
         if any(header.count(column) != 1 for column in _COLUMNS):
             raise InputError("needs one column named instance and one named objective")
-        for row in filter(any, rows):
+        for row in (row for row in rows if "".join(row).strip()):
             if len(row) != len(header):
                 raise InputError(f"has {len(row)} cells, but the header has {len(header)}")
             name, number = (row[header.index(column)].strip() for column in _COLUMNS)
