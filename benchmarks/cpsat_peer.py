@@ -279,6 +279,8 @@ def main() -> None:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = options.seconds
     solver.parameters.num_workers = options.workers
+    # Probing and the search for symmetry would take all of a short run on a large circuit.
+    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     status = solver.solve(model.cp)
     if status in (cp_model.MODEL_INVALID, cp_model.INFEASIBLE):
         parser.exit(1, f"CP-SAT calls the model {solver.status_name(status)}\n")

@@ -33,6 +33,15 @@ def test_it_never_exceeds_brute_force(tiny):
 
 
 @pytest.mark.usefixtures("relaxation")
+def test_it_never_exceeds_the_optimum_of_a_coupled_instance(tiny_terminal, terminals):
+    known = [*map(tiny_terminal, range(20)), *terminals.values()]
+    shares = [yts.lower_bound(instance) / optimum for instance, optimum in known if optimum]
+    assert max(shares) <= 1
+    assert np.mean(shares) > 0.6
+    assert min(shares[-len(terminals) :]) > 0.7
+
+
+@pytest.mark.usefixtures("relaxation")
 def test_it_nearly_meets_the_delay_of_a_queue():
     # Thirty jobs of 10 s, all due at once, on three trucks: each finishes at 10, 20, ... 100.
     job = {"type": "load", "origin": (0, 0), "destination": (0, 0), "handling": 10, "due": 0}

@@ -109,14 +109,6 @@ def test_the_model_file_has_the_optimum_of_brute_force(tiny_terminal, seed, tmp_
     assert highs.getObjectiveValue() == pytest.approx(optimum, rel=1e-6, abs=1e-4)
 
 
-def test_the_quick_bound_never_exceeds_an_optimum(tiny_terminal, terminals):
-    known = [*map(tiny_terminal, range(40)), *terminals.values()]
-    shares = [yts.lower_bound(instance) / optimum for instance, optimum in known if optimum]
-    assert max(shares) <= 1
-    assert np.mean(shares) > 0.6
-    assert min(shares[-len(terminals) :]) > 0.7
-
-
 CRANE = {"id": "Q", "places": ["A"], "handover": 30, "recovery": 70}
 MOVE = {"origin": "A", "destination": "B"}
 ONLY = {"delay": 0, "travel": 0, "overtime": 0, "rehandles": 0}

@@ -20,7 +20,7 @@ from yts_deap._exact.beam.tables import (
     TRUCK_TIMES,
     Tables,
 )
-from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.compiler import subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records
 
 
@@ -69,7 +69,7 @@ def _sort(values: Floats, first: int, end: int) -> None:
         values[hole] = value
 
 
-@jit
+@subkernel
 def look_ahead(tables: Tables, outlook: Outlook, key: Ints, times: Floats, cutoff: float) -> float:
     """Return a bound, and unless it reaches the cutoff, raise the times as far as is harmless."""
     bound: float = times[COST] + _soonest_times(tables, outlook, key, times)
