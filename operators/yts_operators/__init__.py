@@ -32,20 +32,34 @@ from yts_operators._stock import (
     sel_random,
     sel_tournament,
 )
+from yts_operators._terminal.rebooking import mut_rebook
+from yts_operators._terminal.rules import (
+    best_fit,
+    fewest_on_the_way,
+    gang,
+    init_dispatch,
+    lowest_stack,
+    nearest_truck,
+)
 
 for _file in (_Path(__file__).parent / "recipes").glob("*.toml"):
     _yts.register_recipe(_file)
 
 __all__ = [
+    "best_fit",
     "cx_blend",
     "cx_ordered",
     "cx_partially_matched",
     "cx_time_slice",
     "cx_time_window",
     "cx_uniform",
+    "fewest_on_the_way",
+    "gang",
+    "init_dispatch",
     "init_greedy",
     "init_random",
     "init_seeded",
+    "lowest_stack",
     "ls_exhaustive",
     "ls_granular",
     "ls_slot_assignment",
@@ -54,12 +68,14 @@ __all__ = [
     "mut_guided_storage",
     "mut_guided_swap",
     "mut_inversion",
+    "mut_rebook",
     "mut_ruin_recreate",
     "mut_shift",
     "mut_shuffle",
     "mut_simple_insert",
     "mut_simple_storage",
     "mut_simple_swap",
+    "nearest_truck",
     "sel_best",
     "sel_diverse",
     "sel_elitist",

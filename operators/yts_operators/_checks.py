@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from yts_deap import Choice, ChromosomeError, Instance, Integer, Real, RouteIndividual, evaluate
+from yts_deap import (
+    Choice,
+    ChromosomeError,
+    InputError,
+    Instance,
+    Integer,
+    Real,
+    RouteIndividual,
+    evaluate,
+)
 from yts_deap.kernels import Ints
 
 
@@ -30,3 +39,12 @@ def check_settings(
     """Check a direct call as a recipe would be checked, since kernels trust their arguments."""
     for name, parameter in declared.items():
         parameter.check(name, arguments[name])
+
+
+def refuse_coupled(name: str, instance: Instance) -> None:
+    """Stop a direct call that a recipe's `whole_model=False` would have stopped."""
+    if instance.is_coupled:
+        raise InputError(
+            f"{name} prices each route alone, so it would not follow the objective of "
+            f"{instance.name!r}, which has cranes, stacks, shifts or further terms"
+        )

@@ -165,3 +165,14 @@ def resized_fleet(trucks: tuple[Truck, ...], size: int) -> tuple[Truck, ...]:
     names = (name for name in map(str, count(len(trucks) + 1)) if name not in taken)
     added = (trucks[-1].replace(id=name) for name in islice(names, max(size - len(trucks), 0)))
     return (*trucks[:size], *added)
+
+
+def as_coupled(instance: Instance) -> Instance:
+    """Return an equal instance that is packed for the engine, even if it would not need that."""
+    if instance.is_coupled:
+        return instance
+    if "_coupled_twin" not in vars(instance):
+        vars(instance)["_coupled_twin"] = twin = instance.replace()
+        vars(twin)["is_coupled"] = True
+    known: Instance = vars(instance)["_coupled_twin"]
+    return known

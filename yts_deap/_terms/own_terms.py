@@ -59,6 +59,11 @@ class OwnTerms:
             known = vars(instance)["_own_terms"] = OwnTerms(instance)
         return known
 
+    @property
+    def has_plain(self) -> bool:
+        """Whether any term runs as plain Python, and so takes far longer."""
+        return any(isinstance(function, C_TERM) for function in self._functions)
+
     def cost(self, *, audit: bool = False) -> float:
         """Return the weighted sum of the terms on `rows`.
 
@@ -66,7 +71,7 @@ class OwnTerms:
         """
         self._until_audit -= 1
         if audit or self._until_audit < 0:
-            self._until_audit = _CALLS_BETWEEN_AUDITS
+            self._until_audit, self._failure = _CALLS_BETWEEN_AUDITS, None
             self._audit()
         cost = own_cost(self.calls)
         if cost == FAILED:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from yts_operators._memetic.edits import can_swap, copy_into, set_slot, splice, 
 from yts_operators._memetic.loading import batch_size, close_plan, open_plan
 from yts_operators._memetic.plan import TOLERANCE, Plan, Span, position_at, stop_at, tail_from
 from yts_operators._memetic.prices import splice_cost
+from yts_operators._terminal.rebooking import mut_rebook
 
 _PARAMETERS: dict[str, Integer | Choice] = {
     "neighbours": Integer(1, 1000, tune=(3, 30), log=True),
@@ -73,8 +74,19 @@ def ls_granular(
     A move puts a request straight after one of its `neighbours`, the stops that end nearest to
     it. Strings of up to `longest_string` give relocate and or-opt. It ends at a local optimum, or
     after `passes` over the requests. Each request examined counts as an evaluation.
+
+    On a coupled instance it makes `neighbours` moves of `mut_rebook` for each request and pass,
+    and accepts none that worsens.
     """
     check_settings(_PARAMETERS, locals())
+    if instance.is_coupled:
+        kinds: dict[str, Any] = {
+            "swaps": float(swaps),
+            "tails": float(tails),
+            "slot_changes": 2.0 * slots,
+        }
+        greedy: dict[str, Any] = {"first_acceptance": 0, "flexible_for": 0, "eagerness": 0}
+        return mut_rebook(individual, instance, min(neighbours * passes, 10**6), **kinds, **greedy)
     chromosome = checked_arrays(individual, instance)
     packed, run = instance.packed, current_run()
     plan, storage = open_plan(packed, *chromosome, _SLOT_CHOICES)

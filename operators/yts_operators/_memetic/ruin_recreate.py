@@ -14,6 +14,7 @@ from yts_operators._memetic.insertion import Scope
 from yts_operators._memetic.journal import open_journal, return_to_best
 from yts_operators._memetic.loading import batch_size, close_plan, open_plan
 from yts_operators._memetic.ruin import new_ruin
+from yts_operators._terminal.rebooking import mut_rebook
 
 _PARAMETERS: dict[str, Integer | Real] = {
     "sweeps": Real(0, 10**6, tune=(0.5, 10), log=True),
@@ -33,6 +34,7 @@ _PARAMETERS: dict[str, Integer | Real] = {
 # Below this, setting a call up would take longer than its steps.
 _FEWEST_REQUESTS_COUNTED = 50
 _COOLING_STAGES = 10
+_MOVES_PER_STEP = 50
 _TEMPERATURE = "mut_ruin_recreate.temperature"
 
 
@@ -68,8 +70,13 @@ def mut_ruin_recreate(
     accepted falls from `first_acceptance` to `last_acceptance`. Under `solve` it falls over the
     whole budget, so a call may end worse than it began. In any other loop it falls within each
     call, which returns the best that it met.
+
+    On a coupled instance no insertion can be priced alone, so it hands over to `mut_rebook`, with
+    50 moves for each of its steps. Only `sweeps` then has an effect.
     """
     check_settings(_PARAMETERS, locals())
+    if instance.is_coupled:
+        return mut_rebook(individual, instance, moves=min(_MOVES_PER_STEP * sweeps, 10**6))
     genes, slots = checked_arrays(individual, instance)
     if not len(slots):
         return (individual,)

@@ -25,7 +25,7 @@ from yts_deap.kernels import (
     weigh,
     yard_views,
 )
-from yts_operators._checks import checked_arrays
+from yts_operators._checks import checked_arrays, refuse_coupled
 from yts_operators._memetic.loading import open_plan
 from yts_operators._memetic.plan import Plan, stop_at
 from yts_operators._memetic.prices import shift_cost
@@ -37,7 +37,7 @@ _LARGEST_GROUP = 2000
 _PLACES_TRIED_IN_A_SLOT = 4
 
 
-@operator("improve", parameters={"candidates": _CANDIDATES})
+@operator("improve", parameters={"candidates": _CANDIDATES}, whole_model=False)
 def ls_slot_assignment(
     individual: RouteIndividual, instance: Instance, candidates: int = 12
 ) -> tuple[RouteIndividual]:
@@ -50,6 +50,7 @@ def ls_slot_assignment(
     On a large yard each discharge considers its `candidates` nearest slots, in a sparse
     assignment for each group of 2,000 discharges.
     """
+    refuse_coupled("ls_slot_assignment", instance)
     _CANDIDATES.check("candidates", candidates)
     genes, slots = checked_arrays(individual, instance)
     packed, run, yard = instance.packed, current_run(), yard_views(instance.packed)

@@ -9,7 +9,7 @@ import numpy as np
 
 from yts_deap import Instance, RouteIndividual, operator
 from yts_deap.kernels import NONE, Floats, Ints, drop_off, travel_time, yard_views
-from yts_operators._checks import checked_arrays
+from yts_operators._checks import checked_arrays, refuse_coupled
 from yts_operators._memetic.repair import complete
 
 # Each truck weighs this many tails, so that matching them is not quadratic in the fleet.
@@ -23,7 +23,7 @@ class _Parent(NamedTuple):
     completion: Floats
 
 
-@operator("mate")
+@operator("mate", whole_model=False)
 def cx_time_slice(
     first: RouteIndividual, second: RouteIndividual, instance: Instance
 ) -> tuple[RouteIndividual, RouteIndividual]:
@@ -32,6 +32,7 @@ def cx_time_slice(
     Each truck takes over the tail that it can best reach. Requests that neither part serves, or
     whose slot is taken, are reinserted greedily.
     """
+    refuse_coupled("cx_time_slice", instance)
     parents = _read(first, instance), _read(second, instance)
     if instance.requests:
         moment = random.choice(parents[0].start.tolist())

@@ -8,11 +8,13 @@ for those that no other beats in both time and cost.
 from __future__ import annotations
 
 import math
+import random
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap import Instance, Integer, RouteIndividual, current_run, operator
+from yts_deap import Instance, Integer, RouteIndividual, current_run, evaluate, operator
 from yts_deap.kernels import (
     NONE,
     Floats,
@@ -50,6 +52,9 @@ def ls_exhaustive(
     """
     genes, slots = arrays(individual)
     length = _SEGMENT_LENGTH.check("segment_length", segment_length)
+    if instance.is_coupled:
+        _search_by_scoring(individual, instance, length)
+        return (individual,)
     orders, run = math.factorial(length), current_run()
     batch = _ORDERS_PER_CALL // orders
     for first in range(0, len(instance.trucks), batch):
@@ -58,6 +63,26 @@ def ls_exhaustive(
         searched = _search(instance.packed, genes, slots, length, first, first + batch, draw_seed())
         run.count_evaluations(searched * orders)
     return (individual,)
+
+
+def _search_by_scoring(individual: RouteIndividual, instance: Instance, length: int) -> None:
+    """Where trucks affect each other, each order takes a score of the whole schedule."""
+    run, genes, least = current_run(), individual.genes, evaluate(individual, instance)
+    bounds = route_bounds(genes, len(individual.slots)).tolist()
+    for first, end in pairwise(bounds):
+        if end - 1 - first < length:
+            continue
+        first = random.randrange(first, end - length)
+        segment = genes[first : first + length]
+        best = tuple(segment.tolist())
+        for order in permutations(best):
+            if run.must_stop:
+                break
+            segment[:] = order
+            run.count_evaluations(1)
+            if (objective := evaluate(individual, instance)) < least:
+                best, least = order, objective
+        segment[:] = best
 
 
 class _Segment(NamedTuple):

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from yts_deap import Instance, RouteIndividual, operator
 from yts_deap.kernels import (
+    Floats,
     Ints,
     Packed,
     Rng,
@@ -23,15 +24,18 @@ from yts_deap.kernels import (
     subkernel,
     travel_time,
     unpack,
+    yard_views,
 )
 from yts_operators._checks import arrays
+
+_BY_ROUTE = np.empty(0)
 
 
 @operator("mutate")
 def mut_simple_storage(individual: RouteIndividual, instance: Instance) -> tuple[RouteIndividual]:
     """Give a random discharge a random free slot, or trade with another if none is free."""
     genes, slots = arrays(individual)
-    _change_slot(instance.packed, genes, slots, False, draw_seed())
+    _change_slot(instance.packed, genes, slots, False, _BY_ROUTE, draw_seed())
     return (individual,)
 
 
@@ -42,12 +46,19 @@ def mut_guided_storage(individual: RouteIndividual, instance: Instance) -> tuple
     Times run from its scheduled start. It prefers a free slot, and otherwise trades.
     """
     genes, slots = arrays(individual)
-    _change_slot(instance.packed, genes, slots, True, draw_seed())
+    starts = _BY_ROUTE
+    if instance.is_coupled:
+        # Counted as a later start, the time at its cranes leaves only the drive to be judged.
+        times, yard = individual.timetable(instance), yard_views(instance.packed)
+        starts = times.completion - times.loaded - yard.requests["handling"]
+    _change_slot(instance.packed, genes, slots, True, starts, draw_seed())
     return (individual,)
 
 
 @jit
-def _change_slot(packed: Packed, genes: Ints, slots: Ints, guided: bool, seed: int) -> None:
+def _change_slot(
+    packed: Packed, genes: Ints, slots: Ints, guided: bool, starts: Floats, seed: int
+) -> None:
     yard, rng = unpack(packed), make_rng(seed)
     stored = check_chromosome(yard, genes, slots)
     if len(yard.discharges) == 0:
@@ -57,7 +68,8 @@ def _change_slot(packed: Packed, genes: Ints, slots: Ints, guided: bool, seed: i
     for slot in range(len(qualifies)):
         qualifies[slot] = slot != slots[request] and is_allowed(yard, request, slot)
     if guided:
-        _narrow(yard, qualifies, request, slots[request], _arrival(yard, genes, slots, request))
+        arrival = starts[request] if len(starts) else _arrival(yard, genes, slots, request)
+        _narrow(yard, qualifies, request, slots[request], arrival)
     _take_or_trade(yard, slots, stored, qualifies, request, rng)
 
 

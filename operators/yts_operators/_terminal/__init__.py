@@ -1,0 +1,1 @@
+"""Operators for coupled instances: dispatch rules, and annealing on the order of handovers."""

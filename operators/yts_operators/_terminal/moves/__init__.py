@@ -1,0 +1,1 @@
+"""Random moves within the window. Each makes a few edits, and may wish for other turns."""

@@ -1,0 +1,154 @@
+"""Annealing on the order of handovers, as an operator."""
+
+from __future__ import annotations
+import copy
+
+import numpy as np
+
+from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, evaluate, operator
+from yts_deap.engine import OwnTerms, as_coupled, own_cost, timetable_views
+from yts_deap.kernels import draw_seed
+from yts_operators._checks import arrays, check_settings
+from yts_operators._terminal.annealing import Rebooker, anneal
+from yts_operators._terminal.moves.turns import Moves
+from yts_operators._terminal.sweep import new_sweep
+
+_ODDS = Real(0, 100, tune=(0.2, 5), log=True)
+_PARAMETERS: dict[str, Integer | Real] = {
+    "moves": Real(0, 10**6, tune=(20, 400), log=True),
+    "window": Real(0, 100, tune=(0.5, 4), log=True),
+    "tails": _ODDS,
+    "swaps": _ODDS,
+    "relocations": _ODDS,
+    "overtakings": _ODDS,
+    "slot_changes": _ODDS,
+    "compound_rate": Real(0, 1, tune=(0, 0.6)),
+    "slot_choices": Integer(1, 100, tune=(1, 20)),
+    "softness": Real(1e-3, 100, tune=(0.05, 2), log=True),
+    "flexible_for": Real(0, 1, tune=(0, 0.8)),
+    "eagerness": Real(0, 10, tune=(0, 1)),
+    "first_acceptance": Real(0, 0.03, tune=(0.002, 0.02)),
+    "last_acceptance": Real(0, 0.03, tune=(2e-5, 1e-3)),
+}
+# Below this, setting a call up would take longer than its moves.
+_FEWEST_REQUESTS_COUNTED = 50
+_NARROWEST, _WIDEST = 32, 400
+_STAGES = 4
+_TEMPERATURE = "mut_rebook.temperature"
+
+
+@operator("mutate", parameters=_PARAMETERS)
+def mut_rebook(
+    individual: RouteIndividual,
+    instance: Instance,
+    moves: float = 100.0,
+    window: float = 1.2,
+    tails: float = 1.0,
+    swaps: float = 1.0,
+    relocations: float = 1.0,
+    overtakings: float = 0.5,
+    slot_changes: float = 2.0,
+    compound_rate: float = 0.15,
+    slot_choices: int = 8,
+    softness: float = 0.35,
+    flexible_for: float = 0.6,
+    eagerness: float = 0.3,
+    first_acceptance: float = 0.012,
+    last_acceptance: float = 1e-4,
+) -> tuple[RouteIndividual]:
+    """Anneal the trucks, the slots and the order at the cranes, in a window that sweeps the shift.
+
+    A call makes `moves` moves for each request, and each counts as an evaluation. The window spans
+    `window` round trips of the fleet, so a move costs the same in a shift of any length. The next
+    five are the odds of each move: two trucks exchange their tails or two requests, a request goes
+    to another place on a truck, a handover overtakes another at a crane, or a container gets the
+    best of up to `slot_choices` slots. A share `compound_rate` make two moves as one.
+
+    What lies beyond the window is priced by a maximum whose `softness` is in mean handovers with
+    their drives. For a share `flexible_for` of the budget, makespan is judged mostly by the
+    progress of the busiest cranes, which afterwards keeps the weight `eagerness`.
+
+    The share of moves that worsen the schedule falls from `first_acceptance` to `last_acceptance`.
+    Under `solve` that takes the whole budget, so a call may end worse than it began. In any other
+    loop it takes one call, which returns the best that it met.
+    """
+    check_settings(_PARAMETERS, locals())
+    arrays(individual)
+    run, coupled = current_run(), as_coupled(instance)
+    bookings, start = individual.book(coupled)
+    count, fleet, own = len(instance.requests), len(instance.trucks), OwnTerms.of(coupled)
+    shares = np.cumsum([tails, swaps, relocations, overtakings, slot_changes], dtype=float)
+    if not count or not shares[-1]:
+        return (individual,)
+    width = int(min(max(2 * fleet * window, _NARROWEST), _WIDEST))
+    rebooker = Rebooker(
+        Moves(tuple(shares.tolist()), width // 2, float(compound_rate), int(slot_choices)),
+        width,
+        min(0.5, 20 / count) if len(own.calls) else 0.0,
+        own.calls,
+        own.rows,
+        copy.deepcopy(bookings),
+    )
+    sweep = new_sweep(coupled, bookings)
+    cursor, made = sweep.cursor[0], bookings.handovers[: 2 * count]
+    step = max(
+        float(np.median(made["approach"] + made["holds_truck"])),
+        float(made["holds_machine"].mean()) / 2,
+        1e-6,
+    )
+    # Only a run with an end has a temperature that outlasts the call.
+    memory, is_greedy = {} if run.progress is None else run.memory, not first_acceptance
+    hottest = max(abs(start), 1e-9) / count
+    cursor["temperature"] = 0.0 if is_greedy else memory.get(_TEMPERATURE) or hottest / 20
+    cursor["own_slope"], cursor["eagerness"] = _slope_by_makespan(own, step), eagerness
+
+    total = int(min(max(1, moves * max(count, _FEWEST_REQUESTS_COUNTED)), run.evaluations_left))
+    # Ctrl-C and the time limit wait for a kernel, so it is called in batches of some milliseconds.
+    work = (
+        width
+        + fleet
+        + len(sweep.machines)
+        + (2 * count + 3000 * own.has_plain) * bool(len(own.calls))
+    )
+    batch = max(1, min(int(2e6 / work), total // _STAGES + 1))
+    for done in range(0, total, batch):
+        if run.must_stop:
+            break
+        progress = done / total if run.progress is None else run.progress
+        cursor["softness"] = softness * step * (1 - 0.9 * progress)
+        cursor["flexibility"] = (
+            np.clip(2 * (1 - progress / flexible_for), 0, 1) if flexible_for else 0
+        )
+        cursor["temperature"] = min(cursor["temperature"], hottest)
+        acceptance = first_acceptance ** (1 - progress) * last_acceptance**progress
+        steps = min(batch, total - done)
+        anneal(coupled.packed, bookings, sweep, rebooker, float(acceptance), steps, draw_seed())
+        run.count_evaluations(steps)
+        if cursor["has_failed"]:
+            own.explain_failure()
+            break
+
+    if not is_greedy:
+        memory[_TEMPERATURE] = float(cursor["temperature"])
+    individual.take(bookings)
+    keeps_best = is_greedy or run.progress is None or cursor["best"] < start - 1e-9 * abs(start)
+    if keeps_best and min(cursor["best"], start) < evaluate(individual, coupled)[0]:
+        individual.take(rebooker.best)
+    if not instance.is_coupled:
+        individual.handovers = None
+    return (individual,)
+
+
+def _slope_by_makespan(own: OwnTerms, seconds: float) -> float:
+    """Find how far users' terms behave as makespan does, which is flat under most moves."""
+    if not len(own.calls):
+        return 0.0
+    timetable, saved, cost = timetable_views(own.rows), own.rows.copy(), own.cost()
+    slopes = []
+    for delayed in (slice(None), timetable.completion.argmax()):
+        for times in (timetable.start, timetable.set_down, timetable.completion):
+            times[delayed] += seconds
+        slopes.append(own_cost(own.calls) - cost)
+        own.rows[:] = saved
+    # A term may fail on these made-up times, and is then infinite.
+    return max(0.0, min(slopes) / seconds) if max(slopes) < np.inf else 0.0

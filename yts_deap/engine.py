@@ -1,0 +1,40 @@
+"""Building blocks for numba operators on coupled instances. `docs/engine.md` explains them."""
+
+from yts_deap._engine.booking import book, book_in_order, link, new_bookings, ready_time, send_to
+from yts_deap._engine.costs import booked_cost, delay_cost, ending_cost
+from yts_deap._engine.layout import Bookings, Terminal, terminal_views, unpack_terminal
+from yts_deap._engine.queues import Queue, dequeue, enqueue, give_turn, new_queue, offer
+from yts_deap._engine.timetable import enter, timetable_views, unpack_timetable
+from yts_deap._engine.untangling import blocker
+from yts_deap._model.instance import as_coupled
+from yts_deap._terms.calling import own_cost
+from yts_deap._terms.own_terms import OwnTerms
+
+__all__ = [
+    "Bookings",
+    "OwnTerms",
+    "Queue",
+    "Terminal",
+    "as_coupled",
+    "blocker",
+    "book",
+    "book_in_order",
+    "booked_cost",
+    "delay_cost",
+    "dequeue",
+    "ending_cost",
+    "enqueue",
+    "enter",
+    "give_turn",
+    "link",
+    "new_bookings",
+    "new_queue",
+    "offer",
+    "own_cost",
+    "ready_time",
+    "send_to",
+    "terminal_views",
+    "timetable_views",
+    "unpack_terminal",
+    "unpack_timetable",
+]
