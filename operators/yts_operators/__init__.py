@@ -33,6 +33,7 @@ from yts_operators._stock import (
     sel_tournament,
 )
 from yts_operators._terminal.rebooking import mut_rebook
+from yts_operators._terminal.relaxing import init_relaxed
 from yts_operators._terminal.rules import (
     best_fit,
     fewest_on_the_way,
@@ -58,6 +59,7 @@ __all__ = [
     "init_dispatch",
     "init_greedy",
     "init_random",
+    "init_relaxed",
     "init_seeded",
     "lowest_stack",
     "ls_exhaustive",

@@ -7,7 +7,7 @@ import numpy as np
 from yts_deap import Instance, RouteIndividual, current_run, operator
 from yts_deap.kernels import draw_seed, yard_views
 from yts_operators._memetic.repair import complete
-from yts_operators._terminal.rules import init_dispatch
+from yts_operators._terminal.relaxing import init_relaxed
 
 
 @operator("init", individuals=["route"], plain="init_seeded")
@@ -15,10 +15,10 @@ def init_greedy(n: int, instance: Instance) -> list[RouteIndividual]:
     """Insert the requests in the order of their time windows, each where it costs least.
 
     The first individual goes by due time. In the others, each request takes its turn at a random
-    point of its window. On a coupled instance, this is `init_dispatch`.
+    point of its window. On a coupled instance, this is `init_relaxed`.
     """
     if instance.is_coupled:
-        return init_dispatch(n, instance)
+        return init_relaxed(n, instance)
     requests = yard_views(instance.packed).requests
     count, earliest, due = len(requests), requests["earliest"], requests["due"]
     window = np.where(np.isfinite(due), due - earliest, 0.0)

@@ -1,6 +1,7 @@
 """Annealing on the order of handovers, as an operator."""
 
 from __future__ import annotations
+
 import copy
 
 import numpy as np
@@ -32,7 +33,8 @@ _PARAMETERS: dict[str, Integer | Real] = {
 }
 # Below this, setting a call up would take longer than its moves.
 _FEWEST_REQUESTS_COUNTED = 50
-_NARROWEST, _WIDEST = 32, 400
+_NARROWEST, _NARROWEST_WITHOUT_CRANES, _WIDEST = 32, 64, 400
+_SOFTER_APART = 10
 _STAGES = 4
 _TEMPERATURE = "mut_rebook.temperature"
 
@@ -80,7 +82,8 @@ def mut_rebook(
     shares = np.cumsum([tails, swaps, relocations, overtakings, slot_changes], dtype=float)
     if not count or not shares[-1]:
         return (individual,)
-    width = int(min(max(2 * fleet * window, _NARROWEST), _WIDEST))
+    narrowest = _NARROWEST if instance.cranes else _NARROWEST_WITHOUT_CRANES
+    width = int(min(max(2 * fleet * window, narrowest), _WIDEST))
     rebooker = Rebooker(
         Moves(tuple(shares.tolist()), width // 2, float(compound_rate), int(slot_choices)),
         width,
@@ -101,6 +104,9 @@ def mut_rebook(
     hottest = max(abs(start), 1e-9) / count
     cursor["temperature"] = 0.0 if is_greedy else memory.get(_TEMPERATURE) or hottest / 20
     cursor["own_slope"], cursor["eagerness"] = _slope_by_makespan(own, step), eagerness
+    if not (instance.cranes or instance.weights.makespan or cursor["own_slope"]):
+        # These trucks never wait for each other, so their costs add up rather than the worst ruling.
+        softness *= _SOFTER_APART
 
     total = int(min(max(1, moves * max(count, _FEWEST_REQUESTS_COUNTED)), run.evaluations_left))
     # Ctrl-C and the time limit wait for a kernel, so it is called in batches of some milliseconds.
