@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 
 import numpy as np
 
@@ -36,6 +37,8 @@ _FEWEST_REQUESTS_COUNTED = 50
 _NARROWEST, _NARROWEST_WITHOUT_CRANES, _WIDEST = 32, 64, 400
 _SOFTER_APART = 10
 _STAGES = 4
+# Ignoring the future breaks it, and it takes about this many moves for each request to mend that.
+_AMPLE_MOVES = 2500
 _TEMPERATURE = "mut_rebook.temperature"
 
 
@@ -122,9 +125,7 @@ def mut_rebook(
             break
         progress = done / total if run.progress is None else run.progress
         cursor["softness"] = softness * step * (1 - 0.9 * progress)
-        cursor["flexibility"] = (
-            np.clip(2 * (1 - progress / flexible_for), 0, 1) if flexible_for else 0
-        )
+        cursor["flexibility"] = _flexibility(flexible_for, progress, _whole_budget(total) / count)
         cursor["temperature"] = min(cursor["temperature"], hottest)
         acceptance = first_acceptance ** (1 - progress) * last_acceptance**progress
         steps = min(batch, total - done)
@@ -143,6 +144,21 @@ def mut_rebook(
     if not instance.is_coupled:
         individual.handovers = None
     return (individual,)
+
+
+def _whole_budget(per_call: int) -> float:
+    """Estimate how many moves the run will make in all."""
+    run = current_run()
+    if run.progress is None:
+        return per_call
+    by_generations = per_call * (run.budget.generations or math.inf)
+    return min(by_generations, max(run.evaluations, 1) / max(run.progress, 1e-12))
+
+
+def _flexibility(share: float, progress: float, moves_per_request: float) -> float:
+    """Stay at 1 for half the share, and then fall to 0. A tight budget gets a smaller share."""
+    share *= min(1.0, moves_per_request / _AMPLE_MOVES)
+    return min(max(2 * (1 - progress / share), 0.0), 1.0) if share else 0.0
 
 
 def _slope_by_makespan(own: OwnTerms, seconds: float) -> float:
