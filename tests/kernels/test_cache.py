@@ -1,7 +1,15 @@
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numba
+import pytest
+from filelock import FileLock
 
 from support import run
+from yts_deap._kernels.cache import KernelCache
+from yts_deap.kernels import jit
 
 CALLEE = "from yts_deap.kernels import subkernel\n@subkernel\ndef value():\n    return {}\n"
 CALLER = """
@@ -86,3 +94,47 @@ def test_a_constant_that_changes_between_two_compilations_does_not_spoil_the_cac
         "K = int(os.environ['FIRST'])\ninner()\nK = 2\nprint(outer())\n"
     )
     assert [call(tmp_path, FIRST=first)[0] for first in "12"] == ["1", "2"]
+
+
+def test_copies_of_the_code_that_start_together_compile_it_once(tmp_path):
+    copies = [tmp_path / "one", tmp_path / "two"]
+    for blank_lines, copy in enumerate(copies):
+        copy.mkdir()
+        (copy / "caller.py").write_text("\n" * blank_lines + CALLER)
+        (copy / "callee.py").write_text(CALLEE.format(1))
+    with ThreadPoolExecutor() as pool:
+        calls = pool.map(partial(call, NUMBA_CACHE_DIR=str(tmp_path / "cache")), copies)
+    assert sorted(calls) == [("1", False), ("1", True)]
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    if numba.config.DISABLE_JIT:
+        pytest.skip("nothing is compiled")
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(KernelCache, "patience", 0.1)
+    return tmp_path / "kernels"
+
+
+def double(number):
+    return 2 * number
+
+
+def test_a_damaged_file_is_replaced_and_a_stuck_process_is_not_waited_for(cache):
+    jit(double)(1)
+    (file,) = cache.glob("*.kernel")
+    file.write_bytes(file.read_bytes()[:100])
+    with FileLock(file.with_suffix(".lock")):
+        assert jit(double)(2) == 4
+    again = jit(double)
+    assert again(3) == 6
+    assert again.stats.cache_hits
+
+
+def test_a_compilation_that_fails_frees_its_lock(cache):
+    with pytest.raises(numba.TypingError):
+        jit(double)(None)
+    assert KernelCache.patience
+    with pytest.raises(numba.TypingError):
+        jit(double)(None)
+    assert KernelCache.patience
