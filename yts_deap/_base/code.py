@@ -138,7 +138,7 @@ class CodeWalk:
         used = [function.__globals__[name] for name in names if name in function.__globals__]
         self._note_unknowns(function, names, used)
         used = self.functions[function] = list(self._through_modules([*used, *cells], names, set()))
-        versions = [(t._overload_func, t._jit_options) for t in overloads_of(function)]
+        versions = [(t._overload_func, _compiling_options(t)) for t in overloads_of(function)]
         defaults = [function.__defaults__, function.__kwdefaults__]
         return [function.__code__, *defaults, vars(function), used, versions]
 
@@ -215,7 +215,8 @@ def package_of(module: str | None) -> str:
 
 
 def is_kernel(value: Any) -> bool:
-    return package_of(type(value).__module__) == "numba" and hasattr(value, "py_func")
+    is_numbas = any(package_of(kind.__module__) == "numba" for kind in type(value).__mro__)
+    return is_numbas and hasattr(value, "py_func")
 
 
 def is_compiled(function: FunctionType) -> bool:
@@ -238,6 +239,11 @@ def overloads_of(function: FunctionType) -> list[Any]:
             templates = [t for t in getattr(kind, "templates", ()) if hasattr(t, "_overload_func")]
             _overloads.setdefault(id(value), []).extend(templates)
     return _overloads.get(id(function), [])
+
+
+def _compiling_options(template: Any) -> dict[str, Any]:
+    """Leave out the class that compiles, which holds what it has compiled so far."""
+    return {key: value for key, value in template._jit_options.items() if key != "pipeline_class"}
 
 
 def source_digest(module_file: Path) -> str:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from time import monotonic
 
 from rich import box, progress
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 
+from yts_deap._kernels.progress import watching_compilation
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._pages.summary import summarise
@@ -100,7 +101,13 @@ def progress_bar(label: str) -> Iterator[Callable[[float | None, str], None]]:
     def update(fraction: float | None, status: str) -> None:
         bar.update(task, total=None if fraction is None else 1, completed=fraction, status=status)
 
-    with bar:
+    compilation = bar.add_task("compiling", total=1, status="", visible=False)
+
+    def show_compilation(fraction: float | None, status: str) -> None:
+        bar.update(task, visible=fraction is None)
+        bar.update(compilation, visible=fraction is not None, completed=fraction, status=status)
+
+    with bar, watching_compilation(show_compilation) if screen.is_terminal else nullcontext():
         yield update
 
 

@@ -21,10 +21,26 @@ def section(packed: NDArray[np.uint8], first: int, end: int, dtype: Any) -> Any:
 def _compile_section(packed, first, end, dtype):  # type: ignore[no-untyped-def]
     # `view` would count references, which takes longer than a small operator does. So the result
     # is valid only while `packed` is, which in a kernel that was given `packed` is always.
-    itemsize = numba.np.numpy_support.as_dtype(dtype.dtype).itemsize
-    return lambda packed, first, end, dtype: numba.carray(
-        pointer(np.int64(packed.ctypes.data) + first), (end - first) // itemsize, dtype
-    )
+    return lambda packed, first, end, dtype: _section(packed, first, end, dtype)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _section(_: Any, packed: Any, first: Any, end: Any, dtype: Any) -> Any:
+    kind = numba.types.Array(dtype.dtype, 1, "C")
+
+    def view(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole = context.make_array(packed)(context, builder, arguments[0])
+        part = context.make_array(kind)(context, builder)
+        size = context.get_abi_sizeof(context.get_data_type(kind.dtype))
+        itemsize = context.get_constant(numba.intp, size)
+        data = builder.bitcast(builder.gep(whole.data, [arguments[1]]), part.data.type)
+        length = builder.udiv(builder.sub(arguments[2], arguments[1]), itemsize)
+        context.populate_array(
+            part, data=data, shape=[length], strides=[itemsize], itemsize=itemsize, meminfo=None
+        )
+        return part._getvalue()
+
+    return kind(packed, numba.intp, numba.intp, dtype), view
 
 
 @intrinsic  # type: ignore[untyped-decorator]
