@@ -20,10 +20,13 @@ from yts_deap._cli.exit_codes import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 
 # The paper's experiments take nothing of the user's.
 _WITHOUT_PLUGINS = ("reproduce",)
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def main() -> None:
     """Run the `yts` command."""
+    # Importing and compiling make millions of objects that last, and hardly any garbage.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -8,6 +8,9 @@ import numpy as np
 
 from yts_deap._kernels.layout import MANHATTAN, MATRIX, NONE, Floats, Ints, Yard
 
+# Up to here, trying every pair takes less time than importing a search tree does.
+_MOST_PAIRS_TRIED = 1_000_000
+
 
 def travel_times(yard: Yard, sources: Any, targets: Any) -> Floats:
     """Return τ for two arrays of places, which are broadcast; 0 where either is `NONE`."""
@@ -31,6 +34,9 @@ def nearest_times(yard: Yard, places: Ints, others: Ints, *, inbound: bool) -> F
         times = yard.times.reshape(len(is_other), -1)
         shortest: Floats = (times.T if inbound else times).min(1, where=is_other, initial=np.inf)
         return shortest[places]
+    if len(places) * np.count_nonzero(is_other) <= _MOST_PAIRS_TRIED:
+        times = travel_times(yard, np.flatnonzero(is_other), np.arange(len(is_other))[places, None])
+        return np.asarray(times.min(axis=-1, initial=np.inf))
 
     from scipy.spatial import KDTree
 

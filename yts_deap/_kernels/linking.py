@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, parse_assembly
 from numba.core.codegen import JITCodeLibrary
 
 # Code that names these needs an address of its own: it talks to Python, or recurses by pointer.
@@ -91,6 +91,10 @@ class _Callee(_Library):
         # Others that define the same function may then be linked beside it.
         for function in filter(_is_exported, self._final_module.functions):
             function.linkage = Linkage.weak_odr
+        # Were its unused environment kept, loading a caller would import its module.
+        for variable in self._final_module.global_variables:
+            if variable.name.startswith("_ZN08NumbaEnv"):
+                variable.linkage = Linkage.linkonce_odr
 
     @property
     def codegen(self) -> Any:
@@ -135,17 +139,26 @@ class _Program(_Library):
 
     def finalize(self) -> None:
         module = self._final_module
-        entries = {function.name for function in module.functions if _is_exported(function)}
+        self._entries = {function.name for function in module.functions if _is_exported(function)}
         self._link_callees(module)
         self._linking_libraries.clear()
         # LLVM may drop a private function's unused arguments, of which a `Yard` brings dozens.
         for function in module.functions:
-            if not function.is_declaration and function.name not in entries:
+            if not function.is_declaration and function.name not in self._entries:
                 if function.name.startswith("_Z"):
                     function.linkage = Linkage.internal
                 elif function.linkage == Linkage.weak_odr:
                     function.linkage = Linkage.linkonce_odr
         super().finalize()
+
+    def serialize_using_object_code(self) -> Any:
+        # Nothing is linked to it, so of its intermediate code numba needs only the entry's name.
+        stubs = "".join(f'define void @"{name}"() {{ unreachable }}' for name in self._entries)
+        return (
+            self.name,
+            "object",
+            (self._get_compiled_object(), parse_assembly(stubs).as_bitcode()),
+        )
 
 
 def _is_exported(function: Any) -> bool:

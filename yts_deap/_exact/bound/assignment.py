@@ -8,8 +8,8 @@ space by the next request. An unused space and an idle truck follow themselves.
 from __future__ import annotations
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from yts_deap._base.assigning import cheapest_assignment
 from yts_deap._exact.bound.congestion import TimePrices
 from yts_deap._exact.bound.demands import Demands
 from yts_deap._exact.geometry import may_use, nearest_times, travel_times
@@ -149,7 +149,7 @@ class Assignment:
             self._may_store, travel_weight * self._loaded + storing, np.inf
         )
         np.fill_diagonal(costs, np.where(np.arange(size) < count, np.inf, 0))
-        rows, columns = linear_sum_assignment(costs)
+        rows, columns = cheapest_assignment(costs)
 
         fixed_travel = np.delete(demands.loaded, discharges).sum()
         empty = self._empty[np.argsort(columns)[:count], np.arange(count)]

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import sparse
 
 from yts_deap._exact.bound.demands import Demands
 from yts_deap._exact.bound.descent import descend
@@ -97,20 +96,23 @@ def _fit_knots(demands: Demands, busy: Floats, available: Floats, edges: Floats)
     sample = np.random.default_rng(0).permutation(len(busy))[:_MOST_REQUESTS_FITTED]
     line = _broken_line(len(edges) - 1, is_idle_before=available.min() < edges[0])
     totals = np.pad(np.cumsum(line, axis=0), ((1, 0), (0, 0))) * width * price_unit / cost_unit
-    supply = (totals[-1] - _interpolation(edges, available) @ totals).sum(axis=0) / len(busy)
+    unavailable = _Interpolation(edges, available).spread(np.ones(len(available))) @ totals
+    supply = (len(available) * totals[-1] - unavailable) / len(busy)
 
     demands, busy = demands.of(sample), busy[sample]
     own = _own_corners(demands)
     completions = np.concatenate([own, edges[:, None] + busy])
     delay = np.where(completions >= own[0], demands.delay_cost(completions) / cost_unit, np.inf)
-    use = _interpolation(edges, completions) - _interpolation(edges, completions - busy)
+    ends, starts = _Interpolation(edges, completions), _Interpolation(edges, completions - busy)
 
     def loss(knots: Floats, softness: float) -> tuple[float, Floats]:
-        costs = delay + (use @ (totals @ knots)).reshape(delay.shape)
+        paid = totals @ knots
+        costs = delay + (ends(paid) - starts(paid)).reshape(delay.shape)
         least = costs.min(axis=0)
         odds = np.exp(np.maximum((least - costs) / softness, -30))
         total = odds.sum(axis=0)
-        demand = use.T @ (odds / total).ravel() @ totals / len(busy)
+        shares = (odds / total).ravel()
+        demand = (ends.spread(shares) - starts.spread(shares)) @ totals / len(busy)
         value = (least - softness * np.log(total)).mean() - supply @ knots
         return -value, supply - demand
 
@@ -123,7 +125,8 @@ def _fit_knots(demands: Demands, busy: Floats, available: Floats, edges: Floats)
 def _broken_line(periods: int, *, is_idle_before: bool) -> Floats:
     """Return the matrix that takes prices at the knots to a price for each period."""
     middles = (np.arange(periods) + 0.5) / periods
-    line: Floats = _interpolation(np.linspace(0, 1, _KNOTS), middles).toarray()
+    to_middles = _Interpolation(np.linspace(0, 1, _KNOTS), middles)
+    line = np.column_stack([to_middles(knot) for knot in np.eye(_KNOTS)])
     if is_idle_before:
         line[0] = 0
     return line
@@ -138,11 +141,21 @@ def _busy_span(demands: Demands, busy: Floats, available: Floats) -> tuple[float
     return begins.min(), max(end, begins.min() + 1)
 
 
-def _interpolation(edges: Floats, times: Floats) -> Any:
-    """Return the sparse matrix that takes values at `edges` to `times`, as `until` does."""
-    position = np.minimum((times.ravel() - edges[0]) / (edges[1] - edges[0]), len(edges) - 1)
-    left = np.clip(position, 0, len(edges) - 2).astype(np.int64)
-    weights = np.column_stack([left + 1 - position, position - left]).ravel()
-    columns = np.column_stack([left, left + 1]).ravel()
-    starts = np.arange(0, len(columns) + 1, 2)
-    return sparse.csr_array((weights, columns, starts), shape=(len(left), len(edges)))
+class _Interpolation:
+    """Takes values at evenly spaced `edges` to some times, as `until` does."""
+
+    def __init__(self, edges: Floats, times: Floats) -> None:
+        self._size = len(edges)
+        position = np.minimum((times.ravel() - edges[0]) / (edges[1] - edges[0]), self._size - 1)
+        self._left = np.clip(position, 0, self._size - 2).astype(np.int64)
+        self._share: Floats = position - self._left
+
+    def __call__(self, values: Floats) -> Floats:
+        return np.asarray(values.take(self._left) + self._share * np.diff(values).take(self._left))
+
+    def spread(self, weights: Floats) -> Floats:
+        """Take weights at the times back to the edges: the transpose of a call."""
+        onward = np.bincount(self._left, weights * self._share, self._size)
+        return np.asarray(
+            np.bincount(self._left, weights, self._size) - onward + np.roll(onward, 1)
+        )

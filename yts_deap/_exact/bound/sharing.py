@@ -6,8 +6,6 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
 from yts_deap._engine.layout import Terminal
 from yts_deap._exact.geometry import allowed_pairs, least_of
@@ -87,6 +85,9 @@ def _least_peak(
     )
     if not unit:
         return 0.0
+    from scipy import sparse
+    from scipy.optimize import linprog
+
     ones = np.ones(len(columns))
     work, stored = (
         sparse.csr_array((values, (crane, columns)), shape=(count, len(columns)))
