@@ -58,7 +58,7 @@ def _build_app(wanted: str) -> Any:
     loaders: dict[str, Callable[[], Any]] = {
         module.name: partial(_built_in, module.name) for module in iter_modules(commands.__path__)
     }
-    for entry in entry_points(group="yts_deap.commands"):
+    for entry in () if wanted in loaders else entry_points(group="yts_deap.commands"):
         loaders.setdefault(entry.name, partial(load_entry_point, entry))
 
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from time import monotonic
 
-from rich import box, progress
+from rich import box
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 
@@ -85,6 +85,11 @@ def print_schedule(
 def progress_bar(label: str) -> Iterator[Callable[[float | None, str], None]]:
     """Show a live bar, on a terminal only. Yields `update(fraction done or None, status)`."""
     screen = console(stderr=True)
+    if not screen.is_terminal:
+        yield lambda fraction, status: None
+        return
+    from rich import progress
+
     bar = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(bar_width=20),
@@ -94,7 +99,6 @@ def progress_bar(label: str) -> Iterator[Callable[[float | None, str], None]]:
         console=screen,
         transient=True,
         redirect_stdout=False,
-        disable=not screen.is_terminal,
     )
     task = bar.add_task(label, total=None, status="")
 
@@ -107,7 +111,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float | None, str], None]]:
         bar.update(task, visible=fraction is None)
         bar.update(compilation, visible=fraction is not None, completed=fraction, status=status)
 
-    with bar, watching_compilation(show_compilation) if screen.is_terminal else nullcontext():
+    with bar, watching_compilation(show_compilation):
         yield update
 
 
