@@ -1,4 +1,4 @@
-"""Operators made of other operators: all crossovers, or all mutations and local searches."""
+"""Operators made of other operators, all of which have the same signature."""
 
 from __future__ import annotations
 
@@ -23,6 +23,11 @@ def operator_name(function: Variation) -> str:
     return getattr(inner, "__name__", type(inner).__name__)
 
 
+def _is_edit(arguments: Sequence[Any]) -> bool:
+    """Say whether the call is of a ruin or a repair, which gets a schedule and returns nothing."""
+    return bool(arguments) and hasattr(arguments[0], "when_settled")
+
+
 class Combinator:
     """Keywords of a call, such as `instance`, are passed on to the operators."""
 
@@ -37,7 +42,11 @@ class Combinator:
 class InSequence(Combinator):
     """Apply each operator in turn."""
 
-    def __call__(self, *individuals: Any, **shared: Any) -> tuple[Any, ...]:
+    def __call__(self, *individuals: Any, **shared: Any) -> Any:
+        if _is_edit(individuals):
+            outcomes = [operator(*individuals, **shared) for operator in self.operators]
+            # A stray result is passed on, for the caller to complain of.
+            return next((o for o in outcomes if o is not None and o is not individuals[0]), None)
         for operator in self.operators:
             individuals = operator(*individuals, **shared)
         return individuals
@@ -52,12 +61,10 @@ class WithProbability(InSequence):
         super().__init__(*operators)
         self.probability = Real(0, 1).check("probability", probability)
 
-    def __call__(self, *individuals: Any, **shared: Any) -> tuple[Any, ...]:
-        return (
-            super().__call__(*individuals, **shared)
-            if random.random() < self.probability
-            else individuals
-        )
+    def __call__(self, *individuals: Any, **shared: Any) -> Any:
+        if random.random() < self.probability:
+            return super().__call__(*individuals, **shared)
+        return None if _is_edit(individuals) else individuals
 
 
 class OneOf(Combinator):
@@ -80,7 +87,8 @@ class Adaptive(Combinator):
     This is probability matching. `learning_rate` is the share of the latest call in an operator's
     running reward, and `exploration` the share of calls spread evenly. Reward is counted by call,
     not by second, so that a seed fixes the run. Scoring the outcome counts as evaluations.
-    Within `solve`, the rewards are kept under `name`, by default the operators' names.
+    Within `solve`, the rewards are kept under `name`, by default the operators' names. A ruin or
+    a repair is rewarded by what its whole step comes to.
     """
 
     parameters: ClassVar[Mapping[str, Parameter]] = {
@@ -116,15 +124,17 @@ class Adaptive(Combinator):
             # Each solve starts afresh, and its checkpoints keep what was learnt.
             self._rewards = run.memory.setdefault(self.name, [0.0] * len(self.operators))
         (chosen,) = random.choices(range(len(self.operators)), self.probabilities)
+        if _is_edit(individuals):
+            individuals[0].when_settled(partial(self._learn, chosen))
+            return self.operators[chosen](*individuals, **shared)
         before = self._best(individuals)
         outcome = self.operators[chosen](*individuals, **shared)
-        reward = (
-            max(0.0, math.copysign(1, before) - self._best(outcome) / abs(before))
-            if before
-            else 0.0
-        )
-        self._rewards[chosen] += self.learning_rate * (reward - self._rewards[chosen])
+        self._learn(chosen, before, self._best(outcome) if before else 0.0)
         return outcome
+
+    def _learn(self, chosen: int, before: float, after: float) -> None:
+        reward = max(0.0, math.copysign(1, before) - after / abs(before)) if before else 0.0
+        self._rewards[chosen] += self.learning_rate * (reward - self._rewards[chosen])
 
     def _best(self, individuals: Sequence[Any]) -> float:
         current_run().count_evaluations(len(individuals))

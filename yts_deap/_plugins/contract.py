@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from yts_deap._base.code import OUR_PACKAGES, package_of
 from yts_deap._base.errors import InputError
 from yts_deap._base.parameters import Choice, Value
 from yts_deap._individuals.base import Individual
@@ -16,11 +17,14 @@ from yts_deap._individuals.evaluation import evaluate
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
 from yts_deap._model.samples import random_instance
-from yts_deap._plugins.registry import COMBINE, Operator, get_operator, list_operators
+from yts_deap._plugins.registry import COMBINE, PARTS, Operator, get_operator, list_operators
+from yts_deap._running.budget import Budget
+from yts_deap._running.run import ACTIVE_RUN, Run
 
 # Requests and trucks: the edges first, then sizes that give most operators something to do.
 _SIZES = ((0, 1), (0, 2), (1, 1), (2, 4), (9, 1), (12, 2), (20, 3), (16, 2), (24, 4))
 _POOL = 4
+_STEPS_WITH_A_PART = 6
 
 
 def check_operator(
@@ -31,7 +35,8 @@ def check_operator(
     The operator runs with its defaults and at the ends of each tuning range, by default on
     instances from no requests up that use every optional field. It must return valid individuals
     in the shape that DEAP expects, and draw only from `random` or `numpy.random`. A local search
-    must never worsen, and a selection must not change its input.
+    must never worsen, and a selection must not change its input. A ruin must only remove, and a
+    repair must put back all requests unless one has no place left.
     """
     spec = _registered(operator)
     if instances is None:
@@ -136,6 +141,32 @@ def _survive(function: Callable[..., Any], pool: list[Individual], _: Instance) 
     return survivors
 
 
+def _as_part(
+    role: str, function: Callable[..., Any], pool: list[Individual], instance: Instance
+) -> list[Individual]:
+    """Make a few steps of an operator that takes this part, since only that can make a schedule."""
+    takers = (known for known in list_operators() if role in dict(known.parts))
+    taker = min(takers, key=lambda known: package_of(known.function.__module__) not in OUR_PACKAGES)
+
+    def watched(schedule: Any) -> Any:
+        before = schedule.routes
+        outcome = function(schedule)
+        out = schedule.removed
+        if role == "ruin":
+            left = [[request for request in route if request not in out] for route in before]
+            _require(schedule.routes == left, "it must only remove requests")
+        else:
+            is_stuck = not out or not all(map(schedule.cheapest, out))
+            _require(is_stuck, f"it left out {out}, though each has a place")
+        return outcome
+
+    token = ACTIVE_RUN.set(Run(Budget(evaluations=_STEPS_WITH_A_PART)))
+    try:
+        return _vary(partial(taker.function, instance=instance, **{role: watched}), pool[:1])
+    finally:
+        ACTIVE_RUN.reset(token)
+
+
 def _improve(
     function: Callable[..., Any], pool: list[Individual], instance: Instance
 ) -> list[Individual]:
@@ -153,4 +184,5 @@ _CHECKS: dict[str, Callable[[Any, list[Individual], Instance], list[Individual]]
     "mutate": lambda function, pool, _: _vary(function, pool[:1]),
     "improve": _improve,
     "survive": _survive,
+    **{role: partial(_as_part, role) for role in PARTS},
 }

@@ -85,7 +85,10 @@ def knows_whole_model(operator: Operator) -> bool:
     if operator.whole_model is not None or _is_ours(operator):
         return operator.whole_model is not False
     unfit = {known.function for known in registered().values() if known.whole_model is False}
-    return (_ROUTE_BY_ROUTE | unfit).isdisjoint(CodeWalk(operator.function).functions)
+    reached = CodeWalk(operator.function).functions
+    # The subkernels of other packages say so themselves.
+    is_marked = any(getattr(function, "whole_model", None) is False for function in reached)
+    return not is_marked and (_ROUTE_BY_ROUTE | unfit).isdisjoint(reached)
 
 
 def _is_ours(operator: Operator) -> bool:

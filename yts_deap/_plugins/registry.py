@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, overload
@@ -19,6 +19,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Each role is a name in the toolbox, with the number of arguments that the loop passes to it.
 ROLES = {"init": 1, "select": 2, "mate": 2, "mutate": 1, "improve": 1, "survive": 2}
+# These roles are steps within an operator that has an argument of that name. Each gets a schedule.
+PARTS = {"ruin": 1, "repair": 1}
 COMBINE = "combine"
 # In place of all roles, a recipe may name one function that makes the whole schedule.
 ALGORITHM = "algorithm"
@@ -35,6 +37,7 @@ class Operator:
 
     `individuals` names the encodings that it accepts, `plain` the operator that an ablation puts
     in its place, and `needs` the arguments that a toolbox supplies. `whole_model` is as declared.
+    `parts` pairs each of "ruin" and "repair" that it takes with the name of its default.
     """
 
     name: str
@@ -46,6 +49,7 @@ class Operator:
     plain: str | None
     needs: tuple[str, ...]
     whole_model: bool | None = None
+    parts: tuple[tuple[str, str], ...] = ()
 
     @property
     def summary(self) -> str:
@@ -72,7 +76,7 @@ def _describe(
             raise ValueError(f"{name}: the parameter {key!r} must be an argument with a default")
         defaults[key] = parameter.check(f"{name}: the default of {key}", arguments[key].default)
     needs = tuple(key for key in supplied if key in arguments)
-    passed = 1 if role == ALGORITHM else ROLES.get(role, 0)
+    passed = 1 if role == ALGORITHM else (ROLES | PARTS).get(role, 0)
     try:
         inspect.signature(function).bind(*range(passed), **dict.fromkeys(needs))
     except TypeError as error:
@@ -87,10 +91,19 @@ def _describe(
         plain,
         needs,
         whole_model,
+        tuple(_parts(arguments)),
     )
 
 
-_operators = {
+def _parts(arguments: Mapping[str, inspect.Parameter]) -> Iterator[tuple[str, str]]:
+    for role in PARTS:
+        for known in (*_operators.values(), *_redefined) if role in arguments else ():
+            if known.role == role and known.function is arguments[role].default:
+                yield role, known.name
+                break
+
+
+_operators: dict[str, Operator] = {
     name: _describe(kind, name, COMBINE, kind.parameters) for name, kind in COMBINATORS.items()
 }
 _recipe_files: dict[str, Path] = {}
@@ -114,14 +127,17 @@ def operator(
     of "route", "priority", "random_key" and "handover": by default "route" for an operator that
     changes individuals, and all for the other roles. The function itself is returned unchanged.
 
+    The roles "ruin" and "repair" get an `EditableSchedule`, and edit it in place. They are steps
+    of any operator that has an argument named after the role, with such an operator as its default.
+
     `whole_model=False` says that it prices each route alone, and so must not be used on an instance
     that `is_coupled`. By default, that is assumed if it reaches `score_route`, `drive`, `serve` or
-    `weigh` of `yts_deap.kernels`.
+    `weigh` of `yts_deap.kernels`, or a subkernel of `yts_operators.editing` that prices or inserts.
     """
-    if not isinstance(role, str) or role not in ROLES:
-        raise ValueError(f"the role must be one of {', '.join(ROLES)}, not {shorten(role)}")
+    if not isinstance(role, str) or role not in ROLES | PARTS:
+        raise ValueError(f"the role must be one of {', '.join(ROLES | PARTS)}, not {shorten(role)}")
     if individuals is None:
-        changes_genes = role in ("mate", "mutate", "improve")
+        changes_genes = role in ("mate", "mutate", "improve", *PARTS)
         individuals = ["route"] if changes_genes else list(INDIVIDUAL_TYPES)
     for kind in individuals:
         if kind not in INDIVIDUAL_TYPES:
@@ -196,7 +212,7 @@ def register_recipe(path: PathLike) -> None:
 def list_operators() -> list[Operator]:
     """Return every registered operator, by role."""
     load_plugins()
-    roles = [*ROLES, COMBINE]
+    roles = [*ROLES, *PARTS, COMBINE]
     operators = (known for known in _operators.values() if known.role != ALGORITHM)
     return sorted(operators, key=lambda known: (roles.index(known.role), known.name))
 

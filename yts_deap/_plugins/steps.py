@@ -9,8 +9,8 @@ from typing import Any
 
 from yts_deap._base.errors import InputError, Problem, shorten, suggest
 from yts_deap._base.parameters import Parameter, Value
-from yts_deap._plugins.combinators import WEIGHT, OneOf
-from yts_deap._plugins.registry import COMBINE, OFF, Operator, get_operator, list_operators
+from yts_deap._plugins.combinators import COMBINATORS, WEIGHT, OneOf
+from yts_deap._plugins.registry import COMBINE, OFF, PARTS, Operator, get_operator, list_operators
 
 KeyPath = tuple[str, ...]
 _SAME_SIGNATURE = {"mutate", "improve"}
@@ -21,7 +21,8 @@ class Step:
     """An operator with its `settings`, and a combinator with its named `children` too.
 
     A combinator's settings may include its children's parameters, which those that do not set
-    their own then share. `weight` counts under `one_of`.
+    their own then share. `weight` counts under `one_of`. The children of an operator that takes a
+    ruin or a repair are those, named after their roles.
     """
 
     operator: Operator
@@ -73,7 +74,8 @@ class StepReader:
             if not isinstance(name, str):
                 raise InputError(f'needs the name of an `operator`, or "{OFF}"')
             operator = self._fitting(get_operator(name))
-            nested = {key: fields[key] for key in fields if _is_child(operator, fields, key)}
+            nested = dict(operator.parts)
+            nested |= {key: fields[key] for key in fields if _is_child(operator, fields, key)}
             fields = {key: fields[key] for key in fields if key not in nested}
             children = self._children(operator, nested, path, {**shared, **fields})
             if operator.role == COMBINE and not children:
@@ -100,18 +102,25 @@ class StepReader:
                 raise InputError(f"{name!r} cannot name a step; use a word with no dot")
             if parent.function is not OneOf and "weight" in _as_table(table):
                 raise InputError(f"{name} has a weight, which only one_of uses")
-            if child := self.read(table, (*path, name), shared):
+            reader = StepReader(name, self.individual) if parent.parts else self
+            if child := reader.read(table, (*path, name), shared):
                 children[name] = child
+            elif parent.parts:
+                raise InputError(f"{parent.name} cannot do without a {name}")
         if children and not any(child.weight for child in children.values()):
             raise InputError("one weight must be above 0")
         return children
 
     def _fitting(self, operator: Operator) -> Operator:
         if operator.role == COMBINE:
-            if self.role not in {"mate", *_SAME_SIGNATURE}:
-                raise InputError(f"{operator.name} serves only as mate, mutate or improve")
+            if self.role not in {"mate", *_SAME_SIGNATURE, *PARTS}:
+                roles = "mate, mutate or improve, or as ruin or repair"
+                raise InputError(f"{operator.name} serves only as {roles}")
         elif operator.role != self.role and {operator.role, self.role} != _SAME_SIGNATURE:
-            raise InputError(f"{operator.name} serves as {operator.role}, not as {self.role}")
+            cause = f"{operator.name} serves as {operator.role}, not as {self.role}"
+            if operator.role in PARTS and self.role not in PARTS:
+                cause += f"; it belongs at mutate.{operator.role} of a recipe such as alns"
+            raise InputError(cause)
         if self.individual not in operator.individuals:
             kinds = " or ".join(operator.individuals)
             raise InputError(f"{operator.name} needs {kinds} individuals, not {self.individual}")
@@ -130,7 +139,7 @@ def _is_child(operator: Operator, fields: Mapping[str, Any], key: str) -> bool:
     """Tell a child from a shared setting, either of which may be given as text."""
     value = fields[key]
     if operator.role != COMBINE or key in operator.parameters:
-        return False
+        return key in dict(operator.parts)
     if isinstance(value, str):
         return key not in _declared(fields) or value in [known.name for known in list_operators()]
     return isinstance(value, Mapping)
@@ -166,9 +175,11 @@ def override_step(base: object, change: object, path: KeyPath) -> dict[str, Any]
         if name != old.get("operator"):
             old = _kept_for(operator, old)
 
+        parts = {role: _as_table(old.get(role, default)) for role, default in operator.parts}
+        old |= parts
         merged = {"operator": name} | old
         for key, value in new.items():
-            if operator.role == COMBINE and isinstance(old.get(key), Mapping):
+            if key in parts or (operator.role == COMBINE and isinstance(old.get(key), Mapping)):
                 merged[key] = override_step(old[key], value, (*path, key))
             elif (
                 operator.role == COMBINE and isinstance(value, Mapping) and "operator" not in value
@@ -183,7 +194,7 @@ def override_step(base: object, change: object, path: KeyPath) -> dict[str, Any]
 
 def _kept_for(operator: Operator, old: dict[str, Any]) -> dict[str, Any]:
     """Keep a step's weight, and a combinator's children if another combinator takes over."""
-    if operator.role != COMBINE or not any(isinstance(value, Mapping) for value in old.values()):
+    if operator.role != COMBINE or old.get("operator") not in tuple(COMBINATORS):
         return {key: value for key, value in old.items() if key == "weight"}
     return {
         key: {k: v for k, v in value.items() if k != "weight"}

@@ -96,8 +96,9 @@ def refuse_unfit_operators(recipe: Recipe, instance: Instance) -> None:
             advice = f"Leave it out, or start from the recipe {default_recipe(instance)!r}"
             if step.operator.whole_model is None:
                 advice = (
-                    "That is inferred from its use of score_route, drive, serve or weigh; if it "
-                    "suits them all the same, declare it with `@yts.operator(whole_model=True)`"
+                    "That is inferred from its use of score_route, drive, serve or weigh, or of a "
+                    "subkernel that prices or inserts; if it suits them all the same, declare it "
+                    "with `@yts.operator(whole_model=True)`"
                 )
             raise InputError(
                 f"{step.operator.name}, at {key} in {recipe.name}, prices each route alone. It "
@@ -117,6 +118,9 @@ def _bind(
 
     shared = {name: value for name, value in settings.items() if name not in operator.parameters}
     children = [_bind(c, f"{key}.{name}", supplies, shared) for name, c in step.children.items()]
+    if operator.parts:
+        parts = dict(zip(step.children, children, strict=True))
+        return partial(operator.function, **parts, **arguments)
     if operator.function is OneOf:
         arguments["weights"] = [child.weight for child in step.children.values()]
     if operator.function is Adaptive:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from yts_deap import Adaptive, InputError, Recipe, Step, get_operator
 from yts_deap._plugins.own_code import knows_whole_model
-from yts_deap._plugins.registry import ALGORITHM, OFF
+from yts_deap._plugins.registry import ALGORITHM, COMBINE, OFF
 from yts_tuning._analysis.differences import describe_change
 from yts_tuning._runner.design import renamed
 
@@ -26,8 +26,13 @@ def removals(recipe: Recipe, is_coupled: bool = False) -> list[Variant]:
     if recipe.algorithm:
         return list(_plain_settings(recipe, recipe.algorithm))
     variants: dict[str, Variant] = {}
-    for key, step in recipe.steps().items():
-        for replacement in _replacements(step, is_coupled):
+    steps = recipe.steps()
+    # A ruin or a repair cannot be left out, so there the default stands in.
+    defaults = {
+        f"{key}.{role}": name for key, step in steps.items() for role, name in step.operator.parts
+    }
+    for key, step in steps.items():
+        for replacement in _replacements(step, is_coupled, defaults.get(key)):
             # A plain counterpart may not suit these individuals, nor may weights allow a removal.
             with suppress(InputError):
                 changed = recipe.with_changes({key: replacement})
@@ -35,7 +40,7 @@ def removals(recipe: Recipe, is_coupled: bool = False) -> list[Variant]:
                 variant = Variant(key, change, renamed(changed, f"{key}: {change}"))
                 # A group of one goes with its only child, which names the loss better.
                 variants[changed.fingerprint] = variant
-                if not step.children:
+                if step.operator.role != COMBINE:
                     break
     return list(variants.values())
 
@@ -54,11 +59,12 @@ def _plain_settings(recipe: Recipe, step: Step) -> Iterator[Variant]:
             )
 
 
-def _replacements(step: Step, is_coupled: bool) -> Iterator[dict[str, Any]]:
+def _replacements(step: Step, is_coupled: bool, default: str | None) -> Iterator[dict[str, Any]]:
     if step.operator.function is Adaptive and len(step.children) > 1:
         yield {"operator": "one_of"}
-    if step.operator.plain:
-        plain = get_operator(step.operator.plain)
+    stand_in = step.operator.plain or default
+    if stand_in and stand_in != step.operator.name:
+        plain = get_operator(stand_in)
         kept = {name: value for name, value in step.settings.items() if name in plain.parameters}
         if not is_coupled or knows_whole_model(plain):
             yield {"operator": plain.name, **kept}

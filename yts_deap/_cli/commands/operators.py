@@ -23,6 +23,7 @@ def command(
         lines = [operator.summary] if operator.summary else []
         for key, parameter in operator.parameters.items():
             lines.append(f"{key} = {operator.defaults[key]!r}  ({parameter}{_tuning(parameter)})")
+        lines += [f"{role} = {default}  (any {role} operator)" for role, default in operator.parts]
         if operator.plain:
             lines.append(f"Plain counterpart: {operator.plain}")
         if operator.whole_model is False:
