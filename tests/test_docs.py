@@ -61,6 +61,7 @@ def test_the_recipe_in_the_docs_loads(tmp_path):
         ("yts_tuning", "api"),
         ("yts_deap.kernels", "plugins"),
         ("yts_operators", "operators"),
+        ("yts_operators.editing", "ruin"),
     ],
 )
 def test_every_public_name_exists_and_is_listed(module, page):

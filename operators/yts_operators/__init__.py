@@ -3,6 +3,9 @@
 from pathlib import Path as _Path
 
 import yts_deap as _yts
+from yts_operators._editing.alns import mut_alns
+from yts_operators._editing.repairs import repair_greedy, repair_regret
+from yts_operators._editing.ruins import ruin_random, ruin_related, ruin_strings, ruin_worst
 from yts_operators._memetic.diversity import sel_diverse
 from yts_operators._memetic.granular import ls_granular
 from yts_operators._memetic.greedy import init_greedy
@@ -65,6 +68,7 @@ __all__ = [
     "ls_exhaustive",
     "ls_granular",
     "ls_slot_assignment",
+    "mut_alns",
     "mut_gaussian",
     "mut_guided_insert",
     "mut_guided_storage",
@@ -78,6 +82,12 @@ __all__ = [
     "mut_simple_storage",
     "mut_simple_swap",
     "nearest_truck",
+    "repair_greedy",
+    "repair_regret",
+    "ruin_random",
+    "ruin_related",
+    "ruin_strings",
+    "ruin_worst",
     "sel_best",
     "sel_diverse",
     "sel_elitist",

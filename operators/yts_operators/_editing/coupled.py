@@ -1,0 +1,128 @@
+"""Score the routes of an editor through the engine, though some requests are out."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from yts_deap import Instance, RouteIndividual, Timetable
+from yts_deap.engine import (
+    Bookings,
+    OwnTerms,
+    booked_cost,
+    dequeue,
+    enter,
+    give_turn,
+    link,
+    new_bookings,
+    new_queue,
+    offer,
+    timetable_views,
+    unpack_terminal,
+    unpack_timetable,
+)
+from yts_deap.kernels import NONE, Floats, Packed, Yard, jit, subkernel, unpack
+from yts_operators._editing.editor import Editor
+from yts_operators._memetic.plan import Plan
+
+
+class CoupledScores:
+    """Keeps the objective and the times of an editor's present version.
+
+    Once it is edited, cranes serve first come, first served. A user's term needs a row for each
+    request, so it sees those that are out as they were at the last commit.
+    """
+
+    def __init__(self, editor: Editor, instance: Instance, opened: RouteIndividual) -> None:
+        self._editor, self._own = editor, OwnTerms.of(instance)
+        rows = np.zeros_like(self._own.rows)
+        for row, values in zip(timetable_views(rows), opened.timetable(instance), strict=True):
+            row[:] = values
+        self._committed = self._present = 0, opened.book(instance)[1], rows
+
+    def objective(self) -> float:
+        return self._up_to_date()[1]
+
+    def timetable(self) -> Timetable:
+        return timetable_views(self._up_to_date()[2].copy())
+
+    def former_start(self, request: int) -> float:
+        return float(timetable_views(self._committed[2]).start[request])
+
+    def note_commit(self) -> None:
+        self._committed = self._up_to_date()
+
+    def objective_with(self, request: int, truck: int, position: int, slot: int) -> float:
+        """Score one request put in a place, or left out if the truck is `NONE`."""
+        editor, own = self._editor, self._own
+        own.rows[:] = self._committed[2]
+        cost = _score(editor.packed, editor.plan, own.rows, request, truck, position, slot)
+        return cost + own.cost() if len(own.calls) and cost < math.inf else cost
+
+    def _up_to_date(self) -> tuple[int, float, Floats]:
+        version = int(self._editor.tally[0]["version"])
+        if version == self._committed[0]:
+            return self._committed
+        if version != self._present[0]:
+            objective = self.objective_with(NONE, NONE, NONE, NONE)
+            self._present = version, objective, self._own.rows.copy()
+        return self._present
+
+
+@jit
+def _score(
+    packed: Packed, plan: Plan, rows: Floats, request: int, truck: int, position: int, slot: int
+) -> float:
+    """Return the built-in terms, or infinity if trucks would wait for each other for ever."""
+    yard, terminal, slots = unpack(packed), unpack_terminal(packed), plan.slots.copy()
+    if request != NONE:
+        slots[request] = slot
+    bookings = new_bookings(yard, terminal, slots)
+    _link_routes(yard, plan, bookings, request, truck, position)
+    turns = _leave_out_unlinked(bookings)
+
+    queue = new_queue(len(yard.trucks), np.empty(0))
+    for start in range(len(bookings.order), len(bookings.handovers)):
+        offer(queue, bookings.handovers, bookings.handovers[start]["next"])
+    while queue.counts[0]:
+        give_turn(queue, bookings, dequeue(queue))
+    if queue.counts[1] < turns:
+        return math.inf
+    timetable = unpack_timetable(rows)
+    for index in bookings.order[:turns]:
+        if index % 2:
+            enter(yard, bookings, timetable, index // 2)
+    return booked_cost(yard, terminal, bookings)
+
+
+@subkernel
+def _link_routes(
+    yard: Yard, plan: Plan, bookings: Bookings, request: int, truck: int, position: int
+) -> None:
+    for each in range(len(plan.routes)):
+        route, tip = plan.routes[each], len(bookings.order) + each
+        for index, served in enumerate(plan.line[route["first"] + 1 : route["last"] + 1]):
+            if each == truck and index == position:
+                link(yard, bookings.handovers, tip, 2 * request)
+                tip = 2 * request + 1
+            if served != request and served < len(plan.slots):
+                link(yard, bookings.handovers, tip, 2 * served)
+                tip = 2 * served + 1
+
+
+@subkernel
+def _leave_out_unlinked(bookings: Bookings) -> int:
+    """Let handovers with no truck cost nothing and hold up no sequence. Returns how many remain."""
+    handovers, turns = bookings.handovers, len(bookings.order)
+    for index in range(len(bookings.order)):
+        if handovers[index - index % 2]["previous"] == NONE:
+            gone = handovers[index]
+            if gone["follows"] != NONE:
+                handovers[gone["follows"]]["leads"] = gone["leads"]
+            if gone["leads"] != NONE:
+                handovers[gone["leads"]]["follows"] = gone["follows"]
+            gone["drive"], gone["rate"], gone["stack"], gone["next"] = 0.0, 0.0, NONE, index
+            turns -= 1
+            bookings.order[turns] = index
+    return turns

@@ -1,0 +1,179 @@
+"""A plan with what it takes to edit it safely: who is out, and what an undo must put back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from yts_deap import InputError
+from yts_deap.kernels import NONE, Ints, Packed, Records, Storage, Yard, record, subkernel
+from yts_operators._memetic.journal import Journal, open_journal
+from yts_operators._memetic.loading import open_plan
+from yts_operators._memetic.plan import Plan
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# `version` names the present routes and slots: 0 as opened, and after each edit a new number.
+_TALLY = record(
+    removed=int, touched=int, edits=int, version=int, committed=int, committed_objective=float
+)
+_MARK = record(is_removed=int, is_touched=int, committed_slot=int, last_slot=int)
+_MOST_POSITIONS = 2_000_000
+
+
+class Editor(NamedTuple):
+    """An `EditableSchedule` as kernels see it. `packed` is its instance, and `trucks` all trucks.
+
+    The other fields are private.
+    """
+
+    packed: Packed
+    trucks: Ints
+    plan: Plan
+    storage: Storage
+    journal: Journal
+    requests: Ints
+    removed: Ints
+    touched: Ints
+    marks: Records
+    tally: Records
+
+
+def open_editor(packed: Packed, genes: Ints, slots: Ints, slot_choices: int) -> Editor:
+    """Return the editor of a checked chromosome."""
+    plan, storage = open_plan(packed, genes, slots, slot_choices)
+    plan, tally = _widened(plan), np.zeros(1, dtype=_TALLY)
+    tally["committed_objective"] = plan.objective
+    trucks, requests = np.arange(len(plan.routes)), np.arange(len(slots))
+    lists = requests, requests.copy(), requests.copy()
+    marks = np.zeros(len(slots), dtype=_MARK)
+    return Editor(packed, trucks, plan, storage, open_journal(plan), *lists, marks, tally)
+
+
+def _widened(plan: Plan) -> Plan:
+    """Give each route room for all requests, unless that takes memory out of all proportion."""
+    routes, positions = plan.routes, plan.where["position"]
+    wanted = min(len(plan.slots), _MOST_POSITIONS // len(routes)) + 2
+    room = np.maximum(routes["limit"] - routes["first"], wanted)
+    routes["limit"] = np.cumsum(room)
+    shift = routes["limit"] - room - routes["first"]
+    for field in ("first", "last", "cursor"):
+        routes[field] += shift
+    positions += shift[plan.where["truck"]]
+    line = np.zeros(room.sum(), dtype=np.int64)
+    line[positions] = np.arange(len(positions))
+    return plan._replace(line=line)
+
+
+@subkernel
+def note_removal(editor: Editor, request: int, slot: int) -> None:
+    tally, mark = editor.tally[0], editor.marks[request]
+    if not mark["is_touched"]:
+        mark["is_touched"], mark["committed_slot"] = 1, slot
+        editor.touched[tally["touched"]] = request
+        tally["touched"] += 1
+    mark["is_removed"], mark["last_slot"] = 1, slot
+    editor.removed[tally["removed"]] = request
+    tally["removed"] += 1
+    tally["version"] = tally["edits"] = tally["edits"] + 1
+
+
+@subkernel
+def note_insertion(editor: Editor, request: int) -> None:
+    tally, kept = editor.tally[0], 0
+    editor.marks[request]["is_removed"] = 0
+    for other in editor.removed[: tally["removed"]]:
+        if other != request:
+            editor.removed[kept] = other
+            kept += 1
+    tally["removed"] = kept
+    tally["version"] = tally["edits"] = tally["edits"] + 1
+
+
+def route_by_route(function: _Function) -> _Function:
+    """Mark a subkernel, so that a recipe that reaches it is refused on a coupled instance."""
+    vars(function)["whole_model"] = False
+    return function
+
+
+@subkernel
+def refuse_coupled(yard: Yard) -> None:
+    if yard.is_coupled:
+        raise InputError(
+            "the subkernels of yts_operators.editing price each route alone, and know nothing of "
+            "cranes, stacks, shifts or further terms; use the methods of EditableSchedule"
+        )
+
+
+@subkernel
+def is_removed(editor: Editor, request: int) -> bool:
+    """Say whether a request is out of the schedule."""
+    if not 0 <= request < len(editor.requests):
+        raise InputError("the instance has no such request")
+    return bool(editor.marks[request]["is_removed"] != 0)
+
+
+@subkernel
+def removed_count(editor: Editor) -> int:
+    """Return how many requests are out."""
+    return int(editor.tally[0]["removed"])
+
+
+@subkernel
+def removed_request(editor: Editor, index: int) -> int:
+    """Return one of the requests that are out, counted in the order of their removal."""
+    if not 0 <= index < removed_count(editor):
+        raise InputError("fewer requests than that are removed")
+    return int(editor.removed[index])
+
+
+@subkernel
+def route_length(editor: Editor, truck: int) -> int:
+    """Return how many requests a truck serves."""
+    if not 0 <= truck < len(editor.trucks):
+        raise InputError("the instance has no such truck")
+    route = editor.plan.routes[truck]
+    return int(route["last"] - route["first"] - 1)
+
+
+@subkernel
+def request_at(editor: Editor, truck: int, position: int) -> int:
+    """Return the request at a position of a truck's route, counted from 0."""
+    if position >= route_length(editor, truck) or position < 0:
+        raise InputError("the route has no such position")
+    return int(editor.plan.line[editor.plan.routes[truck]["first"] + 1 + position])
+
+
+@subkernel
+def locate(editor: Editor, request: int) -> tuple[int, int, int]:
+    """Return the truck, the position and the slot of a request that is in the schedule."""
+    if is_removed(editor, request):
+        raise InputError("the request is removed")
+    plan, where = editor.plan, editor.plan.where[request]
+    position = where["position"] - plan.routes[where["truck"]]["first"] - 1
+    return int(where["truck"]), int(position), int(plan.slots[request])
+
+
+@route_by_route
+@subkernel
+def times_of(yard: Yard, editor: Editor, request: int) -> tuple[float, float, float]:
+    """Return the start, the completion and the delay of a request that is in the schedule."""
+    refuse_coupled(yard)
+    locate(editor, request)
+    stop = editor.plan.stops[request]
+    return float(stop["start"]), float(stop["completion"]), float(stop["delay"])
+
+
+@route_by_route
+@subkernel
+def objective_of(yard: Yard, editor: Editor) -> float:
+    """Return the objective of the requests that are in the schedule."""
+    refuse_coupled(yard)
+    return float(editor.plan.objective[0])
+
+
+@subkernel
+def needs_slot(yard: Yard, request: int) -> bool:
+    return bool(yard.requests[request]["destination"] == NONE)
