@@ -25,7 +25,7 @@ def timeline(instance, truck, route, slots):
     for index in route:
         request = instance.requests[index]
         destination, opens = request.destination, None
-        if request.type == "discharge":
+        if request.destination is None:
             slot = instance.slots[slots[index]]
             destination, opens = slot.location, slot.available
         empty = tau(instance, place, request.origin)
@@ -57,7 +57,7 @@ def objective(instance, routes, slots):
 def is_feasible(instance, slots):
     used = Counter()
     for request, slot in zip(instance.requests, slots, strict=True):
-        if request.type == "discharge":
+        if request.destination is None:
             if slot < 0 or (request.slots and instance.slots[slot].id not in request.slots):
                 return False
             used[slot] += 1

@@ -81,7 +81,7 @@ class _Walker:
 
     def search(self, fleet: float) -> _Stage:
         """Search depth first over which container is picked up before its crane can take it."""
-        stack = [self._advance([0] * len(self._lists), 0, [], None)]
+        stack = [self._advance([0] * len(self._lists), 0, [], None, fleet)]
         seen: set[tuple[int, ...]] = set()
         dead_ends: list[_Stage] = []
         while stack and len(dead_ends) < _MOST_DEAD_ENDS:
@@ -93,18 +93,22 @@ class _Walker:
             picks = sorted(
                 (self._where[head + 1][1] - stage.steps[self._where[head + 1][0]], crane, head)
                 for crane, head in heads.items()
-                if head % 2 == 0 and stage.carried + 1 < fleet
+                if head % 2 == 0
             )
-            if stage.steps in seen or not picks:
+            onward = []
+            if stage.steps not in seen:
+                for _, crane, head in picks[:1] if fleet == math.inf else picks:
+                    steps = list(stage.steps)
+                    steps[crane] += 1
+                    onward.append(self._advance(steps, stage.carried + 1, [head], stage, fleet))
+            # The last free truck may be loaded only if that lets another unload.
+            onward = [each for each in onward if each.carried < fleet]
+            if not onward:
                 if fleet == math.inf:
                     raise self._refusal(stage, "the sequences contradict each other")
                 dead_ends.append(stage)
-                continue
             seen.add(stage.steps)
-            for _, crane, head in reversed(picks[:1] if fleet == math.inf else picks):
-                steps = list(stage.steps)
-                steps[crane] += 1
-                stack.append(self._advance(steps, stage.carried + 1, [head], stage))
+            stack += reversed(onward)
         trucks = f"{fleet} truck{'s' * (fleet != 1)}"
         cause = (
             "no way was found to drive the sequences" if stack else "the sequences cannot be driven"
@@ -119,7 +123,7 @@ class _Walker:
         }
 
     def _advance(
-        self, steps: list[int], carried: int, made: list[int], before: _Stage | None
+        self, steps: list[int], carried: int, made: list[int], before: _Stage | None, fleet: float
     ) -> _Stage:
         """Make every handover that leaves no further truck waiting, at each crane in turn."""
         waiting = [crane for crane, listed in enumerate(self._lists) if steps[crane] < len(listed)]
@@ -133,7 +137,7 @@ class _Walker:
                 if other_crane is not None and other_step < steps[other_crane]:
                     made.append(head)
                     carried -= 1
-                elif other_crane is None or other_step == steps[other_crane]:
+                elif carried < fleet and (other_crane is None or other_step == steps[other_crane]):
                     made += [head & ~1, head | 1]
                     if other_crane is not None:
                         steps[other_crane] += 1
