@@ -10,6 +10,7 @@ import yts_deap as yts
 from support import DATA
 
 SAMPLES = DATA / "version1"
+VERSION_2 = DATA / "version2"
 OBJECTIVE = json.loads((SAMPLES / "solution.json").read_text())["objective"]
 
 
@@ -34,6 +35,26 @@ def test_a_recipe_opens_and_its_checkpoint_resumes(name, key, value, tmp_path):
     result = yts.solve(instance, recipe, generations=5, checkpoint=checkpoint)
     assert (result.seed, result.generations) == (7, 5)
     assert result.logbook.select("avg")[:4] == saved
+
+
+@pytest.mark.parametrize("name", ["instance.json", "instance.xlsx", "tables"])
+def test_a_terminal_opens_and_scores_its_solution(name):
+    instance = yts.read_instance(VERSION_2 / name)
+    assert instance == yts.read_instance(VERSION_2 / "instance.json")
+    stored = json.loads((VERSION_2 / "solution.json").read_text())
+    schedule = yts.read_solution(VERSION_2 / "solution.json", instance)
+    assert schedule.objective == pytest.approx(stored["objective"])
+    assert schedule.terms == pytest.approx(stored["terms"])
+
+
+def test_a_terminals_checkpoint_resumes(tmp_path):
+    checkpoint = shutil.copy(VERSION_2 / "terminal-checkpoint.json", tmp_path)
+    saved = json.loads((VERSION_2 / "terminal-checkpoint.json").read_text())
+    instance = yts.read_instance(VERSION_2 / "instance.json")
+    result = yts.solve(instance, VERSION_2 / "terminal.toml", generations=5, checkpoint=checkpoint)
+    assert (saved["version"], result.seed, result.generations) == (2, 7, 5)
+    assert result.logbook.select("avg")[:4] == saved["logbook"]["avg"]
+    assert result.objective <= saved["best"]["fitness"]
 
 
 def test_pickles_of_the_release_load():

@@ -27,7 +27,7 @@ from yts_deap._tables.writing.dispatch import dispatch_lists
 _MOST_FOR_SVG = 500
 _MOST_ROWS_OPEN = 60
 _MOST_LATE_LISTED = 10
-_TEXT_COLUMNS = ("request", "type", "origin", "destination", "slot")
+_TEXT_COLUMNS = ("request", "type", "origin", "destination", "slot", "rehandle")
 
 
 def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) -> None:

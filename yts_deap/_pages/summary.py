@@ -71,7 +71,7 @@ def terminal_facts(
         share = queueing / (queueing + sum(truck.driving + truck.handling for truck in trucks))
         facts.append(("Queueing", f"{queueing:,.1f} s, {share:.0%} of the trucks' time at work"))
     if stops:
-        facts.append(("Bottleneck", _bottleneck(performance)))
+        facts.append(("Bottleneck", _bottleneck(performance, instance)))
     return facts
 
 
@@ -161,13 +161,15 @@ def limit_listing(performance: Performance, schedule: Schedule, instance: Instan
     return Listing(("What is scarce", f"Done at{timeline.unit}", "Delay [s]")[:width], rows)
 
 
-def _bottleneck(performance: Performance) -> str:
+def _bottleneck(performance: Performance, instance: Instance) -> str:
     found = performance.bottleneck
     whole = "the delay" if found.measure == "delay" else "the plan's length"
     which = "the first of which" if len(found.cranes) > 1 else "which"
     verb = "explain" if found.kind == "requests" else "explains"
     text = f"{found.name}, {which} alone {verb} {found.share:.0%} of {whole}"
     if found.measure == "end" and found.share < _CLEAR_SHARE:
+        if not instance.weights.makespan:
+            return f"{text}; makespan has no weight, so the plan need not end soon"
         return f"{text}; the rest is lost in waiting for each other"
     return text
 

@@ -139,6 +139,9 @@ def operator(
     if individuals is None:
         changes_genes = role in ("mate", "mutate", "improve", *PARTS)
         individuals = ["route"] if changes_genes else list(INDIVIDUAL_TYPES)
+        if role == "init":
+            # One written before there were handover individuals may not be able to make them.
+            individuals.remove("handover")
     for kind in individuals:
         if kind not in INDIVIDUAL_TYPES:
             raise ValueError(

@@ -79,6 +79,10 @@ class OwnTerms:
             cost = own_cost(self.calls)
         return float(cost)
 
+    def audit_next(self) -> None:
+        """Have the next `cost` audit, since an array may have changed in place after the last."""
+        self._until_audit = 0
+
     def explain_failure(self) -> None:
         """Raise the error for which a term has just returned `FAILED` on `rows`."""
         failure, self._failure = self._failure, None

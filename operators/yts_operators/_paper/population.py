@@ -9,10 +9,11 @@ from typing import TypeVar
 from yts_deap import Individual, Instance, RouteIndividual, operator
 from yts_deap.kernels import yard_views
 
+_ALL = ("route", "priority", "random_key", "handover")
 _Individual = TypeVar("_Individual", bound=Individual)
 
 
-@operator("init")
+@operator("init", individuals=_ALL)
 def init_random(
     n: int, instance: Instance, individual_type: type[Individual] = RouteIndividual
 ) -> list[Individual]:
@@ -20,7 +21,7 @@ def init_random(
     return [individual_type.random(instance) for _ in range(n)]
 
 
-@operator("init", plain="init_random")
+@operator("init", individuals=_ALL, plain="init_random")
 def init_seeded(
     n: int, instance: Instance, individual_type: type[Individual] = RouteIndividual
 ) -> list[Individual]:

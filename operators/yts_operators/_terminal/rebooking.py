@@ -108,7 +108,7 @@ def mut_rebook(
     cursor["temperature"] = 0.0 if is_greedy else memory.get(_TEMPERATURE) or hottest / 20
     cursor["own_slope"], cursor["eagerness"] = _slope_by_makespan(own, step), eagerness
     if not (instance.cranes or instance.weights.makespan or cursor["own_slope"]):
-        # These trucks never wait for each other, so their costs add up rather than the worst ruling.
+        # These trucks never wait for each other, so their costs add up, and no worst one rules.
         softness *= _SOFTER_APART
 
     total = int(min(max(1, moves * max(count, _FEWEST_REQUESTS_COUNTED)), run.evaluations_left))

@@ -1,5 +1,6 @@
 """Job lists in the shapes that terminals' systems export."""
 
+import json
 import shutil
 
 import pytest
@@ -50,6 +51,23 @@ def test_orders_with_their_shifts_and_limits():
         ("CRANE-B",): 2,
         ("RAIL-1",): 1,
     }
+
+
+def test_orders_are_solved_within_their_shifts():
+    instance = yts.read_instance(EXPORTS / "orders.xlsx", **ORDERS, handover=60)
+    schedule = yts.solve(instance, seed=1, generations=3).schedule
+    assert schedule.terms["overtime"] == 0
+    for truck, route in zip(instance.trucks, schedule.routes, strict=True):
+        assert all(stop.completion <= truck.until for stop in route.stops)
+
+
+def test_a_work_list_is_solved_in_its_sequence(command, tmp_path):
+    options = "--handover", 60, "--weight", "makespan=1", "--generations", 3
+    command("solve", *WORK_LIST, *options, "--output", tmp_path / "plan.json")
+    routes = json.loads((tmp_path / "plan.json").read_text())["routes"]
+    stops = {stop["request"]: stop for route in routes for stop in route["stops"]}
+    assert stops["m1"]["start"] + 60 <= stops["m2"]["start"] <= stops["m3"]["completion"] - 120
+    assert stops["m1"]["slot"] in ("K1", "K2", "K3")
 
 
 @pytest.mark.parametrize(

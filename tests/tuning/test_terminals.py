@@ -1,0 +1,28 @@
+"""Experiments on instances with cranes and stacks."""
+
+import pytest
+
+import yts_deap as yts
+from yts_tuning import ablate, compare, tune
+
+QUICK = {"generations": 2, "repeats": 1, "workers": 1}
+
+
+@pytest.fixture(scope="module")
+def terminals():
+    return [yts.generate_terminal(16, kind="stacks", seed=seed) for seed in range(8)]
+
+
+def test_the_default_beats_a_dispatch_rule(terminals):
+    (contrast,) = compare(["terminal", "gang"], terminals, **QUICK).contrasts
+    assert contrast.winner == "terminal"
+
+
+def test_the_default_is_tuned_and_ablated(terminals):
+    study = tune("terminal", terminals[:2], terminals[2:4], trials=3, **QUICK)
+    assert study.best.roles["mutate"].operator.name == "mut_rebook"
+    assert study.to_dataframe().filter(like="mutate.window").nunique().tolist() == [3]
+    removed = {
+        each.component: each.contrast for each in ablate("terminal", terminals, **QUICK).removed
+    }
+    assert removed["mutate"].wins == 8
