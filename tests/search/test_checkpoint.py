@@ -56,3 +56,22 @@ def test_a_checkpoint_refuses_another_search_and_damage(paper, tmp_path):
     path.write_text(saved.replace('"generation": 2', '"generation": 1'))
     with pytest.raises(yts.InputError, match="is damaged"):
         yts.solve(paper, "hybrid", checkpoint=path)
+
+
+@pytest.mark.parametrize("as_toolbox", [False, True])
+def test_a_checkpoint_warns_of_an_edited_operator(paper, as_toolbox, tmp_path, recwarn):
+    def resume(places):
+        @yts.operator("mutate")
+        def mut_rotate(individual):
+            individual[:] = [*individual[places:], *individual[:places]]
+            return (individual,)
+
+        recipe = yts.load_recipe("simple", {"mutate.swap": "mut_rotate"})
+        algorithm = yts.make_toolbox(paper, recipe) if as_toolbox else recipe
+        yts.solve(paper, algorithm, generations=2, checkpoint=tmp_path / "run.json")
+
+    resume(1)
+    resume(1)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="(mut_rotate|toolbox.mutate) changed since"):
+        resume(2)

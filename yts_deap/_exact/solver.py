@@ -16,6 +16,7 @@ from yts_deap._individuals.base import Individual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import yard_views
 from yts_deap._model.instance import Instance
+from yts_deap._model.plausibility import warn_of_missing_road
 from yts_deap._model.schedule import Schedule
 from yts_deap._running.budget import Budget
 from yts_deap._running.clock import SearchClock
@@ -59,6 +60,7 @@ def solve_exact(
             status = status or _advance(proof, lambda: clock.read() - began, time_limit, callback)
         except KeyboardInterrupt:
             status = "interrupted"
+    warn_of_missing_road(proof.schedule, instance)
     return ExactResult(proof.schedule, proof.bound, status, clock.read() - began)
 
 

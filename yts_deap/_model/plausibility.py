@@ -22,6 +22,10 @@ _NARROWEST_YARD = 1
 _WIDEST_YARD = 50_000
 
 
+class MissingRoadWarning(UserWarning):
+    """A plan that was returned drives where there is no road."""
+
+
 class _Leg(NamedTuple):
     seconds: float
     truck: str
@@ -35,12 +39,9 @@ class _Leg(NamedTuple):
 
 def review_plan(schedule: Schedule, instance: Instance) -> None:
     """Warn of what looks unintended, and raise `SolutionError` for a leg that has no road."""
+    if cause := _missing_road(schedule, instance):
+        raise SolutionError(cause)
     legs = sorted(_long_legs(schedule, instance), key=lambda leg: -leg.seconds)
-    if legs and legs[0].seconds >= NO_ROAD and isinstance(instance.travel, MatrixTravel):
-        raise SolutionError(
-            f"{legs[0]}, where there is no road; if no plan can avoid that, give the leg a time "
-            "or add a truck"
-        )
     if legs:
         others = f" ({len(legs):,} legs take over a day)" if legs[1:] else ""
         is_matrix = isinstance(instance.travel, MatrixTravel)
@@ -54,6 +55,23 @@ def review_plan(schedule: Schedule, instance: Instance) -> None:
             "no request has a due time, so nothing is gained by finishing early, and one truck may "
             "do all the work; add due times, or --weight makespan=1 to finish as soon as possible"
         )
+
+
+def warn_of_missing_road(schedule: Schedule, instance: Instance) -> None:
+    """Warn at the caller's caller. An error would lose the plan, which a longer search may mend."""
+    if cause := _missing_road(schedule, instance):
+        warnings.warn(cause, MissingRoadWarning, stacklevel=3)
+
+
+def _missing_road(schedule: Schedule, instance: Instance) -> str | None:
+    if isinstance(instance.travel, MatrixTravel) and schedule.total_travel >= NO_ROAD:
+        for leg in _long_legs(schedule, instance):
+            if leg.seconds >= NO_ROAD:
+                return (
+                    f"{leg}, where there is no road; if no plan can avoid that, give the leg a "
+                    "time or add a truck"
+                )
+    return None
 
 
 def warn_of_scale(instance: Instance) -> None:

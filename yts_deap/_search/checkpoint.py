@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import random
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 from time import perf_counter
@@ -31,10 +32,16 @@ _MOST_LOG_ROWS = 100_000
 
 
 class Checkpoint:
-    """One checkpoint file, for one instance and one algorithm, described as flat settings."""
+    """One checkpoint file, for one instance and one algorithm, described as flat settings.
 
-    def __init__(self, path: PathLike, instance: Instance, algorithm: dict[str, Any]) -> None:
+    `code` has a hash of each operator and term that is the user's own.
+    """
+
+    def __init__(
+        self, path: PathLike, instance: Instance, algorithm: dict[str, Any], code: dict[str, str]
+    ) -> None:
         check_writable(path)
+        self._code = code
         self._path, self._instance, self._algorithm = Path(path), instance, algorithm
         self._next_save = 0.0
 
@@ -52,6 +59,7 @@ class Checkpoint:
             "instance": self._instance.name,
             "instance_hash": self._instance.fingerprint,
             "algorithm": self._algorithm,
+            "code": self._code,
             "seed": state.seed,
             "generation": run.generation,
             "evaluations": run.evaluations,
@@ -85,6 +93,7 @@ class Checkpoint:
                 raise InputError("is damaged, or is not a checkpoint")
             if difference := self._difference(saved, wanted_seed):
                 raise InputError(f"was saved for {difference}; delete it or name another file")
+        self._warn_of_edits(saved.get("code", {}))
 
         run = state.run
         run.generation, run.evaluations = saved["generation"], saved["evaluations"]
@@ -102,6 +111,16 @@ class Checkpoint:
         random.setstate((version, tuple(words), gauss))
         np.random.set_state(saved["numpy_random"])
         return True
+
+    def _warn_of_edits(self, then: dict[str, str]) -> None:
+        # No refusal: to mend an operator that crashed, and go on, is what a checkpoint is for.
+        edited = [name for name, digest in self._code.items() if then.get(name, digest) != digest]
+        if edited:
+            warnings.warn(
+                f"{self._path}: {' and '.join(edited)} changed since this was saved, so the result "
+                "mixes two versions; delete the file to start afresh",
+                stacklevel=1,
+            )
 
     def _difference(self, saved: dict[str, Any], wanted_seed: int | None) -> str | None:
         if saved["instance_hash"] != self._instance.fingerprint:

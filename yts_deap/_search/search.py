@@ -20,6 +20,7 @@ from yts_deap._individuals.handover import HandoverIndividual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._plugins.combinators import operator_name
+from yts_deap._plugins.own_code import OwnCode
 from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
 from yts_deap._running.budget import Budget
 from yts_deap._running.clock import SearchClock, supervising
@@ -31,6 +32,7 @@ from yts_deap._search.profiling import instrument
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.state import SearchState
 from yts_deap._search.toolbox import keep_offspring, make_toolbox, unchanged
+from yts_deap._terms.own_terms import OwnTerms
 
 Callback = Callable[[Progress], object]
 _CALLED_BY_LOOP = ("population", "evaluate", "select", "mate", "mutate", "improve", "survive")
@@ -63,7 +65,8 @@ class Search:
         self._checkpoint = None
         if setup.checkpoint is not None:
             settings = _settings(self._recipe or self._toolbox)
-            self._checkpoint = Checkpoint(setup.checkpoint, setup.instance, settings)
+            code = _digests(self._recipe or self._toolbox, setup.instance)
+            self._checkpoint = Checkpoint(setup.checkpoint, setup.instance, settings, code)
         records = instrument(self._toolbox, setup.instance) if setup.profile else {}
         _ = setup.instance.packed  # Made now, so that the first of several searches is not charged.
         self._clock = SearchClock()
@@ -74,6 +77,8 @@ class Search:
 
     def run(self, callback: Callback | None) -> Result:
         state, run = self._state, self._state.run
+        if self._setup.instance.own_terms:
+            OwnTerms.of(self._setup.instance).audit_next()
         with _seeded(state.seed), _as_current(run), supervising(run, self._clock):
             try:
                 self._start()
@@ -206,6 +211,17 @@ def _settings(algorithm: Any) -> dict[str, Any]:
             if isinstance(value, int | float | str):
                 settings[f"toolbox.{name}.{key}"] = value
     return settings
+
+
+def _digests(algorithm: Any, instance: Instance) -> dict[str, str]:
+    """Hash the user's own code in a recipe or a toolbox, and in the instance's terms."""
+    if isinstance(algorithm, Recipe):
+        return OwnCode([algorithm], instance.own_terms).digests
+    code = OwnCode(terms=instance.own_terms)
+    for name in _CALLED_BY_LOOP:
+        function = getattr(algorithm, name)
+        code.add(f"toolbox.{name}", getattr(function, "func", function))
+    return code.digests
 
 
 @contextmanager

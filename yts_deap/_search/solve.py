@@ -13,10 +13,12 @@ from yts_deap._files.schedules import read_solution
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
+from yts_deap._model.plausibility import warn_of_missing_road
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import DEFAULTS
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._running.budget import Budget
+from yts_deap._running.run import IDLE, current_run
 from yts_deap._search.algorithm import new_search
 from yts_deap._search.result import Result
 from yts_deap._search.search import Callback, SearchSetup
@@ -45,7 +47,8 @@ def solve(
     The default is "memetic", or "terminal" if the instance `is_coupled`.
     With no limit, or only a `target`, the recipe's own budget applies. Evaluations inside local
     search count; compilation does not count as time. Without a `seed`, one is drawn from `random`.
-    Ctrl-C returns the best so far, with the stop reason "interrupted".
+    Ctrl-C returns the best so far, with the stop reason "interrupted". A plan that drives where
+    there is no road comes with a warning.
 
     `callback` gets a `Progress` after each generation, and may return True to stop. `initial` is
     a warm start. `checkpoint` is a file that is saved on the way, and resumed if it exists.
@@ -71,11 +74,15 @@ def solve(
         profile,
     )
     if Integer(1, 256).check("workers", workers) == 1:
-        return new_search(setup).run(callback)
+        result = new_search(setup).run(callback)
+    else:
+        from yts_deap._search.workers import search_in_parallel
 
-    from yts_deap._search.workers import search_in_parallel
-
-    return search_in_parallel(setup, workers, callback)
+        result = search_in_parallel(setup, workers, callback)
+    # A search inside another gives only a start.
+    if current_run() is IDLE:
+        warn_of_missing_road(result.schedule, instance)
+    return result
 
 
 def warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:

@@ -158,7 +158,10 @@ def test_legs_without_a_road(command, tmp_path):
     assert "warning" not in solve(job, "no-road-inf.csv")
     (tmp_path / "back.csv").write_text("id,from,to\n1,Pier,Elm")
     message = solve(tmp_path / "back.csv", "no-road-inf.csv", expect=2)
-    assert "from 'Pier' to 'Elm', where there is no road" in message
+    assert message.count("from 'Pier' to 'Elm', where there is no road") == 1
+    instance = yts.read_instance(tmp_path / "back.csv", times=FILES / "no-road-inf.csv", trucks=1)
+    with pytest.warns(UserWarning, match="from 'Pier' to 'Elm', where there is no road"):
+        yts.solve(instance, "simple", generations=1)
 
 
 def test_rounding_is_not_lateness(command):

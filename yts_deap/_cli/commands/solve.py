@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._files.schedules import check_schedule_path, write_schedule
 from yts_deap._model.instance import Instance
-from yts_deap._model.plausibility import review_plan
+from yts_deap._model.plausibility import MissingRoadWarning, review_plan
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import default_recipe
@@ -55,6 +56,7 @@ def command(
         if report.suffix.lower() not in (".html", ".htm", ""):
             raise InputError("a report is written as .html", str(report))
         check_writable(report)
+    warnings.simplefilter("ignore", MissingRoadWarning)  # `review_plan` makes it an error.
     with search_bar(chosen.name) as show:
         result = solve(
             instance,
