@@ -60,6 +60,7 @@ def test_the_recipe_in_the_docs_loads(tmp_path):
         ("yts_deap.testing", "api"),
         ("yts_tuning", "api"),
         ("yts_deap.kernels", "plugins"),
+        ("yts_deap.engine", "engine"),
         ("yts_operators", "operators"),
         ("yts_operators.editing", "ruin"),
     ],
