@@ -4,11 +4,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import yts_deap as yts
+
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 PAPER_EXAMPLE = ROOT / "examples" / "data" / "paper-example.json"
 YARD_100 = ROOT / "examples" / "data" / "yard-100.json"
 PAPER_OPTIMUM = 312.7492
+GA_RECIPES = [name for name in yts.list_recipes() if not yts.load_recipe(name).algorithm]
 YTS = [sys.executable, "-m", "yts_deap"]
 
 

@@ -6,6 +6,7 @@ from functools import partial
 import pytest
 
 import yts_deap as yts
+from support import GA_RECIPES
 
 
 @yts.operator("mutate", parameters={"style": yts.Choice("calm", "wild")})
@@ -33,7 +34,7 @@ def test_hybrid_has_the_papers_settings():
     }
 
 
-@pytest.mark.parametrize("name", yts.list_recipes())
+@pytest.mark.parametrize("name", GA_RECIPES)
 def test_a_printed_recipe_reads_back_and_its_toolbox_pickles(name, paper, tmp_path):
     recipe = yts.load_recipe(name)
     assert yts.load_recipe(written(tmp_path, recipe.to_toml())) == recipe

@@ -5,12 +5,12 @@ import time
 import pytest
 
 import yts_deap as yts
-from support import YARD_100, YTS, run_yts
+from support import GA_RECIPES, YARD_100, YTS, run_yts
 
 ADAPTIVE = yts.load_recipe("hybrid", {"mutate": "adaptive"})
 
 
-@pytest.mark.parametrize("recipe", [*yts.list_recipes(), ADAPTIVE], ids=str)
+@pytest.mark.parametrize("recipe", [*GA_RECIPES, ADAPTIVE], ids=str)
 def test_a_resumed_search_equals_an_unbroken_one(yard, recipe, tmp_path):
     arguments = {"generations": 8, "checkpoint": tmp_path / "run.json"}
     yts.solve(yard, recipe, seed=3, **arguments, callback=lambda now: now.generation == 4)

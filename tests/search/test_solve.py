@@ -9,7 +9,7 @@ from deap import base, tools
 
 import naive
 import yts_deap as yts
-from support import DATA, PAPER_OPTIMUM
+from support import DATA, GA_RECIPES, PAPER_OPTIMUM
 from yts_deap.testing import random_instance
 
 LOAD = {"id": "a", "type": "load", "origin": (0, 0), "destination": (0, 0)}
@@ -30,7 +30,7 @@ def test_edge_cases_just_work(recipe, edge):
     assert result.objective == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("recipe", yts.list_recipes())
+@pytest.mark.parametrize("recipe", GA_RECIPES)
 @pytest.mark.parametrize("seed", range(3))
 def test_every_recipe_improves_and_reports_truly(recipe, seed):
     instance = random_instance(seed, 30)

@@ -170,7 +170,7 @@ def test_a_checkpoint_of_an_edited_term_is_refused(two_jobs, tmp_path):
     instance = two_jobs.replace(weights={"moving": 1})
     yts.solve(instance, "simple", generations=2, checkpoint=tmp_path / "state")
     yts.term(name="moving")(lambda timetable, instance: timetable.completion.sum())
-    with pytest.raises(yts.InputError, match="moving"):
+    with pytest.warns(match="term moving changed"), pytest.raises(yts.InputError, match="moving"):
         yts.solve(instance, "simple", generations=4, checkpoint=tmp_path / "state")
 
 

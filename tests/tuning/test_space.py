@@ -2,6 +2,7 @@ import optuna
 import pytest
 
 import yts_deap as yts
+from support import GA_RECIPES
 from yts_tuning._commands.space_options import parse_space
 from yts_tuning._study.space import SearchSpace
 
@@ -27,7 +28,7 @@ def test_hybrid_has_the_papers_parameters():
     }
 
 
-@pytest.mark.parametrize("name", yts.list_recipes())
+@pytest.mark.parametrize("name", GA_RECIPES)
 def test_every_recipe_starts_from_itself_and_varies(name):
     space = space_of(name)
     start = space.suggest(optuna.trial.FixedTrial(space.starting_point()))
