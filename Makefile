@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint peers
+.PHONY: run test lint peers terminal-peers
 
 run: .venv/.has-package
 	$(BIN)/yts solve examples/data/yard-100.json
@@ -15,10 +15,16 @@ lint: .venv/.has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-peers: .venv/.has-package
-	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/pip install --quiet "ortools~=9.15" "pyvrp~=0.14.1"
+peers: .venv/.has-package .venv-peers/.has-peers
 	$(BIN)/python benchmarks/peers.py .venv-peers/bin/python --workers 2
+
+terminal-peers: .venv/.has-package .venv-peers/.has-peers
+	$(BIN)/python benchmarks/terminal.py --cpsat .venv-peers/bin/python
+
+.venv-peers/.has-peers: pyproject.toml
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet --editable . "ortools~=9.15" "pyvrp~=0.14.1"
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

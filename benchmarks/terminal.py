@@ -1,11 +1,16 @@
 """The search with cranes, stacks and users' terms: against peers, by size, and at scale.
 
-python benchmarks/terminal.py [peers] [moves] [terms] [scale] [--cpsat PYTHON] [--folder FOLDER]
+python benchmarks/terminal.py [PART]... [--cpsat PYTHON] [--folder FOLDER]
 
-  peers  the default beside the dispatch rules, and beside CP-SAT if a Python with ortools is given
-  moves  the cost of a move at 1,000 requests against 100
-  terms  makespan as a compiled and as a plain term of a user, against the built-in one
-  scale  20,000 requests that wait for slow yard cranes, with time and peak memory
+  peers     the default beside the dispatch rules, and beside CP-SAT with --cpsat
+  optima    how many seeds find the proven optima at 8 and 12 requests
+  machines  published parallel-machine optima, restated as one crane; needs --published
+  moves     the cost of a move at 1,000 requests against 100
+  terms     makespan as a compiled and as a plain term of a user, against the built-in one
+  scoring   the cost of scoring the paper's model, against another version; needs --against
+  scale     20,000 requests that wait for slow yard cranes, with time and peak memory
+
+`make terminal-peers` installs CP-SAT in an environment of its own and runs this with it.
 """
 
 from __future__ import annotations
@@ -14,6 +19,7 @@ import argparse
 import logging
 import resource
 import subprocess
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -31,6 +37,14 @@ MAKESPANS = {"built in": "makespan", "compiled": "compiled_end", "plain": "plain
 # The peer's model has an arc for each pair of requests, and takes minutes to build beyond this.
 MOST_FOR_CPSAT = 300
 YARD_HANDOVER = 300
+PROVEN = Path(__file__).parent.parent / "tests" / "data" / "terminal"
+SPARE_TRUCKS = 3
+TIME_SCORING = """
+import timeit, yts_deap as yts
+instance = yts.generate_instance(300)
+individual = yts.RouteIndividual.from_order(instance, range(300))
+print(min(timeit.repeat(lambda: yts.evaluate(individual, instance), number=10_000)) / 10_000)
+"""
 
 
 @yts.term
@@ -110,6 +124,49 @@ def peers(options: argparse.Namespace) -> None:
         print(f"Mean {mean(gaps.values()):+z.2%}, largest {max(gaps.values()):+z.2%}")
 
 
+def count_optima(
+    instances: list[yts.Instance], known: dict[str, float], options: argparse.Namespace
+) -> None:
+    seconds, seeds = options.seconds / 5, range(1, 6)
+    print_header(f"At {seconds:g} s", "Optimum", f"Found by, of {len(seeds)} seeds", "Worst, %")
+    for instance in instances:
+        optimum = known[instance.name]
+        budget = {"time_limit": seconds, "target": optimum + 1e-6}
+        found = [yts.solve(instance, seed=seed, **budget).objective for seed in seeds]
+        hits = sum(objective <= budget["target"] for objective in found)
+        print_row(
+            instance.name, f"{optimum:,.1f}", hits, f"{100 * (max(found) / optimum - 1):z.2f}"
+        )
+
+
+def optima(options: argparse.Namespace) -> None:
+    known = read_reference(PROVEN / "reference.csv")
+    count_optima([yts.read_instance(PROVEN / f"{name}.json") for name in known], known, options)
+
+
+def as_one_crane(jobs: yts.Instance) -> yts.Instance:
+    """Restate jobs on parallel machines, given as handling on trucks, as handovers at a crane."""
+    count = len(jobs.trucks)
+    ends = {"origin": "crane", "destination": "yard", "handling": 0}
+    return yts.Instance(
+        name=jobs.name,
+        weights=jobs.weights,
+        trucks=count + SPARE_TRUCKS,
+        locations={"crane": (0, 0), "yard": (0, 0)},
+        cranes=[yts.Crane(id="machines", places=["crane"], capacity=count)],
+        requests=[job.replace(origin_handover=job.handling, **ends) for job in jobs.requests],
+    )
+
+
+def machines(options: argparse.Namespace) -> None:
+    if not options.published:
+        print("\nSkipped machines: it needs --published.")
+        return
+    files = sorted(options.published.parent.glob("20_*.json"))
+    instances = [as_one_crane(yts.read_instance(file)) for file in files]
+    count_optima(instances, read_reference(options.published), options)
+
+
 def move_seconds(instances: list[yts.Instance], count: int) -> list[float]:
     """Return the least time of a move on each instance, over three rounds through all."""
 
@@ -152,6 +209,21 @@ def terms(options: argparse.Namespace) -> None:
         print_row(f"{size:,} requests", *(f"{cost * 1e6:.2f}" for cost in costs))
 
 
+def scoring(options: argparse.Namespace) -> None:
+    if not options.against:
+        print("\nSkipped scoring: it needs --against.")
+        return
+
+    def once(python: str) -> float:
+        # -P keeps the package in the working folder from hiding the other version.
+        return float(subprocess.check_output([python, "-P", "-c", TIME_SCORING]))
+
+    rounds = [(once(sys.executable), once(options.against)) for _ in range(3)]
+    ours, theirs = map(min, zip(*rounds, strict=True))
+    print_header("Scoring, µs", "This version", "The other", "Ratio")
+    print_row("300 requests", f"{ours * 1e6:.2f}", f"{theirs * 1e6:.2f}", f"{ours / theirs:.2f}")
+
+
 def yard_bound(requests: int) -> yts.Instance:
     """Return a ship's work in which 16 slow yard cranes hold up 8 quay cranes and 80 trucks."""
     instance = yts.generate_terminal(requests, quay_cranes=8, blocks=16, trucks=80)
@@ -185,19 +257,23 @@ def scale(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (peers, moves, terms, scale)}
+    parts = {
+        part.__name__: part for part in (peers, optima, machines, moves, terms, scoring, scale)
+    }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help="default: all")
-    add("--seconds", type=float, default=10, help="for peers; terms get half, and scale six times")
+    add("--seconds", type=float, default=10, help="for peers; the other parts scale with it")
     add("--seeds", type=int, default=1)
     add("--workers", type=int, default=2, help="searches at a time")
     add("--cpsat", metavar="PYTHON", help="one that has ortools and this package")
     add("--sizes", type=int, nargs="+", default=[100, 300, 1000], help="of the peers' instances")
     add("--folder", type=Path, help="the peers' instances instead, with any reference.csv")
     add("--min", type=int, default=0, metavar="REQUESTS", help="skip the folder's smaller ones")
+    add("--published", type=Path, metavar="CSV", help="optima, beside instances named 20_*.json")
+    add("--against", metavar="PYTHON", help="one that has another version of this package")
     add("--moves", type=int, default=1_000_000, help="how many to time")
     add("--requests", type=int, default=20_000, help="for scale")
     add("--large", type=Path, metavar="FILE", help="an instance for scale instead")
