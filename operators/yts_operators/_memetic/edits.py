@@ -122,10 +122,11 @@ def refresh(yard: Yard, plan: Plan, truck: int, first: int, last: int) -> None:
 
 @subkernel
 def _refresh_slopes(yard: Yard, plan: Plan, route: Records, first: int, last: int) -> None:
-    slope, slack, gain = 0.0, math.inf, math.inf
+    slope, slack, gain, hurried = 0.0, math.inf, math.inf, 0
     if last < route["last"]:
         after = stop_at(plan, last + 1)
         slope, slack, gain = after["slope"], after["slack"], after["gain"]
+        hurried = after["hurried"]
     for position in range(last, route["first"], -1):
         stop = stop_at(plan, position)
         if stop["delay"] > 0:
@@ -137,9 +138,11 @@ def _refresh_slopes(yard: Yard, plan: Plan, route: Records, first: int, last: in
         needed = max(stop["earliest"], stop["opens"] - stop["handling"] - stop["loaded"])
         if arrival < needed:
             slope, slack, gain = 0.0, needed - arrival + (0.0 if slope else slack), math.inf
+            hurried = 0
         else:
-            gain = min(gain, arrival - needed)
+            gain, hurried = min(gain, arrival - needed), hurried + 1
         is_same = slope == stop["slope"] and slack == stop["slack"] and gain == stop["gain"]
-        if position < first and is_same:
+        if position < first and is_same and hurried == stop["hurried"]:
             break
         stop["slope"], stop["slack"], stop["gain"] = slope, slack, gain
+        stop["hurried"] = hurried

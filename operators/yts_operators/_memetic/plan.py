@@ -3,7 +3,8 @@
 Each route lies in `line` between two marker stops, the truck's start and end, with room to grow.
 Each stop caches what a later or earlier arrival would cost from there on: `slope` a second, which
 is exact from `gain` seconds earlier to `slack` seconds later. That cost is convex in the arrival,
-so beyond those limits the slope still gives a lower bound.
+so beyond those limits the slope still gives a lower bound. `hurried` counts the stops from there on
+that come before the truck next waits.
 """
 
 from __future__ import annotations
@@ -27,6 +28,7 @@ STOP = record(
     slope=float,
     slack=float,
     gain=float,
+    hurried=int,
     start=float,
     earliest=float,
     due=float,
