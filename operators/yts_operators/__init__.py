@@ -22,6 +22,8 @@ from yts_operators._paper.sequence_mutations import (
     mut_simple_swap,
 )
 from yts_operators._paper.storage_mutations import mut_guided_storage, mut_simple_storage
+from yts_operators._splice.mutation import mut_splice
+from yts_operators._splice.start import init_matched
 from yts_operators._stock import (
     cx_blend,
     cx_ordered,
@@ -61,6 +63,7 @@ __all__ = [
     "gang",
     "init_dispatch",
     "init_greedy",
+    "init_matched",
     "init_random",
     "init_relaxed",
     "init_seeded",
@@ -81,6 +84,7 @@ __all__ = [
     "mut_simple_insert",
     "mut_simple_storage",
     "mut_simple_swap",
+    "mut_splice",
     "nearest_truck",
     "repair_greedy",
     "repair_regret",

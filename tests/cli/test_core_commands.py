@@ -36,7 +36,7 @@ def test_check_tells_right_from_wrong_from_unreadable(paper, tmp_path):
     ("arguments", "message"),
     [
         (["solve", "missing.json"], "missing.json: cannot be read"),
-        (["solve", PAPER_EXAMPLE, "--set", "mutate.remved=2"], "did you mean 'removed'"),
+        (["solve", PAPER_EXAMPLE, "--set", "mutate.sweps=2"], "did you mean 'sweeps'"),
         (["solve", PAPER_EXAMPLE, "--output", YARD_100 / "plan.json"], "cannot be written"),
         (["generate", "--suite", "table8"], "need a folder"),
         (["slove"], "No such command"),

@@ -188,20 +188,24 @@ def test_outside_solve_ruin_and_recreate_never_worsens(seed):
     assert all(later <= earlier + 1e-6 for earlier, later in itertools.pairwise(history))
 
 
-def test_memetic_finds_the_proven_optima(paper):
+@pytest.mark.parametrize("recipe", ["memetic", "splice"])
+def test_the_proven_optima_are_found(paper, recipe):
     with (DATA / "small" / "reference.csv").open() as file:
         optima = {row["instance"]: float(row["objective"]) for row in csv.DictReader(file)}
     for instance in [paper, *yts.read_instances(DATA / "small")]:
         optimum = optima.get(instance.name, PAPER_OPTIMUM)
-        result = yts.solve(instance, seed=1, evaluations=100_000, target=optimum + 1e-4)
+        result = yts.solve(instance, recipe, seed=1, evaluations=100_000, target=optimum + 1e-4)
         assert result.objective == pytest.approx(optimum, abs=1e-4)
 
 
-def test_the_search_is_the_same_at_any_scale(yard):
+@pytest.mark.parametrize("recipe", ["memetic", "splice"])
+def test_the_search_is_the_same_at_any_scale(yard, recipe):
     def scaled(factor):
         return yard.replace(weights={"delay": 0.6 * factor, "travel": 0.4 * factor})
 
-    small, large = (yts.solve(scaled(2.0**power), seed=1, generations=5) for power in (-8, 20))
+    small, large = (
+        yts.solve(scaled(2.0**power), recipe, seed=1, generations=5) for power in (-8, 20)
+    )
     assert small.best == large.best
 
 
@@ -224,5 +228,5 @@ def test_the_population_grows_only_on_an_ample_budget(paper, evaluations, size):
         sizes.append(len(progress.population))
         return progress.generation == 8
 
-    yts.solve(paper, evaluations=evaluations, callback=watch)
+    yts.solve(paper, "memetic", evaluations=evaluations, callback=watch)
     assert sizes[-1] == size

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,8 +11,11 @@ from typer import Option
 
 from yts_deap._base.documents import naming_source
 from yts_deap._base.errors import InputError, shorten
+from yts_deap._model.instance import Instance
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import load_recipe, parse_toml
+from yts_deap._search.checkpoint import default_to_resume
+from yts_deap._search.toolbox import FIRST_DEFAULT
 
 
 def _budget(text: str, metavar: str) -> Any:
@@ -39,7 +43,7 @@ RecipeName = Annotated[
     str | None,
     Option(
         metavar="NAME|FILE",
-        help="See `yts recipes`. Default: memetic, or terminal if the instance needs it.",
+        help="See `yts recipes`. Default: splice, or terminal if the instance needs it.",
     ),
 ]
 Changes = Annotated[
@@ -66,3 +70,19 @@ def chosen_recipe(recipe: str, assignments: list[str] | None) -> Recipe:
     base = load_recipe(recipe)
     with naming_source("--set"):
         return load_recipe(base, parse_assignments(assignments))
+
+
+def recipe_for(
+    instance: Instance,
+    recipe: str | None,
+    assignments: list[str] | None,
+    checkpoint: Path | None = None,
+) -> Recipe:
+    """Return the recipe that is named, or else the default that the settings were written for."""
+    try:
+        return chosen_recipe(recipe or default_to_resume(instance, checkpoint), assignments)
+    except InputError:
+        if assignments and not recipe and not instance.is_coupled:
+            with suppress(InputError):
+                return chosen_recipe(FIRST_DEFAULT, assignments)
+        raise

@@ -11,13 +11,13 @@ from yts_deap._plots.figures import COLOURS
 
 Style = dict[str, Any]
 
-_DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", "--", "-.", ":", (0, (14, 1)))
 _OURS = {
     name: (COLOURS[i], _DASHES[i])
-    for i, name in enumerate(("memetic", "hybrid", "simple", "terminal"))
+    for i, name in enumerate(("memetic", "hybrid", "simple", "terminal", "splice"))
 }
 # The rest of Okabe and Ito's palette, and four of Paul Tol's muted colours.
-_OTHER_COLOURS = (*COLOURS[4:], "#332288", "#882255", "#999933", "#44AA99")
+_OTHER_COLOURS = (*COLOURS[5:], "#332288", "#882255", "#999933", "#44AA99")
 # Even in black and white, none of these looks like one of ours.
 _OTHER_DASHES = ((10, 2), (1, 3), (5, 1, 1, 1, 1, 1), (8, 1.5, 3, 1.5), (2, 1, 2, 4))
 _OTHERS = list(product(_OTHER_COLOURS, [(0, dashes) for dashes in _OTHER_DASHES]))

@@ -22,6 +22,7 @@ from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
 from yts_deap._search.profiling import OperatorStats
 from yts_deap._search.state import LOG_COLUMNS, SearchState
+from yts_deap._search.toolbox import FIRST_DEFAULT, default_recipe
 
 CHECKPOINT_FORMAT = "yts-checkpoint"
 CHECKPOINT_VERSION = 2
@@ -132,6 +133,15 @@ class Checkpoint:
         if wanted_seed not in (None, saved["seed"]):
             return f"seed {saved['seed']}, not {wanted_seed}"
         return None
+
+
+def default_to_resume(instance: Instance, path: PathLike | None) -> str:
+    """Return the default recipe, or the earlier default if the checkpoint was saved for that."""
+    if path is not None and not instance.is_coupled and Path(path).is_file():
+        saved = read_document(path, CHECKPOINT_FORMAT, CHECKPOINT_VERSION).get("algorithm")
+        if isinstance(saved, dict) and saved.get("mutate") == "mut_ruin_recreate":
+            return FIRST_DEFAULT
+    return default_recipe(instance)
 
 
 def _checksum(fields: dict[str, Any]) -> str:

@@ -20,9 +20,9 @@ from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._running.budget import Budget
 from yts_deap._running.run import IDLE, current_run
 from yts_deap._search.algorithm import new_search
+from yts_deap._search.checkpoint import default_to_resume
 from yts_deap._search.result import Result
 from yts_deap._search.search import Callback, SearchSetup
-from yts_deap._search.toolbox import default_recipe
 
 
 def solve(
@@ -44,7 +44,7 @@ def solve(
     """Run a GA, given as a recipe, its name, its file or a toolbox, until the first limit.
 
     A function marked with `algorithm`, or its name, may stand in its place.
-    The default is "memetic", or "terminal" if the instance `is_coupled`.
+    The default is "splice", or "terminal" if the instance `is_coupled`.
     With no limit, or only a `target`, the recipe's own budget applies. Evaluations inside local
     search count; compilation does not count as time. Without a `seed`, one is drawn from `random`.
     Ctrl-C returns the best so far, with the stop reason "interrupted". A plan that drives where
@@ -57,7 +57,7 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
-    recipe = default_recipe(instance) if recipe is None else recipe
+    recipe = default_to_resume(instance, checkpoint) if recipe is None else recipe
     algorithm = recipe if isinstance(recipe, base.Toolbox) else load_recipe(recipe)
     budget = Budget(generations, evaluations, time_limit, target, stagnation)
     if not budget.is_finite:

@@ -23,9 +23,12 @@ from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._plugins.steps import Step
 
+# The first release's default, for which users' settings, scripts and checkpoints were made.
+FIRST_DEFAULT = "memetic"
+
 
 def default_recipe(instance: Instance) -> str:
-    return "terminal" if instance.is_coupled else "memetic"
+    return "terminal" if instance.is_coupled else "splice"
 
 
 def make_toolbox(
@@ -44,7 +47,9 @@ def make_toolbox(
     names two or more terms, whose values are then the fitness, with `selNSGA2` as `select`. True
     stands for delay and travel.
     """
-    recipe = load_recipe(default_recipe(instance) if recipe is None else recipe)
+    if recipe is None:
+        recipe = default_recipe(instance) if instance.is_coupled else FIRST_DEFAULT
+    recipe = load_recipe(recipe)
     if recipe.algorithm:
         raise InputError(f"{recipe.name} is an algorithm, which has no toolbox; give it to `solve`")
     refuse_unfit_operators(recipe, instance)

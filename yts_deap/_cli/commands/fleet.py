@@ -23,7 +23,6 @@ from yts_deap._model.plausibility import review_plan
 from yts_deap._model.term_names import term_header, term_text, terms_in_play
 from yts_deap._pages.summary import is_papers_model
 from yts_deap._search.fleet import FleetStudy, study_fleet, with_fleet
-from yts_deap._search.toolbox import default_recipe
 
 _RANGE = re.compile(r"(\d{1,9})(?:(?:\.\.|-)(\d{1,9})(?::([1-9]\d{0,8}))?)?")
 _OWN_COLUMNS = ("trucks", "used", "objective", "cost", "bottleneck")
@@ -59,7 +58,7 @@ def command(
     """Compare fleet sizes. Each size gets the whole budget."""
     sizes = _parse_sizes(trucks)
     instance = source.read(fallback_trucks=sizes[0])
-    chosen = options.chosen_recipe(recipe or default_recipe(instance), changes)
+    chosen = options.recipe_for(instance, recipe, changes)
     for name, value in (("--max-delay", max_delay), ("--truck-cost", truck_cost)):
         Real(0).check(name, value or 0)
     source.refuse_overwriting(output, plot)

@@ -20,7 +20,6 @@ from yts_deap._model.schedule import Schedule
 from yts_deap._search.front import TermPair, front_instance, solve_front
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
-from yts_deap._search.toolbox import default_recipe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,7 +88,7 @@ def command(
             raise InputError(f"{flag} is for {' and '.join(kinds)}, not for {kind}")
     searched = front_instance(instance, terms) if kind is Kind.FRONT else instance
     search = {
-        "recipe": options.chosen_recipe(recipe or default_recipe(searched), changes),
+        "recipe": options.recipe_for(searched, recipe, changes),
         "seed": seed,
         "generations": generations,
         "evaluations": evaluations,

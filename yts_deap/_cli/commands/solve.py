@@ -19,7 +19,6 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import MissingRoadWarning, review_plan
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
-from yts_deap._search.toolbox import default_recipe
 
 
 @takes_instance
@@ -46,7 +45,7 @@ def command(
 ) -> None:
     """Find a schedule for an instance."""
     instance = source.read()
-    chosen = options.chosen_recipe(recipe or default_recipe(instance), changes)
+    chosen = options.recipe_for(instance, recipe, changes, checkpoint)
     source.refuse_overwriting(
         *outputs or (), report, checkpoint, also=(Path(recipe),) if recipe else ()
     )
