@@ -8,6 +8,7 @@ import pytest
 
 import yts_deap as yts
 from support import DATA
+from yts_deap._files.trace import read_trace
 
 SAMPLES = DATA / "version1"
 VERSION_2 = DATA / "version2"
@@ -21,6 +22,25 @@ def test_an_instance_opens_and_scores_its_solution(name):
     assert yts.read_solution(SAMPLES / "solution.json", instance).objective == pytest.approx(
         OBJECTIVE
     )
+
+
+@pytest.mark.parametrize("name", ["dispatch.csv", "dispatch.xlsx"])
+def test_a_dispatch_list_opens_as_its_solution(name):
+    instance = yts.read_instance(SAMPLES / "instance.json")
+    solution = yts.read_solution(SAMPLES / "solution.json", instance)
+    assert yts.read_solution(SAMPLES / name, instance) == solution
+
+
+def test_a_solution_keeps_its_trace():
+    trace = read_trace(SAMPLES / "solution.json")
+    assert [row["gen"] for row in trace] == [0, 3]
+    assert trace[-1]["best"] == OBJECTIVE
+
+
+def test_a_solution_of_the_exact_solver_opens():
+    file, instance = SAMPLES / "exact-solution.json", yts.read_instance(SAMPLES / "instance.json")
+    stored = json.loads(file.read_text())["objective"]
+    assert yts.read_solution(file, instance).objective == pytest.approx(stored)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,100 @@
+"""Programs written against the first release keep working.
+
+`surface.json` is what `surface.py` printed under that release. Never edit it, nor the examples
+beside it; record a later release in a folder of its own.
+"""
+
+import json
+import os
+import sys
+
+import pytest
+
+import surface
+import yts_deap as yts
+from support import DATA, ROOT, run
+
+RELEASE = DATA / "version1"
+RELEASED = json.loads((RELEASE / "surface.json").read_text(encoding="utf-8"))
+# Only `unpack` and `yard_views` make one.
+MAY_GAIN_FIELDS = {"yts_deap.kernels.Yard"}
+
+
+def broken_calls(then, now):
+    """Yield each way in which a call that suited the old arguments would fail or change."""
+    old, new = ({name: rest for name, *rest in arguments} for arguments in (then, now))
+    by_position = [
+        [name for name, kind, *_ in each if "POSITIONAL" in kind] for each in (then, now)
+    ]
+    if by_position[1][: len(by_position[0])] != by_position[0]:
+        yield "the order has changed"
+    for name, (kind, *default) in old.items():
+        if name not in new:
+            yield f"{name} is gone"
+        elif new[name][0] not in (kind, "POSITIONAL_OR_KEYWORD"):
+            yield f"{name} is passed in another way"
+        # The default recipe now depends on the instance.
+        elif default and new[name][1:] != default and (name, *new[name][1:]) != ("recipe", "None"):
+            yield f"{name} has another default"
+    for name, (kind, *default) in new.items():
+        if name not in old and not default and not kind.startswith("VAR"):
+            yield f"{name} is now needed"
+
+
+def test_names_and_their_arguments():
+    names = surface.names()
+    assert RELEASED["names"].keys() - names.keys() == set()
+    faults = [
+        f"{name}: {fault}"
+        for name, then in RELEASED["names"].items()
+        for fault in broken_calls(then or [], names[name] or [])
+        if not (name in MAY_GAIN_FIELDS and fault.endswith("now needed"))
+    ]
+    assert faults == []
+
+
+@pytest.mark.parametrize(
+    ("changed", "fault"),
+    [
+        (lambda a, b=1, c=0, *, d=2, e=3: 0, None),
+        (lambda a, c=0, b=1, *, d=2: 0, "the order has changed"),
+        (lambda a, b=1: 0, "d is gone"),
+        (lambda a, /, b=1, *, d=2: 0, "a is passed in another way"),
+        (lambda a, b=2, *, d=2: 0, "b has another default"),
+        (lambda a, b=1, *, d=2, e: 0, "e is now needed"),
+    ],
+)
+def test_each_kind_of_break_is_noticed(changed, fault):
+    then = surface.arguments(lambda a, b=1, *, d=2: 0)
+    assert list(broken_calls(then, surface.arguments(changed))) == ([fault] if fault else [])
+
+
+def test_commands_and_their_flags():
+    flags = surface.flags()
+    for flag, then in RELEASED["flags"].items():
+        now = flags[flag]
+        assert now["takes_value"] == then["takes_value"], flag
+        assert now["repeats"] >= then["repeats"], flag
+        assert now["required"] <= then["required"], flag
+        if then["default"] is not None and not flag.endswith(" --recipe"):
+            assert now["default"] == then["default"], flag
+    commands = {flag.rpartition(" ")[0] for flag in RELEASED["flags"]}
+    added = (flag for flag in flags.keys() - RELEASED["flags"].keys() if flags[flag]["required"])
+    assert [flag for flag in added if flag.rpartition(" ")[0] in commands] == []
+
+
+def test_operators_and_recipes_keep_their_settings():
+    settings = surface.settings()
+    for name, then in RELEASED["settings"].items():
+        assert then.items() <= settings[name].items(), name
+    for name, then in RELEASED["recipes"].items():
+        assert yts.load_recipe(name).to_dict() | {"description": ""} == then | {"description": ""}
+
+
+@pytest.mark.parametrize("script", sorted(RELEASE.glob("examples/*.py")), ids=lambda p: p.name)
+def test_an_example_of_the_release_runs(script, tmp_path):
+    today = ROOT / "examples" / script.name
+    # One that is still the same is run with today's examples, in `test_docs.py`.
+    assert (today.exists() and today.read_text("utf-8") == script.read_text("utf-8")) or run(
+        sys.executable, script, cwd=tmp_path, env=os.environ | {"MPLBACKEND": "agg"}
+    ).stdout
