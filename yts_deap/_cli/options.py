@@ -38,7 +38,7 @@ Outputs = Annotated[
         help="Write the solution (.json) or dispatch lists (.csv, .xlsx); may be repeated.",
     ),
 ]
-Initial = Annotated[Path | None, Option(metavar="FILE", help="Start from a solution.")]
+Initial = Annotated[Path | None, Option(metavar="FILE", help="Start from what fits of a plan.")]
 RecipeName = Annotated[
     str | None,
     Option(

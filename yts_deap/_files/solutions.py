@@ -19,6 +19,7 @@ from yts_deap._individuals.given_times import impossible_times, schedule_at
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.fields import Figure, Model, Text
 from yts_deap._model.instance import Instance
+from yts_deap._model.old_plan import OldPlan, OldStop
 from yts_deap._model.schedule import Schedule, Stop
 
 SOLUTION_FORMAT = "yts-solution"
@@ -37,6 +38,7 @@ class _Stop(_Open):
     start: Figure | None = None
     completion: Figure | None = None
     delay: Figure | None = None
+    empty_travel: Figure | None = None
 
 
 class _Route(_Open):
@@ -45,6 +47,7 @@ class _Route(_Open):
 
 
 class _Solution(_Open):
+    instance: Any = None
     objective: Figure | None = None
     total_delay: Figure | None = None
     total_travel: Figure | None = None
@@ -79,7 +82,9 @@ def _fields(schedule: Schedule) -> dict[str, Any]:
 
 def _stop_fields(stop: Stop) -> dict[str, Any]:
     slot = {} if stop.slot is None else {"slot": stop.slot}
-    return {"request": stop.request, **slot, **{name: getattr(stop, name) for name in _TIMES}}
+    # The empty drive tells a replan when the truck set off, even for a request that is cancelled.
+    times = {name: getattr(stop, name) for name in (*_TIMES, "empty_travel")}
+    return {"request": stop.request, **slot, **times}
 
 
 def read_solution(path: PathLike, instance: Instance, *, verify: bool = True) -> Schedule:
@@ -93,6 +98,22 @@ def read_solution(path: PathLike, instance: Instance, *, verify: bool = True) ->
     with naming_source(path):
         solution = _Solution.from_dict(read_document(path, SOLUTION_FORMAT, SOLUTION_VERSION))
         return _scored(solution, instance, verify)
+
+
+def read_old_solution(path: PathLike) -> OldPlan:
+    """Read a solution as it stands, with no regard to any instance."""
+    with naming_source(path):
+        solution = _Solution.from_dict(read_document(path, SOLUTION_FORMAT, SOLUTION_VERSION))
+        trucks = [route.truck for route in solution.routes]
+        _refuse(_not_once_each("truck", trucks, list(dict.fromkeys(trucks))))
+
+    def old(stop: _Stop) -> OldStop:
+        times = stop.model_dump(include={"start", "completion", "empty_travel"}, exclude_none=True)
+        return OldStop(stop.request, stop.slot, **times)
+
+    routes = {route.truck: list(map(old, route.stops)) for route in solution.routes}
+    name = solution.instance if isinstance(solution.instance, str) else None
+    return OldPlan(routes, name, str(path))
 
 
 def checked_schedule(schedule: Schedule, instance: Instance) -> Schedule:

@@ -14,11 +14,12 @@ from yts_deap._base.errors import Problem, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.timetable import new_rows, timetable_views
 from yts_deap._individuals.decoding import build_schedule
+from yts_deap._individuals.fitting import set_down_seconds
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.chromosome import fill_timetable
 from yts_deap._kernels.layout import Floats, yard_views
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import Crane, handover_seconds
+from yts_deap._model.parts import Crane
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import trips_by_truck
 
@@ -35,13 +36,7 @@ def schedule_at(
     fill_timetable(instance.packed, routes.genes, routes.slots, *timetable[:2], rows[2:])
     timetable.start[:], timetable.completion[:] = start, completion
     timetable.delay[:] = np.maximum(0, completion - yard_views(instance.packed).requests["due"])
-    timetable.set_down[:] = completion - [
-        handover_seconds(
-            request.destination_handover,
-            instance.crane_at(request.destination or instance.slots[slot].location),
-        )
-        for request, slot in zip(instance.requests, routes.slots.tolist(), strict=True)
-    ]
+    timetable.set_down[:] = completion - set_down_seconds(instance, routes.slots)
     rows.flags.writeable = False
     return build_schedule(instance, routes.routes, timetable_views(rows))
 

@@ -87,7 +87,7 @@ def choose_slots(
             if slot == NONE and find_nearest(yard, storage, request, job["earliest"]):
                 slot = storage.found[0]
             if slot == NONE:
-                _make_room(yard, storage, slots, request)
+                make_room(yard, storage, slots, request)
             else:
                 slots[request] = slot
                 store(yard, storage, slot, 1)
@@ -103,7 +103,7 @@ def _random_free_slot(storage: Storage, choices: Ints, rng: Rng) -> int:
 
 
 @jit
-def _make_room(yard: Yard, storage: Storage, slots: Ints, newcomer: int) -> None:
+def make_room(yard: Yard, storage: Storage, slots: Ints, newcomer: int) -> None:
     """Store a request whose slots are all full, by moving others along an augmenting path."""
     first_holder = np.empty(len(yard.slots), dtype=np.int64)
     first_holder[:] = NONE

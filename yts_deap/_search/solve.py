@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import random
+import warnings
+from contextlib import suppress
 
 from deap import base
 
 from yts_deap._base.disk import PathLike
-from yts_deap._base.errors import InputError, shorten
+from yts_deap._base.errors import ChromosomeError, InputError, SolutionError, shorten
 from yts_deap._base.parameters import Integer
+from yts_deap._files.old_plans import read_old_plan
 from yts_deap._files.schedules import read_solution
 from yts_deap._individuals.base import Individual
+from yts_deap._individuals.fitting import describe_fit, fit_plan
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import warn_of_missing_road
@@ -51,7 +55,8 @@ def solve(
     there is no road comes with a warning.
 
     `callback` gets a `Progress` after each generation, and may return True to stop. `initial` is
-    a warm start. `checkpoint` is a file that is saved on the way, and resumed if it exists.
+    a warm start: of a plan for other requests, trucks or slots, what fits is kept, with a warning.
+    `checkpoint` is a file that is saved on the way, and resumed if it exists.
     `workers` makes that many independent searches at once and returns the best, with its own
     seed. `profile` fills `Result.operators`.
     """
@@ -87,7 +92,13 @@ def solve(
 
 def warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:
     if isinstance(initial, Individual):
-        initial = initial.to_schedule(instance)
-    elif not isinstance(initial, Schedule):
-        initial = read_solution(initial, instance, verify=False)
-    return RouteIndividual.from_schedule(instance, initial)
+        return RouteIndividual.from_schedule(instance, initial.to_schedule(instance))
+    with suppress(SolutionError, ChromosomeError):
+        if not isinstance(initial, Schedule):
+            initial = read_solution(initial, instance, verify=False)
+        return RouteIndividual.from_schedule(instance, initial)
+    old = read_old_plan(initial, instance)
+    fitted = fit_plan(old, instance)
+    news = f"{old.source or 'the initial schedule'}: {describe_fit(old, instance, fitted)}"
+    warnings.warn(news, stacklevel=3)
+    return RouteIndividual.from_schedule(instance, fitted.to_schedule(instance))

@@ -34,7 +34,8 @@ class Job(NamedTuple):
 
 
 class JobReader:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, *, takes_any_name: bool = False) -> None:
+        self.takes_any_name = takes_any_name
         self._names = {
             kind: Names(kind, (part.id for part in getattr(instance, f"{kind}s")))
             for kind in ("truck", "request", "slot")
@@ -71,10 +72,16 @@ class JobReader:
         if name is None and key != "slot":
             raise ValueError("is empty")
         names = self._names[key]
-        return name and (names.find(name) or names.find(without_point(name)) or names.require(name))
+        known = name and (names.find(name) or names.find(without_point(name)))
+        return known or (name if self.takes_any_name or not name else names.require(name))
 
-    def seconds(self, row: ListedRow, key: str, request: str) -> float | None:
-        """Return a time of a request as the instance counts it, or None if it cannot be read."""
+    def seconds(
+        self, row: ListedRow, key: str, request: str, near: float | None = None
+    ) -> float | None:
+        """Return a time of a request as the instance counts it, or None if it cannot be read.
+
+        A clock time is taken on the day that brings it nearest to `near`, if that is given.
+        """
         exact = shown = None
         with suppress(ValueError):
             exact = _number(row, f"exact{key}")
@@ -83,7 +90,8 @@ class JobReader:
                 row.cell(key), row.sheet.numbers, row.sheet.units.get(key, "")
             )
             if isinstance(moment, timedelta):
-                since = self._earliest.get(request, 0) - 1 if exact is None else exact - 43_200
+                near = near if exact is None else exact
+                since = self._earliest.get(request, 0) - 1 if near is None else near - 43_200
                 shown = (
                     since + ((moment - self._origin).total_seconds() - since) % DAY.total_seconds()
                 )

@@ -19,6 +19,7 @@ from yts_deap._tables.sheets.problems import Problems
 
 
 def routes_of(jobs: Sequence[Job], trucks: Sequence[str], notes: Problems) -> dict[str, list[Job]]:
+    trucks = list(dict.fromkeys([*trucks, *(job.truck for job in jobs)]))
     rows: dict[str, list[int]] = {truck: [] for truck in trucks}
     for index, job in enumerate(jobs):
         rows[job.truck].append(index)

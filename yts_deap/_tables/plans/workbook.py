@@ -19,16 +19,25 @@ Routes = dict[str, list[Job]]
 
 def read_routes(path: Path, instance: Instance, encoding: str | None = None) -> Routes:
     """Return each truck's jobs in order. Together they serve each request once."""
-    source, reader, notes = open_list(path, encoding), JobReader(instance), Problems()
-    trucks = [truck.id for truck in instance.trucks]
-    if source.is_one_table:
-        routes = routes_of(reader.read(_sheet(source, *source.loaders)), trucks, notes)
-    else:
-        routes, notes = _edited_view(source, reader, trucks)
-        _warn_of_crane_sheets(source, reader, instance)
+    routes, notes, _ = find_routes(path, instance, encoding, JobReader(instance))
     check_jobs((job for route in routes.values() for job in route), instance, str(path))
     notes.warn_of_any()
     return routes
+
+
+def find_routes(
+    path: Path, instance: Instance, encoding: str | None, reader: JobReader
+) -> tuple[Routes, Problems, list[Job]]:
+    """Return the routes, the warnings about them, and the rows of every sheet that has jobs."""
+    source, notes = open_list(path, encoding), Problems()
+    trucks = [truck.id for truck in instance.trucks]
+    if source.is_one_table:
+        jobs = reader.read(_sheet(source, *source.loaders))
+        return routes_of(jobs, trucks, notes), notes, jobs
+    jobs = []
+    routes, notes = _edited_view(source, reader, trucks, jobs)
+    _warn_of_crane_sheets(source, reader, instance)
+    return routes, notes, jobs
 
 
 def _sheet(source: Source, name: str) -> ListedSheet:
@@ -51,8 +60,12 @@ def _written_sums(source: Source, kind: str) -> dict[str, str]:
         return {}
 
 
-def _edited_view(source: Source, reader: JobReader, trucks: list[str]) -> tuple[Routes, Problems]:
+def _edited_view(
+    source: Source, reader: JobReader, trucks: list[str], seen: list[Job]
+) -> tuple[Routes, Problems]:
     written = _written_sums(source, "truck")
+    if reader.takes_any_name:
+        trucks = list(dict.fromkeys([*written, *trucks]))
     names = sheet_names("truck", [*written, *(truck for truck in trucks if truck not in written)])
     own = {truck: name for truck, name in names.items() if name in source.loaders}
     for name in source.loaders:
@@ -64,11 +77,14 @@ def _edited_view(source: Source, reader: JobReader, trucks: list[str]) -> tuple[
         )
 
     sheets = {truck: reader.read(_sheet(source, name)) for truck, name in own.items()}
+    seen += (job for jobs in sheets.values() for job in jobs)
     parts_notes, whole_notes = Problems(), Problems()
     parts = routes_of(_with_trucks(sheets, written, parts_notes), trucks, parts_notes)
     if DISPATCH_SHEET not in source.loaders:
         return parts, parts_notes
-    whole = routes_of(reader.read(_sheet(source, DISPATCH_SHEET)), trucks, whole_notes)
+    listed = reader.read(_sheet(source, DISPATCH_SHEET))
+    seen += listed
+    whole = routes_of(listed, trucks, whole_notes)
 
     differing = [t for t in trucks if (t in own or parts[t]) and _sum(parts[t]) != _sum(whole[t])]
     if not differing or all(_sum(parts.get(truck, ())) == written.get(truck) for truck in own):

@@ -1,0 +1,78 @@
+"""A plan that was made for an earlier state of the yard, in its own ids."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from yts_deap._base.errors import SolutionError, shorten
+from yts_deap._model.instance import Instance
+from yts_deap._model.schedule import Schedule
+
+_MOST_NAMED = 5
+
+
+class OldStop(NamedTuple):
+    """A time that the plan does not give is NaN. `row` says where a dispatch list has the stop."""
+
+    request: str
+    slot: str | None
+    start: float = math.nan
+    completion: float = math.nan
+    empty_travel: float = math.nan
+    actual_start: float = math.nan
+    actual_completion: float = math.nan
+    row: str | None = None
+
+
+class OldPlan(NamedTuple):
+    """Each truck's stops. `instance` is a name, and times may be off by `rounding` seconds."""
+
+    routes: Mapping[str, Sequence[OldStop]]
+    instance: str | None = None
+    source: str | None = None
+    rounding: float = 0.0
+
+    @classmethod
+    def from_schedule(cls, schedule: Schedule) -> OldPlan:
+        routes = {
+            route.truck: [
+                OldStop(stop.request, stop.slot, stop.start, stop.completion, stop.empty_travel)
+                for stop in route.stops
+            ]
+            for route in schedule.routes
+        }
+        return cls(routes, schedule.instance)
+
+    def stops(self) -> Iterator[tuple[str, OldStop]]:
+        return ((truck, stop) for truck, route in self.routes.items() for stop in route)
+
+    def check(self, instance: Instance) -> None:
+        """Refuse a plan that serves a request twice, or has too little to do with the instance."""
+        counts = Counter(stop.request for _, stop in self.stops())
+        for name, count in counts.items():
+            if count > 1:
+                cause = f"request {shorten(name)} appears {count} times, not once"
+                raise SolutionError(cause, self.source)
+        needs_slot = {request.id: request.needs_slot for request in instance.requests}
+        shared = len(counts.keys() & needs_slot.keys())
+        is_namesake = self.instance in (None, instance.name)
+        if counts and 2 * shared < (1 if is_namesake else min(len(counts), len(instance.requests))):
+            found = f"only {shared:,}" if shared else "none"
+            raise self.of_another_yard(instance, f"has {found} of its {len(counts):,} requests")
+        unlike = sum(needs_slot.get(s.request) is (s.slot is None) for _, s in self.stops())
+        if 4 * unlike > shared and self.instance not in (None, instance.name):
+            raise self.of_another_yard(instance, f"has {unlike:,} of its requests as another type")
+
+    def of_another_yard(self, instance: Instance, evidence: str) -> SolutionError:
+        other = "" if self.instance in (None, instance.name) else f", {shorten(self.instance)}"
+        cause = f"the plan is of another yard{other}: {shorten(instance.name)} {evidence}"
+        return SolutionError(cause, self.source)
+
+
+def some_of(names: Sequence[str]) -> str:
+    """Return the first few names, and how many more there are."""
+    more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
+    return ", ".join(map(shorten, names[:_MOST_NAMED])) + more
