@@ -15,6 +15,7 @@ from yts_tuning._study.storage import read_setup
 
 VERSION_1 = SAMPLES / "version1"
 VERSION_2 = SAMPLES / "version2"
+QUICK = {"repeats": 1, "workers": 1}
 
 
 def test_run_store():
@@ -32,9 +33,7 @@ def test_runs_csv_keeps_its_columns(tmp_path):
 
 
 def test_study_attributes(yards, tmp_path):
-    with closing(sqlite3.connect(tmp_path / "study.db")) as database:
-        database.executescript((VERSION_1 / "study.sql").read_text())
-    study = optuna.load_study(study_name="hybrid", storage=f"sqlite:///{tmp_path}/study.db")
+    study = released_study(tmp_path)
     assert read_setup(study)["budget"] == {"generations": 2}
     assert [trial.user_attrs["runs"] for trial in study.trials] == [1, 1]
     with pytest.raises(yts.InputError, match="generations was 2, and is now 3"):
@@ -43,6 +42,34 @@ def test_study_attributes(yards, tmp_path):
     study.set_user_attr("yts", study.user_attrs["yts"] | {"version": 99})
     with pytest.raises(yts.InputError, match="99 is newer"):
         read_setup(study)
+
+
+def released_study(folder, *edit):
+    with closing(sqlite3.connect(folder / "study.db")) as database:
+        database.executescript((VERSION_1 / "study.sql").read_text().replace(*edit or ("", "")))
+    return optuna.load_study(study_name="hybrid", storage=f"sqlite:///{folder}/study.db")
+
+
+def test_a_study_of_version_1_is_extended_if_its_trials_repeat(yards, tmp_path):
+    study = released_study(tmp_path)
+    old = study.trials
+    found = tune("hybrid", *yards[:2], trials=3, generations=2, output=tmp_path, **QUICK)
+    assert (found.trials[:2], len(found.trials)) == (old, 3)
+    assert "numba" in read_setup(study)["libraries"]
+
+
+def test_a_study_of_version_1_is_refused_if_they_do_not(yards, tmp_path):
+    study = released_study(tmp_path, "-0.351739806", "-0.3")
+    with pytest.raises(yts.InputError, match=r"trial 1 scored -0\.3 then, and -0\.35174 now"):
+        tune("hybrid", *yards[:2], trials=3, generations=2, output=tmp_path, **QUICK)
+    assert study.user_attrs["yts"]["version"] == 1
+
+
+def test_a_timed_study_of_version_1_goes_on_with_a_warning(yards, tmp_path):
+    released_study(tmp_path, '{"generations": 2}', '{"time_limit": 0.01}')
+    with pytest.warns(UserWarning, match="timed with an earlier release"):
+        found = tune("hybrid", *yards[:2], trials=3, time_limit=0.01, output=tmp_path, **QUICK)
+    assert len(found.trials) == 3
 
 
 def test_a_store_of_version_1_takes_new_runs_and_keeps_its_own(paper, tmp_path):

@@ -28,7 +28,7 @@ from yts_tuning._runner.progress import format_duration
 from yts_tuning._runner.runner import Runner
 from yts_tuning._study.objective import Objective, score
 from yts_tuning._study.result import Finalist
-from yts_tuning._study.storage import describe_setup, open_storage, open_study
+from yts_tuning._study.storage import open_storage, open_study
 from yts_tuning._study.trials import quiet_optuna, run_trials
 
 _BASELINE = "simple"
@@ -88,7 +88,7 @@ def tune(
 
     with runner, quiet_optuna(), open_storage(storage, runner.output) as opened:
         studies = [
-            (open_study(opened, name, describe_setup(objective, unseen)), objective)
+            (open_study(opened, name, objective, unseen), objective)
             for name, objective in objectives.items()
         ]
         tuning = _Campaign(studies, trials, baselines, unseen).run()
@@ -196,14 +196,16 @@ class _Campaign:
     def _announce(self) -> None:
         runner, seconds = self._runner, self._main.budget.time_limit
         runner.meter.forecast(self._runs_left())
-        capacity = runner.capacity(seconds is not None)
+        is_timed = seconds is not None
+        capacity = runner.capacity(is_timed)
         if len(self._main.budget.to_dict()) > 1 or seconds is None:
             runner.meter.say("Timing the starting recipe.")
             seconds = fmean(run.seconds for run in runner.run(self._main.baseline_jobs))
         runs, done = self._runs_left(), len(self._studies[0][0].trials)
         runner.meter.say(
             f"{done} of {self._trials} trials are done. Up to {runs:,.0f} runs remain, {capacity} "
-            f"at a time: about {format_duration(runs * seconds / capacity)} if none is pruned."
+            f"at a time: about {format_duration(runs * seconds / capacity)} if none is pruned"
+            f"{'' if is_timed else ' and each takes as long as the starting recipe'}."
         )
 
 

@@ -20,6 +20,7 @@ from yts_deap._base.errors import Problem
 from yts_deap._plugins.own_code import OwnCode
 from yts_tuning._runner.environment import environment
 from yts_tuning._study.objective import Objective
+from yts_tuning._study.upgrading import doubt_about_trials
 
 STUDY_FORMAT = "yts-study"
 # Version 2 adds the libraries, the terms' code, and what cannot be checked.
@@ -118,7 +119,10 @@ def _hashes(instances: Sequence[Instance]) -> dict[str, str]:
     return {instance.name: f"hash {instance.fingerprint[:16]}" for instance in instances}
 
 
-def open_study(storage: BaseStorage, name: str, setup: Setup) -> optuna.Study:
+def open_study(
+    storage: BaseStorage, name: str, objective: Objective, test: Sequence[Instance]
+) -> optuna.Study:
+    setup = describe_setup(objective, test)
     study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
     with naming_source(f"study {name!r}"):
         try:
@@ -126,12 +130,20 @@ def open_study(storage: BaseStorage, name: str, setup: Setup) -> optuna.Study:
         except (ValueError, LookupError, TypeError) as error:
             raise InputError(f"is damaged ({_cause(error)}); {_AFRESH}") from None
         if trials:
-            _refuse_changes(read_setup(study), setup)
+            stored = read_setup(study)
+            # Version 1 hashed code in another way, so its runs have to speak for it.
+            is_old = study.user_attrs[_ATTRIBUTE].get("version", 1) == 1
+            software = {topic: setup[topic] for topic in ("code", "libraries") if is_old}
+            _refuse_changes(stored | software, setup)
             if not all(trial.state.is_finished() for trial in trials):
                 raise InputError("has unfinished trials that another program added")
-        else:
-            header = {"format": STUDY_FORMAT, "version": STUDY_VERSION}
-            study.set_user_attr(_ATTRIBUTE, header | setup)
+            if not is_old:
+                return study
+            own_code = [label for label in setup["code"] if label != "yts-deap"]
+            if doubt := doubt_about_trials(study, objective, own_code):
+                raise InputError(f"was made by an earlier release, and {doubt}; {_AFRESH}")
+        header = {"format": STUDY_FORMAT, "version": STUDY_VERSION}
+        study.set_user_attr(_ATTRIBUTE, header | setup)
     return study
 
 
