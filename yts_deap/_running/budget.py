@@ -47,5 +47,7 @@ class Budget:
 
     def __str__(self) -> str:
         wording = {"time_limit": "{:g} s", "target": "target {:g}", "stagnation": "stagnation {:,}"}
-        limits = self.to_dict().items()
-        return " or ".join(wording.get(name, "{:,} " + name).format(v) for name, v in limits)
+        return " or ".join(
+            wording.get(name, "{:,} " + (name[:-1] if limit == 1 else name)).format(limit)
+            for name, limit in self.to_dict().items()
+        )

@@ -91,7 +91,8 @@ class Runner:
         keys = {self._key(job) for job in jobs}
         stored = sum(self._store.get(key) is not None for key in keys)
         left = len(keys) - stored + later_runs
-        text = f"{'Up to ' if later_runs else ''}{left:,} runs to make, {stored:,} already stored"
+        runs = f"{left:,} run{'' if left == 1 else 's'}"
+        text = f"{'Up to ' if later_runs else ''}{runs} to make, {stored:,} already stored"
         limits = [job.budget.time_limit for job in jobs if job.budget.time_limit is not None]
         if left and len(limits) == len(jobs):
             text += f": about {format_duration(left * fmean(limits) / self.capacity(True))}"
