@@ -40,6 +40,8 @@ from ._plugins.registry import (
     register_recipe,
 )
 from ._plugins.steps import Step
+from ._replanning.outcome import Change, Replan
+from ._replanning.replan import replan
 from ._running.budget import Budget
 from ._running.run import Run, current_run
 from ._search.fleet import FleetStudy, study_fleet
@@ -52,6 +54,7 @@ __all__ = [
     "Adaptive",
     "Bottleneck",
     "Budget",
+    "Change",
     "Choice",
     "ChromosomeError",
     "Crane",
@@ -79,6 +82,7 @@ __all__ = [
     "RandomKeyIndividual",
     "Real",
     "Recipe",
+    "Replan",
     "Request",
     "Result",
     "Route",
@@ -117,6 +121,7 @@ __all__ = [
     "read_instances",
     "read_solution",
     "register_recipe",
+    "replan",
     "solve",
     "solve_exact",
     "study_fleet",

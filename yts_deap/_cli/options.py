@@ -39,6 +39,9 @@ Outputs = Annotated[
     ),
 ]
 Initial = Annotated[Path | None, Option(metavar="FILE", help="Start from what fits of a plan.")]
+ChangeCost = Annotated[
+    float, Option(metavar="C", help="The price of giving a request another truck or slot.")
+]
 RecipeName = Annotated[
     str | None,
     Option(

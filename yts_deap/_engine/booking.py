@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.layout import Bookings, Terminal
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Ints, Records, Yard
@@ -39,12 +40,32 @@ def book(bookings: Bookings, index: int) -> None:
             for other in range(machine + 1, machine + handover["machines"]):
                 if at(free, other) < at(free, machine):
                     machine = other
+        if (
+            len(bookings.reserved)
+            and begin < at(bookings.reserved, len(bookings.reserved) - 1)["end"]
+        ):
+            machine, begin = _between_spells(bookings, handover, begin)
         begin = max(begin, at(free, machine))
         free[np.uint64(machine)] = begin + handover["holds_machine"]
     if handover["stack"] != NONE:
         bookings.tops[np.uint64(handover["stack"])] = begin
     handover["begin"], handover["done"] = begin, begin + handover["holds_truck"]
     handover["truck"] = at(bookings.handovers, handover["previous"])["truck"]
+
+
+@subkernel
+def _between_spells(bookings: Bookings, handover: Records, ready: float) -> tuple[int, float]:
+    """Return the machine that first has time for a handover beside what is reserved, and when."""
+    chosen, soonest = 0, math.inf
+    for machine in range(handover["machine"], handover["machine"] + handover["machines"]):
+        begin = max(ready, at(bookings.free, machine))
+        for spell in bookings.reserved:
+            end = begin + handover["holds_machine"]
+            if spell["machine"] == machine and end > spell["begin"] + TIME_TOLERANCE / 2:
+                begin = max(begin, spell["end"])
+        if begin < soonest:
+            chosen, soonest = machine, begin
+    return chosen, soonest
 
 
 @subkernel
@@ -131,6 +152,7 @@ def new_bookings(yard: Yard, terminal: Terminal, slots: Ints) -> Bookings:
         np.empty(len(slots), dtype=np.int64),
         np.empty(terminal.machine_count),
         np.empty(len(yard.slots)),
+        terminal.reserved.copy(),
     )
     for request in range(len(slots)):
         job, pick = yard.requests[request], bookings.handovers[2 * request]

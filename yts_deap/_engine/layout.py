@@ -43,6 +43,8 @@ HANDOVER = record(
     leaves=float,
 )
 CRANE = record(machine=int, machines=int, handover=float, recovery=float, available=float)
+# A spell for which a machine is taken by work that is not in the instance, as in a replan.
+SPELL = record(machine=int, begin=float, end=float)
 STACK = record(crane=int, soonest=float)
 HEADER = record(
     handovers_end=int,
@@ -50,6 +52,7 @@ HEADER = record(
     stacks_end=int,
     until_end=int,
     safe_order_end=int,
+    reserved_end=int,
     machine_count=int,
     is_knotted=int,
     makespan_weight=float,
@@ -64,6 +67,7 @@ class Terminal(NamedTuple):
 
     `stacks` has each slot's crane, and the soonest `leaves` of its contents. `safe_order` is one
     order of all handovers that the fleet can drive. Unless `is_knotted`, one truck could.
+    `reserved` has the spells for which machines are taken already, in the order of their end.
     """
 
     handovers: Records
@@ -71,6 +75,7 @@ class Terminal(NamedTuple):
     stacks: Records
     until: Floats
     safe_order: Ints
+    reserved: Records
     machine_count: int
     is_knotted: int
     makespan_weight: float
@@ -89,6 +94,7 @@ class Bookings(NamedTuple):
     slots: Ints
     free: Floats
     tops: Floats
+    reserved: Records
 
 
 def terminal_views(packed: Packed) -> Terminal:
@@ -104,6 +110,7 @@ def terminal_views(packed: Packed) -> Terminal:
         section(rest, header["cranes_end"], header["stacks_end"], STACK),
         section(rest, header["stacks_end"], header["until_end"], np.float64),
         section(rest, header["until_end"], header["safe_order_end"], np.int64),
+        section(rest, header["safe_order_end"], header["reserved_end"], SPELL),
         header["machine_count"],
         header["is_knotted"],
         header["makespan_weight"],

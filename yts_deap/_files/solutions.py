@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from types import SimpleNamespace
 from typing import Any
@@ -76,6 +77,7 @@ def _fields(schedule: Schedule) -> dict[str, Any]:
         "instance": schedule.instance,
         **totals,
         "terms": dict(schedule.terms),
+        **({} if schedule.now is None else {"now": schedule.now}),
         "routes": routes,
     }
 
@@ -133,7 +135,7 @@ def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
     times = np.array([given[request.id] for request in instance.requests], dtype=float)
     may_wait = instance.cranes or solution.now is not None or _has_leaves(instance)
     if may_wait and len(times) and not np.isnan(times).any():
-        schedule = schedule_at(instance, routes, *times.T)
+        schedule = replace(schedule_at(instance, routes, *times.T), now=solution.now)
         if verify:
             _refuse(impossible_times(schedule, instance))
         else:

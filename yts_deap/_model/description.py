@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -96,6 +96,11 @@ class Description(Model):
     @cached_property
     def _crane_by_place(self) -> dict[Place | None, Crane]:
         return {place: crane for crane in self.cranes for place in crane.places}
+
+    @property
+    def _reserved(self) -> Sequence[tuple[int, int, float, float]]:
+        """In a replan: a crane, one of its machines, and from when until when that is taken."""
+        return ()
 
     @cached_property
     def _own_term_names(self) -> list[str]:

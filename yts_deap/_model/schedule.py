@@ -74,6 +74,7 @@ class Schedule:
     """A scored schedule of the instance named `instance`, with one route for each truck.
 
     `terms` has the unweighted value of each term, and `weights` what a unit of each costs.
+    `now` is the moment of the replan that made it, if one did.
     """
 
     instance: str
@@ -81,6 +82,7 @@ class Schedule:
     routes: tuple[Route, ...]
     terms: Mapping[str, float] = field(default_factory=dict, compare=False)
     weights: Mapping[str, float] = field(default_factory=dict, compare=False)
+    now: float | None = field(default=None, compare=False)
 
     @property
     def costs(self) -> dict[str, float]:

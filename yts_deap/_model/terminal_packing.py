@@ -58,12 +58,14 @@ def terminal_sections(
     stacks = [(crane_at(s.location), min(s.contents, default=math.inf)) for s in instance.slots]
     cranes = _cranes(instance)
     safe = safe_order(instance)
+    spells = [(cranes["machine"][crane] + n, *times) for crane, n, *times in instance._reserved]
     sections = [
         handovers,
         cranes,
         np.array(stacks, dtype=layout.STACK),
         np.array([_or(truck.until, math.inf) for truck in instance.trucks]),
         np.array(safe.handovers, dtype=np.int64),
+        np.sort(np.array(spells, dtype=layout.SPELL), order="end"),
     ]
     offsets = layout.HEADER.itemsize + np.cumsum([section.nbytes for section in sections])
     weights = instance.weights
@@ -73,9 +75,13 @@ def terminal_sections(
 
 
 def _cranes(instance: Description) -> NDArray[Any]:
+    reserved = {instance.cranes[crane].id for crane, *_ in instance._reserved}
+
     def machines(crane: Crane) -> int:
         """Return 0 for a crane that is so large that no truck ever waits for it."""
         most = 2 * len(instance.requests) if crane.recovery else len(instance.trucks)
+        if crane.id in reserved:
+            return min(crane.capacity, most + len(instance._reserved))
         return crane.capacity if crane.capacity < most else 0
 
     cranes = np.array(

@@ -17,10 +17,14 @@ BUILT_IN_TERMS = ("delay", "travel", "makespan", "overtime", "rehandles")
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """A user's function of a timetable and an instance, under the name that weights know it by."""
+    """A user's function of a timetable and an instance, under the name that weights know it by.
+
+    One that `is_internal` is ours: it has no weight, and runs as plain Python.
+    """
 
     name: str
     function: Callable[..., Any]
+    is_internal: bool = False
 
 
 _terms: dict[str, Term] = {}

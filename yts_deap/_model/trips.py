@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from yts_deap._base.errors import InputError, shorten
+from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
 from yts_deap._model.parts import Crane, Request, handover_seconds
@@ -91,6 +92,7 @@ def trips_by_truck(schedule: Schedule, instance: Instance) -> dict[str, list[Tri
     requests = {request.id: request for request in instance.requests}
     slots = {slot.id: slot for slot in instance.slots}
     available = {truck.id: truck.available for truck in instance.trucks}
+    now = -math.inf if schedule.now is None else schedule.now
 
     def trips(route: Route) -> Iterator[Trip]:
         departure = available[route.truck]
@@ -100,6 +102,8 @@ def trips_by_truck(schedule: Schedule, instance: Instance) -> dict[str, list[Tri
             if end is None:
                 end, opens = slots[stop.slot or ""].location, slots[stop.slot or ""].available
             cranes = instance.crane_at(request.origin), instance.crane_at(end)
+            if stop.start - stop.empty_travel >= now - TIME_TOLERANCE:
+                departure = max(departure, now)
             yield Trip(stop, request, end, departure, *cranes, opens)
             departure = stop.completion
 

@@ -45,7 +45,7 @@ class OwnTerms:
         self._numerals = numerals_of(instance)
         self._layout = tuple(table.dtype for table in self._numerals)
         weights = instance.weights.to_dict()
-        calls["weight"] = [weights[term.name] for term in self._terms]
+        calls["weight"] = [1.0 if term.is_internal else weights[term.name] for term in self._terms]
         calls["address"] = calls.ctypes.data + CALL.itemsize * np.arange(len(calls))
         calls["rows"] = self.rows.ctypes.data
         for name, table in self._numerals._asdict().items():
@@ -118,6 +118,8 @@ class OwnTerms:
 
     def _bind(self, index: int, is_fresh: bool) -> None:
         term = self._terms[index]
+        if term.is_internal:
+            return self._use(index, "", is_news=False)
         layouts = _compiled.setdefault(term, {})
         made, frozen = layouts.get(self._layout, (None, []))
         is_news = made is None and not layouts

@@ -9,6 +9,8 @@ from pathlib import Path
 from yts_deap._base.errors import SolutionError, shorten
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import OldPlan, OldStop
+from yts_deap._tables.cells.labels import fold
+from yts_deap._tables.cells.names import place_text
 from yts_deap._tables.plans.jobs import Job, JobReader
 from yts_deap._tables.plans.workbook import find_routes
 from yts_deap._tables.sheets.problems import Problems
@@ -19,6 +21,7 @@ _ACTUAL = {"actualstart": "start", "actualcompletion": "completion"}
 def read_old_list(path: Path, instance: Instance, encoding: str | None) -> OldPlan:
     reader, problems = JobReader(instance, takes_any_name=True), Problems(SolutionError)
     routes, notes, every_row = find_routes(path, instance, encoding, reader)
+    _refuse_other_origins(every_row, instance, str(path))
     # A workbook has each job on two sheets, and a time may be entered on either.
     actual: dict[tuple[str, str], float] = {}
     for job in every_row:
@@ -47,3 +50,15 @@ def read_old_list(path: Path, instance: Instance, encoding: str | None) -> OldPl
 
     stops = {truck: list(map(stop, route)) for truck, route in routes.items()}
     return OldPlan(stops, None, str(path), rounding=0.501 if instance.time_origin else 1e-3)
+
+
+def _refuse_other_origins(jobs: list[Job], instance: Instance, source: str) -> None:
+    origins = {request.id: fold(place_text(request.origin)) for request in instance.requests}
+    listed = {job.request: job.row.cell("origin") for job in jobs if job.request in origins}
+    others = sum(
+        isinstance(cell, str) and fold(cell) not in ("", origins[request])
+        for request, cell in listed.items()
+    )
+    if 3 * others > len(listed):
+        evidence = f"has another origin for {others:,} of its requests"
+        raise OldPlan({}, source=source).of_another_yard(instance, evidence)

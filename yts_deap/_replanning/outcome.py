@@ -1,0 +1,78 @@
+"""What a replan reports."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from yts_deap._base.disk import PathLike
+from yts_deap._base.naming import public
+from yts_deap._files.solutions import write_solution
+from yts_deap._model.old_plan import OldPlan
+from yts_deap._model.schedule import Schedule
+from yts_deap._search.result import Result
+
+
+@public
+class Change(NamedTuple):
+    """A request of the old plan that has got another truck or slot."""
+
+    request: str
+    old_truck: str
+    truck: str
+    old_slot: str | None
+    slot: str | None
+
+
+def changes_from(plan: OldPlan, schedule: Schedule) -> tuple[Change, ...]:
+    """Return the changes, in the order of their new start."""
+    old = {stop.request: (truck, stop.slot) for truck, stop in plan.stops()}
+    stops = ((stop, route.truck) for route in schedule.routes for stop in route.stops)
+    return tuple(
+        Change(stop.request, old[stop.request][0], truck, old[stop.request][1], stop.slot)
+        for stop, truck in sorted(stops, key=lambda pair: pair[0].start)
+        if old.get(stop.request, (truck, stop.slot)) != (truck, stop.slot)
+    )
+
+
+@public
+@dataclass(frozen=True, repr=False)
+class Replan:
+    """The outcome of `replan`. `schedule` is the whole shift, from its beginning.
+
+    `under_way`, `added` and `cancelled` are ids of requests. `search` is the result on what was
+    left, with the objective of that alone, or None if nothing was.
+    """
+
+    schedule: Schedule
+    changes: tuple[Change, ...]
+    under_way: tuple[str, ...]
+    added: tuple[str, ...]
+    cancelled: tuple[str, ...]
+    out_of_service: tuple[str, ...]
+    change_cost: float
+    search: Result | None
+
+    @property
+    def objective(self) -> float:
+        """The objective of the whole shift, without the cost of the changes."""
+        return self.schedule.objective
+
+    def provenance(self) -> dict[str, Any]:
+        """Return what changed, and what it takes to repeat the search, as plain data."""
+        search = self.search.provenance() if self.search else {}
+        names = ("out_of_service", "change_cost", "added", "cancelled")
+        return {
+            # A trace would be of the rest alone, and not of this objective.
+            **{key: value for key, value in search.items() if not key.endswith("trace")},
+            **{name: getattr(self, name) for name in names},
+            "changes": [change._asdict() for change in self.changes],
+        }
+
+    def write(self, path: PathLike) -> None:
+        """Write the schedule as a solution file, with its changes."""
+        write_solution(self.schedule, path, self.provenance())
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.under_way):,} requests under way, {len(self.changes):,} changed"
+        return f"<Replan: objective {self.objective:.4f}, {counts}>"

@@ -1,0 +1,151 @@
+"""The one call that takes an old plan and today's instance to a new plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, time
+from typing import Any
+
+from yts_deap._base.disk import PathLike
+from yts_deap._base.errors import InputError, shorten, suggest
+from yts_deap._base.limits import MAX_MAGNITUDE
+from yts_deap._base.parameters import Real
+from yts_deap._files.old_plans import read_old_plan
+from yts_deap._individuals.fitting import fit_plan, indices
+from yts_deap._model.instance import Instance
+from yts_deap._model.old_plan import OldPlan
+from yts_deap._model.schedule import Schedule
+from yts_deap._plugins.own_code import knows_whole_model
+from yts_deap._plugins.recipe import Recipe
+from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
+from yts_deap._replanning.course import Course
+from yts_deap._replanning.moments import read_now
+from yts_deap._replanning.outcome import Replan, changes_from
+from yts_deap._replanning.remainder import Cut
+from yts_deap._replanning.standing import find_standing
+from yts_deap._running.budget import Budget
+from yts_deap._search.result import Result
+from yts_deap._search.search import Callback
+from yts_deap._search.solve import solve
+from yts_deap._search.toolbox import default_recipe
+
+CHANGE_COST = Real(0, MAX_MAGNITUDE)
+# A default recipe starts this much cooler, so that it mends the plan rather than melts it.
+_WARMTH = 0.3
+# With less of the rest in the old plan, a search does better from its own start.
+_LEAST_SHARE_PLANNED = 0.5
+_FIRST_ACCEPTANCE = "mutate.first_acceptance"
+
+
+def replan(
+    instance: Instance,
+    plan: PathLike | Schedule,
+    now: float | str | time | datetime,
+    *,
+    out_of_service: Iterable[str] = (),
+    change_cost: float = 0.0,
+    recipe: RecipeLike | None = None,
+    seed: int | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    stagnation: int | None = None,
+    callback: Callback | None = None,
+    encoding: str | None = None,
+) -> Replan:
+    """Plan the rest of a shift from `now`, which is seconds, a clock time, or a date and time.
+
+    `instance` is the whole shift as it is known today. `plan` is a schedule, a solution file, or a
+    dispatch list in the code page `encoding`, whose actual times replace the planned ones. What a
+    truck has set off for stays, and the trucks `out_of_service` take no more. Each request that
+    gets another truck or slot costs `change_cost`. The rest is as for `solve`.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
+    change_cost = CHANGE_COST.check("change_cost", change_cost)
+    budget = Budget(generations, evaluations, time_limit, stagnation=stagnation)
+    chosen = checked_recipe(recipe, change_cost)
+    names = [out_of_service] if isinstance(out_of_service, str | int) else out_of_service
+    trucks, lost = indices(instance, "trucks"), tuple(dict.fromkeys(map(str, names)))
+    for name in lost:
+        if name not in trucks:
+            raise InputError(f"the instance has no truck {shorten(name)}{suggest(name, trucks)}")
+    fleet = [index for name, index in trucks.items() if name not in lost]
+    old = read_old_plan(plan, instance, encoding)
+    seconds = read_now(now, instance, old)
+    under_way, settled, unchanged = find_standing(old, instance, seconds, fleet)
+    options = {"seed": seed, "callback": callback, **budget.to_dict()}
+    schedule, search = plan_rest(
+        instance, old, seconds, settled, unchanged, fleet, change_cost, chosen, options
+    )
+    planned = dict.fromkeys(stop.request for _, stop in old.stops())
+    today = indices(instance, "requests")
+    return Replan(
+        schedule,
+        changes_from(old, schedule),
+        tuple(name for name, index in today.items() if index in under_way),
+        tuple(name for name in today if name not in planned),
+        tuple(name for name in planned if name not in today),
+        lost,
+        change_cost,
+        search,
+    )
+
+
+def plan_rest(
+    instance: Instance,
+    plan: OldPlan,
+    now: float,
+    settled: Course,
+    unchanged: Course | None,
+    fleet: Sequence[int],
+    change_cost: float,
+    recipe: Recipe | None,
+    options: Mapping[str, Any],
+) -> tuple[Schedule, Result | None]:
+    """Search what follows the `settled` part, and return the whole shift, and the search."""
+    if len(settled.requests) == len(instance.requests):
+        return settled.to_schedule(instance, now), None
+    cut = Cut(instance, settled, now, fleet, plan, change_cost)
+    rest = cut.rest
+    starts = [fit_plan(plan, rest).to_schedule(rest)]
+    if unchanged is None and not change_cost:
+        # Dealing all the work out anew, in its old order, spreads a gap or a glut over the fleet.
+        pooled = {f"\0{truck}": stops for truck, stops in plan.routes.items()}
+        starts.append(fit_plan(OldPlan(pooled), rest).to_schedule(rest))
+    start = min(starts, key=lambda schedule: schedule.objective)
+    planned = {stop.request for _, stop in plan.stops()}
+    share = sum(request.id in planned for request in rest.requests) / len(rest.requests)
+    if share >= _LEAST_SHARE_PLANNED or (share and change_cost):
+        search = solve(rest, recipe or _polishing(rest), initial=start, **options)
+    else:
+        search = solve(rest, recipe, **options)
+
+    def cost(schedule: Schedule) -> float:
+        # Another order on the same trucks must be worth one change, if the old one still works.
+        changes = max(len(changes_from(plan, schedule)), unchanged is not None)
+        return schedule.objective + change_cost * changes
+
+    joined = (cut.join(each).to_schedule(instance, now) for each in (start, search.schedule))
+    best = min(joined, key=cost)
+    if unchanged is not None:
+        kept = unchanged.to_schedule(instance, now)
+        if kept.objective <= cost(best) + 1e-12 * abs(kept.objective):
+            return kept, search
+    return best, search
+
+
+def _polishing(rest: Instance) -> Recipe:
+    usual = load_recipe(default_recipe(rest))
+    acceptance = float(usual.parameters()[_FIRST_ACCEPTANCE][1])
+    # The old plan takes the place of whatever the initialiser would spend time on.
+    return load_recipe(usual, {"init": "none", _FIRST_ACCEPTANCE: _WARMTH * acceptance})
+
+
+def checked_recipe(recipe: RecipeLike | None, change_cost: float) -> Recipe | None:
+    chosen = None if recipe is None else load_recipe(recipe)
+    steps = () if chosen is None or chosen.algorithm else chosen.steps().values()
+    if chosen and change_cost and not all(knows_whole_model(step.operator) for step in steps):
+        cause = "prices each route alone, and so cannot price changes; leave the recipe out"
+        raise InputError(f"{chosen.name} {cause}")
+    return chosen
