@@ -1,7 +1,8 @@
 from ._analysis.ablation import Contribution
 from ._analysis.statistics import Contrast
 from ._experiments.comparing import ablate, compare
-from ._experiments.outcomes import Ablation, Comparison, Tuning
+from ._experiments.outcomes import Ablation, Comparison, Simulation, Tuning
+from ._experiments.simulating import simulate
 from ._experiments.tuning import tune
 from ._runner.jobs import Job, RunError, RunRecord
 from ._runner.runner import Runner
@@ -18,9 +19,11 @@ __all__ = [
     "RunError",
     "RunRecord",
     "Runner",
+    "Simulation",
     "Tuning",
     "ablate",
     "compare",
     "read_runs",
+    "simulate",
     "tune",
 ]

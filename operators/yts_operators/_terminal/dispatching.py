@@ -43,8 +43,17 @@ SLOT_RULES = ("nearest", "least_work", "lowest", "best_fit", "cheapest")
 _GANG, _NEAREST_TRUCK, _FEWEST_ON_THE_WAY = range(3)
 _NEAREST_SLOT, _LEAST_WORK, _LOWEST, _BEST_FIT, _CHEAPEST = range(5)
 _MOST_SLOTS_SCANNED = 1024
-# `next` to `end` index the requests that are left. `coming` counts the trucks on their way.
-WORK_LIST = record(next=int, end=int, coming=int, has_gang=int)
+# `next` to `end` index the requests that are left and known, and those up to `last` are not known
+# yet. `coming` counts the trucks on their way.
+WORK_LIST = record(next=int, end=int, last=int, coming=int, has_gang=int)
+
+
+class Chance(NamedTuple):
+    """Factors on each handover and on the drive to it, and when each request becomes `known`."""
+
+    drives: Floats
+    holds: Floats
+    known: Floats
 
 
 class Dispatcher(NamedTuple):
@@ -52,7 +61,8 @@ class Dispatcher(NamedTuple):
 
     `at_quay` has each request's handover at that crane, and `gangs` each truck's list. By slot,
     `heights` count containers and `soonest` is the first of them to leave. `work_coming` is the
-    seconds of work on their way to each crane.
+    seconds of work on their way to each crane, and `likely_free` when each machine should have
+    done what has come, since a rule cannot know how long that will really take.
     """
 
     truck_rule: int
@@ -66,10 +76,13 @@ class Dispatcher(NamedTuple):
     heights: Ints
     soonest: Floats
     work_coming: Floats
+    likely_free: Floats
 
 
 @jit
-def dispatch(packed: Packed, dispatcher: Dispatcher, storage: Storage, slots: Ints) -> Bookings:
+def dispatch(
+    packed: Packed, dispatcher: Dispatcher, storage: Storage, slots: Ints, chance: Chance
+) -> Bookings:
     """Book a whole shift. Until its turn, a request with a list of slots holds the one given."""
     yard, terminal = unpack(packed), unpack_terminal(packed)
     bookings, queue = new_bookings(yard, terminal, slots), new_queue(len(yard.trucks), np.empty(0))
@@ -83,25 +96,70 @@ def dispatch(packed: Packed, dispatcher: Dispatcher, storage: Storage, slots: In
         enqueue(queue, handovers[start]["done"], freed + start)
 
     while queue.counts[0]:
+        now = queue.heap[0]["key"]
         index = dequeue(queue)
         if index < freed:
-            give_turn(queue, bookings, index)
+            handover = handovers[index]
             _expect(dispatcher, handovers, index, -1.0)
+            if handover["machines"]:
+                machine = _first_free(dispatcher, bookings, handover, now)
+                begin = max(dispatcher.likely_free[machine], now)
+                dispatcher.likely_free[machine] = begin + handover["holds_machine"]
+            excess = handover["holds_truck"] * (chance.holds[index] - 1)
+            handover["holds_truck"] += excess
+            handover["holds_machine"] += excess
+            give_turn(queue, bookings, index)
             if index % 2:
                 enqueue(queue, handovers[index]["done"], freed + index)
             continue
         tip = handovers[index - freed]
-        request = _choose_request(yard, dispatcher, handovers, truck_of, tip)
+        next_news = _learn(dispatcher, chance.known, now)
+        request = _choose_request(yard, dispatcher, handovers, truck_of, tip, now)
         if request != NONE:
             truck_of[request] = tip["truck"]
             dispatcher.lists[dispatcher.list_of[request]]["next"] += 1
             link(yard, handovers, index - freed, 2 * request)
             if slots[request] != NONE:
-                _store_by_rule(yard, terminal, dispatcher, bookings, storage, request)
+                _store_by_rule(yard, terminal, dispatcher, bookings, storage, request, now)
             for end in range(2):
                 _expect(dispatcher, handovers, 2 * request + end, 1.0)
+                handover = handovers[2 * request + end]
+                excess = handover["drive"] * (chance.drives[2 * request + end] - 1)
+                handover["drive"] += excess
+                handover["approach"] += excess
+            pick = handovers[2 * request]
+            pick["release"] = max(pick["release"], now + pick["approach"])
             offer(queue, handovers, 2 * request)
+        elif next_news < math.inf:
+            enqueue(queue, next_news, index)
     return bookings
+
+
+@subkernel
+def _learn(dispatcher: Dispatcher, known: Floats, now: float) -> float:
+    """Add to the lists what is known by now, and return when the next request will be."""
+    next_news = math.inf
+    for work in dispatcher.lists:
+        while work["end"] < work["last"] and known[dispatcher.requests[work["end"]]] <= now:
+            work["end"] += 1
+        if work["end"] < work["last"]:
+            next_news = min(next_news, known[dispatcher.requests[work["end"]]])
+    return next_news
+
+
+@subkernel
+def _first_free(dispatcher: Dispatcher, bookings: Bookings, crane: Records, now: float) -> int:
+    """Return the machine that is likely to be free first. An idle crane is seen to be so."""
+    likely, first = dispatcher.likely_free, int(crane["machine"])
+    chosen, is_idle = first, True
+    for machine in range(first, first + crane["machines"]):
+        is_idle &= bookings.free[machine] <= now
+    for machine in range(first, first + crane["machines"]):
+        if is_idle:
+            likely[machine] = min(likely[machine], now)
+        if likely[machine] < likely[chosen]:
+            chosen = machine
+    return chosen
 
 
 @subkernel
@@ -121,7 +179,7 @@ def _expect(dispatcher: Dispatcher, handovers: Records, index: int, count: float
 
 @subkernel
 def _choose_request(
-    yard: Yard, dispatcher: Dispatcher, handovers: Records, truck_of: Ints, tip: Records
+    yard: Yard, dispatcher: Dispatcher, handovers: Records, truck_of: Ints, tip: Records, now: float
 ) -> int:
     """Return the head of the work list that the rule sends a free truck to, or `NONE`."""
     lists, own = dispatcher.lists, dispatcher.gangs[tip["truck"]]
@@ -137,7 +195,7 @@ def _choose_request(
         if blocker(handovers, truck_of, request) != NONE:
             continue
         empty = travel_time(yard, tip["place"], handovers[2 * request]["place"])
-        wait = max(0.0, handovers[2 * request]["release"] - tip["done"] - empty)
+        wait = max(0.0, handovers[2 * request]["release"] - now - empty)
         left = float(work["end"] - work["next"])
         if dispatcher.truck_rule == _GANG:
             # A gang helps elsewhere only where there is none, or while its own list is blocked.
@@ -162,9 +220,10 @@ def _store_by_rule(
     bookings: Bookings,
     storage: Storage,
     request: int,
+    now: float,
 ) -> None:
     job, pick = yard.requests[request], bookings.handovers[2 * request]
-    start = max(bookings.handovers[pick["previous"]]["done"] + pick["approach"], pick["release"])
+    start = max(now + pick["approach"], pick["release"])
     choices = yard.allowed[job["allowed_first"] : job["allowed_end"]]
     count, is_scanned = len(choices), len(yard.slots) <= _MOST_SLOTS_SCANNED
     if count:
@@ -178,9 +237,8 @@ def _store_by_rule(
         if storage.room[slot] == 0:
             continue
         loaded = travel_time(yard, job["origin"], yard.slots[slot]["place"])
-        turn = max(
-            _next_turn(terminal, dispatcher, bookings, slot, start), yard.slots[slot]["available"]
-        )
+        turn = _next_turn(terminal, dispatcher, bookings, slot, now, start)
+        turn = max(turn, yard.slots[slot]["available"])
         reach = max(loaded, turn - start - pick["holds_truck"]) + loaded
         soonest = dispatcher.soonest[slot]
         is_rehandle = 1.0 * (soonest < leaves < math.inf)
@@ -204,13 +262,17 @@ def _store_by_rule(
 
 @subkernel
 def _next_turn(
-    terminal: Terminal, dispatcher: Dispatcher, bookings: Bookings, slot: int, now: float
+    terminal: Terminal,
+    dispatcher: Dispatcher,
+    bookings: Bookings,
+    slot: int,
+    now: float,
+    start: float,
 ) -> float:
     """Estimate when a slot's crane will have done the work that is queued or coming."""
     index = terminal.stacks[slot]["crane"]
     if index == NONE or terminal.cranes[index]["machines"] == 0:
-        return now
-    crane, free = terminal.cranes[index], math.inf
-    for machine in range(crane["machine"], crane["machine"] + crane["machines"]):
-        free = min(free, bookings.free[machine])
-    return float(max(now, max(free, crane["available"])) + dispatcher.work_coming[index])
+        return start
+    crane = terminal.cranes[index]
+    free = dispatcher.likely_free[_first_free(dispatcher, bookings, crane, now)]
+    return float(max(start, max(free, crane["available"])) + dispatcher.work_coming[index])

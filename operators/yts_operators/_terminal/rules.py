@@ -7,20 +7,38 @@ import random
 
 import numpy as np
 
-from yts_deap import Choice, Instance, RouteIndividual, algorithm, current_run, evaluate, operator
-from yts_deap.engine import as_coupled, terminal_views
+from yts_deap import (
+    Choice,
+    Instance,
+    RouteIndividual,
+    algorithm,
+    current_run,
+    evaluate,
+    get_operator,
+    operator,
+)
+from yts_deap.engine import Bookings, as_coupled, terminal_views
 from yts_deap.kernels import NONE, Ints, new_storage, yard_views
 from yts_operators._checks import check_settings
 from yts_operators._terminal.dispatching import (
     SLOT_RULES,
     TRUCK_RULES,
     WORK_LIST,
+    Chance,
     Dispatcher,
     dispatch,
 )
 
 _TRUCKS, _SLOTS = {"trucks": Choice(*TRUCK_RULES)}, {"slots": Choice(*SLOT_RULES)}
 _SLOTS_FOUND = 16
+# What each rule fixes. Its parameter is the other half.
+RULES = {
+    "gang": {"trucks": "gang"},
+    "nearest_truck": {"trucks": "nearest"},
+    "fewest_on_the_way": {"trucks": "fewest_on_the_way"},
+    "lowest_stack": {"slots": "lowest"},
+    "best_fit": {"slots": "best_fit"},
+}
 _STARTS = (
     ("fewest_on_the_way", "cheapest"),
     ("gang", "cheapest"),
@@ -48,13 +66,13 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
 @algorithm(parameters=_SLOTS)
 def gang(instance: Instance, slots: str = "least_work") -> RouteIndividual:
     """Dispatch rule: each quay crane has a fixed gang of trucks."""
-    return _dispatch_by(instance, "gang", slots)
+    return _dispatch_by(instance, **RULES["gang"], slots=slots)
 
 
 @algorithm(parameters=_SLOTS)
 def nearest_truck(instance: Instance, slots: str = "least_work") -> RouteIndividual:
     """Dispatch rule: the trucks are one pool, and a free one takes the nearest call."""
-    return _dispatch_by(instance, "nearest", slots)
+    return _dispatch_by(instance, **RULES["nearest_truck"], slots=slots)
 
 
 @algorithm(parameters=_SLOTS)
@@ -63,40 +81,49 @@ def fewest_on_the_way(instance: Instance, slots: str = "least_work") -> RouteInd
 
     After Briskorn, Drexl and Hartmann (2006).
     """
-    return _dispatch_by(instance, "fewest_on_the_way", slots)
+    return _dispatch_by(instance, **RULES["fewest_on_the_way"], slots=slots)
 
 
 @algorithm(parameters=_TRUCKS)
 def lowest_stack(instance: Instance, trucks: str = "fewest_on_the_way") -> RouteIndividual:
     """Stacking rule: each container goes to the lowest stack."""
-    return _dispatch_by(instance, trucks, "lowest")
+    return _dispatch_by(instance, trucks, **RULES["lowest_stack"])
 
 
 @algorithm(parameters=_TRUCKS)
 def best_fit(instance: Instance, trucks: str = "fewest_on_the_way") -> RouteIndividual:
     """Stacking rule: each container goes onto those that leave soonest after it."""
-    return _dispatch_by(instance, trucks, "best_fit")
+    return _dispatch_by(instance, trucks, **RULES["best_fit"])
 
 
 def _dispatch_by(instance: Instance, trucks: str, slots: str) -> RouteIndividual:
     """Return the plan that a rule for trucks and one for slots make, event by event."""
     check_settings(_TRUCKS | _SLOTS, locals())
-    coupled = as_coupled(instance)
-    terminal = terminal_views(coupled.packed)
-    rules = TRUCK_RULES.index(trucks), SLOT_RULES.index(slots)
-    plan = _spread_over_slots(coupled)
-    dispatcher = _new_dispatcher(coupled, *rules)
+    terminal, count = terminal_views(as_coupled(instance).packed), len(instance.requests)
     if terminal.is_knotted:
         # A rule could load every truck with a container that has to wait, so none is followed.
         return RouteIndividual.from_order(
             instance, terminal.safe_order[terminal.safe_order % 2 == 0] // 2
         )
-    plan.take(
-        dispatch(coupled.packed, dispatcher, new_storage(coupled.packed, _SLOTS_FOUND), plan.slots)
-    )
+    certainty = Chance(np.ones(2 * count), np.ones(2 * count), np.full(count, -math.inf))
+    plan = RouteIndividual(np.arange(count + len(instance.trucks) - 1), ())
+    plan.take(_drive(instance, certainty, trucks, slots))
     if not instance.is_coupled:
         plan.handovers = None
     return plan
+
+
+def drive_by_rule(instance: Instance, name: str, chance: Chance) -> Bookings:
+    """Return what happens under one of the `RULES`, if the sequences are not knotted."""
+    settings = {key: str(value) for key, value in get_operator(name).defaults.items()}
+    return _drive(instance, chance, **RULES[name], **settings)
+
+
+def _drive(instance: Instance, chance: Chance, trucks: str, slots: str) -> Bookings:
+    coupled = as_coupled(instance)
+    dispatcher = _new_dispatcher(coupled, TRUCK_RULES.index(trucks), SLOT_RULES.index(slots))
+    storage, first_slots = new_storage(coupled.packed, _SLOTS_FOUND), _spread_over_slots(coupled)
+    return dispatch(coupled.packed, dispatcher, storage, first_slots.slots, chance)
 
 
 def _spread_over_slots(instance: Instance) -> RouteIndividual:
@@ -123,8 +150,8 @@ def _new_dispatcher(instance: Instance, truck_rule: int, slot_rule: int) -> Disp
     jobs = yard.requests
     requests = np.lexsort((jobs["due"], jobs["earliest"], step, list_of))
     lists = np.zeros(len(kinds), dtype=WORK_LIST)
-    lists["end"] = np.cumsum(np.bincount(list_of))
-    lists["next"][1:] = lists["end"][:-1]
+    lists["last"] = np.cumsum(np.bincount(list_of))
+    lists["next"][1:] = lists["end"][1:] = lists["last"][:-1]
     gangs = _form_gangs(instance, kinds // 2)
     lists["has_gang"] = np.isin(np.arange(len(lists)), gangs)
     return Dispatcher(
@@ -142,6 +169,7 @@ def _new_dispatcher(instance: Instance, truck_rule: int, slot_rule: int) -> Disp
         np.array([len(slot.contents) for slot in instance.slots], dtype=np.int64),
         terminal.stacks["soonest"].copy(),
         np.zeros(len(terminal.cranes)),
+        np.full(terminal.machine_count, -math.inf),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from yts_deap._base.notebook import data_frame
 from yts_tuning._analysis.ablation import AblationData
 from yts_tuning._analysis.comparison import ComparisonData
+from yts_tuning._analysis.spreads import SimulationData
 from yts_tuning._runner.store import run_rows
 from yts_tuning._study.result import TuningData
 
@@ -84,3 +85,25 @@ class Tuning(TuningData):
         from yts_tuning._reports.tuning import tuning_html
 
         return tuning_html(self)
+
+
+class Simulation(SimulationData):
+    """What `simulate` returns.
+
+    `policies` has the lowest mean objective first. `objectives[policy]` has an entry for each
+    shift, and `rows` are those of `runs.csv`.
+    """
+
+    def __str__(self) -> str:
+        from yts_tuning._reports.simulation import simulation_findings
+
+        return "\n".join(simulation_findings(self))
+
+    def to_dataframe(self) -> Any:
+        """Return a pandas DataFrame with a row for each shift, as in `runs.csv`."""
+        return data_frame(self.rows)
+
+    def _repr_html_(self) -> str:
+        from yts_tuning._reports.simulation import simulation_html
+
+        return simulation_html(self)

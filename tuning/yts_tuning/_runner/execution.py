@@ -29,6 +29,7 @@ class Parcel(NamedTuple):
     seed: int
     budget: Budget
     environment: Mapping[str, str]
+    task: bytes = b""
 
 
 class Failure(NamedTuple):
@@ -45,7 +46,8 @@ def execute(parcel: Parcel) -> RunRecord | Failure:
         install_terms(_open_terms(parcel.terms))
         # The recipe is opened afresh, so that what an operator keeps in a global cannot leak from
         # one run into the next.
-        return _run(unpack(parcel.recipe), _open_instance(parcel.instance), parcel)
+        run = pickle.loads(parcel.task) if parcel.task else _run
+        return run(unpack(parcel.recipe), _open_instance(parcel.instance), parcel)
     except BaseException as error:
         return Failure(f"{type(error).__name__}: {error}", traceback.format_exc())
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -38,6 +38,11 @@ class Job:
         task = [self.instance.fingerprint, self.seed, self.budget.to_dict()]
         text = json.dumps([self.recipe.fingerprint, code, task], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
+
+    @property
+    def _task(self) -> bytes:
+        """What a worker is to call in place of a search, pickled."""
+        return b""
 
     def __str__(self) -> str:
         return f"{self.recipe.name} on {self.instance.name} with seed {self.seed}"
@@ -83,6 +88,7 @@ class RunRecord:
     """A finished run. `settings` is its whole recipe, as `Recipe.from_dict` takes it.
 
     `terms` and `weights` are those of its `Schedule`; the first release stored neither.
+    A run of a simulation has several `shifts`, of which its figures are the means.
     """
 
     recipe: str
@@ -104,13 +110,15 @@ class RunRecord:
     trace: tuple[TracePoint, ...] = field(repr=False)
     terms: Mapping[str, float] = field(repr=False, default_factory=dict)
     weights: Mapping[str, float] = field(repr=False, default_factory=dict)
+    shifts: Sequence[Mapping[str, Any]] = field(repr=False, default=())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update({"terms": {}, "weights": {}} | state)
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as plain data."""
-        return vars(self) | {"budget": self.budget.to_dict()}
+        fields = {name: v for name, v in vars(self).items() if name != "shifts" or v}
+        return fields | {"budget": self.budget.to_dict()}
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> RunRecord:

@@ -73,7 +73,7 @@ class Runner:
             self._stack = self._pool = None
             # A command that was refused must not replace the list of one that worked.
             if self.output and (self.meter.made or (self._records and error_type is None)):
-                write_runs_csv(self.records, self.output / "runs.csv")
+                self._write_runs(self.output / "runs.csv")
             if self.output and error_type is None and not self._failure_log and self.meter.made:
                 (self.output / "failures.txt").unlink(missing_ok=True)
 
@@ -94,7 +94,7 @@ class Runner:
         runs = f"{left:,} run{'' if left == 1 else 's'}"
         text = f"{'Up to ' if later_runs else ''}{runs} to make, {stored:,} already stored"
         limits = [job.budget.time_limit for job in jobs if job.budget.time_limit is not None]
-        if left and len(limits) == len(jobs):
+        if left and len(limits) == len(jobs) and not any(job._task for job in jobs):
             text += f": about {format_duration(left * fmean(limits) / self.capacity(True))}"
         self.meter.forecast(left)
         self.meter.say(text + ".")
@@ -128,6 +128,9 @@ class Runner:
                 self._records[job.key, name, instance, job.stage] = record
                 found.append(record)
         return found
+
+    def _write_runs(self, path: Path) -> None:
+        write_runs_csv(self.records, path)
 
     def _key(self, job: Job) -> str:
         """If a job's key cannot cover all its code, its run counts only within this block."""
@@ -205,7 +208,7 @@ def _lock(folder: Path) -> Iterator[None]:
 def _parcel(job: Job) -> Parcel:
     recipe, instance = OwnCode([job.recipe]).pack(job.recipe), pickle.dumps(job.instance)
     terms = OwnCode(terms=job.instance.own_terms).pack(job.instance.own_terms)
-    return Parcel(recipe, instance, terms, job.seed, job.budget, environment())
+    return Parcel(recipe, instance, terms, job.seed, job.budget, environment(), job._task)
 
 
 def _outcome(future: Future[RunRecord | Failure]) -> RunRecord | Failure:

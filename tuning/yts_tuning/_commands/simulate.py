@@ -1,0 +1,86 @@
+"""`yts simulate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from yts_deap._base.errors import InputError
+from yts_deap._cli import options as core
+from yts_deap._cli.instance_options import InstanceSource, takes_instance
+from yts_tuning._commands import options
+
+
+def _seconds(text: str) -> Any:
+    return Option(metavar="S", help=text)
+
+
+@takes_instance
+def simulate(
+    source: InstanceSource,
+    noise: Annotated[
+        float, Option(metavar="CV", help="Standard deviation over mean, of drives and handovers.")
+    ],
+    plan: Annotated[
+        Path | None, Argument(metavar="[PLAN]", help="A solution (.json) or a dispatch list.")
+    ] = None,
+    repeats: Annotated[int, Option(metavar="N", help="Shifts under each policy.")] = 100,
+    output: options.Output = Path("simulation"),
+    policies: Annotated[
+        list[str] | None,
+        Option(
+            "--policy",
+            metavar="NAME",
+            help="plan, replan or a dispatch rule; may be repeated. Default: all that apply.",
+        ),
+    ] = None,
+    notice: Annotated[
+        float | None, _seconds("A request is known only this long before its earliest.")
+    ] = None,
+    first_come: Annotated[
+        bool, Option("--first-come", help="Cranes serve as trucks come, not in a plan's order.")
+    ] = False,
+    replan_every: Annotated[float | None, _seconds("Add the policy replan.")] = None,
+    change_cost: core.ChangeCost = 0.0,
+    recipe: core.RecipeName = None,
+    changes: core.Changes = None,
+    generations: core.Generations = None,
+    evaluations: core.Evaluations = None,
+    time_limit: core.TimeLimit = None,
+    seed: options.Seed = 1,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Test a plan, the dispatch rules and replanning against chance.
+
+    The recipe and the budget are those of each replan, which has 10 generations by default.
+    """
+    from yts_tuning import simulate
+    from yts_tuning._reports.simulation import simulation_tables
+
+    instance = source.read()
+    if changes and not recipe:
+        raise InputError("--set needs --recipe, since the default depends on what is left")
+    source.refuse_overwriting(output / "runs.csv", also=(plan,) if plan else ())
+    found = simulate(
+        instance,
+        plan,
+        noise=noise,
+        repeats=repeats,
+        policies=policies,
+        notice=notice,
+        first_come=first_come,
+        replan_every=replan_every,
+        change_cost=change_cost,
+        recipe=core.chosen_recipe(recipe, changes) if recipe else None,
+        generations=generations,
+        evaluations=evaluations,
+        time_limit=time_limit,
+        seed=seed,
+        output=output,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    options.print_outcome(found, simulation_tables(found), output)

@@ -1,0 +1,164 @@
+"""Drive a shift many times under chance, with each policy."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from yts_deap import (
+    Budget,
+    Choice,
+    InputError,
+    Instance,
+    Integer,
+    Real,
+    RouteIndividual,
+    Schedule,
+    load_recipe,
+    read_solution,
+)
+from yts_deap._base.csv_output import format_csv
+from yts_deap._base.disk import PathLike, write_atomically
+from yts_deap._base.errors import shorten
+from yts_deap._base.limits import MAX_MAGNITUDE
+from yts_deap._files.solutions import checked_schedule
+from yts_deap._plugins.recipe_files import RecipeLike
+from yts_deap._replanning.replan import CHANGE_COST, checked_recipe
+from yts_deap._search.toolbox import default_recipe
+from yts_deap.engine import as_coupled, terminal_views
+from yts_deap.kernels import yard_views
+from yts_operators._terminal.rules import RULES
+from yts_tuning._experiments.outcomes import Simulation
+from yts_tuning._reports.simulation import simulation_report
+from yts_tuning._runner.runner import Runner
+from yts_tuning._simulation.shifts import PLAN, REPLAN, Shifts, ShiftsJob
+
+_NOISE, _SECONDS = Real(0, 10), Real(0, MAX_MAGNITUDE)
+_REPLAN_GENERATIONS = 10
+_MOST_REPLANS = 1000
+# A job costs some milliseconds, and so holds about this many requests' worth of quick shifts.
+_REQUESTS_IN_A_JOB, _MOST_SHIFTS_IN_A_JOB = 100_000, 250
+
+
+def simulate(
+    instance: Instance,
+    plan: PathLike | Schedule | None = None,
+    *,
+    noise: float,
+    repeats: int = 100,
+    policies: Iterable[str] | None = None,
+    notice: float | None = None,
+    first_come: bool = False,
+    replan_every: float | None = None,
+    change_cost: float = 0.0,
+    recipe: RecipeLike | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 1,
+    output: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Simulation:
+    """Drive a shift `repeats` times under each policy, with the same draws for all.
+
+    Each drive and handover is multiplied by a lognormal factor with mean 1, whose coefficient of
+    variation is `noise`. With `notice`, a request is known only that many seconds before its
+    earliest. The `policies` are by default all that apply: "plan", each dispatch rule, and
+    "replan", which replans every `replan_every` seconds with `change_cost`, `recipe` and the
+    limits (10 generations if none). Cranes keep a plan's order, unless `first_come`. `output`,
+    `workers`, `scheduler` and `progress` are those of `Runner`.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
+    if not instance.requests:
+        raise InputError(f"{shorten(instance.name)} has no requests to simulate")
+    noise, seed = _NOISE.check("noise", noise), Integer(0).check("seed", seed)
+    repeats = Integer(1, 1_000_000).check("repeats", repeats)
+    notice = None if notice is None else _SECONDS.check("notice", notice)
+    change_cost = CHANGE_COST.check("change_cost", change_cost)
+    chosen, budget = (
+        checked_recipe(recipe, change_cost),
+        Budget(generations, evaluations, time_limit),
+    )
+    if replan_every is None and (chosen or change_cost or budget.is_finite):
+        raise InputError("a recipe, a budget and a change cost are for replans; add --replan-every")
+    if isinstance(plan, Schedule):
+        plan = checked_schedule(plan, instance)
+    elif plan is not None:
+        plan = read_solution(plan, instance)
+    names = _policies(policies, instance, plan is not None, replan_every is not None)
+    if notice is not None and PLAN in names:
+        cause = "the plan was made knowing every request, which under a notice no other policy does"
+        warnings.warn(cause, stacklevel=2)
+
+    def jobs_of(policy: str) -> Iterator[ShiftsJob]:
+        shifts, limits = Shifts(policy, range(0), noise, notice), Budget()
+        own = load_recipe(policy if policy in RULES else default_recipe(instance))
+        size = min(_MOST_SHIFTS_IN_A_JOB, 1 + _REQUESTS_IN_A_JOB // len(instance.requests))
+        if policy not in RULES:
+            shifts = replace(shifts, plan=plan, first_come=bool(first_come))
+        if policy == REPLAN:
+            own, size = chosen or own, 1
+            limits = budget if budget.is_finite else Budget(generations=_REPLAN_GENERATIONS)
+            shifts = replace(
+                shifts,
+                plan=plan if notice is None else None,
+                interval=_interval(replan_every, instance, plan),
+                change_cost=change_cost,
+                has_recipe=chosen is not None,
+            )
+        for first in range(0, repeats, size):
+            some = replace(shifts, repeats=range(first, min(first + size, repeats)))
+            yield ShiftsJob(replace(own, name=policy), instance, seed, limits, shifts=some)
+
+    class ShiftRunner(Runner):
+        def _write_runs(self, path: Path) -> None:
+            rows = Simulation(self.records, instance, noise, notice).rows
+            write_atomically(path, format_csv([list(rows[0]), *([*r.values()] for r in rows)]))
+
+    jobs = [job for policy in names for job in jobs_of(policy)]
+    with ShiftRunner(output, workers=workers, scheduler=scheduler, progress=progress) as runner:
+        runner.announce(jobs)
+        simulation = Simulation(runner.run(jobs), instance, noise, notice)
+        if runner.output:
+            simulation_report(simulation).write(runner.output)
+    return simulation
+
+
+def _policies(
+    wanted: Iterable[str] | None, instance: Instance, has_plan: bool, has_interval: bool
+) -> list[str]:
+    obstacles = {PLAN: "" if has_plan else "needs a plan"}
+    is_knotted = terminal_views(as_coupled(instance).packed).is_knotted
+    knot = "could load every truck with a container that these sequences make wait"
+    obstacles |= dict.fromkeys(RULES, knot if is_knotted else "")
+    obstacles[REPLAN] = "" if has_interval else "needs --replan-every"
+    if wanted is None:
+        if is_knotted:
+            warnings.warn(f"the dispatch rules are left out, as they {knot}", stacklevel=3)
+        wanted = [name for name, obstacle in obstacles.items() if not obstacle]
+    names = list(dict.fromkeys([wanted] if isinstance(wanted, str) else wanted))
+    for name in names:
+        Choice(*obstacles).check("a policy", name)
+        if obstacles[name]:
+            raise InputError(f"the policy {name} {obstacles[name]}")
+    if not names:
+        raise InputError("there is no policy to simulate; give a plan, or --replan-every")
+    return names
+
+
+def _interval(seconds: float | None, instance: Instance, plan: Schedule | None) -> float:
+    seconds = _SECONDS.check("replan_every", seconds)
+    rough = RouteIndividual.from_order(instance, yard_views(instance.packed).by_due)
+    end = (plan or rough.to_schedule(instance)).terms["makespan"]
+    length = end - min(truck.available for truck in instance.trucks)
+    if seconds * _MOST_REPLANS <= length or not seconds:
+        raise InputError(
+            f"replan_every is {seconds:g} s, which in a shift of about {length:,.0f} s makes "
+            f"more than {_MOST_REPLANS:,} replans"
+        )
+    return seconds

@@ -1,0 +1,195 @@
+"""Follow a plan, and at every interval replan on what has been seen until then."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from yts_deap import Instance, Recipe, RouteIndividual, Schedule
+from yts_deap._engine.routes import write_genes
+from yts_deap._individuals.fitting import indices
+from yts_deap._model.old_plan import OldPlan, OldStop
+from yts_deap._replanning.course import Course, with_forerunners
+from yts_deap._replanning.outcome import changes_from
+from yts_deap._replanning.replan import plan_rest
+from yts_deap.engine import Bookings, as_coupled
+from yts_deap.kernels import NONE, Floats, Ints, yard_views
+from yts_tuning._simulation.following import Orders
+from yts_tuning._simulation.luck import Luck
+
+
+class Replanner(NamedTuple):
+    """`budget` has the limits of each search, and `seeds` the start of each search's seed."""
+
+    interval: float
+    change_cost: float
+    first_come: bool
+    recipe: Recipe | None
+    budget: Mapping[str, Any]
+    seeds: tuple[int, int]
+
+
+class RollingShift:
+    """The orders cover only the requests that are known, which `_told` lists."""
+
+    def __init__(self, instance: Instance, luck: Luck, replanner: Replanner) -> None:
+        self._instance, self._luck, self._replanner = instance, luck, replanner
+        self._told: Ints = np.empty(0, dtype=np.int64)
+        self._visible = instance
+        self._orders: Orders | None = None
+        self.replans = self.changes = 0
+
+    def drive(self, plan: Schedule | None) -> Bookings:
+        """Return what happens. Without a plan, the first is made when the shift begins."""
+        instance, known = self._instance, self._luck.known
+        now = max(min(truck.available for truck in instance.trucks), float(known.min()))
+        if plan is None:
+            self._replan(now)
+        else:
+            self._told = np.arange(len(known))
+            self._orders = Orders.from_plan(instance, plan, known, self._replanner.first_come)
+        while True:
+            now += self._replanner.interval
+            driven = self._driven()
+            if (self._legs(driven)[::2] >= now).any() or (known <= now).sum() > len(self._told):
+                self._replan(now)
+            elif len(self._told) == len(known):
+                return driven
+
+    def _driven(self) -> Bookings:
+        assert self._orders is not None
+        luck, handovers = self._luck, _handovers_of(self._told)
+        return self._orders.drive(
+            luck._replace(drives=luck.drives[handovers], holds=luck.holds[handovers])
+        )
+
+    def _legs(self, driven: Bookings) -> Floats:
+        """Return when the truck sets off for each handover."""
+        assert self._orders is not None
+        handovers = driven.handovers
+        legs = np.array(handovers["done"][handovers["previous"][: len(driven.order)]], dtype=float)
+        legs[::2] = np.maximum(legs[::2], self._orders.sent)
+        return legs
+
+    def _expected(self, now: float) -> tuple[Bookings, Floats]:
+        """Return the shift as it looks at a moment, and when trucks set off in it.
+
+        What is over took what it took. All else takes its usual time, or ends now if it is overdue.
+        """
+        assert self._orders is not None
+        driven, count = self._driven(), 2 * len(self._told)
+        actual, usual = driven.handovers[:count], self._orders.bookings.handovers[:count]
+
+        def seen(field: str, begin: Floats) -> Floats:
+            is_over = begin + actual[field] <= now
+            return np.asarray(np.where(is_over, actual[field], usual[field].clip(now - begin)))
+
+        approach, holds = seen("approach", self._legs(driven)), seen("holds_truck", actual["begin"])
+        return self._orders.timed(approach, holds), self._legs(driven)
+
+    def _replan(self, now: float) -> None:
+        replanner, told = self._replanner, np.flatnonzero(self._luck.known <= now)
+        visible = self._visible if len(told) == len(self._told) else self._showing(told)
+        old = np.searchsorted(told, self._told)
+        routes: list[list[int]] = [[] for _ in visible.trucks]
+        slots, sent = np.full(len(told), NONE), np.full(len(told), now)
+        begin, done = np.full((2, 2 * len(told)), math.nan)
+        held, begun = np.full(len(begin), -math.inf), []
+        if self._orders is not None:
+            expected, legs = self._expected(now)
+            routes, handovers = [old[r].tolist() for r in _routes_of(expected)], _handovers_of(old)
+            made = expected.handovers[: len(handovers)]
+            slots[old], begin[handovers], done[handovers] = (
+                expected.slots,
+                made["begin"],
+                made["done"],
+            )
+            has_left = legs[::2] < now
+            begun, held[handovers] = old[has_left].tolist(), self._orders.held
+            sent[begun] = self._orders.sent[has_left]
+
+        course = Course(routes, slots, begin, done)
+        plan, is_past = _as_plan(course, visible), begin < now
+        seed = np.random.SeedSequence([*replanner.seeds, self.replans + 1]).generate_state(1)
+        schedule, search = plan_rest(
+            visible,
+            plan,
+            now,
+            course.only(with_forerunners(visible, routes, begun)),
+            course if len(old) == len(told) else None,
+            range(len(routes)),
+            replanner.change_cost,
+            replanner.recipe,
+            {"seed": int(seed[0]), **replanner.budget},
+        )
+        if search and search.stop_reason == "interrupted":
+            raise KeyboardInterrupt
+        self.replans += 1
+        self.changes += len(changes_from(plan, schedule))
+
+        # The whole shift is driven again under the new orders, so they must pin down its past.
+        if replanner.first_come:
+            held[~is_past] = np.minimum(held[~is_past], now)
+        else:
+            held = np.where(is_past, begin, now)
+        bookings = _bookings_of(schedule, visible, np.where(is_past, begin, math.nan))
+        self._orders = Orders(bookings, held, sent, replanner.first_come)
+        self._told, self._visible = told, visible
+
+    def _showing(self, told: Ints) -> Instance:
+        """Return the instance with only some requests. Room is kept for those with few slots."""
+        instance = self._instance
+        if len(told) == len(instance.requests):
+            return instance
+        requests = [instance.requests[index] for index in told]
+        names = {request.id for request in requests}
+        slots = RouteIndividual.from_order(instance, yard_views(instance.packed).by_earliest).slots
+        pairs = zip(instance.requests, slots.tolist(), strict=True)
+        kept = Counter(slot for request, slot in pairs if request.slots and request.id not in names)
+        return instance.replace(
+            requests=requests,
+            slots=[
+                slot.replace(capacity=slot.capacity - kept[index]) if kept[index] else slot
+                for index, slot in enumerate(instance.slots)
+            ],
+            cranes=[
+                crane.replace(sequence=[name for name in crane.sequence if name in names])
+                for crane in instance.cranes
+            ],
+        )
+
+
+def _handovers_of(requests: Ints) -> Ints:
+    return np.add.outer(2 * requests, [0, 1]).ravel()
+
+
+def _routes_of(bookings: Bookings) -> list[list[int]]:
+    genes = np.empty(len(bookings.handovers) - len(bookings.slots) - 1, dtype=np.int64)
+    write_genes(bookings, genes)
+    return RouteIndividual(genes, bookings.slots).routes
+
+
+def _as_plan(course: Course, instance: Instance) -> OldPlan:
+    def stop(request: int) -> OldStop:
+        slot = None if course.slots[request] == NONE else instance.slots[course.slots[request]].id
+        times = float(course.begin[2 * request]), float(course.done[2 * request + 1])
+        return OldStop(instance.requests[request].id, slot, *times)
+
+    routes = zip(instance.trucks, course.routes, strict=True)
+    return OldPlan({truck.id: list(map(stop, route)) for truck, route in routes})
+
+
+def _bookings_of(schedule: Schedule, instance: Instance, past: Floats) -> Bookings:
+    """Return a schedule's bookings, in the order of its times, or of `past` where that has any."""
+    coupled, index = as_coupled(instance), indices(instance, "requests")
+    individual = RouteIndividual.from_schedule(coupled, schedule)
+    times = np.empty((len(index), 2))
+    for stop in (stop for route in schedule.routes for stop in route.stops):
+        times[index[stop.request]] = stop.start, stop.set_down
+    times = np.where(np.isnan(past), times.ravel(), past).reshape(-1, 2)
+    individual._follow_times(coupled, list(zip(*times.T, strict=True)))
+    return individual.book(coupled)[0]
