@@ -67,7 +67,9 @@ def plot_yard(
     _label(ax, served, instance, locate)
 
     if instance.cranes:
-        ax.margins(0.06, 0.15)
+        # An equal aspect may eat the margins, so the room for the cranes' names counts as data.
+        ax.update_datalim(ax.dataLim.expanded(1.08, 1.24).get_points())
+        ax.margins(0.02)
     ax.autoscale_view()
     ax.set_aspect("equal", adjustable="datalim")
     if is_to_scale:
