@@ -38,13 +38,26 @@ def test_python_snippets_run(page, folder):
     run(sys.executable, "snippets.py", cwd=folder, env=HEADLESS)
 
 
-def test_the_readmes_commands_run(folder):
-    lines = [line for block in blocks(README, "sh") for line in block.splitlines()]
-    commands = [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("yts ")]
-    assert {"solve", "tune", "ablate"} <= {command[0] for command in commands}
-    brief = {"tune": ["--trials", 2], "ablate": ["--repeats", 1]}
-    for command in commands:
-        assert run_yts(*command, "--generations", 1, *brief.get(command[0], []), cwd=folder).stdout
+SEARCH = ["--generations", 1]
+BRIEF = dict.fromkeys(["solve", "fleet", "replan"], SEARCH) | {
+    "compare": [*SEARCH, "--repeats", 1],
+    "ablate": [*SEARCH, "--repeats", 1],
+    "tune": [*SEARCH, "--trials", 2],
+}
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/planner.md", "docs/researcher.md"])
+def test_the_commands_for_newcomers_run(page, folder):
+    (folder / "ideas.py").write_text("\n".join(blocks(ROOT / page, "python")), encoding="utf-8")
+    lines = [line for block in blocks(ROOT / page, "sh") for line in block.splitlines()]
+    commands = [line.partition(" > ") for line in lines if line.startswith("yts ")]
+    assert commands
+    for command, _, file in commands:
+        _, name, *arguments = shlex.split(command, comments=True)
+        printed = run_yts(name, *arguments, *BRIEF.get(name, []), cwd=folder).stdout
+        assert printed
+        if file:
+            (folder / file).write_text(printed, encoding="utf-8")
 
 
 def test_the_recipe_in_the_docs_loads(tmp_path):
