@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint peers terminal-peers
+.PHONY: run test lint docs peers terminal-peers
 
 run: .venv/.has-package
-	$(BIN)/yts solve examples/data/yard-100.json
+	$(BIN)/yts solve examples/data/feeder
 
 test: .venv/.has-test
 	$(BIN)/pytest -q -n auto
@@ -14,6 +14,9 @@ lint: .venv/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+docs: .venv/.has-docs
+	$(BIN)/mkdocs build
 
 peers: .venv/.has-package .venv-peers/.has-peers
 	$(BIN)/python benchmarks/peers.py .venv-peers/bin/python --workers 2
