@@ -5,6 +5,8 @@ import sys
 import pytest
 
 import yts_deap as yts
+from support import run_yts
+from tuning.helpers import csv_rows
 from yts_tuning import ablate, compare, tune
 
 IDEAS = """
@@ -22,6 +24,11 @@ def middle(n): return n // 2
 def mut_idea(individual):
     kernel(individual.genes, middle(len(individual)))
     return (individual,)
+
+@yts.operator("ruin", parameters={"count": yts.Integer(1, 9)}, plain="ruin_random")
+def ruin_first(schedule, count=2):
+    for request in schedule.served[:count]:
+        schedule.remove(request)
 
 @yts.term
 def empty_driving(timetable, instance): return timetable.empty.sum()
@@ -71,6 +78,26 @@ def test_an_algorithm_is_tuned_and_ablated(yards, tmp_path):
     for (each,) in (found.removed, found.added, found.path):
         assert (each.component, each.contrast.wins) == ("algorithm.sign", 8)
     assert (tmp_path / "report.html").read_text().count("<table>") >= 5
+
+
+def test_a_ruin_in_a_loose_file_is_compared_tuned_and_ablated_by_commands(yards, tmp_path):
+    def command(*arguments):
+        return run_yts(*arguments, "--plugin", "mine.py", cwd=tmp_path).stdout
+
+    (tmp_path / "mine.py").write_text(IDEAS)
+    for name, instance in zip("ab", yards, strict=False):
+        yts.write_instance(instance, tmp_path / f"{name}.json")
+    changes = {"name": "mine", "mutate.ruin": "ruin_first", "mutate.steps": 5}
+    yts.load_recipe("alns", changes).write(tmp_path / "mine.toml")
+    quick = ["--generations", 1, "--repeats", 1, "--workers", 1]
+
+    command("compare", "mine.toml", "rule", "--instances", "a.json", "--output", "both", *quick)
+    objectives = {row["recipe"]: float(row["objective"]) for row in csv_rows(tmp_path / "both")}
+    assert objectives["mine"] < objectives["rule"]
+    study = ["--train", "a.json", "--test", "b.json", "--trials", 2, "--fix", "population"]
+    assert "mutate.ruin.count" in command("tune", "mine.toml", *study, *quick)
+    ablation = command("ablate", "mine.toml", "--instances", "a.json", *quick)
+    assert "ruin_first → ruin_random" in ablation
 
 
 def test_an_unfit_operator_is_refused_before_any_run(yards):
