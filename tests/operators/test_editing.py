@@ -11,6 +11,7 @@ import naive
 import yts_deap as yts
 import yts_operators as ops
 from yts_deap._model import terms
+from yts_deap._running.run import ACTIVE_RUN
 from yts_deap.kernels import make_rng, yard_views
 from yts_deap.testing import random_instance
 from yts_operators import editing
@@ -152,6 +153,19 @@ def test_a_coupled_schedule_keeps_its_turns_until_edited_and_honours_a_term(seed
         assert truth == pytest.approx(schedule.objective) == before + best.price
         schedule.undo()
         assert schedule.objective == yts.evaluate(individual, instance)[0]
+
+
+def test_a_coupled_scan_ends_at_its_first_place_once_the_run_must_stop():
+    instance = yts.generate_instance(30).replace(weights={"makespan": 1})
+    schedule = opened(instance)
+    schedule.remove(0)
+    best = schedule.cheapest(0)
+    token = ACTIVE_RUN.set(yts.Run(yts.Budget(evaluations=0)))
+    try:
+        hasty = schedule.cheapest(0)
+    finally:
+        ACTIVE_RUN.reset(token)
+    assert hasty.price == schedule.price_insertion(0, *hasty[:3]) > best.price
 
 
 def test_one_truck_can_take_all_requests():

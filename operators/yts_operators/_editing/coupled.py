@@ -47,8 +47,8 @@ class CoupledScores:
     def timetable(self) -> Timetable:
         return timetable_views(self._up_to_date()[2].copy())
 
-    def former_start(self, request: int) -> float:
-        return float(timetable_views(self._committed[2]).start[request])
+    def former_starts(self) -> Floats:
+        return timetable_views(self._committed[2]).start
 
     def note_commit(self) -> None:
         self._committed = self._up_to_date()

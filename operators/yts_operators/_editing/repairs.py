@@ -63,7 +63,7 @@ def _best_places(
     while place:
         places.append(place)
         others.remove(place.truck)
-        is_enough = len(places) == count
+        is_enough = len(places) == count or current_run().must_stop
         place = None if is_enough else schedule.cheapest(request, trucks=others, reach=reach)
     return places
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from yts_deap import InputError, Instance, Integer, Real, RouteIndividual, Timetable
+from yts_deap import InputError, Instance, Integer, Real, RouteIndividual, Timetable, current_run
 from yts_deap.kernels import NONE, Ints, draw_seed, yard_views
 from yts_operators._checks import checked_arrays
 from yts_operators._editing import calls
@@ -148,7 +148,8 @@ class EditableSchedule:
         """Return the cheapest place for a removed request, or None if there is none.
 
         It looks in `trucks`, within `reach` positions of the request's former start, and by default
-        everywhere. It overlooks a random share `blink` of the positions.
+        everywhere. It overlooks a random share `blink` of the positions. On a coupled instance it
+        settles for the best place so far once the run must stop.
         """
         scope = self._scope(trucks, reach, blink)
         if self._coupled:
@@ -254,22 +255,31 @@ class EditableSchedule:
     def _cheapest_coupled(
         self, scores: CoupledScores, request: int, trucks: Ints, reach: int, blink: float
     ) -> Insertion | None:
-        moment, slots = scores.former_start(request), [NONE]
+        # Edits shift the times, but by those of the last commit its old place is the nearest.
+        starts, slots = scores.former_starts(), [NONE]
+        moment = float(starts[request])
         if needs_slot(self._yard, request):
             storage, former = self._editor.storage, self._slot(request, None)
             slots = storage.found[: calls.list_nearest(self._editor, request, moment)].tolist()
             # The nearest slots take no account of cranes or stacks.
             if former not in slots and storage.room[former] > 0:
                 slots.append(former)
-        routes, starts, before = self.routes, scores.timetable().start, self.objective
-        best = Insertion(NONE, NONE, NONE, math.inf)
+        routes, before, places = self.routes, self.objective, []
         for truck in trucks.tolist():
-            middle, last = int(np.searchsorted(starts[routes[truck]], moment)), len(routes[truck])
-            for position in range(max(0, middle - reach), min(last, middle + reach) + 1):
-                for slot in () if blink and random.random() < blink else slots:
-                    price = scores.objective_with(request, truck, position, slot) - before
-                    if price < best.price:
-                        best = Insertion(truck, position, slot, price)
+            middle, last = int((starts[routes[truck]] < moment).sum()), len(routes[truck])
+            near = range(max(0, middle - reach), min(last, middle + reach) + 1)
+            places += [(abs(position - middle), truck, position) for position in near]
+        best, run = Insertion(NONE, NONE, NONE, math.inf), current_run()
+        # A whole scan can take minutes, so the likeliest places come first.
+        for _, truck, position in sorted(places):
+            if best.truck != NONE and run.must_stop:
+                break
+            for slot in () if blink and random.random() < blink else slots:
+                price = scores.objective_with(request, truck, position, slot) - before
+                if price == math.inf:
+                    break
+                if price < best.price:
+                    best = Insertion(truck, position, slot, price)
         return None if best.truck == NONE else best
 
     def _plan_timetable(self) -> Timetable:
