@@ -1,9 +1,11 @@
-"""Versioned JSON documents."""
+"""Versioned JSON and TOML documents."""
 
 from __future__ import annotations
 
 import json
 import re
+import tomllib
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -45,6 +47,23 @@ def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
         if not isinstance(document, dict):
             raise InputError(f"expected a JSON object, not {shorten(document)}")
         return strip_header(document, kind, version)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}{_pasted_character(text, error)}") from None
+
+
+def _pasted_character(text: str, error: Exception) -> str:
+    """Name what a web page or a word processor has put there, since it looks right."""
+    place = re.search(r"line (\d+), column (\d+)\)$", str(error))
+    line = text.split("\n")[int(place[1]) - 1 :][:1] if place else []
+    found = line[0][int(place[2]) - 1 :][:1] if place and line else ""
+    if found.isascii() or unicodedata.category(found)[0] not in "ZPC":
+        return ""
+    return f"; that is a {unicodedata.name(found, 'control character').lower()}, so type it again"
 
 
 def strip_header(document: Mapping[str, Any], kind: str, version: int) -> dict[str, Any]:

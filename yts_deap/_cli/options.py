@@ -9,11 +9,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from yts_deap._base.documents import naming_source
+from yts_deap._base.documents import naming_source, parse_toml
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._model.instance import Instance
 from yts_deap._plugins.recipe import Recipe
-from yts_deap._plugins.recipe_files import load_recipe, parse_toml
+from yts_deap._plugins.recipe_files import load_recipe
 from yts_deap._search.checkpoint import default_to_resume
 from yts_deap._search.toolbox import FIRST_DEFAULT
 

@@ -17,7 +17,7 @@ from yts_deap._tables.schema.layout import (
     table_named,
     text_files,
 )
-from yts_deap._tables.schema.mapping import gather_options
+from yts_deap._tables.schema.mapping import gather_options, naming_mapping
 from yts_deap._tables.schema.options import ReadOptions, changes_among, table_options
 from yts_deap._tables.sheets.problems import LayoutError, warn
 
@@ -34,7 +34,8 @@ def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
 
     Ignored columns and sheets give a warning. An `InputError` names the file, place and cause.
     """
-    return _read(Path(path), _gathered(options))
+    with naming_mapping(options):
+        return _read(Path(path), _gathered(options))
 
 
 def _gathered(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -61,7 +62,8 @@ def _read(path: Path, options: Mapping[str, Any]) -> Instance:
 
 def change_instance(instance: Instance, **options: Unpack[ReadOptions]) -> Instance:
     """Apply the options that need no tables, such as `weights`, and refuse the others."""
-    return _changed(instance, _gathered(options))
+    with naming_mapping(options):
+        return _changed(instance, _gathered(options))
 
 
 def _changed(instance: Instance, options: Mapping[str, Any]) -> Instance:
@@ -79,18 +81,22 @@ def read_instances(path: PathLike, **options: Unpack[ReadOptions]) -> list[Insta
     The keywords are those of `read_instance`. A folder with a `requests.csv` is one instance. Other
     loose CSV files are instances if a keyword says how to read tables, or the folder has no others.
     """
-    given, folder = _gathered(options), Path(path)
+    with naming_mapping(options):
+        return _read_all(Path(path), _gathered(options), bool(options.get("mapping")))
+
+
+def _read_all(folder: Path, given: dict[str, Any], has_mapping: bool) -> list[Instance]:
     sheets, changes = given.get("sheets"), changes_among(given)
     if not folder.is_dir() or is_table_folder(folder, sheets):
         return [_read(folder, given)]
     entries = [entry for entry in folder.iterdir() if _is_instance(entry, sheets)]
     shared = {file.resolve() for file in table_options(given).values()}
-    if given != changes or options.get("mapping") or (given and not entries):
+    if given != changes or has_mapping or (given and not entries):
         entries += _loose_exports(folder, shared)
     entries = sorted(entry for entry in entries if entry.resolve() not in shared)
     if not entries:
         advice = "; its CSV files count once --mapping or --trucks is given"
-        raise InputError("holds no instances" + advice * bool(text_files(folder)), str(path))
+        raise InputError("holds no instances" + advice * bool(text_files(folder)), str(folder))
     has_tables = any(map(holds_tables, entries))
     return [_read(e, given if holds_tables(e) or not has_tables else changes) for e in entries]
 

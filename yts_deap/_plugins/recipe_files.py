@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-import tomllib
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from yts_deap._base.disk import PathLike, read_text
-from yts_deap._base.documents import naming_source, strip_header
+from yts_deap._base.documents import naming_source, parse_toml, strip_header
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.limits import MAX_NESTING, MAX_RECIPE_BYTES
 from yts_deap._plugins.recipe import RECIPE_FORMAT, RECIPE_VERSION, Recipe
@@ -43,13 +42,6 @@ def load_recipe(recipe: RecipeLike, changes: Mapping[str, Any] | None = None) ->
 def list_recipes() -> list[str]:
     """Return the names of the built-in recipes and algorithms, and those of plugins."""
     return sorted([*recipe_files(), *algorithms()])
-
-
-def parse_toml(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
 
 
 def _named(recipe: PathLike, folder: Path, depth: int) -> Recipe:

@@ -245,3 +245,10 @@ def test_a_list_saved_in_a_local_code_page(command, tmp_path):
     path.write_bytes(path.read_text("utf-8-sig").encode("cp1251"))
     assert "--encoding" in command("check", yard, path, expect=1)
     assert f"{plan.objective:.4f}" in command("check", yard, path, "--encoding", "cp1251")
+
+
+def test_a_row_of_units_may_stand_below_the_header(tmp_path):
+    def add_units(rows):
+        rows.insert(0, ["", "-", *[""] * 5, "s", "s"])
+
+    assert edited(tmp_path / "plan.csv", add_units) == PLAN

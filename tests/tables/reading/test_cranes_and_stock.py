@@ -125,3 +125,18 @@ def test_any_weight_is_a_setting_and_an_option(read, command, tmp_path):
         ("delay=-1", "a weight from 0"),
     ]:
         assert cause in command("convert", first, second, "--weight", weight, expect=2)
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "expected"),
+    [
+        ("cranes", "", "is empty"),
+        ("stock", "", "is empty"),
+        ("cranes", "id,places,handover", "holds no cranes"),
+        ("stock", "slot,tier,leaves", "holds no stock"),
+        ("stock", "slot,tier\nS,1", "no container has `leaves`"),
+    ],
+)
+def test_a_table_that_would_change_nothing_gets_a_warning(read, table, text, expected):
+    with pytest.warns(UserWarning, match=rf"{table}\.csv: {expected}"):
+        read(ARRIVALS.format(1), STACKS | {table: text})

@@ -216,12 +216,40 @@ def test_options_win_over_a_mapping_whose_files_lie_beside_it(tmp_path):
         ("speed = [1]", "expected one value"),
         ("version = 2", "newer than this release"),
         ("[columns", "not valid TOML"),
+        ("trucks = 2\ndates = 2026-03-09", "dates: expected a word in quotes, not '2026-03-09'"),
+        ("trucks = 2\nspeed =\xa05", "line 2, column 8.; that is a no-break space"),
+        ("metric = \u201cmanhattan\u201d", "that is a left double quotation mark"),
     ],
 )
 def test_a_faulty_mapping_is_named(tmp_path, text, expected):
-    (tmp_path / "m.toml").write_text(text)
+    (tmp_path / "m.toml").write_text(text, encoding="utf-8")
     with pytest.raises(yts.InputError, match=rf"m\.toml: .*{expected}"):
         yts.read_instance(EXPORTS / "coded.csv", mapping=tmp_path / "m.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "typed", "flag"),
+    [
+        ("length_unit = 'mm.'", "length_unit", {"length_unit": "mm."}, "--length-unit"),
+        ("weights.delay = -1", "weights delay", {"weights": {"delay": -1}}, "--weight delay"),
+        ("columns.due = 'ETD'", "columns", {"columns": {"due": "ETD"}}, "--column"),
+    ],
+)
+def test_a_faulty_option_is_traced_to_where_it_was_given(tmp_path, text, place, typed, flag):
+    jobs, mapping = tmp_path / "jobs.csv", tmp_path / "m.toml"
+    jobs.write_text("id,type,from,to\n1,L,0 0,5 5")
+    mapping.write_text(text)
+    for read in (yts.read_instance, yts.read_instances):
+        with pytest.raises(yts.InputError, match=rf"m\.toml, {place}: "):
+            read(jobs, mapping=mapping, trucks=1)
+    with pytest.raises(yts.InputError, match=f"^{flag}: "):
+        yts.read_instance(jobs, mapping=mapping, trucks=1, **typed)
+
+
+def test_a_mapping_may_end_its_lines_as_an_old_mac_does(read, tmp_path):
+    (tmp_path / "m.toml").write_bytes(b"# ours\rspeed = 7\rmetric = 'manhattan'\r")
+    travel = read("id,type,from,to\n1,L,0 0,5 5", mapping=tmp_path / "m.toml").travel
+    assert (travel.speed, travel.metric) == (7, "manhattan")
 
 
 def test_a_folder_of_exports_is_an_instance_set(command, tmp_path):

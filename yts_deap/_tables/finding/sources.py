@@ -83,6 +83,10 @@ def load_grids(
     for table in ("requests", *loose, *filter(sheets.get, sheets)):
         if table in grids and not grids[table].filled_rows():
             raise InputError("is empty", grids[table].source)
+    for table in ("cranes", "stock"):
+        # A workbook may keep a blank sheet, but a blank file is what a failed export leaves.
+        if table in grids and grids[table].separator and not grids[table].filled_rows():
+            warn(grids[table].source, "is empty")
     return {table: grid for table, grid in grids.items() if grid.filled_rows()}
 
 

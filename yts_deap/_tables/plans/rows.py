@@ -12,6 +12,7 @@ from yts_deap._tables.cells.cell import Cell, Unreadable
 from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.cells.names import read_name
 from yts_deap._tables.cells.numbers import Numbers
+from yts_deap._tables.finding.shapes import join_second_header
 from yts_deap._tables.finding.sources import Source
 from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid
 
@@ -57,18 +58,23 @@ class ListedSheet:
             if keys.count(key) > 1:
                 raise InputError(f"has two columns {shorten(key)}; rename one", grid.place(top))
         self.columns: Mapping[str, int] = {key: keys.index(key) for key in keys if key}
-        self.units = {
-            k: split_label(str(grid.cell(top, at))).unit for k, at in self.columns.items()
-        }
         self.rows = [
             ListedRow(self, r) for r in filled if r > top and grid.rows[r] != grid.rows[top]
         ]
+        headers = self._texts(top)
+        if self.rows and (joined := join_second_header(headers, self._texts(self.rows[0].row))):
+            headers = joined
+            del self.rows[0]
+        self.units = {key: split_label(headers[at]).unit for key, at in self.columns.items()}
         self.numbers = Numbers(
             None, grid.separator, lambda: (c for r in grid.rows[:_ROWS_SHOWING_MARK] for c in r)
         )
 
     def _keys(self, row: int) -> list[str]:
-        return [split_label(str(cell)).key for cell in self.grid.rows[row]]
+        return [split_label(text).key for text in self._texts(row)]
+
+    def _texts(self, row: int) -> list[str]:
+        return [str(cell) for cell in self.grid.rows[row]]
 
 
 def open_list(path: Path, encoding: str | None = None) -> Source:

@@ -39,8 +39,9 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
     values = {name: value for name, value in options.items() if name not in table_options(options)}
     settings = Settings(grids.get("settings"), values)
     tables = _find_tables(grids, vocabulary)
-    if not tables["requests"].rows:
-        warn(grids["requests"].source, "holds no requests")
+    for name in ("requests", "cranes", "stock"):
+        if name in tables and not tables[name].rows:
+            warn(grids[name].source, f"holds no {name}")
 
     fields = _read_fields(tables, grids, settings)
     fields["name"] = settings.name or _default_name(path)

@@ -8,7 +8,7 @@ from typing import Any
 from yts_deap._base.errors import shorten
 from yts_deap._tables.finding.table import Table
 from yts_deap._tables.schema.layout import LEAVES_LAST
-from yts_deap._tables.sheets.problems import Problems
+from yts_deap._tables.sheets.problems import Problems, warn
 
 _Record = dict[str, Any]
 
@@ -20,6 +20,8 @@ def stack_up(table: Table, stock: list[_Record], slots: list[_Record], problems:
         stack = stacks[container["slot"]]
         tier = container.get("tier", len(stack) + 1)
         stack.append((tier, row, container.get("leaves", LEAVES_LAST)))
+    if stock and not any("leaves" in container for container in stock):
+        warn(table.grid.source, "no container has `leaves`, so the stock causes no rehandle")
     ground = 0 if any(container.get("tier") == 0 for container in stock) else 1
     for slot in slots:
         stack = sorted(stacks.get(slot["id"], ()))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import tomllib
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from yts_deap._base.disk import read_text
-from yts_deap._base.documents import naming_source, strip_header
-from yts_deap._base.errors import InputError, shorten, suggest
+from yts_deap._base.documents import naming_source, parse_toml, strip_header
+from yts_deap._base.errors import InputError, Problem, shorten, suggest
 from yts_deap._base.limits import MAX_RECIPE_BYTES
 from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.schema.layout import TABLES, table_named
@@ -20,6 +21,7 @@ MAPPING_FORMAT = "yts-mapping"
 MAPPING_VERSION = 1
 _OPTIONS = [name for name in ReadOptions.__annotations__ if name != "mapping"]
 _SPELLINGS = {key: name for name in _OPTIONS for key in (name, flag(name).removeprefix("--"))}
+_WORDS = ("metric", "length_unit", "time_unit", "decimal", "dates")
 
 
 def gather_options(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -35,13 +37,29 @@ def gather_options(options: Mapping[str, Any]) -> dict[str, Any]:
     return saved | given | pairs
 
 
+@contextmanager
+def naming_mapping(options: Mapping[str, Any]) -> Iterator[None]:
+    """Put the mapping's name on each fault of an option that only it can have given."""
+    try:
+        yield
+    except InputError as error:
+        if mapping := options.get("mapping"):
+            given = {flag(name) for name, value in options.items() if value not in (None, {})}
+
+            def named(text: str) -> str:
+                found = re.match(r"--([a-z-]+)", text)
+                if not found or found[0] in given or found[1] not in _SPELLINGS:
+                    return text
+                return f"{mapping}, {_SPELLINGS[found[1]]}{text[found.end() :]}"
+
+            error.source = error.source and named(error.source)
+            error.problems = tuple(Problem(path, named(cause)) for path, cause in error.problems)
+        raise
+
+
 def _read_mapping(path: Path) -> dict[str, Any]:
     with naming_source(path):
-        text = read_text(path, MAX_RECIPE_BYTES)
-        try:
-            document = tomllib.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"not valid TOML: {error}") from None
+        document = parse_toml(read_text(path, MAX_RECIPE_BYTES))
         options: dict[str, Any] = {}
         for key, value in strip_header(document, MAPPING_FORMAT, MAPPING_VERSION).items():
             name = _SPELLINGS.get(key)
@@ -56,6 +74,8 @@ def _read_mapping(path: Path) -> dict[str, Any]:
                 raise InputError(f"{name}: expected the name of a file, not {shorten(value)}")
             elif name not in PAIRS and isinstance(value, dict | list):
                 raise InputError(f"{name}: expected one value, not {shorten(value)}")
+            elif name in _WORDS and not isinstance(value, str):
+                raise InputError(f"{name}: expected a word in quotes, not {shorten(str(value))}")
             options[name] = str(value) if name == "encoding" else value
         return _tidied(options)
 
