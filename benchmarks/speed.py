@@ -11,16 +11,22 @@ import yts_deap as yts
 from plain_deap import PlainGA
 
 ROUNDS = 7
+# It returns the seconds that a call takes.
+Timer = Callable[[], float]
 
 
-def report(task: str, plain: Callable[[], float], ours: Callable[[], float]) -> None:
-    """Print the fastest of some alternating rounds, each of which returns seconds per call."""
+def fastest(plain: Timer, ours: Timer) -> list[float]:
+    """Return the fastest of some alternating rounds of each."""
     rounds = [(plain(), ours()) for _ in range(ROUNDS)]
-    slow, fast = (min(times) for times in zip(*rounds, strict=True))
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def report(task: str, plain: Timer, ours: Timer) -> None:
+    slow, fast = fastest(plain, ours)
     print(f"| {task} | {slow * 1e6:,.1f} | {fast * 1e6:,.1f} | {slow / fast:.0f} |")
 
 
-def timed(action: Callable[[], object], repeats: int, calls: int = 1) -> Callable[[], float]:
+def timed(action: Callable[[], object], repeats: int, calls: int = 1) -> Timer:
     def measure() -> float:
         started = time.process_time()
         for _ in range(repeats):
@@ -30,7 +36,7 @@ def timed(action: Callable[[], object], repeats: int, calls: int = 1) -> Callabl
     return measure
 
 
-def compare_generations(instance: yts.Instance, recipe: str, plain_count: int, count: int) -> None:
+def generations(instance: yts.Instance, recipe: str, plain_count: int, count: int) -> list[Timer]:
     plain = PlainGA(instance, hybrid=recipe == "hybrid")
     population = [plain.adopt(each) for each in yts.make_toolbox(instance, recipe).population(10)]
 
@@ -38,7 +44,7 @@ def compare_generations(instance: yts.Instance, recipe: str, plain_count: int, c
         population[:] = plain.generation(population)
 
     ours = timed(lambda: yts.solve(instance, recipe, generations=count), 1, count)
-    report(f"a `{recipe}` generation", timed(plain_generation, plain_count), ours)
+    return [timed(plain_generation, plain_count), ours]
 
 
 def main() -> None:
@@ -58,8 +64,8 @@ def main() -> None:
             timed(lambda slow=slow: list(map(slow, theirs)), 100, 10),
             timed(lambda fast=fast: list(map(fast, ours)), 3000, 10),
         )
-    compare_generations(instance, "simple", 100, 2000)
-    compare_generations(instance, "hybrid", 5, 1000)
+    report("a `simple` generation", *generations(instance, "simple", 100, 2000))
+    report("a `hybrid` generation", *generations(instance, "hybrid", 5, 1000))
 
 
 if __name__ == "__main__":
