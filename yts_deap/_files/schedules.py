@@ -27,7 +27,7 @@ def is_dispatch_list(path: PathLike) -> bool:
     )
 
 
-def read_plan(
+def read_solution(
     path: PathLike, instance: Instance, *, verify: bool = True, encoding: str | None = None
 ) -> Schedule:
     """Read a solution file or a dispatch list, and score it on the instance.
@@ -45,10 +45,6 @@ def read_plan(
     from yts_deap._files.dispatch_lists import read_dispatch_list
 
     return read_dispatch_list(Path(path), instance, verify=verify, encoding=encoding)
-
-
-# The public name.
-read_solution = read_plan
 
 
 def check_schedule_path(path: PathLike) -> None:

@@ -12,7 +12,7 @@ from yts_deap._cli import options
 from yts_deap._cli.display import print_schedule
 from yts_deap._cli.exit_codes import EXIT_REJECTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._files.schedules import is_dispatch_list, read_plan, write_schedule
+from yts_deap._files.schedules import is_dispatch_list, read_solution, write_schedule
 from yts_deap._model.plausibility import review_plan
 from yts_deap._tables.schema.layout import holds_tables
 
@@ -33,7 +33,7 @@ def command(
     instance = source.read()
     source.refuse_overwriting(*outputs or (), also=(solution,))
     try:
-        schedule = read_plan(solution, instance, encoding=encoding)
+        schedule = read_solution(solution, instance, encoding=encoding)
         review_plan(schedule, instance)
     except SolutionError as error:
         print(f"Rejected.\n{error}")
