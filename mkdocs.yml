@@ -33,10 +33,11 @@ plugins:
           paths: [., operators, tuning]
           options:
             filters: ["!^_", "!^model_"]
+            inherited_members: true
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
-            show_if_no_docstring: true
+            show_labels: false
             show_root_full_path: false
             show_root_heading: true
             show_signature_annotations: true

@@ -35,8 +35,15 @@ def documented_names(home: str) -> list[str]:
     return [name for name in names if getattr(getattr(module, name), "__name__", None) == name]
 
 
+def entry(home: str, name: str) -> str:
+    # These records have no constructor to list their fields, which have no docstrings either.
+    found = getattr(import_module(home), name)
+    is_record = hasattr(found, "model_fields") or hasattr(found, "_fields")
+    return f"::: {home}.{name}\n    options: {{show_if_no_docstring: {is_record}}}"
+
+
 def reference_page(home: str) -> str:
-    entries = (f"::: {home}.{name}" for name in documented_names(home))
+    entries = (entry(home, name) for name in documented_names(home))
     return "\n\n".join([f"# {home}", import_module(home).__doc__ or "", *entries])
 
 
