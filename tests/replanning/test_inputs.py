@@ -50,6 +50,13 @@ def test_actual_times_replace_the_planned_ones_and_hold_up_what_follows(line, tm
     assert result.under_way == ("a", "b")
 
 
+def test_a_misnamed_column_of_actual_times_gets_a_warning(line, tmp_path):
+    plan = write_plan(line, tmp_path / "plan.csv", a=(130, 420))
+    plan.write_text(plan.read_text("utf-8").replace("Actual completion", "Actual end"), "utf-8")
+    with pytest.warns(UserWarning, match="'actualend' was not read"):
+        yts.replan(line, plan, 450, generations=1)
+
+
 def test_an_actual_clock_time_is_read_from_a_trucks_own_sheet(line, tmp_path):
     instance = line.replace(time_origin="23:58:00")
     book = openpyxl.load_workbook(path := write_plan(instance, tmp_path / "plan.xlsx"))

@@ -70,6 +70,15 @@ def test_another_plan_or_noise_is_not_taken_from_the_store(windows, tmp_path):
     assert len(means) == 3
 
 
+def test_a_plan_from_before_the_times_changed_is_retimed_with_a_warning(windows):
+    slower = windows.replace(travel=windows.travel.replace(speed=3))
+    with pytest.warns(UserWarning, match="worked out anew"):
+        (row,) = simulate(slower, PLAN, noise=0, repeats=1, policies="plan", **QUIET).rows
+    assert row["objective"] == pytest.approx(
+        yts.read_solution(PLAN, slower, verify=False).objective
+    )
+
+
 def test_a_users_term_is_scored_and_replanned_for_in_a_worker(windows):
     @yts.term
     def loaded_driving(timetable, instance):

@@ -30,7 +30,7 @@ from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import default_recipe
 
 CHANGE_COST = Real(0, MAX_MAGNITUDE)
-# A default recipe starts this much cooler, so that it mends the plan rather than melts it.
+# On coupled instances, the default recipe mends a plan better if it starts this much cooler.
 _WARMTH = 0.3
 # With less of the rest in the old plan, a search does better from its own start.
 _LEAST_SHARE_PLANNED = 0.5
@@ -117,7 +117,7 @@ def plan_rest(
     planned = {stop.request for _, stop in plan.stops()}
     share = sum(request.id in planned for request in rest.requests) / len(rest.requests)
     if share >= _LEAST_SHARE_PLANNED or (share and change_cost):
-        search = solve(rest, recipe or _polishing(rest), initial=start, **options)
+        search = solve(rest, recipe or _polishing(rest, change_cost), initial=start, **options)
     else:
         search = solve(rest, recipe, **options)
 
@@ -135,11 +135,13 @@ def plan_rest(
     return best, search
 
 
-def _polishing(rest: Instance) -> Recipe:
+def _polishing(rest: Instance, change_cost: float) -> Recipe:
     usual = load_recipe(default_recipe(rest))
-    acceptance = float(usual.parameters()[_FIRST_ACCEPTANCE][1])
+    # Where changes cost, annealing would pile up more of them than it could undo again.
+    warmth = 0.0 if change_cost else _WARMTH if rest.is_coupled else 1.0
+    acceptance = warmth * float(usual.parameters()[_FIRST_ACCEPTANCE][1])
     # The old plan takes the place of whatever the initialiser would spend time on.
-    return load_recipe(usual, {"init": "none", _FIRST_ACCEPTANCE: _WARMTH * acceptance})
+    return load_recipe(usual, {"init": "none", _FIRST_ACCEPTANCE: acceptance})
 
 
 def checked_recipe(recipe: RecipeLike | None, change_cost: float) -> Recipe | None:

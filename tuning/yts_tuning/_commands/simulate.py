@@ -24,7 +24,7 @@ def simulate(
         float, Option(metavar="CV", help="Standard deviation over mean, of drives and handovers.")
     ],
     plan: Annotated[
-        Path | None, Argument(metavar="[PLAN]", help="A solution (.json) or a dispatch list.")
+        Path | None, Argument(metavar="PLAN", help="A solution (.json) or a dispatch list.")
     ] = None,
     repeats: Annotated[int, Option(metavar="N", help="Shifts under each policy.")] = 100,
     output: options.Output = Path("simulation"),

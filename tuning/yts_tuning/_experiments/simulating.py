@@ -16,6 +16,7 @@ from yts_deap import (
     Real,
     RouteIndividual,
     Schedule,
+    SolutionError,
     load_recipe,
     read_solution,
 )
@@ -86,10 +87,7 @@ def simulate(
     )
     if replan_every is None and (chosen or change_cost or budget.is_finite):
         raise InputError("a recipe, a budget and a change cost are for replans; add --replan-every")
-    if isinstance(plan, Schedule):
-        plan = checked_schedule(plan, instance)
-    elif plan is not None:
-        plan = read_solution(plan, instance)
+    plan = None if plan is None else _scored(plan, instance)
     names = _policies(policies, instance, plan is not None, replan_every is not None)
     if notice is not None and PLAN in names:
         cause = "the plan was made knowing every request, which under a notice no other policy does"
@@ -127,6 +125,21 @@ def simulate(
         if runner.output:
             simulation_report(simulation).write(runner.output)
     return simulation
+
+
+def _scored(plan: PathLike | Schedule, instance: Instance) -> Schedule:
+    """Return the plan with its own times, or with new ones if the instance has changed since."""
+    try:
+        if isinstance(plan, Schedule):
+            return checked_schedule(plan, instance)
+        return read_solution(plan, instance)
+    except SolutionError as error:
+        if isinstance(plan, Schedule):
+            raise
+        retimed = read_solution(plan, instance, verify=False)
+        first = str(error).splitlines()[0]
+        warnings.warn(f"{first}; the plan's times and figures were worked out anew", stacklevel=3)
+        return retimed
 
 
 def _policies(

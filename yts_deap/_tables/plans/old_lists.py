@@ -13,7 +13,7 @@ from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.cells.names import place_text
 from yts_deap._tables.plans.jobs import Job, JobReader
 from yts_deap._tables.plans.workbook import find_routes
-from yts_deap._tables.sheets.problems import Problems
+from yts_deap._tables.sheets.problems import Problems, warn
 
 _ACTUAL = {"actualstart": "start", "actualcompletion": "completion"}
 
@@ -36,6 +36,12 @@ def read_old_list(path: Path, instance: Instance, encoding: str | None) -> OldPl
                 cause = f"another sheet has another actual {_ACTUAL[key]} of {shorten(job.request)}"
                 problems.add(job.row.place(key), cause)
     problems.raise_any()
+    for key in sorted(
+        {key for sheet in {job.row.sheet for job in every_row} for key in sheet.columns}
+    ):
+        if key.startswith("actual") and key not in _ACTUAL:
+            cause = "was not read; name it 'actual start' or 'actual completion'"
+            warn(str(path), f"the column {shorten(key)} {cause}")
     notes.warn_of_any()
 
     def stop(job: Job) -> OldStop:
