@@ -56,7 +56,9 @@ class Run:
     @property
     def must_stop(self) -> bool:
         """Whether a long operator should return now, with what it has."""
-        return self.evaluations >= self._evaluation_limit or self._is_urgent()
+        if self._interrupted or self.evaluations >= self._evaluation_limit:
+            return True
+        return self.budget.time_limit is not None and self._is_urgent()
 
     def _is_urgent(self) -> bool:
         limit = self.budget.time_limit

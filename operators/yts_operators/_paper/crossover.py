@@ -5,7 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from yts_deap import Instance, RouteIndividual, operator
-from yts_deap.kernels import Ints, Packed, check_chromosome, jit, route_bounds, subkernel, unpack
+from yts_deap.kernels import (
+    Ints,
+    Packed,
+    at,
+    check_chromosome,
+    jit,
+    route_bounds,
+    subkernel,
+    unpack,
+)
 from yts_operators._checks import arrays
 
 
@@ -35,7 +44,8 @@ def _cross(packed: Packed, genes1: Ints, slots1: Ints, genes2: Ints, slots2: Int
     for genes, bounds in ((genes1, bounds1), (genes2, bounds2)):
         for truck in range(len(yard.trucks)):
             for position in range(bounds[truck], bounds[truck + 1] - 1):
-                first_truck[genes[position]] = min(first_truck[genes[position]], truck)
+                request = np.uint64(at(genes, position))
+                first_truck[request] = min(first_truck[request], truck)
     _refill(genes1, bounds1, bounds1.copy(), yard.by_earliest, first_truck)
     _refill(genes2, bounds2, bounds2.copy(), yard.by_due, first_truck)
 
@@ -45,8 +55,8 @@ def _refill(genes: Ints, bounds: Ints, filled_to: Ints, ranking: Ints, first_tru
     # The same as the paper's sets, in one pass: a request joins the first truck that has it in
     # either parent, or the next one with room.
     for request in ranking:
-        truck = first_truck[request]
-        while filled_to[truck] == bounds[truck + 1] - 1:
+        truck = at(first_truck, request)
+        while at(filled_to, truck) == at(bounds, truck + 1) - 1:
             truck += 1
-        genes[filled_to[truck]] = request
-        filled_to[truck] += 1
+        position = at(filled_to, truck)
+        genes[np.uint64(position)], filled_to[np.uint64(truck)] = request, position + 1

@@ -20,6 +20,7 @@ from yts_deap.kernels import (
     Floats,
     Ints,
     Packed,
+    Records,
     Yard,
     at,
     below,
@@ -29,6 +30,7 @@ from yts_deap.kernels import (
     drop_off,
     jit,
     make_rng,
+    record,
     route_bounds,
     serve,
     subkernel,
@@ -85,20 +87,26 @@ def _search_by_scoring(individual: RouteIndividual, instance: Instance, length: 
         segment[:] = best
 
 
+# A request of the segment, with all that `serve` reads.
+_STOP = record(
+    request=int, earliest=float, due=float, handling=float, weight=float, loaded=float, opens=float
+)
+# The digits of `order`, in octal, are indices into the stops.
+_ORDER = record(order=int, clock=float, cost=float, later_delay=float)
+_ROW = 16
+_MOST_BITS = 2**63 - 1
+
+
 class _Segment(NamedTuple):
-    """Work space. Row or column `length` of `empty` stands for the route before or after.
+    """Work space. In `legs`, the index after the last stop stands for the route before or after."""
 
-    `order`, `clock` and `cost` have an entry for each order, whose indices into `requests` are the
-    digits of an octal number.
-    """
-
-    requests: Ints
-    empty: Floats
-    loaded: Floats
-    opens: Floats
-    order: Ints
-    clock: Floats
-    cost: Floats
+    stops: Records
+    legs: Floats
+    beginnings: Records
+    arrivals: Floats
+    costs: Floats
+    cost_bits: Ints
+    front: Records
 
 
 @jit
@@ -107,17 +115,18 @@ def _search(
 ) -> int:
     yard, rng = unpack(packed), make_rng(seed)
     check_chromosome(yard, genes, slots)
-    bounds, orders = route_bounds(genes, len(slots)), 1
+    bounds, count = route_bounds(genes, len(slots)), 1
     for factor in range(2, length + 1):
-        orders *= factor
+        count *= factor
+    costs = np.empty(count)
     segment = _Segment(
-        np.empty(length, dtype=np.int64),
-        np.empty((length + 1, length + 1)),
-        np.empty(length),
-        np.empty(length),
-        np.empty(orders, dtype=np.int64),
-        np.empty(orders),
-        np.empty(orders),
+        np.empty(length, dtype=_STOP),
+        np.empty((length + 1) * _ROW),
+        np.empty(count // 2, dtype=_ORDER),
+        np.empty(count),
+        costs,
+        costs.view(np.int64),
+        np.empty(count, dtype=_ORDER),
     )
     searched = 0
     for truck in range(first, min(end, len(yard.trucks))):
@@ -125,10 +134,12 @@ def _search(
         if len(route) >= length:
             offset = below(rng, len(route) - length + 1)
             _measure(yard, segment, truck, route, slots, offset)
-            _time_all_orders(yard, segment)
-            best = _best_order(yard, segment, route[offset + length :], slots)
+            _time_beginnings(yard, segment)
+            _time_endings(yard, segment)
+            front = segment.front[: _gather_front(segment)]
+            best = _best_order(yard, front, route[offset + length :], slots)
             for position in range(length):
-                route[offset + position] = segment.requests[_digit(best, position)]
+                route[offset + position] = segment.stops[_digit(best, position)]["request"]
             searched += 1
     return searched
 
@@ -139,77 +150,142 @@ def _digit(order: int, position: int) -> int:
 
 
 @subkernel
-def _measure(
-    yard: Yard, segment: _Segment, truck: int, route: Ints, slots: Ints, offset: int
-) -> None:
-    length, vehicle = len(segment.requests), yard.trucks[truck]
-    before, clock, _, _ = drive(yard, route[:offset], slots, vehicle["start"], vehicle["available"])
-    is_last = offset + length == len(route)
-    after = vehicle["end"] if is_last else yard.requests[route[offset + length]]["origin"]
-    segment.clock[0], segment.cost[0] = clock, 0.0
-    for index in range(length):
-        request = segment.requests[index] = route[offset + index]
-        origin = yard.requests[request]["origin"]
-        destination, segment.opens[index] = drop_off(yard, request, slots[request])
-        segment.loaded[index] = travel_time(yard, origin, destination)
-        segment.empty[length, index] = travel_time(yard, before, origin)
-        segment.empty[index, length] = travel_time(yard, destination, after)
-        for other in range(length):
-            next_origin = yard.requests[route[offset + other]]["origin"]
-            segment.empty[index, other] = travel_time(yard, destination, next_origin)
+def _exchanged(order: int, here: int, there: int) -> int:
+    difference = _digit(order, here) ^ _digit(order, there)
+    return order ^ difference << 3 * here ^ difference << 3 * there
 
 
 @subkernel
-def _time_all_orders(yard: Yard, segment: _Segment) -> None:
-    """Give each order its cost, and its time of arrival after the segment."""
-    length, count = len(segment.requests), 1
-    segment.order[0] = 0o76543210
-    for depth in range(length):
+def _leg(segment: _Segment, source: int, target: int) -> float:
+    return float(at(segment.legs, source * _ROW + target))
+
+
+@subkernel
+def _read(entry: Records) -> tuple[int, float, float]:
+    return entry["order"], entry["clock"], entry["cost"]
+
+
+@subkernel
+def _measure(
+    yard: Yard, segment: _Segment, truck: int, route: Ints, slots: Ints, offset: int
+) -> None:
+    length, vehicle = len(segment.stops), yard.trucks[truck]
+    before, clock, _, _ = drive(yard, route[:offset], slots, vehicle["start"], vehicle["available"])
+    is_last = offset + length == len(route)
+    after = vehicle["end"] if is_last else yard.requests[route[offset + length]]["origin"]
+    root = segment.beginnings[0]
+    root["order"], root["clock"], root["cost"] = 0o76543210, clock, 0.0
+    for index in range(length):
+        stop, request = segment.stops[index], route[offset + index]
+        job = yard.requests[request]
+        stop["request"], stop["earliest"], stop["due"] = request, job["earliest"], job["due"]
+        stop["handling"], stop["weight"] = job["handling"], job["weight"]
+        destination, stop["opens"] = drop_off(yard, request, slots[request])
+        stop["loaded"] = travel_time(yard, job["origin"], destination)
+        segment.legs[length * _ROW + index] = travel_time(yard, before, job["origin"])
+        segment.legs[index * _ROW + length] = travel_time(yard, destination, after)
+        for other in range(length):
+            next_origin = yard.requests[route[offset + other]]["origin"]
+            segment.legs[index * _ROW + other] = travel_time(yard, destination, next_origin)
+
+
+@subkernel
+def _extend(
+    yard: Yard, stop: Records, empty: float, onward: float, clock: float, cost: float
+) -> tuple[float, float]:
+    """Return the clock and the cost after one more stop, and any drive onward from it."""
+    _, done, delay = serve(stop, clock + empty, stop["loaded"], stop["opens"])
+    return done + onward, cost + weigh(yard, stop["weight"] * delay, empty + onward)
+
+
+@subkernel
+def _time_beginnings(yard: Yard, segment: _Segment) -> None:
+    """Give each order of all but two stops its clock and its cost."""
+    length, count = len(segment.stops), 1
+    for depth in range(length - 2):
         choices = length - depth
         # Backwards, so that the longer beginnings overwrite only those that have been extended.
         for parent in range(count - 1, -1, -1):
-            order, clock = at(segment.order, parent), at(segment.clock, parent)
-            cost = at(segment.cost, parent)
-            legs = segment.empty[_digit(order, depth - 1) if depth else length]
+            order, clock, cost = _read(at(segment.beginnings, parent))
+            previous = _digit(order, depth - 1) if depth else length
             for choice in range(choices):
                 index = _digit(order, depth + choice)
-                job, empty = at(yard.requests, segment.requests[index]), legs[index]
-                _, done, delay = serve(
-                    job, clock + empty, segment.loaded[index], segment.opens[index]
+                stop = at(segment.stops, index)
+                child = at(segment.beginnings, parent * choices + choice)
+                child["order"] = _exchanged(order, depth, depth + choice)
+                child["clock"], child["cost"] = _extend(
+                    yard, stop, _leg(segment, previous, index), 0.0, clock, cost
                 )
-                onward = segment.empty[index, length] if choices == 1 else 0.0
-                exchange = index ^ _digit(order, depth)
-                child = np.uint64(parent * choices + choice)
-                segment.order[child] = (
-                    order ^ exchange << 3 * depth ^ exchange << 3 * (depth + choice)
-                )
-                segment.clock[child] = done + onward
-                segment.cost[child] = cost + weigh(yard, job["weight"] * delay, empty + onward)
         count *= choices
 
 
 @subkernel
-def _best_order(yard: Yard, segment: _Segment, rest: Ints, slots: Ints) -> int:
-    """Try the cheapest order, then the cheapest of those that arrive sooner, and so on."""
-    best, least, count = segment.order[0], math.inf, len(segment.order)
-    while count:
-        cheapest, cost = 0, math.inf
-        for entry in range(count):
-            if segment.cost[entry] < cost:
-                cheapest, cost = entry, segment.cost[entry]
-        order, arrival, sooner = segment.order[cheapest], segment.clock[cheapest], 0
-        for entry in range(count):
-            if segment.clock[entry] < arrival:
-                segment.order[sooner] = segment.order[entry]
-                segment.clock[sooner], segment.cost[sooner] = (
-                    segment.clock[entry],
-                    segment.cost[entry],
-                )
-                sooner += 1
-        count = sooner
-        if count or least < math.inf:
-            # The travel after the segment is the same for every order.
-            cost += weigh(yard, drive(yard, rest, slots, NONE, arrival)[2], 0.0)
+def _time_endings(yard: Yard, segment: _Segment) -> None:
+    """End each beginning in both ways, which gives every order its arrival and its cost."""
+    length = len(segment.stops)
+    for parent in range(len(segment.beginnings)):
+        order, clock, cost = _read(at(segment.beginnings, parent))
+        previous = _digit(order, length - 3) if length > 2 else length
+        one, other = _digit(order, length - 2), _digit(order, length - 1)
+        for choice in range(2):
+            stop, last = at(segment.stops, one), at(segment.stops, other)
+            done, spent = _extend(yard, stop, _leg(segment, previous, one), 0.0, clock, cost)
+            empty, onward = _leg(segment, one, other), _leg(segment, other, length)
+            entry = np.uint64(2 * parent + choice)
+            segment.arrivals[entry], segment.costs[entry] = _extend(
+                yard, last, empty, onward, done, spent
+            )
+            one, other = other, one
+
+
+@subkernel
+def _gather_front(segment: _Segment) -> int:
+    """List the cheapest order, then the cheapest of those that arrive sooner, and so on."""
+    length, size, cheapest = len(segment.stops), 0, _cheapest_before(segment, math.inf)
+    while cheapest < len(segment.costs):
+        chosen, order = segment.front[size], segment.beginnings[cheapest // 2]["order"]
+        chosen["order"] = _exchanged(order, length - 2, length - 2 + cheapest % 2)
+        chosen["clock"], chosen["cost"] = segment.arrivals[cheapest], segment.costs[cheapest]
+        size, cheapest = size + 1, _cheapest_before(segment, chosen["clock"])
+    return size
+
+
+@subkernel
+def _cheapest_before(segment: _Segment, deadline: float) -> int:
+    """Return the first cheapest order that arrives sooner, or else the number of orders."""
+    # Loops over floats would not vectorise. No cost is below 0, so its bits sort alike.
+    count, least = len(segment.costs), _MOST_BITS
+    for entry in range(count):
+        bits = at(segment.cost_bits, entry)
+        least = min(least, bits if at(segment.arrivals, entry) < deadline else _MOST_BITS)
+    first = count
+    for entry in range(count):
+        is_it = (at(segment.cost_bits, entry) == least) & (at(segment.arrivals, entry) < deadline)
+        first = min(first, entry if is_it else count)
+    return first
+
+
+@subkernel
+def _best_order(yard: Yard, front: Records, rest: Ints, slots: Ints) -> int:
+    """Drive the rest of the route after all these orders at once, as its travel is the same."""
+    if len(front) == 1:
+        return int(front[0]["order"])
+    for entry in range(len(front)):
+        at(front, entry)["later_delay"] = 0.0
+    place = NONE
+    for request in rest:
+        job = at(yard.requests, request)
+        destination, opens = drop_off(yard, request, at(slots, request))
+        empty = travel_time(yard, place, job["origin"])
+        loaded, place = travel_time(yard, job["origin"], destination), destination
+        for entry in range(len(front)):
+            order = at(front, entry)
+            _, order["clock"], delay = serve(job, order["clock"] + empty, loaded, opens)
+            order["later_delay"] += job["weight"] * delay
+    best, least = front[0]["order"], math.inf
+    for entry in range(len(front)):
+        order = at(front, entry)
+        cost = order["cost"] + weigh(yard, order["later_delay"], 0.0)
         if cost < least:
-            best, least = order, cost
+            best, least = order["order"], cost
     return int(best)

@@ -66,7 +66,8 @@ def _change_slot(
     request = yard.discharges[below(rng, len(yard.discharges))]
     qualifies = np.empty(len(yard.slots), dtype=np.bool_)
     for slot in range(len(qualifies)):
-        qualifies[slot] = slot != slots[request] and is_allowed(yard, request, slot)
+        qualifies[slot] = len(yard.allowed) == 0 or is_allowed(yard, request, slot)
+    qualifies[slots[request]] = False
     if guided:
         arrival = starts[request] if len(starts) else _arrival(yard, genes, slots, request)
         _narrow(yard, qualifies, request, slots[request], arrival)
@@ -101,9 +102,12 @@ def _narrow(
 ) -> None:
     present_loaded, any_on_time = _trip(yard, request, present, arrival)
     for slot in range(len(qualifies)):
-        any_on_time = any_on_time or (qualifies[slot] and _trip(yard, request, slot, arrival)[1])
-    for slot in range(len(qualifies)):
         loaded, on_time = _trip(yard, request, slot, arrival)
+        if on_time and qualifies[slot] and not any_on_time:
+            # Those before it were only nearer.
+            any_on_time = True
+            for earlier in range(slot):
+                qualifies[earlier] = False
         qualifies[slot] &= on_time if any_on_time else loaded < present_loaded
 
 
