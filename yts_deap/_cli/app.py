@@ -27,6 +27,8 @@ def main() -> None:
     """Run the `yts` command."""
     # Importing and compiling make millions of objects that last, and hardly any garbage.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # As in the workers. Our matrices are small, and idle threads would spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -13,7 +13,6 @@ from yts_deap._files.solutions import write_solution
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._tables.schema.layout import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
-from yts_deap._tables.writing.dispatch import write_dispatch
 
 _NOT_WRITTEN = (".xls", ".xlsm", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg")
 
@@ -63,6 +62,8 @@ def write_schedule(
     """
     check_schedule_path(path)
     if Path(path).suffix.lower() in (".csv", ".xlsx"):
+        from yts_deap._tables.writing.dispatch import write_dispatch
+
         write_dispatch(schedule, instance, Path(path))
     else:
         write_solution(schedule, path, extra)

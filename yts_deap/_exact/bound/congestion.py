@@ -58,11 +58,13 @@ class TimePrices(NamedTuple):
             price = self.until(completion) - self.until(completion - busy)
             return demands.delay_cost(completion) + price
 
-        # The cost is piecewise linear in the completion, so its minimum is at one of its corners.
-        own = _own_corners(demands)
+        # The cost is piecewise linear in the completion, so its minimum is at a corner where its
+        # slope grows: where the work ends as the price rises, or begins as it falls.
+        own, change = _own_corners(demands), np.diff(self.prices, append=0.0)
         least: Floats = cost(own).min(axis=0)
-        for corners in (self.edges[:, None], self.edges[:, None] + busy):
-            least = np.minimum(least, np.where(corners >= own[0], cost(corners), np.inf).min(0))
+        for corners in (self.edges[1:][change > 0, None], self.edges[1:][change < 0, None] + busy):
+            costs = np.where(corners >= own[0], cost(corners), np.inf)
+            least = np.minimum(least, costs.min(axis=0, initial=np.inf))
         return least
 
     def interpolation_error(self, step: float) -> float:
