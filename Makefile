@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/.has-package
 	$(BIN)/yts solve examples/data/feeder
 
+# The tests start hundreds of processes, which without bytecode would each parse the package.
 test: .venv/.has-test
-	$(BIN)/pytest -q -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

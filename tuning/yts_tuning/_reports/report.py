@@ -46,9 +46,11 @@ class Report:
                 write_atomically(folder / "tables" / f"{block.name}.md", block.to_markdown())
                 write_atomically(folder / "tables" / f"{block.name}.tex", block.to_latex())
             elif isinstance(block, Plot):
-                for file_type in ("pdf", "png"):
+                for file_type in ("png", "pdf"):
                     content = encode_figure(block.figure, file_type)
                     write_atomically(folder / "figures" / f"{block.name}.{file_type}", content)
+                    # Laying it out again for each format would take longer than drawing it.
+                    block.figure.set_layout_engine(None)
         page = render_page(
             __package__,
             "report.html",
