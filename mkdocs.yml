@@ -56,6 +56,7 @@ nav:
       - Dispatch lists: dispatch.md
       - Summary and plots: plots.md
       - Fleet size: fleet.md
+      - Replanning and simulation: replanning.md
   - Research:
       - Composing GAs: composing.md
       - Recipes: recipes.md

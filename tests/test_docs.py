@@ -42,11 +42,14 @@ SEARCH = ["--generations", 1]
 BRIEF = dict.fromkeys(["solve", "fleet", "replan"], SEARCH) | {
     "compare": [*SEARCH, "--repeats", 1],
     "ablate": [*SEARCH, "--repeats", 1],
+    "simulate": ["--repeats", 2, "--workers", 1],
     "tune": [*SEARCH, "--trials", 2],
 }
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/planner.md", "docs/researcher.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/planner.md", "docs/researcher.md", "docs/replanning.md"]
+)
 def test_the_commands_for_newcomers_run(page, folder):
     (folder / "ideas.py").write_text("\n".join(blocks(ROOT / page, "python")), encoding="utf-8")
     lines = [line for block in blocks(ROOT / page, "sh") for line in block.splitlines()]

@@ -50,6 +50,12 @@ def test_actual_times_replace_the_planned_ones_and_hold_up_what_follows(line, tm
     assert result.under_way == ("a", "b")
 
 
+def test_a_past_that_todays_instance_rules_out_gets_a_warning(line, tmp_path):
+    today = line.replace(trucks=[truck.replace(available=900) for truck in line.trucks])
+    with pytest.warns(UserWarning, match="cannot have kept the plan's times.*: 'a', 'b'$"):
+        yts.replan(today, write_plan(line, tmp_path / "plan.json"), 350, generations=1)
+
+
 def test_a_misnamed_column_of_actual_times_gets_a_warning(line, tmp_path):
     plan = write_plan(line, tmp_path / "plan.csv", a=(130, 420))
     plan.write_text(plan.read_text("utf-8").replace("Actual completion", "Actual end"), "utf-8")

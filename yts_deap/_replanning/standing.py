@@ -71,8 +71,9 @@ class _Survey:
             left = len(instance.requests) - len(under_way)
             raise InputError(f"no truck is left in service for the {left:,} requests still to do")
         if not any(map(_has_actual, self._stops.values())):
-            moved = [r for r in under_way if self._is_later_than_listed(course, r)]
-            self._warn(moved, "cannot have kept their times, which were worked out anew")
+            due = under_way.union(r for r, stop in self._stops.items() if stop.start < now)
+            moved = [r for r in due if self._is_later_than_listed(course, r)]
+            self._warn(moved, "cannot have kept the plan's times, and were moved back")
 
         routes = [
             route if truck in fleet else [r for r in route if r in under_way]
