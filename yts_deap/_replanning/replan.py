@@ -30,11 +30,10 @@ from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import default_recipe
 
 CHANGE_COST = Real(0, MAX_MAGNITUDE)
-# On coupled instances, the default recipe mends a plan better if it starts this much cooler.
-_WARMTH = 0.3
+# A search of a coupled instance mends a plan best if it starts cool, and trusts the plan's future.
+_MENDING = {"mutate.first_acceptance": 0.002, "mutate.flexible_for": 0.0, "mutate.softness": 0.12}
 # With less of the rest in the old plan, a search does better from its own start.
 _LEAST_SHARE_PLANNED = 0.5
-_FIRST_ACCEPTANCE = "mutate.first_acceptance"
 
 
 def replan(
@@ -136,12 +135,14 @@ def plan_rest(
 
 
 def _polishing(rest: Instance, change_cost: float) -> Recipe:
-    usual = load_recipe(default_recipe(rest))
-    # Where changes cost, annealing would pile up more of them than it could undo again.
-    warmth = 0.0 if change_cost else _WARMTH if rest.is_coupled else 1.0
-    acceptance = warmth * float(usual.parameters()[_FIRST_ACCEPTANCE][1])
     # The old plan takes the place of whatever the initialiser would spend time on.
-    return load_recipe(usual, {"init": "none", _FIRST_ACCEPTANCE: acceptance})
+    changes: dict[str, Any] = {"init": "none"}
+    if rest.is_coupled:
+        changes |= _MENDING
+    if change_cost:
+        # Annealing would pile up more changes than it could undo again.
+        changes["mutate.first_acceptance"] = 0.0
+    return load_recipe(default_recipe(rest), changes)
 
 
 def checked_recipe(recipe: RecipeLike | None, change_cost: float) -> Recipe | None:
