@@ -1,20 +1,17 @@
 """Run what the docs and examples show, and hold the reference pages to the code."""
 
-import os
 import re
 import shlex
 import shutil
-import sys
 from importlib import import_module
 
 import pytest
 
 import yts_deap as yts
-from support import ROOT, run, run_yts
+from support import ROOT, run_python, run_yts
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
-HEADLESS = os.environ | {"MPLBACKEND": "agg"}
 
 
 def blocks(page, language):
@@ -29,13 +26,13 @@ def folder(tmp_path):
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
 def test_example_runs(script, tmp_path):
-    assert run(sys.executable, script, cwd=tmp_path, env=HEADLESS).stdout
+    assert run_python(script, cwd=tmp_path).stdout
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_python_snippets_run(page, folder):
     (folder / "snippets.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
-    run(sys.executable, "snippets.py", cwd=folder, env=HEADLESS)
+    run_python("snippets.py", cwd=folder)
 
 
 SEARCH = ["--generations", 1]

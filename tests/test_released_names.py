@@ -5,14 +5,12 @@ beside it; record a later release in a folder of its own.
 """
 
 import json
-import os
-import sys
 
 import pytest
 
 import surface
 import yts_deap as yts
-from support import DATA, ROOT, run
+from support import DATA, ROOT, run_python
 
 RELEASE = DATA / "version1"
 RELEASED = json.loads((RELEASE / "surface.json").read_text(encoding="utf-8"))
@@ -95,6 +93,5 @@ def test_operators_and_recipes_keep_their_settings():
 def test_an_example_of_the_release_runs(script, tmp_path):
     today = ROOT / "examples" / script.name
     # One that is still the same is run with today's examples, in `test_docs.py`.
-    assert (today.exists() and today.read_text("utf-8") == script.read_text("utf-8")) or run(
-        sys.executable, script, cwd=tmp_path, env=os.environ | {"MPLBACKEND": "agg"}
-    ).stdout
+    is_same = today.exists() and today.read_text("utf-8") == script.read_text("utf-8")
+    assert is_same or run_python(script, cwd=tmp_path).stdout
