@@ -26,9 +26,34 @@ from loky.backend import get_context
 _T = TypeVar("_T")
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _STOP = b""
+# No pickle begins with this.
+_MAIL = b"M"
 
 # In a worker, this is set once the parent has called `ask_to_stop`.
 stop_requested = threading.Event()
+
+
+class Line:
+    """One end of a line between a worker and its parent, for messages during a call."""
+
+    def __init__(self, pipe: Any = None) -> None:
+        self.pipe, self.sending = pipe, threading.Lock()
+        # None stands for the end of the worker's call.
+        self.inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+
+    def send(self, message: bytes) -> None:
+        with self.sending, suppress(OSError):
+            self.pipe.send_bytes(_MAIL + message)
+
+    def receive_other(self) -> bytes:
+        """Put messages in the inbox until something else arrives, and return that."""
+        while (message := self.pipe.recv_bytes()).startswith(_MAIL):
+            self.inbox.put(message.removeprefix(_MAIL))
+        return bytes(message)
+
+
+# In a worker, this leads to its parent.
+line_to_parent = Line()
 
 
 class WorkerDiedError(RuntimeError):
@@ -43,7 +68,7 @@ class Worker:
         # The worker sees this pipe close even after a SIGKILL here.
         self._pipe, far_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(far_end,), daemon=True, env=_ONE_CORE)
-        self._sending = threading.Lock()
+        self.line = Line(self._pipe)
         # A daemon, such as a Dask nanny's worker, may have no children. Ours leave with it anyway.
         multiprocessing.current_process().daemon = False
         with _deaf_to_interrupts():
@@ -62,10 +87,10 @@ class Worker:
 
     def ask_to_stop(self) -> None:
         """Set the worker's `stop_requested`, unless it has not yet taken its task."""
-        if self._sending.acquire(blocking=False):
+        if self.line.sending.acquire(blocking=False):
             with suppress(OSError):
                 self._pipe.send_bytes(_STOP)
-            self._sending.release()
+            self.line.sending.release()
 
     def close(self) -> None:
         """End the process now, whatever it is doing."""
@@ -76,13 +101,15 @@ class Worker:
 
     def _converse(self, task: bytes, future: Future[Any]) -> None:
         try:
-            with self._sending:
+            with self.line.sending:
                 self._pipe.send_bytes(task)
-            answer = self._pipe.recv_bytes()
+            answer = self.line.receive_other()
         except (EOFError, OSError):
             self._process.join(1)
             future.set_exception(WorkerDiedError(f"its exit code was {self._process.exitcode}"))
             return
+        finally:
+            self.line.inbox.put(None)
         try:
             value, error = pickle.loads(answer)
         except Exception as unreadable:
@@ -117,12 +144,13 @@ def _serve(pipe: Any) -> None:
     def listen() -> None:
         with suppress(EOFError, OSError):
             while True:
-                if (message := pipe.recv_bytes()) == _STOP:
+                if (message := line_to_parent.receive_other()) == _STOP:
                     stop_requested.set()
                 else:
                     tasks.put(message)
         os._exit(1)
 
+    line_to_parent.pipe = pipe
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=listen, daemon=True).start()
     with suppress(OSError):

@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeVar
 
 from yts_deap._running.budget import Budget
 
 # Beside a counted limit, the clock drives `progress` only after this share of the time limit, so
 # that a search that is well within its time stays repeatable.
 _CLOCK_GRACE = 0.1
+_T = TypeVar("_T")
+Exchange = Callable[["Run", list[Any]], list[Any]]
 
 
 class Run:
@@ -28,6 +30,7 @@ class Run:
         self.evaluations = 0
         self.memory: dict[str, Any] = {}
         self._interrupted = False
+        self._exchange: Exchange | None = None
         self._clock = clock
         self._started = clock()
         self._evaluation_limit = math.inf if budget.evaluations is None else budget.evaluations
@@ -72,6 +75,14 @@ class Run:
             yield
         finally:
             self._started = self._clock() - seconds
+
+    def exchange(self, offer: list[_T]) -> list[_T]:
+        """Send copies to the other workers of this search, and return what they have sent.
+
+        Call it once in a generation. Under a budget of generations or evaluations it waits for the
+        others, so that a seed still gives one result. With one worker it returns nothing.
+        """
+        return self._exchange(self, offer) if self._exchange else []
 
     def count_evaluations(self, count: int) -> None:
         """Charge the budget for candidate schedules that an operator scored by itself."""

@@ -14,7 +14,7 @@ from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._running.clock import SearchClock
-from yts_deap._running.run import Run
+from yts_deap._running.run import Exchange, Run
 from yts_deap._search.profiling import OperatorStats
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.search import Callback, Search, SearchSetup, _as_current, _seeded
@@ -41,8 +41,9 @@ class AlgorithmRun:
     def interrupt(self) -> None:
         self._run._interrupted = True
 
-    def run(self, callback: Callback | None) -> Result:
+    def run(self, callback: Callback | None, exchange: Exchange | None = None) -> Result:
         setup, run, operator = self._setup, self._run, self._step.operator
+        run._exchange = exchange
         supplies = {"seed": setup.seed, "budget": setup.budget}
         arguments = {**self._step.settings, **{name: supplies[name] for name in operator.needs}}
         timing = event.install_listener("numba:compiler_lock", self._clock)

@@ -24,7 +24,7 @@ from yts_deap._plugins.own_code import OwnCode
 from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
 from yts_deap._running.budget import Budget
 from yts_deap._running.clock import SearchClock, supervising
-from yts_deap._running.run import ACTIVE_RUN, Run
+from yts_deap._running.run import ACTIVE_RUN, Exchange, Run
 from yts_deap._search.checkpoint import Checkpoint
 from yts_deap._search.generation import evaluate_all, next_generation
 from yts_deap._search.own_evaluate import is_objective, warn_of_own_evaluate
@@ -75,8 +75,9 @@ class Search:
     def interrupt(self) -> None:
         self._state.run._interrupted = True
 
-    def run(self, callback: Callback | None) -> Result:
+    def run(self, callback: Callback | None, exchange: Exchange | None = None) -> Result:
         state, run = self._state, self._state.run
+        run._exchange = exchange
         if self._setup.instance.own_terms:
             OwnTerms.of(self._setup.instance).audit_next()
         with _seeded(state.seed), _as_current(run), supervising(run, self._clock):
@@ -153,7 +154,8 @@ class Search:
                 return stop_reason
             survivors, scored = next_generation(self._toolbox, state.population, run)
             run.generation += 1
-            state.record(survivors, scored)
+            # Another worker's offspring may be the best so far.
+            state.record(survivors, scored + survivors if run._exchange else scored)
 
     def _progress(self) -> Progress:
         state, run = self._state, self._state.run

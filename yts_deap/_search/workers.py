@@ -1,4 +1,4 @@
-"""Use several cores by independent searches, of which the best wins."""
+"""Use several cores by a search on each, of which the best wins. Operators may let them trade."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
-from yts_deap._base.processes import Worker, stop_requested
+from yts_deap._base.processes import Worker, line_to_parent, stop_requested
 from yts_deap._plugins.own_code import OwnCode, unpack
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._search.algorithm import new_search
+from yts_deap._search.exchange import Post
 from yts_deap._search.result import Result
 from yts_deap._search.search import Callback, SearchSetup
 
@@ -35,12 +36,14 @@ def search_in_parallel(setup: SearchSetup, workers: int, callback: Callback | No
     with ExitStack() as stack:
         helpers = [stack.enter_context(closing(Worker())) for _ in others]
         futures = [h.submit(_search, parcel) for h, parcel in zip(helpers, parcels, strict=True)]
+        post = Post([helper.line for helper in helpers])
         own = new_search(setup).run(
-            lambda now: (callback and callback(now)) or _has_target(futures)
+            lambda now: (callback and callback(now)) or _has_target(futures), post
         )
         cut_short = own.stop_reason if own.stop_reason in _STOPS_ALL else None
         if not cut_short:
             try:
+                post.close()
                 waiting.wait(futures)
             except KeyboardInterrupt:
                 cut_short = "interrupted"
@@ -51,7 +54,8 @@ def search_in_parallel(setup: SearchSetup, workers: int, callback: Callback | No
         results = [own, *(future.result() for future in futures if future in finished)]
     best = max(results, key=lambda result: result.best.fitness.wvalues)
     stop_reason = cut_short if cut_short and best.stop_reason != "target" else best.stop_reason
-    return replace(best, stop_reason=stop_reason, recipe=own.recipe)
+    seed = own.seed if post.is_used else best.seed
+    return replace(best, stop_reason=stop_reason, recipe=own.recipe, seed=seed)
 
 
 def _has_target(futures: list[Any]) -> bool:
@@ -75,4 +79,4 @@ def _search(parcel: bytes) -> Result:
 
     threading.Thread(target=await_stop, daemon=True).start()
     # The parent has the recipe, whose code need not make the journey back.
-    return replace(search.run(None), recipe=None)
+    return replace(search.run(None, Post([line_to_parent])), recipe=None)
