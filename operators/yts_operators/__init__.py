@@ -6,7 +6,7 @@ import yts_deap as _yts
 from yts_operators._editing.alns import mut_alns
 from yts_operators._editing.repairs import repair_greedy, repair_regret
 from yts_operators._editing.ruins import ruin_random, ruin_related, ruin_strings, ruin_worst
-from yts_operators._memetic.diversity import sel_diverse
+from yts_operators._memetic.diversity import sel_diverse, sel_scaled
 from yts_operators._memetic.granular import ls_granular
 from yts_operators._memetic.greedy import init_greedy
 from yts_operators._memetic.ruin_recreate import mut_ruin_recreate
@@ -97,5 +97,6 @@ __all__ = [
     "sel_elitist",
     "sel_random",
     "sel_roulette",
+    "sel_scaled",
     "sel_tournament",
 ]

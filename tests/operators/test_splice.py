@@ -74,3 +74,22 @@ def test_settings_and_checkpoints_of_memetic_need_no_recipe(tmp_path):
     instance, path = yts.read_instance(YARD_100), tmp_path / "run.json"
     yts.solve(instance, "memetic", generations=1, checkpoint=path)
     assert yts.solve(instance, generations=2, checkpoint=path).recipe.name == "memetic"
+
+
+@pytest.mark.parametrize(("evaluations", "size"), [(2000, 1), (40_000, 3), (400_000, 12)])
+def test_the_population_grows_with_the_root_of_the_budget(yard, evaluations, size):
+    recipe = yts.load_recipe("splice", {"mutate.sweeps": 5})
+    stop = lambda now: now.generation == 4  # noqa: E731
+    assert len(yts.solve(yard, recipe, evaluations=evaluations, callback=stop).population) == size
+
+
+def test_a_start_that_heat_does_not_beat_is_taken_up_again(yard):
+    good = yts.solve(yard, seed=1, generations=10)
+    hot = {"mutate.first_acceptance": 0.9, "mutate.last_acceptance": 0.9, "survive": "none"}
+    toolbox = yts.make_toolbox(yard, yts.load_recipe("splice", hot))
+    anneal = toolbox.mutate
+    # From then on it hardly moves, so that the log shows where it stands.
+    toolbox.mutate = lambda one: anneal(one, sweeps=20 * (yts.current_run().generation < 6))
+    result = yts.solve(yard, toolbox, seed=1, generations=10, initial=good.best)
+    ratios = [row["min"] / good.objective for row in result.logbook]
+    assert ratios[7] > 2 > ratios[8]

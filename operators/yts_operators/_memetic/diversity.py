@@ -16,6 +16,13 @@ _PARAMETERS: dict[str, Real | Integer] = {
     "grow_to": Integer(0, 1000, tune=False),
     "generations": Integer(1, tune=(50, 500), log=True),
 }
+_SCALED_PARAMETERS: dict[str, Real | Integer] = {
+    "diversity": Real(0, 1),
+    "spacing": Real(0, 1),
+    "depth": Real(0.1, 10**6, tune=(1, 30), log=True),
+    "most": Integer(1, 1000, tune=False),
+}
+_FEWEST_SCALED, _SHALLOW_REQUESTS = 3, 100
 # Measured on generated instances: in a smaller population, or one with fewer generations than
 # the cube of the requests over this, surviving parents only stall annealing.
 _FEWEST_GROWN = 8
@@ -49,10 +56,47 @@ def sel_diverse(
         needed = max(generations, len(instance.requests) ** 3 / _CUBED_REQUESTS_PER_GENERATION)
         size = min(grow_to, int(affordable / needed))
         if size < min(grow_to, _FEWEST_GROWN):
-            return [max(offspring, key=lambda individual: individual.fitness.wvalues)]
-    pool = sorted(
-        offspring + parents, key=lambda individual: individual.fitness.wvalues, reverse=True
-    )
+            return [max(offspring, key=_merit)]
+    return _cull(offspring + parents, size, instance, diversity, spacing)
+
+
+@operator("survive", parameters=_SCALED_PARAMETERS, individuals=["route"])
+def sel_scaled(
+    parents: list[RouteIndividual],
+    offspring: list[RouteIndividual],
+    instance: Instance,
+    diversity: float = 0.5,
+    spacing: float = 0.5,
+    depth: float = 5.0,
+    most: int = 40,
+) -> list[RouteIndividual]:
+    """Choose as `sel_diverse` does, for a population that grows with the root of the budget.
+
+    It takes the size, up to `most`, at which the budget lasts for `depth` generations for each
+    individual, times the square of the hundreds of requests. At a size under three, only the best
+    offspring survives. Without a known end to the run, the size stays as it is.
+
+    The workers of one search pool their offspring here.
+    """
+    check_settings(_SCALED_PARAMETERS, locals())
+    offspring = offspring + current_run().exchange(offspring)
+    size = len(parents)
+    if affordable := _affordable_offspring(len(offspring)):
+        needed = depth * max(1, len(instance.requests) / _SHALLOW_REQUESTS) ** 2
+        size = min(most, int(math.sqrt(affordable / needed)))
+        if size < min(most, _FEWEST_SCALED):
+            return [max(offspring, key=_merit)]
+    return _cull(offspring + parents, size, instance, diversity, spacing)
+
+
+def _merit(individual: RouteIndividual) -> tuple[float, ...]:
+    return tuple(individual.fitness.wvalues)
+
+
+def _cull(
+    pool: list[RouteIndividual], size: int, instance: Instance, diversity: float, spacing: float
+) -> list[RouteIndividual]:
+    pool = sorted(pool, key=_merit, reverse=True)
     traits = np.array([_traits(*checked_arrays(individual, instance)) for individual in pool])
     distance = np.array([np.count_nonzero(traits != own, axis=1) for own in traits], dtype=float)
     progress = current_run().progress

@@ -54,11 +54,15 @@ def anneal(
     splicer: Splicer,
     requests: Ints,
     acceptance: float,
+    warmth: float,
     seed: int,
 ) -> None:
-    """Visit some requests, steering the temperature so that a share of worse moves is accepted."""
+    """Visit some requests, steering the temperature so that a share of worse moves is accepted.
+
+    With `warmth` under 1 it uses that share of the temperature, and does not steer.
+    """
     yard, rng = unpack(packed), make_rng(seed)
-    _anneal(yard, plan, storage, near, journal, splicer, requests, acceptance, rng)
+    _anneal(yard, plan, storage, near, journal, splicer, requests, acceptance, warmth, rng)
 
 
 @subkernel
@@ -71,15 +75,17 @@ def _anneal(
     splicer: Splicer,
     requests: Ints,
     acceptance: float,
+    warmth: float,
     rng: Rng,
 ) -> None:
     temperature = splicer.temperature[0]
-    warming = math.exp(_COOLING * acceptance / (1 - acceptance))
+    step = _COOLING if warmth == 1 else 0.0
+    warming = math.exp(step * acceptance / (1 - acceptance))
     for request in requests:
         # One draw serves until a move is made, which spares most moves a logarithm.
         allowance = -math.log(1 - uniform(rng))
         for _ in range(MOVES_IN_A_VISIT):
-            threshold = temperature * allowance
+            threshold = warmth * temperature * allowance
             is_of_slots = plan.slots[request] != NONE and uniform(rng) < splicer.slot_rate
             if is_of_slots:
                 count = propose_slot(yard, plan, storage, near, splicer.pieces, request, rng)
@@ -97,7 +103,7 @@ def _anneal(
                 temperature *= warming
                 continue
             if cost > TOLERANCE * plan.objective[0]:
-                temperature *= 1 - _COOLING
+                temperature *= 1 - step
             edited = join(yard, plan, storage, pieces, splicer.spare, splicer.trucks)
             accept(plan, journal, splicer.trucks[:edited])
             allowance = -math.log(1 - uniform(rng))

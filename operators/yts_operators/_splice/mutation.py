@@ -48,7 +48,7 @@ _SHARE_OF_HEADS = 1 / 3
 def mut_splice(
     individual: RouteIndividual,
     instance: Instance,
-    sweeps: float = 40.0,
+    sweeps: float = 20.0,
     neighbours: int = 20,
     longest_string: int = 12,
     tails: float = 1.5,
@@ -73,8 +73,9 @@ def mut_splice(
 
     The temperature is steered so that the share of worse moves that are accepted falls from
     `first_acceptance` to `last_acceptance`; both are lowered if the budget is short for the size.
-    Under `solve` it falls over the whole budget, so a call may end worse than it began. In any
-    other loop it falls within each call, which returns the best that it met.
+    Under `solve` it falls over the whole budget, so a call may end worse than it began, and a
+    start that is still unbeaten late in the run is taken up again. In any other loop it falls
+    within each call, which returns the best that it met.
     """
     check_settings(_PARAMETERS, locals())
     refuse_coupled("mut_splice", instance)
@@ -82,13 +83,15 @@ def mut_splice(
     if not len(slots):
         return (individual,)
     packed, run = instance.packed, current_run()
-    plan, storage = open_plan(packed, genes, slots, FREE_SLOTS_LISTED)
-    journal, start = open_journal(plan), float(plan.objective[0])
     visits = int(
         min(max(1, sweeps * max(len(slots), _FEWEST_REQUESTS_COUNTED)), run.evaluations_left)
     )
-    cooling = Cooling(first_acceptance, last_acceptance, len(slots), visits, start)
+    cooling = Cooling(first_acceptance, last_acceptance, len(slots), visits)
+    cooling.recall_early_record(genes, slots)
+    plan, storage = open_plan(packed, genes, slots, FREE_SLOTS_LISTED)
+    journal, start = open_journal(plan), float(plan.objective[0])
     near = _survey(packed, plan, storage, neighbours, slot_choices)
+    cooling.begin(start)
     yard = yard_views(packed)
     has_depots = (yard.trucks["end"] != NONE).any()
     kinds = np.cumsum([tails, shifts, swaps, cycles or 1e-12])
@@ -109,13 +112,17 @@ def mut_splice(
         if run.must_stop or cooling.has_outlasted_neighbours():
             break
         some = requests[(turn + np.arange(done, min(done + batch, visits))) % len(requests)]
-        acceptance = cooling.acceptance(done)
-        anneal(packed, plan, storage, near, journal, splicer, some, acceptance, draw_seed())
+        setting = cooling.setting(done)
+        anneal(packed, plan, storage, near, journal, splicer, some, *setting, draw_seed())
         cooling.count(len(some))
 
-    if journal.best_objective[0] < start or run.progress is None:
+    best = float(journal.best_objective[0])
+    is_record = cooling.sets_record(best)
+    if is_record or cooling.wants_best_of_call(best < start):
         return_to_best(plan, journal)
     close_plan(plan, genes, slots)
+    if is_record:
+        cooling.note_record(genes, slots)
     return (individual,)
 
 

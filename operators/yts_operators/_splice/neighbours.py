@@ -29,7 +29,7 @@ from yts_operators._memetic.plan import Plan
 FREE_SLOTS_LISTED = 2
 # In ranking neighbours, these weigh a second apart in the schedule, and a second that the truck
 # would have to wait, beside a second's drive.
-_APART, _WAITING = 0.04, 0.1
+_APART, _WAITING = 0.018, 0.1
 _FEWEST_COMPARED, _MOST_COMPARED, _COMPARED_FOR_A_TRUCK = 400, 1500, 4
 # A discharge is loose if its nearest slot is this much nearer than the last one that it lists.
 _LOOSE = 0.75

@@ -15,19 +15,20 @@ _MOST_MATCHED = 1500
 
 @operator("init", individuals=["route"], plain="init_seeded", whole_model=False)
 def init_matched(n: int, instance: Instance) -> list[RouteIndividual]:
-    """Start all from dispatching by due time, or from matching each stop with its successor.
+    """Start all from the best of the paper's two dispatches and a matching of stops to successors.
 
     The matching is one linear assignment, and is tried where no delay counts, with up to 1,500
     requests and trucks. It finds how few trucks will do, which annealing is slow to find.
     """
     refuse_coupled("init_matched", instance)
     yard = yard_views(instance.packed)
-    best = RouteIndividual.from_order(instance, yard.by_due)
+    starts = [RouteIndividual.from_order(instance, by) for by in (yard.by_due, yard.by_earliest)]
     count = len(yard.requests)
     if count and count + len(yard.trucks) <= _MOST_MATCHED and not counts_delay(yard):
-        matched = RouteIndividual.from_routes(_matched_routes(instance, best.slots), best.slots)
-        best = min(best, matched, key=lambda start: evaluate(start, instance))
-        current_run().count_evaluations(2)
+        slots = starts[0].slots
+        starts.append(RouteIndividual.from_routes(_matched_routes(instance, slots), slots))
+    best = min(starts, key=lambda start: evaluate(start, instance))
+    current_run().count_evaluations(len(starts))
     return [best.clone() for _ in range(n)]
 
 
