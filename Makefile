@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs peers terminal-peers
+.PHONY: run test lint docs peers terminal-peers against-release
 
 run: .venv/.has-package
 	$(BIN)/yts solve examples/data/feeder
@@ -24,6 +24,14 @@ peers: .venv/.has-package .venv-peers/.has-peers
 
 terminal-peers: .venv/.has-package .venv-peers/.has-peers
 	$(BIN)/python benchmarks/terminal.py --cpsat .venv-peers/bin/python
+
+against-release: .venv/.has-package .venv-release/.has-release
+	$(BIN)/python benchmarks/against_release.py .venv-release/bin/python
+
+.venv-release/.has-release:
+	$(PYTHON) -m venv .venv-release
+	.venv-release/bin/pip install --quiet "git+file://$(CURDIR)@add3b87"
+	touch $@
 
 .venv-peers/.has-peers: pyproject.toml
 	$(PYTHON) -m venv .venv-peers

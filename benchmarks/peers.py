@@ -1,4 +1,4 @@
-"""`memetic` beside OR-Tools routing and PyVRP: a table, and a plot of gap against time.
+"""`splice` beside OR-Tools routing and PyVRP: a table, and a plot of gap against time.
 
 `make peers` installs both peers in an environment of their own and runs this.
 """
@@ -99,7 +99,7 @@ def draw(gaps: dict[str, np.ndarray], path: Path) -> None:
     ax.set(xscale="log", xlabel="Seconds on one core", ylabel="Mean gap to the reference, %")
     ax.set_yscale("symlog", linthresh=10)
     ax.set_xticks(LIMITS, map(str, LIMITS))
-    ticks = (-5, 0, 5, 10, 30, 100, 300)
+    ticks = (0, 2, 5, 10, 30, 100, 300)
     ax.set_yticks(ticks, map(str, ticks))
     ax.minorticks_off()
     ax.grid(alpha=0.3)
@@ -120,7 +120,7 @@ def main() -> None:
 
     gaps = {}
     with ProcessPoolExecutor(arguments.workers) as pool:
-        for solver in ("memetic", *PEERS):
+        for solver in ("splice", *PEERS):
             runs = [pool.submit(objectives, solver, each, arguments.python) for each in instances]
             gaps[solver] = 100 * (np.array([run.result() for run in runs]) / best - 1)
 

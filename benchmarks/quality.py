@@ -32,7 +32,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=INSTANCES)
     parser.add_argument("--reference", type=Path, help="default: reference.csv in the folder")
-    parser.add_argument("--recipe", default="memetic")
+    parser.add_argument("--recipe", default="splice")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--workers", type=int, default=1)

@@ -1,4 +1,4 @@
-"""`memetic` on large instances: gain over dispatching, overrun, memory, and the cost of a step."""
+"""`splice` on large instances: gain over dispatching, overrun, memory, and the cost of a step."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import yts_deap as yts
 
 # Due-time dispatch drives for 53 to 59 s of these, so the fleet only just keeps up.
 SECONDS_PER_REQUEST = 65
-STEPS = 60_000
+STEPS = 240_000
 
 
 def generate(requests: int, trucks: int) -> yts.Instance:
@@ -35,13 +35,13 @@ def search(requests: int, trucks: int, seconds: float) -> str:
 
 
 def step_seconds(instance: yts.Instance) -> float:
-    recipe = yts.load_recipe("memetic", {"improve": "none", "population": 1})
+    recipe = yts.load_recipe("splice", {"survive": "none"})
     result = yts.solve(instance, recipe, seed=1, evaluations=STEPS)
     return (result.seconds - result.logbook[0]["seconds"]) / STEPS
 
 
 def main() -> None:
-    print("| Requests | Trucks | Limit, s | Dispatch | `memetic` | Gain | Overrun, s | Peak MB |")
+    print("| Requests | Trucks | Limit, s | Dispatch | `splice` | Gain | Overrun, s | Peak MB |")
     print("|--:|--:|--:|--:|--:|--:|--:|--:|")
     for case in (3000, 40, 30), (20_000, 80, 60):
         with ProcessPoolExecutor(1) as pool:
