@@ -105,6 +105,18 @@ def test_a_later_draw_changes_no_earlier_decision(policy, seed):
         assert score_shift(instance, again, other) != score_shift(instance, driven, luck)
 
 
+@pytest.mark.parametrize("rule", RULES)
+def test_a_rule_chooses_a_slot_without_knowing_when_a_busy_crane_will_be_free(rule):
+    instance = yts.generate_terminal(80, kind="stacks", blocks=2)
+    luck = draw(instance, 0.5)
+    driven = drive(rule, instance, None, luck)
+    sent = driven.handovers["done"][driven.handovers["previous"][: len(driven.order) : 2]]
+    for request in np.flatnonzero(driven.slots >= 0):
+        holds = history(driven, luck, sent[request])[2]
+        again = drive(rule, instance, None, luck._replace(holds=luck.holds * (1 + 9 * holds)))
+        assert again.slots[request] == driven.slots[request]
+
+
 @pytest.mark.parametrize("policy", ["replan", *RULES])
 def test_a_request_that_is_not_known_yet_changes_no_decision(policy):
     instance = yts.generate_terminal(60, kind="windows")
