@@ -56,6 +56,12 @@ def test_a_past_that_todays_instance_rules_out_gets_a_warning(line, tmp_path):
         yts.replan(today, write_plan(line, tmp_path / "plan.json"), 350, generations=1)
 
 
+def test_a_list_without_rows_is_refused(line, tmp_path):
+    (tmp_path / "plan.csv").write_text("truck,stop,request\n")
+    with pytest.raises(yts.InputError, match="has no row for any request"):
+        yts.replan(line, tmp_path / "plan.csv", 450)
+
+
 def test_a_misnamed_column_of_actual_times_gets_a_warning(line, tmp_path):
     plan = write_plan(line, tmp_path / "plan.csv", a=(130, 420))
     plan.write_text(plan.read_text("utf-8").replace("Actual completion", "Actual end"), "utf-8")

@@ -21,6 +21,8 @@ _ACTUAL = {"actualstart": "start", "actualcompletion": "completion"}
 def read_old_list(path: Path, instance: Instance, encoding: str | None) -> OldPlan:
     reader, problems = JobReader(instance, takes_any_name=True), Problems(SolutionError)
     routes, notes, every_row = find_routes(path, instance, encoding, reader)
+    if not every_row:
+        raise SolutionError("has no row for any request", str(path))
     _refuse_other_origins(every_row, instance, str(path))
     # A workbook has each job on two sheets, and a time may be entered on either.
     actual: dict[tuple[str, str], float] = {}
