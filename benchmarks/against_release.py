@@ -48,7 +48,9 @@ class Search(NamedTuple):
         options = {"seed": self.seed, "workers": self.workers, "target": self.target}
         job = json.dumps([str(self.path), self.recipe, options | {"time_limit": self.seconds}])
         # With -P, a checkout in the working folder does not shadow the release.
-        return float(subprocess.check_output([self.python, "-P", "-c", SOLVE, job], text=True))
+        found = float(subprocess.check_output([self.python, "-P", "-c", SOLVE, job], text=True))
+        print(*self, found, file=sys.stderr)
+        return found
 
 
 def objectives(searches: list[Search]) -> dict[Search, float]:

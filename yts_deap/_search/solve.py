@@ -57,9 +57,9 @@ def solve(
     `callback` gets a `Progress` after each generation, and may return True to stop. `initial` is
     a warm start: of a plan for other requests, trucks or slots, what fits is kept, with a warning.
     `checkpoint` is a file that is saved on the way, and resumed if it exists.
-    `workers` makes that many searches at once and returns the best. With "splice" they pool their
-    offspring. With the other recipes they are independent, and the result has the winner's seed.
-    `profile` fills `Result.operators`.
+    `workers` makes that many searches at once and returns the best. With "splice" they share a
+    population, if it grows one. With other recipes they are independent, and the result has the
+    winner's seed. `profile` fills `Result.operators`.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")

@@ -73,20 +73,20 @@ def sel_scaled(
     """Choose as `sel_diverse` does, for a population that grows with the root of the budget.
 
     It takes the size, up to `most`, at which the budget lasts for `depth` generations for each
-    individual, times the square of the hundreds of requests. At a size under three, only the best
-    offspring survives. Without a known end to the run, the size stays as it is.
+    individual, times the fifth power of the hundreds of requests. At a size under three, only the
+    best offspring survives. Without a known end to the run, the size stays as it is.
 
-    The workers of one search pool their offspring here.
+    The workers of one search pool their offspring here. Lone chains stay apart, since going on
+    from the better of two ends worse than taking the better at the end.
     """
     check_settings(_SCALED_PARAMETERS, locals())
-    offspring = offspring + current_run().exchange(offspring)
-    size = len(parents)
-    if affordable := _affordable_offspring(len(offspring)):
-        needed = depth * max(1, len(instance.requests) / _SHALLOW_REQUESTS) ** 2
+    received, size = current_run().exchange(offspring), len(parents)
+    if affordable := _affordable_offspring(len(offspring) + len(received)):
+        needed = depth * max(1, len(instance.requests) / _SHALLOW_REQUESTS) ** 5
         size = min(most, int(math.sqrt(affordable / needed)))
         if size < min(most, _FEWEST_SCALED):
             return [max(offspring, key=_merit)]
-    return _cull(offspring + parents, size, instance, diversity, spacing)
+    return _cull(offspring + received + parents, size, instance, diversity, spacing)
 
 
 def _merit(individual: RouteIndividual) -> tuple[float, ...]:
