@@ -39,6 +39,8 @@ _SOFTER_APART = 10
 _STAGES = 4
 # Ignoring the future breaks it, and it takes about this many moves for each request to mend that.
 _AMPLE_MOVES = 2500
+# A small instance gains more from cooling again than from cooling more slowly than this.
+_CYCLE_BY_CUBED_REQUESTS = 100
 _TEMPERATURE = "mut_rebook.temperature"
 
 
@@ -74,8 +76,8 @@ def mut_rebook(
     progress of the busiest cranes, which afterwards keeps the weight `eagerness`.
 
     The share of moves that worsen the schedule falls from `first_acceptance` to `last_acceptance`.
-    Under `solve` that takes the whole budget, so a call may end worse than it began. In any other
-    loop it takes one call, which returns the best that it met.
+    Under `solve` that takes the whole budget, or on a small instance repeats, so a call may end
+    worse than it began. In any other loop it takes one call, which returns the best that it met.
     """
     check_settings(_PARAMETERS, locals())
     arrays(individual)
@@ -120,10 +122,15 @@ def mut_rebook(
         + (2 * count + 3000 * own.has_plain) * bool(len(own.calls))
     )
     batch = max(1, min(int(2e6 / work), total // _STAGES + 1))
+    cycle = _CYCLE_BY_CUBED_REQUESTS * max(count, 10) ** 3
     for done in range(0, total, batch):
         if run.must_stop:
             break
         progress = done / total if run.progress is None else run.progress
+        if run.progress is not None and _whole_budget(total) >= 2 * cycle:
+            progress = run.evaluations % cycle / cycle
+            if run.evaluations % cycle < batch:
+                cursor["temperature"] = 0.0 if is_greedy else hottest / 20
         cursor["softness"] = softness * step * (1 - 0.9 * progress)
         cursor["flexibility"] = _flexibility(flexible_for, progress, _whole_budget(total) / count)
         cursor["temperature"] = min(cursor["temperature"], hottest)
