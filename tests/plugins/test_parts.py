@@ -107,7 +107,7 @@ def puts_them_back(schedule):
     ops.repair_greedy(schedule)
 
 
-def has_its_own_generator(schedule):
+def ruins_by_its_own_generator(schedule):
     for request in random.Random().sample(schedule.served, len(schedule.served) // 2):
         schedule.remove(request)
 
@@ -122,7 +122,7 @@ def forgets_one(schedule):
     [
         (only_names_them, "ruin", "in place and return nothing"),
         (puts_them_back, "ruin", "only remove"),
-        (has_its_own_generator, "ruin", "same seed"),
+        (ruins_by_its_own_generator, "ruin", "same seed"),
         (forgets_one, "repair", "left out"),
     ],
 )

@@ -74,6 +74,8 @@ def test_one_worker_two_workers_and_dask_agree_though_a_worker_is_killed(
         if os.getppid() == victim:
             entered.write_text(str(os.getpid()))
             wait_until(gate.exists)
+        # Else the other worker might make all these runs before the victim has got to one.
+        wait_until(entered.exists)
         return (individual,)
 
     def objectives(**where):
