@@ -23,10 +23,15 @@ def test_under_a_counted_budget_each_generation_gets_the_others_offers(yard):
 
 def test_workers_that_pool_repeat_their_result_and_its_seed(yard):
     recipe = yts.load_recipe("splice", {"mutate.sweeps": 1})
-    alone = yts.solve(yard, recipe, seed=4, evaluations=6000)
-    one, again = (yts.solve(yard, recipe, seed=4, evaluations=6000, workers=2) for _ in range(2))
-    assert (one.best, one.seed) == (again.best, 4)
-    assert len(one.population) > len(alone.population)
+    logs = [], [], []
+    alone, one, again = (
+        yts.solve(yard, recipe, seed=4, evaluations=20_000, workers=workers, callback=log.append)
+        for workers, log in zip((1, 2, 2), logs, strict=True)
+    )
+    assert (one.best, one.seed) == (again.best, alone.seed)
+    apart, pooled = ([now.population for now in log] for log in logs[:2])
+    assert apart[10] == pooled[10]
+    assert apart[-1] != pooled[-1]
     assert one.objective == pytest.approx(one.best.fitness.values[0])
 
 

@@ -23,6 +23,8 @@ _SCALED_PARAMETERS: dict[str, Real | Integer] = {
     "most": Integer(1, 1000, tune=False),
 }
 _FEWEST_SCALED, _SHALLOW_REQUESTS = 3, 100
+# A share of the budget. Workers that pool from the start all settle on one family of schedules.
+_APART_FOR = 0.6
 # Measured on generated instances: in a smaller population, or one with fewer generations than
 # the cube of the requests over this, surviving parents only stall annealing.
 _FEWEST_GROWN = 8
@@ -76,12 +78,15 @@ def sel_scaled(
     individual, times the fifth power of the hundreds of requests. At a size under three, only the
     best offspring survives. Without a known end to the run, the size stays as it is.
 
-    The workers of one search pool their offspring here. Lone chains stay apart, since going on
-    from the better of two ends worse than taking the better at the end.
+    The workers of one search pool their offspring late in the run. Lone chains stay apart, since
+    going on from the better of two ends worse than taking the better at the end.
     """
     check_settings(_SCALED_PARAMETERS, locals())
-    received, size = current_run().exchange(offspring), len(parents)
-    if affordable := _affordable_offspring(len(offspring) + len(received)):
+    run, size = current_run(), len(parents)
+    received = run.exchange(offspring)
+    if run.progress is not None and run.progress < _APART_FOR:
+        received = []
+    if affordable := _affordable_offspring(len(offspring)):
         needed = depth * max(1, len(instance.requests) / _SHALLOW_REQUESTS) ** 5
         size = min(most, int(math.sqrt(affordable / needed)))
         if size < min(most, _FEWEST_SCALED):

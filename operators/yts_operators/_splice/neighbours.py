@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yts_deap import current_run
 from yts_deap.kernels import (
     MATRIX,
     NONE,
@@ -31,6 +32,8 @@ FREE_SLOTS_LISTED = 2
 # would have to wait, beside a second's drive.
 _APART, _WAITING = 0.018, 0.1
 _FEWEST_COMPARED, _MOST_COMPARED, _COMPARED_FOR_A_TRUCK = 400, 1500, 4
+# For each second of a time limit, so that one survey takes under a tenth of it.
+_COMPARED_IN_A_SECOND, _ALWAYS_COMPARED = 3e6, 100
 # A discharge is loose if its nearest slot is this much nearer than the last one that it lists.
 _LOOSE = 0.75
 
@@ -67,7 +70,8 @@ def new_neighbours(
     order = stops[np.argsort(plan.stops["completion"][stops], kind="stable")]
     is_timed = counts_delay(yard_views(packed))
     compared = max(_FEWEST_COMPARED, _COMPARED_FOR_A_TRUCK * fleet) if is_timed else len(order)
-    compared = min(compared, _MOST_COMPARED, len(order))
+    affordable = _COMPARED_IN_A_SECOND * (current_run().budget.time_limit or math.inf) / count
+    compared = int(min(compared, _MOST_COMPARED, len(order), max(_ALWAYS_COMPARED, affordable)))
     before = np.zeros((count, min(most, compared - 1)), dtype=np.int64)
     slots = np.empty((count, slot_choices + FREE_SLOTS_LISTED), dtype=np.int64)
     is_loose = np.zeros(len(plan.stops), dtype=np.int64)
