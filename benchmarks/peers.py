@@ -1,4 +1,4 @@
-"""`splice` beside OR-Tools routing and PyVRP: a table, and a plot of gap against time.
+"""Our searches beside OR-Tools routing and PyVRP: a table, and a plot of gap against time.
 
 `make peers` installs both peers in an environment of their own and runs this.
 """
@@ -112,7 +112,7 @@ def main() -> None:
     parser.add_argument("python", help="an interpreter that has ortools and pyvrp")
     parser.add_argument("--folder", type=Path, default=INSTANCES)
     parser.add_argument("--workers", type=int, default=1)
-    parser.add_argument("--plot", type=Path, default=Path("docs/images/peers.png"))
+    parser.add_argument("--plot", type=Path, default=Path("peers.png"))
     arguments = parser.parse_args()
     instances = yts.read_instances(arguments.folder)
     reference = read_reference(arguments.folder / "reference.csv")
@@ -120,7 +120,7 @@ def main() -> None:
 
     gaps = {}
     with ProcessPoolExecutor(arguments.workers) as pool:
-        for solver in ("splice", *PEERS):
+        for solver in ("splice", "memetic", *PEERS):
             runs = [pool.submit(objectives, solver, each, arguments.python) for each in instances]
             gaps[solver] = 100 * (np.array([run.result() for run in runs]) / best - 1)
 
