@@ -91,7 +91,10 @@ def sel_scaled(
         size = min(most, int(math.sqrt(affordable / needed)))
         if size < min(most, _FEWEST_SCALED):
             return [max(offspring, key=_merit)]
-    return _cull(offspring + received + parents, size, instance, diversity, spacing)
+    pool = offspring + received + parents
+    # Newcomers begin from the start, since copies of the first child would all be of one family.
+    pool += [parents[-1].clone() for _ in range(size - len(pool))]
+    return _cull(pool, size, instance, diversity, spacing)
 
 
 def _merit(individual: RouteIndividual) -> tuple[float, ...]:

@@ -11,19 +11,22 @@ from yts_operators._splice.neighbours import counts_delay
 
 # An assignment cannot be interrupted, and takes some tenths of a second at this size.
 _MOST_MATCHED = 1500
+# Beyond this a search may end near its start, so the other dispatch is worth a try.
+_LARGE = 1000
 
 
 @operator("init", individuals=["route"], plain="init_seeded", whole_model=False)
 def init_matched(n: int, instance: Instance) -> list[RouteIndividual]:
-    """Start all from the best of the paper's two dispatches and a matching of stops to successors.
+    """Start all from dispatching by time, or from matching each stop with its successor.
 
     The matching is one linear assignment, and is tried where no delay counts, with up to 1,500
     requests and trucks. It finds how few trucks will do, which annealing is slow to find.
     """
     refuse_coupled("init_matched", instance)
     yard = yard_views(instance.packed)
-    starts = [RouteIndividual.from_order(instance, by) for by in (yard.by_due, yard.by_earliest)]
     count = len(yard.requests)
+    orders = (yard.by_due, yard.by_earliest) if count > _LARGE else (yard.by_due,)
+    starts = [RouteIndividual.from_order(instance, order) for order in orders]
     if count and count + len(yard.trucks) <= _MOST_MATCHED and not counts_delay(yard):
         slots = starts[0].slots
         starts.append(RouteIndividual.from_routes(_matched_routes(instance, slots), slots))
