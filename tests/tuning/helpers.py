@@ -11,9 +11,11 @@ from yts_tuning import Comparison, read_runs
 SAMPLES = Path(__file__).parent / "samples"
 
 
-def wait_until(condition, seconds=300):
+def wait_until(condition, worker=None, seconds=300):
+    """Fail at once, with its log, if the spawned `worker` that should bring it about has failed."""
     deadline = time.monotonic() + seconds
     while not (outcome := condition()):
+        assert worker is None or not worker.poll(), worker.log.read_text()
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.02)
     return outcome

@@ -19,7 +19,7 @@ def test_compare_survives_sigkill_and_ctrl_c(folders, spawn, tmp_path):
     command += ["--generations", 100, "--repeats", 8, "--workers", 2]
 
     killed = spawn(*YTS, *command)
-    wait_until(lambda: stored_runs(output))
+    wait_until(lambda: stored_runs(output), killed)
     killed.send_signal(signal.SIGSTOP)
     assert "in use by another experiment" in run_yts(*command, expect=2).stderr
     children = psutil.Process(killed.pid).children(recursive=True)
@@ -29,7 +29,7 @@ def test_compare_survives_sigkill_and_ctrl_c(folders, spawn, tmp_path):
     before = stored_runs(output)
 
     interrupted = spawn(*YTS, *command)
-    wait_until(lambda: len(stored_runs(output)) > len(before))
+    wait_until(lambda: len(stored_runs(output)) > len(before), interrupted)
     os.killpg(interrupted.pid, signal.SIGINT)
     assert interrupted.wait() == 130
     assert "Traceback" not in interrupted.log.read_text()
@@ -48,7 +48,7 @@ def test_tune_after_sigkill_is_the_unbroken_study(folders, spawn, tmp_path):
     command = ["tune", "hybrid", "--train", folders[0], "--test", folders[1], "--output", output]
     command += ["--generations", 10, "--trials", 12, "--vary", "improve.segment_length=2..5"]
     killed = spawn(*YTS, *command)
-    wait_until(lambda: len(stored_runs(output)) > 40)
+    wait_until(lambda: len(stored_runs(output)) > 40, killed)
     killed.kill()
     assert killed.wait() == -signal.SIGKILL
     assert not (output / "best.toml").exists()
@@ -103,7 +103,7 @@ def test_one_worker_two_workers_and_dask_agree_though_a_worker_is_killed(
 
     options = ["--time-limit", 0.05, "--repeats", 200, "--scheduler", cluster.address]
     orphaned = spawn(*YTS, "compare", "simple", "hybrid", *options)
-    wait_until(lambda: stored_runs(tmp_path / "comparison"))
+    wait_until(lambda: stored_runs(tmp_path / "comparison"), orphaned)
     cluster.scheduler.kill()
     assert orphaned.wait() == 2
     assert "the scheduler is gone" in orphaned.log.read_text()

@@ -181,3 +181,14 @@ def test_a_newer_or_broken_store_is_refused_and_left_alone(tmp_path):
     with pytest.raises(yts.InputError, match=r"runs\.db: cannot be used"), Runner(tmp_path):
         pass
     assert (tmp_path / "runs.db").read_text() == "my notes " * 100
+
+
+def test_a_reader_leaves_a_new_store_to_the_experiment_that_is_making_it(tmp_path):
+    (tmp_path / "runs.db").touch()
+    assert read_runs(tmp_path) == []
+    assert (tmp_path / "runs.db").read_bytes() == b""
+
+    with closing(sqlite3.connect(tmp_path / "runs.db")) as database:
+        database.execute("CREATE TABLE notes (text)")
+    with pytest.raises(yts.InputError, match="no such table: runs"):
+        read_runs(tmp_path)

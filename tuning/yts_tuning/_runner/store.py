@@ -29,7 +29,7 @@ _CSV_FIELDS = (
 class RunStore:
     """Runs by the key of their job. Without a folder, it keeps them in memory."""
 
-    def __init__(self, folder: Path | None) -> None:
+    def __init__(self, folder: Path | None, *, only_reads: bool = False) -> None:
         self._path = str(folder / STORE_NAME) if folder else ":memory:"
         # Some builds of SQLite would read a relative name that begins with `file:` as a URI.
         place = Path(self._path).absolute() if folder else self._path
@@ -38,7 +38,7 @@ class RunStore:
             (version,) = self._database.execute("PRAGMA user_version").fetchone()
             strip_header({"version": version or STORE_VERSION}, "yts-runs", STORE_VERSION)
             self._is_older = 0 < version < STORE_VERSION
-            if not version:
+            if not version and not only_reads:
                 self._database.executescript(
                     "BEGIN; CREATE TABLE runs (key TEXT PRIMARY KEY, record TEXT NOT NULL);"
                     f"PRAGMA user_version = {STORE_VERSION}; COMMIT;"
@@ -48,7 +48,10 @@ class RunStore:
         return next(iter(self._select("WHERE key = ?", key)), None)
 
     def everything(self) -> list[RunRecord]:
-        return self._select("ORDER BY rowid")
+        with self._explaining():
+            # A reader may find the file before the experiment that made it has set it up.
+            is_blank = not self._database.execute("SELECT 1 FROM sqlite_master").fetchall()
+        return [] if is_blank else self._select("ORDER BY rowid")
 
     def add(self, key: str, record: RunRecord) -> None:
         with self._explaining():
@@ -88,7 +91,7 @@ def read_runs(output: PathLike) -> list[RunRecord]:
     """Return every run that an output folder has ever stored, with its recipe and trace."""
     if not (Path(output) / STORE_NAME).is_file():
         raise InputError(f"holds no {STORE_NAME}", str(output))
-    with closing(RunStore(Path(output))) as store:
+    with closing(RunStore(Path(output), only_reads=True)) as store:
         return store.everything()
 
 
