@@ -173,3 +173,22 @@ def test_after_a_breakdown_it_beats_a_fresh_search_of_equal_effort():
     ]
     fresh = yts.replan(instance, yts.Schedule(plan.instance, 0, tuple(routes)), 1500, **options)
     assert result.objective < fresh.objective
+
+
+@yts.term
+def empty_seconds(timetable, instance):
+    return timetable.empty.sum()
+
+
+@pytest.mark.parametrize(
+    ("weights", "options"),
+    [({"empty_seconds": 0.1}, {}), ({}, {"change_cost": 5, "recipe": "terminal"})],
+)
+def test_an_overloaded_fleet_without_cranes_is_replanned_under_further_costs(
+    weights, options, tmp_path
+):
+    instance = yts.generate_instance(40, trucks=1, seed=1).replace(weights=weights)
+    known = instance.replace(requests=instance.requests[:8])
+    plan = yts.RouteIndividual.from_order(known, range(8)).to_schedule(known)
+    result = yts.replan(instance, plan, 10, seed=1, generations=3, **options)
+    check(result, instance, plan, 10, tmp_path)

@@ -8,6 +8,7 @@ from yts_deap import (
     Instance,
     Real,
     RouteIndividual,
+    Weights,
     current_run,
     evaluate,
     evaluate_terms,
@@ -74,4 +75,13 @@ def _relaxed(instance: Instance) -> Instance:
         for request in instance.requests
     ]
     weights = {"delay": instance.weights.delay, "travel": instance.weights.travel}
-    return instance.replace(requests=requests, weights=weights | {"overtime": 0, "rehandles": 0})
+    # Not `replace`: the rest of a replan would keep its further costs, and so stay coupled.
+    return Instance(
+        name=instance.name,
+        trucks=instance.trucks,
+        weights=Weights(**weights, overtime=0, rehandles=0),
+        travel=instance.travel,
+        locations=instance.locations,
+        requests=tuple(requests),
+        slots=instance.slots,
+    )
