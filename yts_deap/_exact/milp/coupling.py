@@ -8,7 +8,8 @@ import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.layout import terminal_views
-from yts_deap._exact.geometry import least_of, travel_times
+from yts_deap._engine.timetable import new_rows, timetable_views
+from yts_deap._exact.geometry import least_of
 from yts_deap._exact.handovers import (
     Needs,
     Precedences,
@@ -21,6 +22,7 @@ from yts_deap._exact.milp.formulation import Formulation
 from yts_deap._exact.network import Network
 from yts_deap._individuals.given_times import impossible_times, schedule_at
 from yts_deap._individuals.route import RouteIndividual
+from yts_deap._kernels.chromosome import fill_timetable
 from yts_deap._kernels.layout import NONE, Floats, Ints
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
@@ -216,11 +218,7 @@ class CoupledFormulation(Formulation):
 
     def _drives(self, routes: RouteIndividual) -> tuple[Floats, Floats]:
         """Return each request's empty and loaded drive."""
-        yard, jobs = self._yard, self._yard.requests
-        place = np.append(yard.slots["place"], NONE)[routes.slots]
-        place = np.where(routes.slots == NONE, jobs["destination"], place)
-        source = np.empty(len(place), dtype=np.int64)
-        for route, start in zip(routes.routes, yard.trucks["start"], strict=True):
-            source[route] = [start, *place[route]][:-1]
-        empty = travel_times(yard, source, jobs["origin"])
-        return empty, travel_times(yard, jobs["origin"], place)
+        rows = new_rows(len(self._requests))
+        timetable = timetable_views(rows)
+        fill_timetable(self._instance.packed, routes.genes, routes.slots, *timetable[:2], rows[2:])
+        return timetable.empty, timetable.loaded
