@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,15 +11,14 @@ from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, oper
 from yts_deap.kernels import NONE, Ints
 from yts_operators._checks import check_settings, checked_arrays
 
+_CULLING: dict[str, Real | Integer] = {"diversity": Real(0, 1), "spacing": Real(0, 1)}
 _PARAMETERS: dict[str, Real | Integer] = {
-    "diversity": Real(0, 1),
-    "spacing": Real(0, 1),
+    **_CULLING,
     "grow_to": Integer(0, 1000, tune=False),
     "generations": Integer(1, tune=(50, 500), log=True),
 }
 _SCALED_PARAMETERS: dict[str, Real | Integer] = {
-    "diversity": Real(0, 1),
-    "spacing": Real(0, 1),
+    **_CULLING,
     "depth": Real(0.1, 10**6, tune=(1, 30), log=True),
     "most": Integer(1, 1000, tune=False),
 }
@@ -29,6 +29,7 @@ _APART_FOR = 0.6
 # the cube of the requests over this, surviving parents only stall annealing.
 _FEWEST_GROWN = 8
 _CUBED_REQUESTS_PER_GENERATION = 1500
+_merit = attrgetter("fitness.wvalues")
 
 
 @operator("survive", parameters=_PARAMETERS, individuals=["route"])
@@ -95,10 +96,6 @@ def sel_scaled(
     # Newcomers begin from the start, since copies of the first child would all be of one family.
     pool += [parents[-1].clone() for _ in range(size - len(pool))]
     return _cull(pool, size, instance, diversity, spacing)
-
-
-def _merit(individual: RouteIndividual) -> tuple[float, ...]:
-    return tuple(individual.fitness.wvalues)
 
 
 def _cull(

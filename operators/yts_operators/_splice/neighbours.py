@@ -64,7 +64,7 @@ class Survey(NamedTuple):
 def new_neighbours(
     packed: Packed, plan: Plan, most: int, slot_choices: int
 ) -> tuple[Neighbours, Survey]:
-    """Return lists that `list_slots` and then `list_stops` must fill, for all the `turns`."""
+    """Return lists that `survey_turns` must fill for all the `turns`: slots first, then stops."""
     count, fleet = len(plan.slots), len(plan.routes)
     stops = np.concatenate([np.arange(count), count + 2 * np.arange(fleet)])
     order = stops[np.argsort(plan.stops["completion"][stops], kind="stable")]

@@ -205,7 +205,7 @@ def _move_window(terminal: Terminal, bookings: Bookings, sweep: Sweep, width: in
     cursor, count = sweep.cursor[0], len(bookings.order)
     first = min(count, cursor["first"] + _STRIDE * (cursor["end"] > 0))
     reaches_end = cursor["end"] < count <= first + width
-    slide(terminal, bookings, sweep, first, min(count, first + width))
+    slide(bookings, sweep, first, min(count, first + width))
     is_urged = terminal.makespan_weight + cursor["own_slope"] > 0
     is_due = reaches_end or first % (_SLIDES_BETWEEN_URGES * _STRIDE) == 0
     cursor["moves_left"], cursor["surveys_left"] = _DWELL, 1 + (is_urged and is_due)

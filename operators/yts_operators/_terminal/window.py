@@ -115,7 +115,7 @@ def keep_window(bookings: Bookings, sweep: Sweep, cost: float) -> None:
 
 
 @subkernel
-def slide(terminal: Terminal, bookings: Bookings, sweep: Sweep, first: int, end: int) -> None:
+def slide(bookings: Bookings, sweep: Sweep, first: int, end: int) -> None:
     """Settle the handovers before `first`, and take in those up to `end`."""
     cursor = sweep.cursor[0]
     for machine in range(len(bookings.free)):

@@ -98,7 +98,7 @@ def lay_out(yard: Yard, terminal: Terminal) -> tuple[Tables, Labels] | None:
     request, drops = handover[handover % 2 == 1] // 2, ways[handover % 2 == 1]
     loaded = least_of(count, request, drops["drive"])
     carrying = least_of(count, request, drops["drive"] + drops["seconds"])
-    jobs = _jobs(yard, terminal, needs.seconds[::2] + yard.requests["handling"] + carrying)
+    jobs = _jobs(terminal, needs.seconds[::2] + yard.requests["handling"] + carrying)
 
     origins = yard.requests["origin"]
     empty = travel_times(yard, np.concatenate([origins, places, starts])[:, None], origins)
@@ -163,7 +163,7 @@ def _leaving_after(terminal: Terminal, moments: Floats, count: int) -> Ints:
     return sets
 
 
-def _jobs(yard: Yard, terminal: Terminal, duration: Floats) -> Records:
+def _jobs(terminal: Terminal, duration: Floats) -> Records:
     drops = terminal.handovers[1 : 2 * len(duration) : 2]
     jobs = np.zeros(len(duration), dtype=JOB)
     jobs["rate"] = np.where(np.isfinite(drops["due"]), drops["rate"], 0)

@@ -7,7 +7,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from yts_deap._base.errors import InputError
 from yts_deap._tables.cells.cell import Cell, Unreadable
@@ -29,14 +29,6 @@ _MOST_COLUMNS = 80
 _MOST_CODES = 12
 # No yard is this many metres wide.
 _WIDEST_YARD = 20_000
-
-
-class _Sheet(NamedTuple):
-    """A sheet or file, and the line that makes it a table, if its name does not."""
-
-    grid: Grid
-    section: str = ""
-    line: str = ""
 
 
 def draft(path: Path, options: Mapping[str, Any], folder: Path) -> str:
