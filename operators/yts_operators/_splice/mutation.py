@@ -22,6 +22,7 @@ from yts_operators._splice.neighbours import (
 )
 from yts_operators._splice.pieces import MOST_PIECES, PIECE
 from yts_operators._splice.proposals import Odds
+from yts_operators._splice.record import RecordKeeper
 
 _ODDS = Real(0, 100, tune=(0.3, 6), log=True)
 _PARAMETERS: dict[str, Integer | Real] = {
@@ -87,11 +88,13 @@ def mut_splice(
         min(max(1, sweeps * max(len(slots), _FEWEST_REQUESTS_COUNTED)), run.evaluations_left)
     )
     cooling = Cooling(first_acceptance, last_acceptance, len(slots), visits)
-    cooling.recall_early_record(genes, slots)
+    keeper = RecordKeeper()
+    keeper.recall_early(genes, slots)
     plan, storage = open_plan(packed, genes, slots, FREE_SLOTS_LISTED)
     journal, start = open_journal(plan), float(plan.objective[0])
     near = _survey(packed, plan, storage, neighbours, slot_choices)
     cooling.begin(start)
+    keeper.begin(start)
     yard = yard_views(packed)
     has_depots = (yard.trucks["end"] != NONE).any()
     kinds = np.cumsum([tails, shifts, swaps, cycles or 1e-12])
@@ -117,12 +120,12 @@ def mut_splice(
         cooling.count(len(some))
 
     best = float(journal.best_objective[0])
-    is_record = cooling.sets_record(best)
-    if is_record or cooling.wants_best_of_call(best < start):
+    is_record = keeper.take(best)
+    if is_record or keeper.wants_best_of_call(best < start):
         return_to_best(plan, journal)
     close_plan(plan, genes, slots)
     if is_record:
-        cooling.note_record(genes, slots)
+        keeper.note(genes, slots)
     return (individual,)
 
 
