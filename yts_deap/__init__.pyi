@@ -17,7 +17,7 @@ from ._individuals.route import RouteIndividual
 from ._model.generator import generate_instance, generate_suite
 from ._model.instance import Instance
 from ._model.parts import Crane, MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
-from ._model.performance.bottleneck import Bottleneck, Limit
+from ._model.performance.bottleneck import Bottleneck, ReplayResult
 from ._model.performance.measures import (
     CranePerformance,
     Performance,
@@ -69,7 +69,6 @@ __all__ = [
     "InputError",
     "Instance",
     "Integer",
-    "Limit",
     "MatrixTravel",
     "MetricTravel",
     "ObjectiveFitness",
@@ -83,6 +82,7 @@ __all__ = [
     "Real",
     "Recipe",
     "Replan",
+    "ReplayResult",
     "Request",
     "Result",
     "Route",

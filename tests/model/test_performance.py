@@ -46,7 +46,9 @@ def test_one_truck_keeps_the_crane_waiting():
 def test_ample_trucks_queue_at_the_crane():
     found = measured(quay(trucks=4))
     assert [truck.queueing for truck in found.trucks.values()] == [0, 30, 60, 90]
-    assert found.cranes["QC"] == yts.CranePerformance(4, 120, 120 / 155, 0, 180, yts.Limit(155, 0))
+    assert found.cranes["QC"] == yts.CranePerformance(
+        4, 120, 120 / 155, 0, 180, yts.ReplayResult(155, 0)
+    )
     assert found.bottleneck == yts.Bottleneck("cranes", "crane QC", 1, "end", ("QC",))
 
 
@@ -69,7 +71,7 @@ def test_a_peak_that_makes_requests_late_is_found_though_the_plan_ends_on_time()
     instance = quay(trucks=4, allowed=65)
     last = instance.requests[3].replace(earliest=5000, due=None)
     found = measured(instance.replace(requests=[*instance.requests[:3], last]))
-    assert found.cranes["QC"].alone == yts.Limit(5065, 30 + 60)
+    assert found.cranes["QC"].alone == yts.ReplayResult(5065, 30 + 60)
     assert found.bottleneck == yts.Bottleneck("cranes", "crane QC", 1, "delay", ("QC",))
 
 
@@ -105,7 +107,7 @@ def test_overtime_includes_the_drive_home():
 
 def test_nothing_to_do():
     found = measured(quay(trucks=1, count=0))
-    assert found.cranes["QC"] == yts.CranePerformance(0, None, 0, 0, 0, yts.Limit(0, 0))
+    assert found.cranes["QC"] == yts.CranePerformance(0, None, 0, 0, 0, yts.ReplayResult(0, 0))
 
 
 @pytest.mark.parametrize("seed", range(30))

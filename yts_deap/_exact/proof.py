@@ -19,7 +19,7 @@ from itertools import count
 import numpy as np
 
 from yts_deap._engine.layout import terminal_views
-from yts_deap._exact.beam.sweep import Sweep, widest_beam
+from yts_deap._exact.beam.sweep import BeamPass, widest_beam
 from yts_deap._exact.beam.tables import lay_out, may_go_round
 from yts_deap._exact.bound.quick import least_travel
 from yts_deap._exact.coupled_network import build_coupled_network
@@ -136,7 +136,7 @@ class Proof:
         can_prove = for_proof and not may_go_round(tables)
         width, widest = _FIRST_WIDTH, widest_beam(tables, root) if can_prove else _HEURISTIC_WIDTH
         while True:
-            sweep = Sweep(tables, root, width, self.objective * (1 - _ROUNDING))
+            sweep = BeamPass(tables, root, width, self.objective * (1 - _ROUNDING))
             for _ in sweep.steps():
                 self.raise_bound(sweep.bound if can_prove else 0)
                 yield True

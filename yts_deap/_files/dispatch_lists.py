@@ -10,10 +10,10 @@ from yts_deap._base.errors import SolutionError, shorten
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._tables.plans.jobs import Job
+from yts_deap._tables.plans.jobs import ListedJob
 from yts_deap._tables.plans.workbook import read_routes
 
-_Routes = Mapping[str, Sequence[Job]]
+_Routes = Mapping[str, Sequence[ListedJob]]
 _ROUNDING = 1e-3
 
 
@@ -36,7 +36,7 @@ def read_dispatch_list(
 
 
 def _in_listed_order(
-    individual: RouteIndividual, jobs: Sequence[Job], instance: Instance, path: Path
+    individual: RouteIndividual, jobs: Sequence[ListedJob], instance: Instance, path: Path
 ) -> Schedule | None:
     """Keep the list's order at the cranes, unless after edits first come, first served wins."""
     times = [(j.start, j.set_down) for j in jobs if j.start is not None and j.set_down is not None]

@@ -14,7 +14,7 @@ from yts_tuning._analysis.statistics import Contrast, gain
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot, rank_plot
 from yts_tuning._reports.fairness import conditions
 from yts_tuning._reports.notebook import outcome_html
-from yts_tuning._reports.report import Block, Listing, Report
+from yts_tuning._reports.report import Block, CodeBlock, Report
 from yts_tuning._reports.tables import (
     Best,
     ReportTable,
@@ -193,7 +193,7 @@ def method(comparison: ComparisonData) -> list[Block]:
         "Student's over instances, and are not corrected.",
         f"Versions: {', '.join(versions)}.",
         *(
-            Listing(f"The recipe {name}", tomli_w.dumps({**fields, "name": name}))
+            CodeBlock(f"The recipe {name}", tomli_w.dumps({**fields, "name": name}))
             for name, fields in settings.items()
         ),
     ]

@@ -24,14 +24,14 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Listing:
+class CodeBlock:
     """Text such as a recipe, which the page folds away under its caption."""
 
     caption: str
     text: str
 
 
-Block = str | ReportTable | Plot | Listing
+Block = str | ReportTable | Plot | CodeBlock
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def widest_beam(tables: Tables, root: Labels) -> int:
     return _MOST_BYTES // ((_OVERFLOW + 3) * row + 16 * len(tables.turns))
 
 
-class Sweep:
+class BeamPass:
     """Keeps the `width` most promising partial schedules of each length.
 
     No schedule is below both `bound` and the cutoff.

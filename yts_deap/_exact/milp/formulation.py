@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from yts_deap._exact.geometry import delay_rates
-from yts_deap._exact.milp.program import Program, Term
+from yts_deap._exact.milp.program import Entries, Program
 from yts_deap._exact.network import Network
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
@@ -73,7 +73,7 @@ class Formulation:
         sizes = np.bincount(network.fleet_of_truck)
         add("fleet", len(sizes), (firsts.tail, self._first, 1), upper=sizes)
 
-    def _add_in_seconds(self, name: str, *terms: Term, at_least: Floats) -> None:
+    def _add_in_seconds(self, name: str, *terms: Entries, at_least: Floats) -> None:
         in_units = ((rows, columns, seconds / self._unit) for rows, columns, seconds in terms)
         self.program.add_rows(name, len(at_least), *in_units, lower=at_least / self._unit)
 

@@ -10,7 +10,7 @@ import numpy as np
 from yts_deap._kernels.layout import NONE, Floats, Ints
 
 # Rows within a block, columns and coefficients. They are broadcast against each other.
-Term = tuple[Any, Any, Any]
+Entries = tuple[Any, Any, Any]
 # HiGHS drops a coefficient up to this size.
 _NEGLIGIBLE = 1e-9
 
@@ -37,7 +37,7 @@ class Program:
         return np.arange(self.column_count - len(ones), self.column_count)
 
     def add_rows(
-        self, name: str, count: int, *terms: Term, lower: Any = -np.inf, upper: Any = np.inf
+        self, name: str, count: int, *terms: Entries, lower: Any = -np.inf, upper: Any = np.inf
     ) -> None:
         """Add `count` rows. An entry whose row is `NONE` is left out."""
         for term in terms:

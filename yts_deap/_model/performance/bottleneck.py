@@ -25,7 +25,7 @@ _MOST_NAMED = 3
 
 @public
 @dataclass(frozen=True)
-class Limit:
+class ReplayResult:
     """When a plan would end, and its total delay, if only one thing could make a request wait."""
 
     end: float
@@ -60,7 +60,7 @@ class Replays:
         self._due = {t.request.id: t.request.due for t in trips}
         self._own = {t.request.id: _completion(t, self._release(t)) for t in trips}
         delay = sum(self._delay(*each) for each in self._own.items())
-        self.requests = Limit(max(self._own.values(), default=0.0), delay)
+        self.requests = ReplayResult(max(self._own.values(), default=0.0), delay)
         self.fleet = self._limit(_replay_fleet(trips, instance))
         self.cranes = {c.id: self._limit(self._replay_crane(c)) for c in instance.cranes}
 
@@ -69,9 +69,9 @@ class Replays:
         start = self._release(turn.trip)
         return turn.trip.set_down_after(start) if turn.is_set_down else start
 
-    def bottleneck(self, begin: float, plan: Limit) -> Bottleneck:
+    def bottleneck(self, begin: float, plan: ReplayResult) -> Bottleneck:
         length = plan.end - begin
-        limits: dict[str | None, Limit] = {None: self.fleet}
+        limits: dict[str | None, ReplayResult] = {None: self.fleet}
         limits.update(self.cranes.items())
         ends = {name: limit.end - begin for name, limit in limits.items()}
         own = self.requests.end - begin
@@ -114,13 +114,15 @@ class Replays:
         due = self._due[request]
         return 0.0 if due is None else max(completion - due, 0.0)
 
-    def _limit(self, completions: Mapping[str, float]) -> Limit:
+    def _limit(self, completions: Mapping[str, float]) -> ReplayResult:
         """Join the completions of a replay with those of the requests that it left alone."""
         added = sum(
             self._delay(request, completion) - self._delay(request, self._own[request])
             for request, completion in completions.items()
         )
-        return Limit(max([self.requests.end, *completions.values()]), self.requests.delay + added)
+        return ReplayResult(
+            max([self.requests.end, *completions.values()]), self.requests.delay + added
+        )
 
     def _replay_crane(self, crane: Crane) -> dict[str, float]:
         turns = self._turns[crane.id]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from yts_deap._base.naming import public
 from yts_deap._model.instance import Instance
 from yts_deap._model.parts import Crane, Truck
-from yts_deap._model.performance.bottleneck import Bottleneck, Limit, Replays
+from yts_deap._model.performance.bottleneck import Bottleneck, ReplayResult, Replays
 from yts_deap._model.schedule import Route, Schedule
 from yts_deap._model.trips import Trip, Turn, trips_by_truck, turns_by_crane
 
@@ -30,7 +30,7 @@ class CranePerformance:
     utilisation: float
     waiting: float
     queueing: float
-    alone: Limit
+    alone: ReplayResult
 
 
 @public
@@ -56,8 +56,8 @@ class Performance:
     end: float
     cranes: Mapping[str, CranePerformance]
     trucks: Mapping[str, TruckPerformance]
-    fleet_alone: Limit
-    requests_alone: Limit
+    fleet_alone: ReplayResult
+    requests_alone: ReplayResult
     bottleneck: Bottleneck
 
     @property
@@ -82,7 +82,7 @@ def measure_performance(schedule: Schedule, instance: Instance) -> Performance:
         {r.truck: _measure_truck(fleet[r.truck], r, by_truck[r.truck]) for r in schedule.routes},
         replays.fleet,
         replays.requests,
-        replays.bottleneck(begin, Limit(end, schedule.total_delay)),
+        replays.bottleneck(begin, ReplayResult(end, schedule.total_delay)),
     )
 
 

@@ -9,12 +9,12 @@ from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.cells.names import read_name
 from yts_deap._tables.cells.numbers import Numbers, readings
 
-Step = tuple[tuple[str, float], ...]
+StepKey = tuple[tuple[str, float], ...]
 _PART = re.compile(r"(\d{1,15})|([^\W\d_]+)")
 _CLOCK = re.compile(r"(?:^|[\sT])\d\d?:\d\d")
 
 
-def read_step(cell: Cell, numbers: Numbers) -> Step | None:
+def read_step(cell: Cell, numbers: Numbers) -> StepKey | None:
     """Read a number, or a label whose numbers count as such: QC1/2 comes before QC1/10."""
     if isinstance(cell, int | float) or (isinstance(cell, str) and readings(cell)):
         return (("", numbers.read(cell)),)

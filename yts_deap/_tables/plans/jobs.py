@@ -21,7 +21,7 @@ from yts_deap._tables.sheets.problems import Problems
 _ROUNDED_WITHIN = 60
 
 
-class Job(NamedTuple):
+class ListedJob(NamedTuple):
     """A row. Its times are those of the plan before any edit, and None if they cannot be read."""
 
     row: ListedRow
@@ -44,7 +44,7 @@ class JobReader:
         self._times = Times(None)
         self._earliest = {request.id: request.earliest for request in instance.requests}
 
-    def read(self, sheet: ListedSheet) -> list[Job]:
+    def read(self, sheet: ListedSheet) -> list[ListedJob]:
         problems = Problems(SolutionError)
 
         def value(row: ListedRow, key: str, read: Callable[[ListedRow, str], Any]) -> Any:
@@ -57,7 +57,7 @@ class JobReader:
         for row in filter(self._is_a_job, sheet.rows):
             truck, request, slot = (value(row, key, self._name) for key in self._names)
             times = (self.seconds(row, key, request) for key in ("start", "setdown"))
-            jobs.append(Job(row, truck, value(row, "stop", _number), request, slot, *times))
+            jobs.append(ListedJob(row, truck, value(row, "stop", _number), request, slot, *times))
         problems.raise_any()
         return jobs
 
@@ -109,7 +109,7 @@ def _number(row: ListedRow, key: str) -> float | None:
     return None if cell == "" else row.sheet.numbers.read(cell)
 
 
-def check_jobs(jobs: Iterable[Job], instance: Instance, source: str) -> None:
+def check_jobs(jobs: Iterable[ListedJob], instance: Instance, source: str) -> None:
     """Refuse a list that does not serve each request once, in a slot that it may take."""
     problems, notes = Problems(SolutionError), Problems()
     requests = {request.id: request for request in instance.requests}

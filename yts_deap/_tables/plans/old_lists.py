@@ -11,7 +11,7 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import OldPlan, OldStop
 from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.cells.names import place_text
-from yts_deap._tables.plans.jobs import Job, JobReader
+from yts_deap._tables.plans.jobs import JobReader, ListedJob
 from yts_deap._tables.plans.workbook import find_routes
 from yts_deap._tables.sheets.problems import Problems, warn
 
@@ -46,7 +46,7 @@ def read_old_list(path: Path, instance: Instance, encoding: str | None) -> OldPl
             warn(str(path), f"the column {shorten(key)} {cause}")
     notes.warn_of_any()
 
-    def stop(job: Job) -> OldStop:
+    def stop(job: ListedJob) -> OldStop:
         completion = reader.seconds(job.row, "completion", job.request, near=job.start)
         empty = math.nan
         with suppress(ValueError):
@@ -60,7 +60,7 @@ def read_old_list(path: Path, instance: Instance, encoding: str | None) -> OldPl
     return OldPlan(stops, None, str(path), rounding=0.501 if instance.time_origin else 1e-3)
 
 
-def _refuse_other_origins(jobs: list[Job], instance: Instance, source: str) -> None:
+def _refuse_other_origins(jobs: list[ListedJob], instance: Instance, source: str) -> None:
     origins = {request.id: fold(place_text(request.origin)) for request in instance.requests}
     listed = {job.request: job.row.cell("origin") for job in jobs if job.request in origins}
     others = sum(

@@ -14,11 +14,13 @@ from itertools import pairwise
 from typing import Any
 
 from yts_deap._base.errors import shorten
-from yts_deap._tables.plans.jobs import Job
+from yts_deap._tables.plans.jobs import ListedJob
 from yts_deap._tables.sheets.problems import Problems
 
 
-def routes_of(jobs: Sequence[Job], trucks: Sequence[str], notes: Problems) -> dict[str, list[Job]]:
+def routes_of(
+    jobs: Sequence[ListedJob], trucks: Sequence[str], notes: Problems
+) -> dict[str, list[ListedJob]]:
     trucks = list(dict.fromkeys([*trucks, *(job.truck for job in jobs)]))
     rows: dict[str, list[int]] = {truck: [] for truck in trucks}
     for index, job in enumerate(jobs):
@@ -60,19 +62,19 @@ def _rises(numbers: Sequence[float | None]) -> bool:
     return all(a is not None and b is not None and a < b for a, b in pairwise(numbers))
 
 
-def _keeps_times(jobs: Sequence[Job]) -> bool:
+def _keeps_times(jobs: Sequence[ListedJob]) -> bool:
     starts = [job.start for job in jobs]
     return all(a is not None and b is not None and a <= b for a, b in pairwise(starts))
 
 
-def _is_renumbered(route: Sequence[Job], *, whole_only: bool = False) -> bool:
+def _is_renumbered(route: Sequence[ListedJob], *, whole_only: bool = False) -> bool:
     """Say whether the stops are 1 to n, or have one such as 2.5 or 0 that we never write."""
     stops = {job.stop for job in route if job.stop is not None}
     is_squeezed = not whole_only and any(stop % 1 or stop < 1 for stop in stops)
     return len(stops) == len(route) and (is_squeezed or max(stops) == len(route))
 
 
-def _numbered_runs(jobs: Sequence[Job]) -> list[list[int]]:
+def _numbered_runs(jobs: Sequence[ListedJob]) -> list[list[int]]:
     """Return the rows of each count from 1, or none if the stops are not as we write them."""
     runs: list[list[int]] = []
     for index, job in enumerate(jobs):
@@ -84,7 +86,7 @@ def _numbered_runs(jobs: Sequence[Job]) -> list[list[int]]:
     return runs
 
 
-def _overtyped(jobs: Sequence[Job], runs: list[list[int]]) -> set[int]:
+def _overtyped(jobs: Sequence[ListedJob], runs: list[list[int]]) -> set[int]:
     """Return the rows outside the run that is most nearly all their truck's."""
     homes: dict[str, tuple[float, int, list[int]]] = {}
     for run in runs:
@@ -94,7 +96,7 @@ def _overtyped(jobs: Sequence[Job], runs: list[list[int]]) -> set[int]:
     return set(range(len(jobs))) - at_home
 
 
-def _strays(jobs: Sequence[Job], trucks: Sequence[str]) -> set[int]:
+def _strays(jobs: Sequence[ListedJob], trucks: Sequence[str]) -> set[int]:
     """Return the fewest rows without which the trucks stand in their blocks, as written."""
     rank = {truck: number for number, truck in enumerate(trucks)}
     if sum(a.truck != b.truck for a, b in pairwise(jobs)) < len({job.truck for job in jobs}):
@@ -113,7 +115,7 @@ def _strays(jobs: Sequence[Job], trucks: Sequence[str]) -> set[int]:
     return strays
 
 
-def _is_sorted(jobs: Sequence[Job]) -> bool:
+def _is_sorted(jobs: Sequence[ListedJob]) -> bool:
     """Say whether the rows were sorted by a column other than the truck."""
     # A few rows may be in the order of some column by chance, so one moved row is no sorting.
     breaks = sum(
@@ -145,21 +147,21 @@ def _is_in_order(values: Sequence[Any]) -> bool:
         return False
 
 
-def _is_in_old_place(jobs: Sequence[Job], index: int) -> bool:
+def _is_in_old_place(jobs: Sequence[ListedJob], index: int) -> bool:
     """Say whether a row's stop number still fits between those of its neighbours."""
     stop = _known(jobs[index].stop)
     follows = index > 0 and jobs[index - 1].stop == stop - 1
     return follows or (index + 1 < len(jobs) and jobs[index + 1].stop == stop + 1)
 
 
-def _is_appended(jobs: Sequence[Job], index: int, strays: set[int]) -> bool:
+def _is_appended(jobs: Sequence[ListedJob], index: int, strays: set[int]) -> bool:
     is_last = all(later in strays for later in range(index, len(jobs)))
     return is_last and not _is_in_old_place(jobs, index)
 
 
 def _joined(
-    jobs: Sequence[Job], settled: list[Job], guests: list[int], strays: set[int]
-) -> tuple[list[Job], str]:
+    jobs: Sequence[ListedJob], settled: list[ListedJob], guests: list[int], strays: set[int]
+) -> tuple[list[ListedJob], str]:
     """Fit in the rows that stand in another truck's block, and say what placed them."""
     route, followed = list(settled), "the rows"
     for index in guests:

@@ -8,13 +8,13 @@ from pathlib import Path
 from yts_deap._base.errors import InputError, SolutionError, shorten
 from yts_deap._model.instance import Instance
 from yts_deap._tables.finding.sources import Source
-from yts_deap._tables.plans.jobs import Job, JobReader, check_jobs
+from yts_deap._tables.plans.jobs import JobReader, ListedJob, check_jobs
 from yts_deap._tables.plans.ordering import routes_of
 from yts_deap._tables.plans.rows import MOST_ROWS, ListedSheet, open_list
 from yts_deap._tables.schema.dispatch import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
 from yts_deap._tables.sheets.problems import Problems, warn
 
-Routes = dict[str, list[Job]]
+Routes = dict[str, list[ListedJob]]
 
 
 def read_routes(path: Path, instance: Instance, encoding: str | None = None) -> Routes:
@@ -27,7 +27,7 @@ def read_routes(path: Path, instance: Instance, encoding: str | None = None) -> 
 
 def find_routes(
     path: Path, instance: Instance, encoding: str | None, reader: JobReader
-) -> tuple[Routes, Problems, list[Job]]:
+) -> tuple[Routes, Problems, list[ListedJob]]:
     """Return the routes, the warnings about them, and the rows of every sheet that has jobs."""
     source, notes = open_list(path, encoding), Problems()
     trucks = [truck.id for truck in instance.trucks]
@@ -44,7 +44,7 @@ def _sheet(source: Source, name: str) -> ListedSheet:
     return ListedSheet(source.loaders[name](MOST_ROWS))
 
 
-def _sum(jobs: Iterable[Job]) -> str:
+def _sum(jobs: Iterable[ListedJob]) -> str:
     return checksum((job.request, job.slot) for job in jobs)
 
 
@@ -61,7 +61,7 @@ def _written_sums(source: Source, kind: str) -> dict[str, str]:
 
 
 def _edited_view(
-    source: Source, reader: JobReader, trucks: list[str], seen: list[Job]
+    source: Source, reader: JobReader, trucks: list[str], seen: list[ListedJob]
 ) -> tuple[Routes, Problems]:
     written = _written_sums(source, "truck")
     if reader.takes_any_name:
@@ -99,7 +99,7 @@ def _edited_view(
     )
 
 
-def _with_trucks(sheets: Routes, written: Mapping[str, str], notes: Problems) -> list[Job]:
+def _with_trucks(sheets: Routes, written: Mapping[str, str], notes: Problems) -> list[ListedJob]:
     """Settle the rows whose truck is not that of their sheet: pasted there, or typed over."""
     intact = {truck for truck, jobs in sheets.items() if _sum(jobs) == written.get(truck)}
     settled = []

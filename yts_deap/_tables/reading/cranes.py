@@ -9,7 +9,7 @@ from typing import Any
 
 from yts_deap._base.errors import shorten
 from yts_deap._tables.cells.names import Names, place_text
-from yts_deap._tables.cells.steps import Step
+from yts_deap._tables.cells.steps import StepKey
 from yts_deap._tables.finding.table import Table
 from yts_deap._tables.reading.places import Point
 from yts_deap._tables.schema.fields import QUAY_END, STEPS
@@ -61,7 +61,7 @@ class Cranes:
 
     def add_steps(self, table: Table, requests: list[_Record]) -> None:
         """Take the steps out of the job list, and make each crane's sequence of them."""
-        steps: dict[str, list[tuple[Step, int, str, str]]] = defaultdict(list)
+        steps: dict[str, list[tuple[StepKey, int, str, str]]] = defaultdict(list)
         fields = [field for field in STEPS if field in table.columns]
         for row, request in zip(table.rows, requests, strict=True):
             quay = request.pop("quay", None)

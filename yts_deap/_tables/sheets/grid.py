@@ -14,7 +14,7 @@ MAX_ROWS = 2**20
 HEADER_WITHIN = 50
 
 
-Span = tuple[int, int, int, int]
+CellRange = tuple[int, int, int, int]
 
 
 @dataclass
@@ -30,9 +30,8 @@ class Grid:
         cells = self.rows[row]
         return cells[column] if column < len(cells) else ""
 
-    def filled_rows(self, first: int = 0) -> list[int]:
-        rows = self.rows
-        return [row for row in range(first, len(rows)) if rows[row].count("") < len(rows[row])]
+    def filled_rows(self) -> list[int]:
+        return [row for row, cells in enumerate(self.rows) if cells.count("") < len(cells)]
 
     def filled_columns(self, row: int) -> list[int]:
         return [column for column, cell in enumerate(self.rows[row]) if cell != ""]
@@ -41,7 +40,7 @@ class Grid:
         across = "" if column is None else f", column {column_letters(column)}"
         return f"{self.source}, row {row + 1}{across}"
 
-    def spread(self, merged: Iterable[Span]) -> None:
+    def spread(self, merged: Iterable[CellRange]) -> None:
         """Repeat each merged cell over its range: top, left, bottom and right, all included."""
         width = max(map(len, self.rows), default=0)
         budget = MAX_CELLS

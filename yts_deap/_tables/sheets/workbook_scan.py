@@ -23,7 +23,7 @@ from yts_deap._tables.cells.cell import (
     ShownTime,
     Unreadable,
 )
-from yts_deap._tables.sheets.grid import Span, check_length, check_size
+from yts_deap._tables.sheets.grid import CellRange, check_length, check_size
 
 _UNCALCULATED = Unreadable(
     "holds a formula with no saved result; recalculate the workbook in a spreadsheet and save it"
@@ -40,7 +40,7 @@ class Scan:
 
     source: str
     cells: dict[tuple[int, int], Cell] = field(default_factory=dict)
-    merged: list[Span] = field(default_factory=list)
+    merged: list[CellRange] = field(default_factory=list)
     height: int = 0
     width: int = 0
 
