@@ -41,7 +41,14 @@ class SearchSpace:
             if self._names_a_step(key, overrides[key])
         }
         self._overrides = {k: v for k, v in overrides.items() if k not in self._operators}
+        # A recipe that starts from one chain gains nothing from more, or grows its own population.
+        self._tunes_population = recipe.population > 1
         self.operator_combinations: list[Recipe] = []
+        self.distributions = self._survey()
+
+    def include_population(self) -> None:
+        """Search the population even of a single chain, as a study of the first release did."""
+        self._tunes_population, self.operator_combinations = True, []
         self.distributions = self._survey()
 
     def suggest(self, trial: BaseTrial) -> Recipe:
@@ -83,7 +90,8 @@ class SearchSpace:
     def _parameters(self, recipe: Recipe) -> Iterator[tuple[str, str, Distribution, Value]]:
         """Yield the key, the name in Optuna, the distribution and the present value of each."""
         for key, (declared, value) in recipe.parameters().items():
-            wanted = self._overrides.get(key, _usual_search(declared, value))
+            is_usual = key != "population" or self._tunes_population
+            wanted = self._overrides.get(key, _usual_search(declared, value) if is_usual else None)
             with naming_source("search space"):
                 distribution = _distribution(key, declared, wanted)
             if distribution:

@@ -131,6 +131,9 @@ def open_study(
             raise InputError(f"is damaged ({_cause(error)}); {_AFRESH}") from None
         if trials:
             stored = read_setup(study)
+            if "population" in stored.get("search space", {}):
+                objective.space.include_population()
+                setup["search space"] = objective.space.describe()
             # Version 1 hashed code in another way, so its runs have to speak for it.
             is_old = study.user_attrs[_ATTRIBUTE].get("version", 1) == 1
             software = {topic: setup[topic] for topic in ("code", "libraries") if is_old}
