@@ -11,10 +11,12 @@ from yts_deap._cli.app import _build_app
 
 MODULES = (
     "yts_deap",
+    "yts_deap.engine",
     "yts_deap.kernels",
     "yts_deap.plots",
     "yts_deap.testing",
     "yts_operators",
+    "yts_operators.editing",
     "yts_tuning",
 )
 
