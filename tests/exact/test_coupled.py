@@ -23,6 +23,7 @@ def assert_proves(instance, optimum, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.filterwarnings("ignore:.*where there is no road")
 def test_it_equals_brute_force_and_no_bound_on_the_way_is_too_high(tiny_terminal, seed, tmp_path):
     assert_proves(*tiny_terminal(seed), tmp_path)
 

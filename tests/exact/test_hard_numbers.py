@@ -32,6 +32,7 @@ def test_a_poor_start_under_uneven_weights_does_not_stall_the_proof(seed, optimu
 
 @pytest.mark.parametrize("seed", range(2, 26, 3))
 @pytest.mark.parametrize("travel", [0, 0.4])
+@pytest.mark.filterwarnings("ignore:.*where there is no road")
 def test_legs_without_a_road_do_no_harm(seed, travel, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(pruning, "build_grid", lambda *_: None)
