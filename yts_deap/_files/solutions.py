@@ -16,7 +16,7 @@ from pydantic import ConfigDict
 from yts_deap._base.disk import PathLike
 from yts_deap._base.documents import naming_source, read_document, write_document
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
-from yts_deap._individuals.given_times import impossible_times, schedule_at
+from yts_deap._individuals.given_times import impossible_times, no_sooner_than, schedule_at
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.fields import Figure, Model, Text
 from yts_deap._model.instance import Instance
@@ -95,7 +95,7 @@ def read_solution(path: PathLike, instance: Instance, *, verify: bool = True) ->
     Raises `SolutionError` if they break a constraint, or if the file's figures are missing or
     wrong. `verify=False` ignores the figures, as for a plan made before due times changed.
     With cranes or stacks, holding a truck back can pay, so any feasible times are kept as they are.
-    Without `verify`, they give only the order at the cranes.
+    Without `verify`, they give only the order at the cranes, but a replan's can only move back.
     """
     with naming_source(path):
         solution = _Solution.from_dict(read_document(path, SOLUTION_FORMAT, SOLUTION_VERSION))
@@ -138,6 +138,8 @@ def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
         schedule = replace(schedule_at(instance, routes, *times.T), now=solution.now)
         if verify:
             _refuse(impossible_times(schedule, instance))
+        elif solution.now is not None:
+            schedule = no_sooner_than(schedule, instance)
         else:
             schedule = RouteIndividual.from_schedule(instance, schedule).to_schedule(instance)
     else:

@@ -6,19 +6,21 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from yts_deap._base.errors import Problem, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
+from yts_deap._engine.booking import book_in_order
 from yts_deap._engine.timetable import new_rows, timetable_views
 from yts_deap._individuals.decoding import build_schedule
 from yts_deap._individuals.fitting import set_down_seconds
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.chromosome import fill_timetable
 from yts_deap._kernels.layout import Floats, yard_views
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, as_coupled
 from yts_deap._model.parts import Crane
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import trips_by_truck
@@ -39,6 +41,22 @@ def schedule_at(
     timetable.set_down[:] = completion - set_down_seconds(instance, routes.slots)
     rows.flags.writeable = False
     return build_schedule(instance, routes.routes, timetable_views(rows))
+
+
+def no_sooner_than(schedule: Schedule, instance: Instance) -> Schedule:
+    """Return a schedule that keeps these times, or moves them back as far as it must."""
+    if next(impossible_times(schedule, instance), None) is None:
+        return schedule
+    coupled = as_coupled(instance)
+    routes = RouteIndividual.from_schedule(coupled, schedule)
+    bookings, _ = routes.book(coupled)
+    times = {s.request: (s.start, s.set_down) for route in schedule.routes for s in route.stops}
+    made = bookings.handovers[: len(bookings.order)]
+    given = np.ravel([times[request.id] for request in instance.requests])
+    made["release"] = np.maximum(made["release"], given)
+    book_in_order(bookings)
+    moved = schedule_at(instance, routes, made["begin"][::2], made["done"][1::2])
+    return replace(moved, now=schedule.now)
 
 
 def impossible_times(schedule: Schedule, instance: Instance) -> Iterator[Problem]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -130,7 +131,7 @@ def term_values(
 
     def values(plan: Schedule | Individual) -> Sequence[float]:
         if isinstance(plan, Schedule):
-            if _may_wait(instance):
+            if _may_wait(plan, instance):
                 terms = rescored(plan, measuring).terms
                 return [terms[name] for name in pair]
             plan = RouteIndividual.from_schedule(instance, plan)
@@ -144,14 +145,15 @@ def term_values(
 def rescored(schedule: Schedule, instance: Instance) -> Schedule:
     """Score a schedule with an instance's weights. Trucks that it holds back stay held back."""
     routes = RouteIndividual.from_schedule(instance, schedule)
-    if not (_may_wait(instance) and instance.requests):
+    if not (_may_wait(schedule, instance) and instance.requests):
         return routes.to_schedule(instance)
     times = {s.request: (s.start, s.completion) for route in schedule.routes for s in route.stops}
-    return schedule_at(instance, routes, *np.array([times[r.id] for r in instance.requests]).T)
+    held = schedule_at(instance, routes, *np.array([times[r.id] for r in instance.requests]).T)
+    return replace(held, now=schedule.now)
 
 
-def _may_wait(instance: Instance) -> bool:
-    return bool(instance.cranes) or instance.has_stacks
+def _may_wait(schedule: Schedule, instance: Instance) -> bool:
+    return bool(instance.cranes) or instance.has_stacks or schedule.now is not None
 
 
 def undominated(points: Iterable[Costs]) -> Sequence[Costs]:
