@@ -30,7 +30,10 @@ def ending_cost(yard: Yard, terminal: Terminal, truck: int, place: int, done: fl
 @jit
 def booked_cost(yard: Yard, terminal: Terminal, bookings: Bookings) -> float:
     """Return the objective, less any user's terms."""
-    cost = travel = makespan = 0.0
+    cost, travel, makespan = 0.0, 0.0, terminal.least_makespan
+    for index in range(len(bookings.order), len(bookings.handovers)):
+        if bookings.handovers[index]["next"] == NONE:
+            cost += bookings.handovers[index]["rate"]
     for index in range(len(bookings.order)):
         handover = bookings.handovers[index]
         travel += handover["drive"]

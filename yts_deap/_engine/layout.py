@@ -33,6 +33,7 @@ HANDOVER = record(
     begin=float,
     done=float,
     due=float,
+    # What a second of delay costs; at a truck's start, what the truck costs if it stays idle.
     rate=float,
     truck=int,
     turn=int,
@@ -58,6 +59,7 @@ HEADER = record(
     makespan_weight=float,
     overtime_weight=float,
     rehandle_weight=float,
+    least_makespan=float,
 )
 _HEADER_END, _YARD_HEADER_END = HEADER.itemsize, YARD_HEADER.itemsize
 
@@ -68,6 +70,7 @@ class Terminal(NamedTuple):
     `stacks` has each slot's crane, and the soonest `leaves` of its contents. `safe_order` is one
     order of all handovers that the fleet can drive. Unless `is_knotted`, one truck could.
     `reserved` has the spells for which machines are taken already, in the order of their end.
+    In a replan, what is under way ends at `least_makespan`.
     """
 
     handovers: Records
@@ -81,6 +84,7 @@ class Terminal(NamedTuple):
     makespan_weight: float
     overtime_weight: float
     rehandle_weight: float
+    least_makespan: float
 
 
 class Bookings(NamedTuple):
@@ -116,6 +120,7 @@ def terminal_views(packed: Packed) -> Terminal:
         header["makespan_weight"],
         header["overtime_weight"],
         header["rehandle_weight"],
+        header["least_makespan"],
     )
 
 

@@ -102,6 +102,16 @@ class Description(Model):
         """In a replan: a crane, one of its machines, and from when until when that is taken."""
         return ()
 
+    @property
+    def _idle_costs(self) -> Sequence[float]:
+        """In a replan: each truck's drive home and overtime, if it gets no more work."""
+        return ()
+
+    @property
+    def _least_makespan(self) -> float:
+        """In a replan: when what is under way will be done."""
+        return 0.0
+
     @cached_property
     def _own_term_names(self) -> list[str]:
         return [name for name, weight in self.weights if weight and name not in BUILT_IN_TERMS]

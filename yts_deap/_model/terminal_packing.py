@@ -53,7 +53,7 @@ def terminal_sections(
     for listed in sequenced_handovers(instance):
         made["follows"][listed[1:]], made["leads"][listed[:-1]] = listed[:-1], listed[1:]
     starts["place"], starts["done"] = trucks["start"], trucks["available"]
-    starts["truck"] = np.arange(len(trucks))
+    starts["truck"], starts["rate"] = np.arange(len(trucks)), instance._idle_costs or 0.0
 
     stacks = [(crane_at(s.location), min(s.contents, default=math.inf)) for s in instance.slots]
     cranes = _cranes(instance)
@@ -71,7 +71,8 @@ def terminal_sections(
     weights = instance.weights
     facts = cranes["machines"].sum(), safe.is_knotted
     prices = weights.makespan, weights.overtime, weights.rehandles
-    return [np.array([(*offsets, *facts, *prices)], dtype=layout.HEADER), *sections]
+    header = *offsets, *facts, *prices, instance._least_makespan
+    return [np.array([header], dtype=layout.HEADER), *sections]
 
 
 def _cranes(instance: Description) -> NDArray[Any]:

@@ -29,9 +29,14 @@ _Spell = tuple[int, int, float, float]
 
 
 class Remainder(Instance):
-    """Its cranes are `reserved` for what is under way. `further` prices all but built-in terms."""
+    """Its cranes are `reserved` for what is under way. `further` prices all but built-in terms.
+
+    Only the engine knows of `idle_costs`, and they do not make it coupled.
+    """
 
     reserved: tuple[_Spell, ...] = ()
+    idle_costs: tuple[float, ...] = ()
+    least_makespan: float = 0.0
     further: Any = None
 
     @property
@@ -45,6 +50,14 @@ class Remainder(Instance):
     @property
     def _reserved(self) -> Sequence[_Spell]:
         return self.reserved
+
+    @property
+    def _idle_costs(self) -> Sequence[float]:
+        return self.idle_costs
+
+    @property
+    def _least_makespan(self) -> float:
+        return self.least_makespan
 
 
 def _further_cost(timetable: Timetable, remainder: Remainder) -> float:
@@ -71,6 +84,7 @@ class Cut:
         self._left = np.setdiff1d(np.arange(len(instance.requests)), settled.requests).astype(int)
         weights = {name: getattr(instance.weights, name) for name in BUILT_IN_TERMS}
         cranes, reserved = self._cranes()
+        ends = [float(settled.done[2 * route[-1] + 1]) for route in settled.routes if route]
         fields = {name: getattr(instance, name) for name in instance._field_names()} | {
             "requests": [instance.requests[index] for index in self._left],
             "trucks": [self._truck(index) for index in fleet],
@@ -78,6 +92,8 @@ class Cut:
             "cranes": cranes,
             "weights": weights,
             "reserved": reserved,
+            "idle_costs": [self._idle_cost(index) for index in fleet],
+            "least_makespan": max([0.0, *ends]) if instance.weights.makespan else 0.0,
             "further": self._further if change_cost or instance.own_terms else None,
         }
         self.rest = Remainder.from_dict(fields)
@@ -114,6 +130,19 @@ class Cut:
             return truck.replace(available=max(truck.available, self._now))
         free = max(float(self._settled.done[2 * route[-1] + 1]), self._now)
         return truck.replace(start=self._destination(route[-1]), available=free)
+
+    def _idle_cost(self, index: int) -> float:
+        """A truck that has worked drives home, and may be late there, even if it does no more."""
+        instance, settled = self._instance, self._settled
+        truck, route, weights = instance.trucks[index], settled.routes[index], instance.weights
+        if not route or (truck.end is None and truck.until is None):
+            return 0.0
+        yard = yard_views(instance.packed)
+        place, _ = drop_off(yard, route[-1], settled.slots[route[-1]])
+        homeward = travel_time(yard, place, yard.trucks[index]["end"])
+        home = settled.done[2 * route[-1] + 1] + homeward
+        overtime = 0.0 if truck.until is None else max(0.0, home - truck.until)
+        return float(weights.travel * homeward + weights.overtime * overtime)
 
     def _slots(self) -> list[Slot]:
         instance, settled = self._instance, self._settled

@@ -12,7 +12,7 @@ from yts_deap._base.limits import MAX_MAGNITUDE
 from yts_deap._base.parameters import Real
 from yts_deap._files.old_plans import read_old_plan
 from yts_deap._individuals.fitting import fit_plan, indices
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, as_coupled
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.own_code import knows_whole_model
@@ -34,6 +34,8 @@ CHANGE_COST = Real(0, MAX_MAGNITUDE)
 _MENDING = {"mutate.first_acceptance": 0.002, "mutate.flexible_for": 0.0, "mutate.softness": 0.12}
 # With less of the rest in the old plan, a search does better from its own start.
 _LEAST_SHARE_PLANNED = 0.5
+# With more requests left, leaving `splice` loses more than pricing idle trucks gains.
+_MOST_FOR_ENGINE = 30
 
 
 def replan(
@@ -106,7 +108,10 @@ def plan_rest(
     if len(settled.requests) == len(instance.requests):
         return settled.to_schedule(instance, now), None
     cut = Cut(instance, settled, now, fleet, plan, change_cost)
-    rest = cut.rest
+    rest: Instance = cut.rest
+    may_use_engine = _suits_engine(recipe) if recipe else len(rest.requests) <= _MOST_FOR_ENGINE
+    if may_use_engine and any(cut.rest.idle_costs):
+        rest = as_coupled(rest)
     starts = [fit_plan(plan, rest).to_schedule(rest)]
     if unchanged is None and not change_cost:
         # Dealing all the work out anew, in its old order, spreads a gap or a glut over the fleet.
@@ -145,10 +150,14 @@ def _polishing(rest: Instance, change_cost: float) -> Recipe:
     return load_recipe(default_recipe(rest), changes)
 
 
+def _suits_engine(recipe: Recipe) -> bool:
+    steps = () if recipe.algorithm else recipe.steps().values()
+    return all(knows_whole_model(step.operator) for step in steps)
+
+
 def checked_recipe(recipe: RecipeLike | None, change_cost: float) -> Recipe | None:
     chosen = None if recipe is None else load_recipe(recipe)
-    steps = () if chosen is None or chosen.algorithm else chosen.steps().values()
-    if chosen and change_cost and not all(knows_whole_model(step.operator) for step in steps):
+    if chosen and change_cost and not _suits_engine(chosen):
         cause = "prices each route alone, and so cannot price changes; leave the recipe out"
         raise InputError(f"{chosen.name} {cause}")
     return chosen

@@ -179,7 +179,7 @@ def _sweep_on(
         # Sliding changes no handover, so only a sweep's first survey asks the users' terms.
         is_asked = cursor["first"] == 0 if is_survey else is_direct or change <= allowance
         if len(rebooker.calls) and is_asked and cost < math.inf:
-            residue = own_residue(yard, bookings, sweep, timetable, rebooker.calls)
+            residue = own_residue(yard, terminal, bookings, sweep, timetable, rebooker.calls)
             if cursor["has_failed"]:
                 undo(yard, terminal, bookings, sweep)
                 break

@@ -39,13 +39,15 @@ def set_prices(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
     weight = terminal.makespan_weight + sweep.cursor[0]["own_slope"]
     crossing = weight * max(1 - sweep.cursor[0]["flexibility"], _LEAST_RIGIDITY)
     _link_rivals(bookings, sweep)
-    makespan = spread = 0.0
+    makespan, spread = terminal.least_makespan, 0.0
     for index in order:
         outlook[index]["price"] = 0.0
         makespan = max(makespan, handovers[index]["done"])
     for index in order:
         if handovers[index]["next"] == NONE:
             spread += math.exp((handovers[index]["done"] - makespan) / softness)
+    if terminal.least_makespan:
+        spread += math.exp((terminal.least_makespan - makespan) / softness)
     at_end = crossing / max(spread, 1.0)
     # The end of the shift has the last entry.
     outlook[-1]["tail"] = softness * math.log(max(at_end, _LEAST_PRICE)) - makespan
@@ -187,6 +189,7 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
         elif sweep.trucks[truck]["tip"] < len(bookings.order):
             value = tip["done"] + outlook[-1]["tail"]
         else:
+            cost += tip["rate"]
             continue
         if cursor["has_ends"]:
             cost += ending_cost(yard, terminal, truck, place, done)
@@ -194,6 +197,9 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
     price = sweep.turns[cursor["end"]]["cut_price"]
     if price == 0 or count == 0:
         return cost
+    if terminal.least_makespan:
+        value = terminal.least_makespan + outlook[-1]["tail"]
+        values[count], count, highest = value, count + 1, max(highest, value)
     if len(bookings.free) > len(terminal.cranes):
         _sort_machines(terminal, bookings)
     for machine in range(len(sweep.machines)):

@@ -108,5 +108,5 @@ def new_sweep(instance: Instance, bookings: Bookings) -> Sweep:
         stacks,
         np.zeros(_MOST_EDITS, EDIT),
         np.zeros(_MOST_EDITS, WISH),
-        np.zeros(len(yard.trucks) + terminal.machine_count),
+        np.zeros(len(yard.trucks) + terminal.machine_count + 1),
     )

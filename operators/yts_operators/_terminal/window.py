@@ -143,13 +143,18 @@ def slide(bookings: Bookings, sweep: Sweep, first: int, end: int) -> None:
 
 @subkernel
 def own_residue(
-    yard: Yard, bookings: Bookings, sweep: Sweep, timetable: Timetable, calls: Records
+    yard: Yard,
+    terminal: Terminal,
+    bookings: Bookings,
+    sweep: Sweep,
+    timetable: Timetable,
+    calls: Records,
 ) -> float:
     """Book all from the window last tried on, and return what users' terms add to its cost."""
     cursor, handovers = sweep.cursor[0], bookings.handovers
     for machine in range(len(bookings.free)):
         bookings.free[machine] = sweep.machines[machine]["settled_free"]
-    makespan = 0.0
+    makespan = terminal.least_makespan
     for truck in sweep.trucks:
         tip = truck["settled_tip"]
         if tip < len(bookings.order):
