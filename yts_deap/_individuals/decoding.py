@@ -15,6 +15,11 @@ from yts_deap._terms.values import term_value
 _STOP_TIMES = ("empty", "loaded", "start", "completion", "delay", "set_down")
 
 
+def weights_in_use(instance: Instance) -> dict[str, float]:
+    """Return those of the terms that a schedule reports: all built-in ones, and any weighted."""
+    return {n: w for n, w in instance.weights.to_dict().items() if w or n in BUILT_IN_TERMS}
+
+
 def build_schedule(
     instance: Instance,
     routes: Sequence[Sequence[int]],
@@ -22,7 +27,7 @@ def build_schedule(
     objective: float | None = None,
 ) -> Schedule:
     """Without an `objective` from a kernel, it is the weighted sum of the terms."""
-    weights = {n: w for n, w in instance.weights.to_dict().items() if w or n in BUILT_IN_TERMS}
+    weights = weights_in_use(instance)
     terms = {name: term_value(name, timetable, instance) for name in weights}
     if objective is None:
         objective = sum(weight * terms[name] for name, weight in weights.items())

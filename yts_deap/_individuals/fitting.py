@@ -12,7 +12,7 @@ from yts_deap._kernels.dispatch import write_routes
 from yts_deap._kernels.filling import fill_slots, fill_trucks
 from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
 from yts_deap._kernels.storage import new_storage
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan, some_of
 from yts_deap._model.parts import handover_seconds
 
@@ -31,10 +31,6 @@ def fit_plan(plan: OldPlan, instance: Instance) -> RouteIndividual:
     set_down = np.maximum(wanted, wanted + lasts - set_down_seconds(instance, slots))
     following._follow_times(instance, list(zip(wanted, set_down, strict=True)))
     return min(following, individual, key=lambda each: evaluate(each, instance))
-
-
-def indices(instance: Instance, table: str) -> dict[str, int]:
-    return {part.id: index for index, part in enumerate(getattr(instance, table))}
 
 
 def kept_trucks(plan: OldPlan, instance: Instance) -> Ints:

@@ -21,7 +21,7 @@ from yts_deap._kernels.dispatch import dispatch, randomise
 from yts_deap._kernels.layout import NONE, Ints
 from yts_deap._kernels.rng import draw_seed
 from yts_deap._kernels.storage import new_storage
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, indices
 from yts_deap._model.schedule import Schedule
 
 
@@ -213,7 +213,7 @@ class RouteIndividual(Individual):
 
 
 def _indices(instance: Instance, table: str, ids: Iterable[str]) -> list[int]:
-    index = {part.id: position for position, part in enumerate(getattr(instance, table))}
+    index = indices(instance, table)
     try:
         return [index[name] for name in ids]
     except KeyError as error:

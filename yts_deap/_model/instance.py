@@ -159,6 +159,10 @@ class Instance(Description):
         return self.replace(**(update or {}))
 
 
+def indices(instance: Instance, table: str) -> dict[str, int]:
+    return {part.id: index for index, part in enumerate(getattr(instance, table))}
+
+
 def resized_fleet(trucks: tuple[Truck, ...], size: int) -> tuple[Truck, ...]:
     """Return the first `size` trucks; any more are copies of the last, under unused numbers."""
     taken = {truck.id for truck in trucks}

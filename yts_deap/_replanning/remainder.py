@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from yts_deap._engine.timetable import Timetable, new_rows, timetable_views
-from yts_deap._individuals.fitting import indices, kept_trucks
+from yts_deap._individuals.fitting import kept_trucks
 from yts_deap._kernels.layout import NONE, yard_views
 from yts_deap._kernels.timing import drop_off, travel_time
 from yts_deap._model.fields import Place
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.parts import Crane, Slot, Truck
 from yts_deap._model.schedule import Schedule

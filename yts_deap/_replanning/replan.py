@@ -11,8 +11,8 @@ from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.limits import MAX_MAGNITUDE
 from yts_deap._base.parameters import Real
 from yts_deap._files.old_plans import read_old_plan
-from yts_deap._individuals.fitting import fit_plan, indices
-from yts_deap._model.instance import Instance, as_coupled
+from yts_deap._individuals.fitting import fit_plan
+from yts_deap._model.instance import Instance, as_coupled, indices
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.own_code import knows_whole_model

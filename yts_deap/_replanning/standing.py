@@ -13,11 +13,11 @@ import numpy as np
 
 from yts_deap._base.errors import InputError, Problem, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
-from yts_deap._individuals.fitting import indices, kept_slots, set_down_seconds
+from yts_deap._individuals.fitting import kept_slots, set_down_seconds
 from yts_deap._kernels.filling import fill_slots
 from yts_deap._kernels.layout import NONE, Floats, Ints
 from yts_deap._kernels.storage import new_storage
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan, OldStop, some_of
 from yts_deap._replanning.course import Course, with_forerunners
 from yts_deap._replanning.retiming import Retiming

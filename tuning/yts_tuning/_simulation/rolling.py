@@ -11,7 +11,7 @@ import numpy as np
 
 from yts_deap import Instance, Recipe, RouteIndividual, Schedule
 from yts_deap._engine.routes import write_genes
-from yts_deap._individuals.fitting import indices
+from yts_deap._model.instance import indices
 from yts_deap._model.old_plan import OldPlan, OldStop
 from yts_deap._replanning.course import Course, with_forerunners
 from yts_deap._replanning.outcome import changes_from

@@ -14,7 +14,7 @@ from typing import Any
 from yts_deap import Instance, Recipe, Schedule
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.timetable import fill_rows, new_rows
-from yts_deap._model.terms import BUILT_IN_TERMS
+from yts_deap._individuals.decoding import weights_in_use
 from yts_deap._search.result import versions
 from yts_deap._terms.values import term_value
 from yts_deap.engine import Bookings, as_coupled, timetable_views
@@ -68,7 +68,7 @@ class Shifts:
             versions=dict(versions()),
             trace=(),
             terms=terms,
-            weights=_weights(instance),
+            weights=weights_in_use(instance),
             shifts=shifts,
         )
 
@@ -98,12 +98,8 @@ class Shifts:
             yield counts | score_shift(instance, driven, luck)
 
 
-def _weights(instance: Instance) -> dict[str, float]:
-    return {n: w for n, w in instance.weights.to_dict().items() if w or n in BUILT_IN_TERMS}
-
-
 def score_shift(instance: Instance, driven: Bookings, luck: Luck) -> dict[str, Any]:
-    rows, weights = new_rows(len(instance.requests)), _weights(instance)
+    rows, weights = new_rows(len(instance.requests)), weights_in_use(instance)
     fill_rows(as_coupled(instance).packed, driven, rows)
     timetable = timetable_views(rows)
     timetable.homeward[:] *= luck.homeward[timetable.truck]
