@@ -143,4 +143,4 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 
         write_tables(instance, target)
     else:
-        write_document(path, INSTANCE_FORMAT, instance.format_version, instance.to_dict())
+        write_document(path, INSTANCE_FORMAT, instance._format_version, instance.to_dict())

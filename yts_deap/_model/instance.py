@@ -72,7 +72,7 @@ class Instance(Description):
         )
 
     @cached_property
-    def format_version(self) -> int:
+    def _format_version(self) -> int:
         """The first version of the file format that can hold it."""
         uses_more = (
             self.cranes

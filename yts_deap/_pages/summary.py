@@ -29,7 +29,7 @@ class Listing(NamedTuple):
 
 
 def is_papers_model(instance: Instance) -> bool:
-    return instance.format_version == 1
+    return instance._format_version == 1
 
 
 def summarise(

@@ -75,7 +75,7 @@ def command(
         instance = generate(**shape, seed=seed)
         if output is None:
             print(
-                format_document(INSTANCE_FORMAT, instance.format_version, instance.to_dict()),
+                format_document(INSTANCE_FORMAT, instance._format_version, instance.to_dict()),
                 end="",
             )
         else:

@@ -63,7 +63,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         names = [write_name(name) for name in instance.travel.locations]
         times = instance.travel.times.astype(object)
         # The first version of the format has no word for it.
-        times[(times == NO_ROAD) & (instance.format_version > 1)] = "inf"
+        times[(times == NO_ROAD) & (instance._format_version > 1)] = "inf"
         lines = zip(names, times.tolist(), strict=True)
         tables["times"] = [("from \\ to [s]", *names), *((name, *line) for name, line in lines)]
     tables["settings"] = [("setting", "value"), *_settings(instance, is_counted)]
@@ -72,7 +72,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
 
 def _settings(instance: Instance, is_counted: bool) -> Iterator[tuple[str, Value]]:
     yield "format", TABLES_FORMAT
-    yield "version", instance.format_version
+    yield "version", instance._format_version
     yield "name", write_name(instance.name)
     if is_counted:
         yield "trucks", len(instance.trucks)
