@@ -55,3 +55,14 @@ def test_nothing_is_spent_on_finishing_before_what_is_under_way():
     requests = [job("long", 0, 1000), job("a", 0, 100, earliest=50), job("b", 100, 110)]
     found = replanned(trucks, requests, [[0], [1], [2]], {"travel": 0.1, "makespan": 10})
     assert found == pytest.approx(10 * 1000 + 0.1 * 1110)
+
+
+@pytest.mark.parametrize(
+    ("count", "end", "recipe"),
+    [(30, (0, 0), "terminal"), (31, (0, 0), "splice"), (5, None, "splice")],
+)
+def test_only_a_short_rest_with_a_drive_home_leaves_the_route_kernels(count, end, recipe):
+    requests = [job(f"R{n}", 100, 200) for n in range(1 + count)]
+    instance = yts.Instance(trucks=[{"id": "A", "end": end}], requests=requests)
+    plan = yts.RouteIndividual.from_order(instance, range(1 + count)).to_schedule(instance)
+    assert yts.replan(instance, plan, 1, generations=1).search.recipe.name == recipe
