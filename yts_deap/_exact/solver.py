@@ -23,7 +23,8 @@ from yts_deap._running.clock import SearchClock
 from yts_deap._search.solve import solve, warm_start
 
 _HEURISTIC_SEED = 1
-_HEURISTIC_GENERATIONS = 200
+_MOST_HEURISTIC_GENERATIONS = 200
+_HEURISTIC_GENERATIONS_PER_REQUEST = 4
 _HEURISTIC_SHARE_OF_TIME = 0.25
 # Up to here a narrow beam finds as good a schedule, and has far less to compile.
 _MOST_COUPLED_REQUESTS_UNAIDED = 20
@@ -86,7 +87,9 @@ def first_schedule(
     if instance.is_coupled and len(instance.requests) <= _MOST_COUPLED_REQUESTS_UNAIDED:
         return RouteIndividual.from_order(instance, yard_views(instance.packed).by_earliest), False
     share = None if time_limit is None else _HEURISTIC_SHARE_OF_TIME * time_limit
-    found = solve(
-        instance, seed=_HEURISTIC_SEED, generations=_HEURISTIC_GENERATIONS, time_limit=share
+    # A longer search of a few requests would take more time than their proof.
+    generations = min(
+        _MOST_HEURISTIC_GENERATIONS, _HEURISTIC_GENERATIONS_PER_REQUEST * len(instance.requests)
     )
+    found = solve(instance, seed=_HEURISTIC_SEED, generations=generations, time_limit=share)
     return warm_start(found.schedule, instance), found.stop_reason == "interrupted"
