@@ -6,7 +6,7 @@ import time
 import pytest
 
 import yts_deap as yts
-from support import PAPER_EXAMPLE, YARD_100, YTS, run_yts
+from support import PAPER_EXAMPLE, YARD_100, YTS, run_python, run_yts
 
 
 @pytest.mark.parametrize("recipe", ["hybrid", "memetic"])
@@ -71,9 +71,35 @@ def test_ctrl_c_still_writes_the_best_schedule(yard, workers, tmp_path):
         [*YTS, *map(str, arguments)],
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        while not started.exists() and process.poll() is None:
+        # After generation 0, the rest of the kernels may have yet to be compiled.
+        while process.poll() is None and not (
+            started.exists() and json.loads(started.read_text())["generation"]
+        ):
             time.sleep(0.05)
         process.send_signal(signal.SIGINT)
     assert process.returncode == 130
     assert json.loads(output.read_text())["stop_reason"] == "interrupted"
     assert yts.read_solution(output, yard).objective > 0
+
+
+INTERRUPTED_LOAD = """
+import signal, sys
+import yts_deap as yts
+from numba.core.compiler import CompileResult
+
+def rebuild(*parts, usual=CompileResult._rebuild):
+    CompileResult._rebuild = usual
+    signal.raise_signal(signal.SIGINT)
+    return usual(*parts)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+instance = yts.read_instance(sys.argv[1])
+CompileResult._rebuild = rebuild
+print(yts.solve(instance, "simple").stop_reason)
+"""
+
+
+def test_ctrl_c_lets_a_cached_kernel_finish_loading(yard, tmp_path):
+    yts.solve(yard, "simple", generations=1)
+    (tmp_path / "script.py").write_text(INTERRUPTED_LOAD)
+    assert run_python(tmp_path / "script.py", YARD_100).stdout == "interrupted\n"

@@ -38,6 +38,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     # The system frees a killed holder's lock. This is for one that is suspended, or in a circle.
     patience = 120.0
+    # An exception in the middle of a load may make LLVM free something twice.
+    is_loading = False
 
     def __init__(self, kernel: Any, *, is_whole: bool) -> None:
         """A kernel `is_whole` if it holds all that it calls, and no other is linked to it."""
@@ -111,12 +113,16 @@ class KernelCache(NullCache):  # type: ignore[misc]
             return None
         if stored_signature != signature:
             return None
-        if self._is_whole and package_of(self._function.__module__) in OUR_PACKAGES:
-            # Ours call only numba's runtime. The rest of numba, and SciPy, take long to import.
-            rtsys.initialize(context)
-        else:
-            context.refresh()
-        return CompileResult._rebuild(context, *parts)
+        KernelCache.is_loading = True
+        try:
+            if self._is_whole and package_of(self._function.__module__) in OUR_PACKAGES:
+                # Ours call only numba's runtime. The rest of numba, and SciPy, import slowly.
+                rtsys.initialize(context)
+            else:
+                context.refresh()
+            return CompileResult._rebuild(context, *parts)
+        finally:
+            KernelCache.is_loading = False
 
 
 def _holds_addresses(compiled: Any) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 
 from numba.core import event
 
+from yts_deap._kernels.cache import KernelCache
 from yts_deap._running.run import Run
 
 
@@ -43,7 +44,7 @@ def supervising(run: Run, clock: SearchClock) -> Iterator[None]:
     """
 
     def interrupt(*_: object) -> None:
-        cannot_wait = run._interrupted or clock.depth > 0
+        cannot_wait = run._interrupted or (clock.depth > 0 and not KernelCache.is_loading)
         run._interrupted = True
         if cannot_wait:
             raise KeyboardInterrupt

@@ -156,8 +156,9 @@ class Runner:
                 job, outcome = running.pop(future), _outcome(future)
                 attempts[job.key] += 1
                 if isinstance(outcome, RunRecord):
-                    self._store.add(self._key(job), replace(outcome, stage=job.stage))
+                    # Counted first, so that after Ctrl-C `runs.csv` lists whatever is stored.
                     self.meter.count_run()
+                    self._store.add(self._key(job), replace(outcome, stage=job.stage))
                 elif attempts[job.key] < ATTEMPTS:
                     waiting.append(job)
                 else:
