@@ -16,7 +16,7 @@ from yts_deap._replanning.remainder import Cut
 from yts_deap._replanning.standing import find_standing
 from yts_tuning import simulate
 
-SEEDS = (1, 2, 3)
+SEEDS = (1, 2, 3, 4, 5)
 # The old plan has this many times a replan's budget, and the truck fails at this share of it.
 PLAN_BUDGETS, BREAKDOWN = 5, 0.3
 
@@ -41,13 +41,16 @@ def fresh(instance: yts.Instance, plan: yts.Schedule, now: float, **options: Any
 
 def breakdown(instance: yts.Instance, limit: str, budget: float) -> str:
     yts.solve(instance, generations=1)
-    plan = yts.solve(instance, seed=0, **{limit: PLAN_BUDGETS * budget}).schedule
-    now = BREAKDOWN * plan.terms["makespan"]
-    replan = partial(yts.replan, instance, plan, now, out_of_service=[instance.trucks[0].id])
-    replan(generations=1)
-    runs = [timed(partial(replan, seed=seed, **{limit: budget})) for seed in SEEDS]
+    runs, cold = [], []
+    # The saving varies more with the old plan than with the replan's seed.
+    for seed in SEEDS:
+        plan = yts.solve(instance, seed=seed, **{limit: PLAN_BUDGETS * budget}).schedule
+        now = BREAKDOWN * plan.terms["makespan"]
+        replan = partial(yts.replan, instance, plan, now, out_of_service=[instance.trucks[0].id])
+        replan(generations=1)
+        runs.append(timed(partial(replan, seed=seed, **{limit: budget})))
+        cold.append(fresh(instance, plan, now, seed=seed, **{limit: budget}))
     warm = [result.objective for result, _ in runs]
-    cold = [fresh(instance, plan, now, seed=seed, **{limit: budget}) for seed in SEEDS]
     wins = sum(ours < theirs for ours, theirs in zip(warm, cold, strict=True))
     return (
         f"| {max(seconds for _, seconds in runs):.2f} | {fmean(warm):,.0f} | {fmean(cold):,.0f} "
