@@ -93,3 +93,12 @@ def test_a_start_that_heat_does_not_beat_is_taken_up_again(yard):
     result = yts.solve(yard, toolbox, seed=1, generations=10, initial=good.best)
     ratios = [row["min"] / good.objective for row in result.logbook]
     assert ratios[7] > 2 > ratios[8]
+
+
+@pytest.mark.parametrize(
+    ("budget", "size"),
+    [({"generations": 100}, 1), ({"generations": 320}, 8), ({"evaluations": 4200}, 4)],
+)
+def test_the_population_grows_with_the_root_of_the_budget(paper, budget, size):
+    recipe = yts.load_recipe("splice", {"mutate.sweeps": 1, "mate": "none"})
+    assert len(yts.solve(paper, recipe, seed=1, **budget).population) == size
