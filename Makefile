@@ -8,7 +8,7 @@ run: .venv/.has-package
 
 # The tests start hundreds of processes, which without bytecode would each parse the package.
 test: .venv/.has-test
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

@@ -1,9 +1,13 @@
+import gc
 import random
 
 import pytest
 
 import yts_deap as yts
 from support import PAPER_EXAMPLE, YARD_100
+
+# The libraries hold millions of objects, and compiling and drawing make as many again.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True)

@@ -45,4 +45,5 @@ if __name__ == "__main__":
     for library in LIBRARIES:
         import_module(library)
     gc.freeze()
+    gc.set_threshold(100_000)
     become(*next_request())
