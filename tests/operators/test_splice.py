@@ -96,9 +96,9 @@ def test_a_start_that_heat_does_not_beat_is_taken_up_again(yard):
 
 
 @pytest.mark.parametrize(
-    ("budget", "size"),
-    [({"generations": 100}, 1), ({"generations": 320}, 8), ({"evaluations": 4200}, 4)],
+    ("budget", "first", "size"),
+    [({"evaluations": 4200}, 1, 4), ({"generations": 330}, 1, 1), ({"generations": 9}, 5, 5)],
 )
-def test_the_population_grows_with_the_root_of_the_budget(paper, budget, size):
-    recipe = yts.load_recipe("splice", {"mutate.sweeps": 1, "mate": "none"})
+def test_the_population_grows_with_a_budget_but_of_generations(paper, budget, first, size):
+    recipe = yts.load_recipe("splice", {"population": first, "mutate.sweeps": 1, "mate": "none"})
     assert len(yts.solve(paper, recipe, seed=1, **budget).population) == size

@@ -76,9 +76,9 @@ def sel_scaled(
     """Choose as `sel_diverse` does, for a population that grows with the root of the budget.
 
     It takes the size, up to `most`, at which the budget lasts for `depth` generations for each
-    individual, times the fifth power of the hundreds of requests. At a size under three, or under
-    eight if the budget counts generations, only the best offspring survives. Without a known end to
-    the run, the size stays as it is.
+    individual, times the fifth power of the hundreds of requests. At a size under three, only the
+    best offspring survives. The size stays as it is if the run has no known end, or if it counts
+    generations, whose time a larger one would multiply.
 
     The workers of one search pool their offspring late in the run. Lone chains stay apart, since
     going on from the better of two ends worse than taking the better at the end.
@@ -89,10 +89,10 @@ def sel_scaled(
     if run.progress is not None and run.progress < _APART_FOR:
         received = []
     if affordable := _affordable_offspring(len(offspring)):
-        needed = depth * max(1, len(instance.requests) / _SHALLOW_REQUESTS) ** 5
-        size = min(most, int(math.sqrt(affordable / needed)))
-        # With generations counted, a few would multiply the time for no gain.
-        if size < min(most, _FEWEST_GROWN if run.budget.generations else _FEWEST_SCALED):
+        if not run.budget.generations:
+            needed = depth * max(1, len(instance.requests) / _SHALLOW_REQUESTS) ** 5
+            size = min(most, int(math.sqrt(affordable / needed)))
+        if size < min(most, _FEWEST_SCALED):
             return [max(offspring, key=_merit)]
     pool = offspring + received + parents
     # Newcomers begin from the start, since copies of the first child would all be of one family.
