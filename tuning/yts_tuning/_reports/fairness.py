@@ -21,7 +21,7 @@ def conditions(comparison: ComparisonData, tests: int) -> list[str]:
     """Say what was held equal, and whether the instances can carry a conclusion."""
     budget, sample = comparison.runs[0].budget, comparison.sample_size
     limits = " or ".join(budget.to_dict()).replace("time_limit", "time")
-    seeds = f"the same {counted(comparison.repeats, 'seed')} on each of "
+    seeds = f"the same {counted(comparison.repeats, 'seed').removeprefix('1 ')} on each of "
     seeds += counted(sample, "instance")
     if lines := [*_overruns(comparison), *_unbounded(comparison)]:
         lines.append(f"All were offered {budget} a run, and had {seeds}.")
