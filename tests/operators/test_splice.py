@@ -102,3 +102,9 @@ def test_a_start_that_heat_does_not_beat_is_taken_up_again(yard):
 def test_the_population_grows_with_a_budget_but_of_generations(paper, budget, first, size):
     recipe = yts.load_recipe("splice", {"population": first, "mutate.sweeps": 1, "mate": "none"})
     assert len(yts.solve(paper, recipe, seed=1, **budget).population) == size
+
+
+def test_a_large_instance_keeps_one_chain(paper):
+    changes = {"mutate.sweeps": 1, "survive.largest_instance": len(paper.requests) - 1}
+    result = yts.solve(paper, yts.load_recipe("splice", changes), seed=1, evaluations=4200)
+    assert len(result.population) == 1

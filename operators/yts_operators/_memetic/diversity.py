@@ -21,8 +21,9 @@ _SCALED_PARAMETERS: dict[str, Real | Integer] = {
     **_CULLING,
     "depth": Real(0.1, 10**6, tune=(1, 30), log=True),
     "most": Integer(1, 1000, tune=False),
+    "largest_instance": Integer(0, tune=False),
 }
-_FEWEST_SCALED, _SHALLOW_REQUESTS = 3, 100
+_FEWEST_SCALED = 3
 # A share of the budget. Workers that pool from the start all settle on one family of schedules.
 _APART_FOR = 0.6
 # Measured on generated instances: in a smaller population, or one with fewer generations than
@@ -72,13 +73,14 @@ def sel_scaled(
     spacing: float = 0.5,
     depth: float = 5.0,
     most: int = 40,
+    largest_instance: int = 120,
 ) -> list[RouteIndividual]:
     """Choose as `sel_diverse` does, for a population that grows with the root of the budget.
 
     It takes the size, up to `most`, at which the budget lasts for `depth` generations for each
-    individual, times the fifth power of the hundreds of requests. At a size under three, only the
-    best offspring survives. The size stays as it is if the run has no known end, or if it counts
-    generations, whose time a larger one would multiply.
+    individual. At a size under three, only the best offspring survives. So it does with more than
+    `largest_instance` requests, where one chain ends better. The size stays as it is if the run has
+    no known end, or if it counts generations, whose time a larger one would multiply.
 
     The workers of one search pool their offspring late in the run. Lone chains stay apart, since
     going on from the better of two ends worse than taking the better at the end.
@@ -90,8 +92,8 @@ def sel_scaled(
         received = []
     if affordable := _affordable_offspring(len(offspring)):
         if not run.budget.generations:
-            needed = depth * max(1, len(instance.requests) / _SHALLOW_REQUESTS) ** 5
-            size = min(most, int(math.sqrt(affordable / needed)))
+            is_small = len(instance.requests) <= largest_instance
+            size = min(most, int(math.sqrt(affordable / depth))) if is_small else 1
         if size < min(most, _FEWEST_SCALED):
             return [max(offspring, key=_merit)]
     pool = offspring + received + parents
