@@ -128,7 +128,10 @@ else:
 class Model(BaseModel, metaclass=_RaisesInputError):  # type: ignore[metaclass]
     """Immutable data that is checked when it is made, and raises `InputError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True)
+    # A command uses few of the models, so each builds its validator when it is first needed.
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True
+    )
 
     @classmethod
     def from_dict(cls, fields: object) -> Self:

@@ -16,6 +16,7 @@ from yts_deap._model.instance import Instance
 _PERIODS = 256
 _PRICING_ROUNDS = 3
 _MOST_ROWS_REPRICED = 150
+_LEAST_GAIN = 0.005
 _MOST_PRICED_PERIODS = 3_000_000
 _ROUNDING = 1e-9
 
@@ -74,7 +75,10 @@ def _by_assignment(yard: Yard, demands: Demands) -> float:
     bound, empty, duration = assignment.with_direct_delays()
     for _ in range(_PRICING_ROUNDS if fewest_rows(yard) <= _MOST_ROWS_REPRICED else 1):
         prices = fit_prices(demands, empty + duration, yard.trucks["available"], _PERIODS)
-        if not prices.prices.any():
+        # What congestion costs at these drives is the most that the prices can add to the travel.
+        paid = prices.cheapest(demands, empty + duration).sum()
+        congestion = paid - prices.worth(yard.trucks["available"])
+        if not prices.prices.any() or congestion <= _LEAST_GAIN * bound:
             break
         priced, new_empty, new_duration = assignment.with_time_prices(prices, empty, duration)
         bound = max(bound, priced)
