@@ -23,6 +23,8 @@ from typing import Any, TypeVar
 import cloudpickle
 from loky.backend import get_context
 
+from yts_deap._base.garbage import without_collecting
+
 _T = TypeVar("_T")
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _STOP = b""
@@ -163,7 +165,9 @@ def _serve(pipe: Any) -> None:
 
 def _answer(task: bytes) -> bytes:
     try:
-        function, arguments = pickle.loads(task)
+        # Opening the first task imports the libraries.
+        with without_collecting():
+            function, arguments = pickle.loads(task)
         return bytes(cloudpickle.dumps((function(*arguments), None)))
     except BaseException as error:
         details = traceback.format_exc()

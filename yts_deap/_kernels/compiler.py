@@ -1,4 +1,4 @@
-"""The two decorators that compile everything."""
+"""The ways in which everything is compiled."""
 
 from __future__ import annotations
 
@@ -48,3 +48,14 @@ def subkernel(function: _Function) -> _Function:
 
         options["pipeline_class"] = CompileOnce
     return cast(_Function, register_jitable(**options)(function))
+
+
+def compile_for_c(function: Callable[..., Any], signature: str) -> Any:
+    """Return a numba `cfunc`, which kernels can call by its address. It is not cached."""
+    compile_now = numba.cfunc(signature)
+    if not _KNOWS_NUMBA:
+        return compile_now(function)
+    from yts_deap._kernels.dispatcher import compiling_together
+
+    with compiling_together():
+        return compile_now(function)

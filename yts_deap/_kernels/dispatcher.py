@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -10,9 +9,11 @@ from typing import Any, ClassVar
 
 from numba.core import types
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
-from numba.core.registry import CPUDispatcher
+from numba.core.registry import CPUDispatcher, cpu_target
 
+from yts_deap._base.garbage import without_collecting
 from yts_deap._kernels.linking import deferring_callees, make_callable
 
 
@@ -33,11 +34,9 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         return types.Dispatcher(self._callee)
 
     def _compile_entry(self, arguments: Any, return_type: Any) -> Any:
-        with _without_collecting():
-            self.targetctx.refresh()
-            with deferring_callees(self.targetctx.codegen()):
-                self._callee.compile(return_type(*arguments) if return_type else tuple(arguments))
-            return make_callable(self._callee.overloads[tuple(arguments)])
+        with compiling_together():
+            self._callee.compile(return_type(*arguments) if return_type else tuple(arguments))
+        return make_callable(self._callee.overloads[tuple(arguments)])
 
 
 class _CalleeDispatcher(CPUDispatcher):  # type: ignore[misc]
@@ -65,12 +64,10 @@ class CompileOnce(Compiler):  # type: ignore[misc]
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Python's collector would take a tenth of the time, in going over what numba keeps."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+def compiling_together() -> Iterator[None]:
+    """Make machine code only for those functions, compiled meanwhile, that need an address."""
+    context = cpu_target.target_context
+    with global_compiler_lock, without_collecting():
+        context.refresh()
+        with deferring_callees(context.codegen()):
+            yield

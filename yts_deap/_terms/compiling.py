@@ -11,12 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yts_deap._engine.timetable import Timetable, unpack_timetable
+from yts_deap._kernels.compiler import compile_for_c
 from yts_deap._kernels.views import pointer
 from yts_deap._model.instance import Instance
 from yts_deap._model.terms import Term
 from yts_deap._terms.calling import CALL, FAILED
 
 _ROWS = len(Timetable._fields)
+# Code that unpacks all those arrays from Python or C would take longer to compile than the term.
+_NO_ENTRIES = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 class Numerals(NamedTuple):
@@ -70,9 +73,10 @@ def compile_term(term: Term, numerals: Numerals) -> Any:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            inner = numba.njit(getattr(term.function, "py_func", term.function), boundscheck=True)
-            safe = numba.njit(guarded)
-            return numba.cfunc("float64(int64)")(entry)
+            plain = getattr(term.function, "py_func", term.function)
+            inner = numba.njit(plain, boundscheck=True, **_NO_ENTRIES)
+            safe = numba.njit(guarded, **_NO_ENTRIES)
+            return compile_for_c(entry, "float64(int64)")
     except Exception as error:
         return _reason(error)
 
