@@ -1,4 +1,5 @@
 import gc
+import os
 import random
 
 import pytest
@@ -8,6 +9,8 @@ from support import PAPER_EXAMPLE, YARD_100
 
 # The libraries hold millions of objects, and compiling and drawing make as many again.
 gc.set_threshold(100_000)
+# The tests fill the cores themselves, so an experiment gets one worker unless it asks for more.
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
 
 @pytest.fixture(autouse=True)

@@ -47,6 +47,7 @@ def test_tune_after_sigkill_is_the_unbroken_study(folders, spawn, tmp_path):
     output = tmp_path / "out"
     command = ["tune", "hybrid", "--train", folders[0], "--test", folders[1], "--output", output]
     command += ["--generations", 10, "--trials", 12, "--vary", "improve.segment_length=2..5"]
+    command += ["--workers", 2]
     killed = spawn(*YTS, *command)
     wait_until(lambda: len(stored_runs(output)) > 40, killed)
     killed.kill()

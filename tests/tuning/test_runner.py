@@ -164,8 +164,11 @@ def test_a_worker_with_another_version_refuses(name):
     assert f"has {name} {environment()[name]}, not 0.0.1" in execute(parcel).cause
 
 
-def test_timed_runs_get_a_core_each():
+def test_timed_runs_get_a_core_each(monkeypatch):
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT")
     cores = loky.cpu_count()
+    with Runner() as runner:
+        assert runner.capacity(is_timed=False) == cores
     with Runner(workers=cores + 1) as runner:
         assert runner.capacity(is_timed=False) == cores + 1
         with pytest.warns(RuntimeWarning, match="needs a core"):
