@@ -31,7 +31,7 @@ from yts_deap._search.toolbox import default_recipe
 
 CHANGE_COST = Real(0, MAX_MAGNITUDE)
 # A search of a coupled instance mends a plan best if it starts cool, and trusts the plan's future.
-_MENDING = {"mutate.first_acceptance": 0.002, "mutate.flexible_for": 0.0, "mutate.softness": 0.12}
+_MENDING = {"mutate.first_acceptance": 0.002, "mutate.flexible_for": 0.0, "mutate.window": 2.0}
 # With less of the rest in the old plan, a search does better from its own start.
 _LEAST_SHARE_PLANNED = 0.5
 # With more requests left, leaving `splice` loses more than pricing idle trucks gains.
