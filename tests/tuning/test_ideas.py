@@ -68,6 +68,21 @@ def test_workers_get_what_solve_gets(place, yards, request):
         assert run.terms["empty_driving"] > 0
 
 
+def test_a_file_that_is_edited_after_loading_changes_no_run(yards, tmp_path):
+    @yts.algorithm
+    def by_name(instance):
+        individual = yts.RouteIndividual.from_order(instance, range(24))
+        # Compiling the term makes numba import its module.
+        yts.evaluate(individual, instance)
+        return yts.get_operator("mut_idea").function(individual)[0]
+
+    edited = IDEAS.replace("empty.sum()", "loaded.sum()").replace("n // 2", "0")
+    (tmp_path / "loose_ideas.py").write_text(edited)
+    instance = yards[0].replace(weights={"empty_driving": 3})
+    for run in compare(["by_name", "rule"], instance, **QUICK).runs:
+        assert run.terms == yts.solve(instance, run.recipe).schedule.terms
+
+
 def test_an_algorithm_is_tuned_and_ablated(yards, tmp_path):
     study = tune("rule", yards[:3], yards[8:], trials=6, space={"sign": (-1, 1)}, **QUICK)
     assert study.best.algorithm.settings["sign"] > 0

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, overload
 
 from yts_deap._base.entry_points import load_plugins
 from yts_deap._base.errors import InputError, shorten, suggest
+from yts_deap._base.sent_code import may_redefine
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -55,7 +56,8 @@ def term(function: Any = None, /, *, name: str | None = None) -> Any:
             inspect.signature(function).bind("timetable", "instance")
         except TypeError as error:
             raise ValueError(f"the term {key} must take (timetable, instance): {error}") from None
-        _terms[key] = Term(key, function)
+        if not earlier or may_redefine():
+            _terms[key] = Term(key, function)
         return function
 
     return register if function is None else register(function)

@@ -12,6 +12,7 @@ from yts_deap._base.disk import PathLike
 from yts_deap._base.entry_points import load_our_own_before, load_plugins
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.parameters import Parameter, Value
+from yts_deap._base.sent_code import may_redefine
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._plugins.combinators import COMBINATORS
 
@@ -193,6 +194,8 @@ def _add(new: Operator) -> None:
     # The same module may register again, as a notebook does when a cell is rerun.
     if new.name == OFF or is_a_recipe or (earlier and earlier.function.__module__ != module):
         raise ValueError(f"the {kind} name {new.name!r} is taken; choose another")
+    if earlier and not may_redefine():
+        return
     if earlier and not _are_siblings(earlier.function, new.function):
         _redefined.append(earlier)
     _operators[new.name] = new
