@@ -63,11 +63,12 @@ def test_every_figure_of_a_search_is_the_terms(recipe, term, two_jobs, tmp_path)
     assert found.stop_reason == "target"
 
 
-def test_a_worker_lowers_a_term_of_its_parent(two_jobs, tmp_path):
+def test_a_worker_lowers_a_term_of_its_parent(two_jobs, tmp_path, capfd):
     instance = two_jobs.replace(weights={"travel": 0, "plain_last_end": 1})
     yts.solve(instance, seed=1, generations=2, workers=2, checkpoint=tmp_path / "state")
     saved = json.loads((tmp_path / "state.2").read_text())
     assert saved["best"]["fitness"] == pytest.approx(BEST_END)
+    assert "The term" not in capfd.readouterr().err
 
 
 @pytest.mark.parametrize("improve", ["ls_granular", "ls_exhaustive"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import random
 import threading
 from concurrent import futures as waiting
@@ -71,6 +72,8 @@ def _code_of(setup: SearchSetup) -> OwnCode:
 
 
 def _search(parcel: bytes) -> Result:
+    # The parent makes the same search, and says what is compiled.
+    logging.getLogger("yts_deap").setLevel(logging.ERROR)
     search = new_search(unpack(parcel))
 
     def await_stop() -> None:
