@@ -71,9 +71,10 @@ class Retiming:
     def claim(self, handover: int, moment: float) -> None:
         """Plan a handover for a moment, and keep the others off its crane until it is booked."""
         self._planned[handover] = moment
-        seconds = self._facts["holds_machine"][handover] - 2 * self._rounding
+        seconds = self._facts["holds_machine"][handover]
         if self._facts["crane"][handover] != NONE and seconds > 0:
             calendar = self._calendars[self._facts["crane"][handover]]
+            # As late as the rounded time allows, so that the one before it keeps its turn.
             begin, machine = calendar.soonest(moment + self._rounding, seconds)
             calendar.take(machine, begin, seconds)
             self._claims[handover] = machine, begin, seconds
