@@ -91,6 +91,15 @@ def test_a_users_term_is_scored_and_replanned_for_in_a_worker(windows):
     assert row["replans"] > 1
 
 
+@pytest.mark.parametrize("column", ["completion", "delay"])
+def test_a_term_that_goes_by_position_is_refused_where_replans_see_only_some(column, windows):
+    prices = np.arange(12.0)
+    yts.term(name="priced")(lambda timetable, _: (prices * getattr(timetable, column)).sum())
+    instance = windows.replace(weights={"priced": 1})
+    with pytest.raises(yts.InputError, match="'priced' depends on the order"):
+        simulate(instance, noise=0, notice=300, policies="replan", replan_every=400)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

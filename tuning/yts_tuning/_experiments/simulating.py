@@ -34,6 +34,7 @@ from yts_operators._terminal.rules import RULES
 from yts_tuning._experiments.outcomes import Simulation
 from yts_tuning._reports.simulation import simulation_report
 from yts_tuning._runner.runner import Runner
+from yts_tuning._simulation.rolling import refuse_terms_by_position
 from yts_tuning._simulation.shifts import PLAN, REPLAN, Shifts, ShiftsJob
 
 _NOISE, _SECONDS = Real(0, 10), Real(0, MAX_MAGNITUDE)
@@ -92,6 +93,8 @@ def simulate(
     if notice is not None and PLAN in names:
         cause = "the plan was made knowing every request, which under a notice no other policy does"
         warnings.warn(cause, stacklevel=2)
+    if notice is not None and REPLAN in names:
+        refuse_terms_by_position(instance)
 
     def jobs_of(policy: str) -> Iterator[ShiftsJob]:
         shifts, limits = Shifts(policy, range(0), noise, notice), Budget()

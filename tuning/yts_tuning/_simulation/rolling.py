@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yts_deap import Instance, Recipe, RouteIndividual, Schedule
+from yts_deap import InputError, Instance, Recipe, RouteIndividual, Schedule
 from yts_deap._engine.routes import write_genes
+from yts_deap._engine.timetable import Timetable
 from yts_deap._model.instance import indices
 from yts_deap._model.old_plan import OldPlan, OldStop
 from yts_deap._replanning.course import Course, with_forerunners
 from yts_deap._replanning.outcome import changes_from
 from yts_deap._replanning.replan import plan_rest
+from yts_deap._terms.values import own_value
 from yts_deap.engine import Bookings, as_coupled
 from yts_deap.kernels import NONE, Floats, Ints, yard_views
 from yts_tuning._simulation.following import Orders
@@ -161,6 +163,24 @@ class RollingShift:
                 for crane in instance.cranes
             ],
         )
+
+
+def refuse_terms_by_position(instance: Instance) -> None:
+    """Under a notice a replan numbers the known requests anew, which a term must not mind."""
+    if not instance.own_terms:
+        return
+    order = np.random.default_rng(0).permutation(len(instance.requests))
+    shuffled = instance.replace(requests=[instance.requests[index] for index in order])
+    # Dispatched in a random order, requests are late too.
+    timetable = RouteIndividual.from_order(instance, order).timetable(instance)
+    moved = Timetable._make(column[order] for column in timetable)
+    for term in instance.own_terms:
+        values = own_value(term, timetable, instance), own_value(term, moved, shuffled)
+        if not math.isclose(*values, rel_tol=1e-6, abs_tol=1e-6):
+            raise InputError(
+                f"the term {term.name!r} depends on the order of `instance.requests`, but under a "
+                "notice a replan sees only some of them; find a request's data by its id or fields"
+            )
 
 
 def _handovers_of(requests: Ints) -> Ints:
