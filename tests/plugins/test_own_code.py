@@ -63,6 +63,14 @@ def test_the_command_line_loads_files_and_modules(ideas):
     assert "Search with the idea." in listing
 
 
+@pytest.mark.parametrize("name", ["ideas.py", "helper_beside_ideas.py"])
+def test_no_output_replaces_a_plugin(name, ideas):
+    before = ideas.with_name(name).read_text()
+    options = ["--plugin", ideas, "--output", ideas.with_name(name)]
+    assert "would overwrite" in run_yts("solve", PAPER_EXAMPLE, *options, expect=2).stderr
+    assert ideas.with_name(name).read_text() == before
+
+
 def test_every_command_that_takes_a_recipe_or_an_instance_has_the_option():
     commands = typer.main.get_command(_build_app("")).commands
     lacking = [n for n, c in commands.items() if all("--plugin" not in p.opts for p in c.params)]

@@ -59,12 +59,15 @@ class InstanceSource:
             return read_instance(self.path, **{**self.options, "trucks": fallback_trucks})
 
     def refuse_overwriting(self, *outputs: Path | None, also: tuple[Path, ...] = ()) -> None:
-        """Fail if an output is a part of the instance, is in `also`, or is another output."""
+        """Fail if an output is a part of the instance, code in use, in `also` or another output."""
         options = gather_options(self.options)
         files = (*self.options.values(), *options.values())
         taken = [self.path, *also, *(file for file in files if isinstance(file, Path))]
         folder = self.path if self.path.is_dir() else None
         taken += table_files(folder, options.get("sheets")) if folder else []
+        if any(output and output.suffix.lower() == ".py" for output in outputs):
+            sources = (getattr(module, "__file__", None) for module in list(sys.modules.values()))
+            taken += [Path(source) for source in sources if isinstance(source, str)]
         for output in filter(None, outputs):
             written = [output, *table_files(output)] if output.is_dir() else [output]
             if any(_is_same(file, other) for file in written for other in taken):
