@@ -30,8 +30,8 @@ def line():
     )
 
 
-def write_plan(instance, path, **actual):
-    plan = yts.RouteIndividual.from_routes([[0, 1, 2], []], [-1] * 3).to_schedule(instance)
+def write_plan(instance, path, plan=None, **actual):
+    plan = plan or yts.RouteIndividual.from_routes([[0, 1, 2], []], [-1] * 3).to_schedule(instance)
     yts.write_schedule(plan, instance, path)
     if actual:
         with path.open(encoding="utf-8-sig", newline="") as file:
@@ -50,10 +50,49 @@ def test_actual_times_replace_the_planned_ones_and_hold_up_what_follows(line, tm
     assert result.under_way == ("a", "b")
 
 
+@pytest.mark.parametrize(("origin", "entered"), [(None, "20"), ("06:00:00", "06:00:20")])
+def test_a_truck_may_have_overtaken_another_at_a_crane(origin, entered, tmp_path):
+    instance = yts.Instance(
+        trucks=2,
+        time_origin=origin,
+        locations={"Q": (0, 0), "Y": (100, 0)},
+        travel={"speed": 1},
+        cranes=[{"id": "QC", "places": ["Q"], "handover": 30, "recovery": 70}],
+        requests=[{"id": name, "origin": "Q", "destination": "Y"} for name in "ab"],
+    )
+    plan = yts.RouteIndividual.from_routes([[0], [1]], [-1, -1]).to_schedule(instance)
+    write_plan(instance, tmp_path / "plan.csv", plan, b=(entered, ""))
+    found = stops(yts.replan(instance, tmp_path / "plan.csv", 60, generations=1).schedule)
+    assert (found["b"].start, found["a"].start) == (20, pytest.approx(120, abs=0.51))
+
+
 def test_a_past_that_todays_instance_rules_out_gets_a_warning(line, tmp_path):
     today = line.replace(trucks=[truck.replace(available=900) for truck in line.trucks])
     with pytest.warns(UserWarning, match="cannot have kept the plan's times.*: 'a', 'b'$"):
         yts.replan(today, write_plan(line, tmp_path / "plan.json"), 350, generations=1)
+
+
+def test_a_replan_says_what_it_leaves_out_of_the_last_one(line, tmp_path, recwarn):
+    yts.term(name="last_start")(lambda timetable, instance: timetable.start.max())
+    weighted, path = line.replace(weights={"last_start": 1}), tmp_path / "second.json"
+    options = {"out_of_service": ["U"], "generations": 1}
+    yts.replan(weighted, write_plan(line, tmp_path / "first.json"), 250, **options).write(path)
+    yts.replan(weighted, path, 250, **options)
+    assert not recwarn.list
+    yts.replan(line, path, 200, generations=1)
+    assert [str(each.message).removeprefix(f"{path} ")[:24] for each in recwarn] == [
+        "was made at 250.0, after",
+        "had 'U' out of service; ",
+        "counted 'last_start', to",
+    ]
+
+
+@pytest.mark.parametrize("file", ["plan.csv", "plan.xlsx"])
+def test_a_solution_under_a_lists_name_gets_a_warning_and_still_opens(line, file, tmp_path):
+    result = yts.solve(line, generations=1)
+    with pytest.warns(UserWarning, match="will hold JSON"):
+        result.write(tmp_path / file)
+    assert yts.read_solution(tmp_path / file, line).objective == result.objective
 
 
 def test_a_list_without_rows_is_refused(line, tmp_path):
@@ -195,4 +234,5 @@ def test_the_command_lists_the_changes_and_never_overwrites_the_old_plan(line, t
 
 def test_a_stored_replan_still_opens(line):
     assert stops(yts.read_solution(STORED, line))["c"].start == 5250
-    assert yts.replan(line, STORED, 300, generations=1).under_way == ("a", "b", "c")
+    with pytest.warns(UserWarning, match="had 'T' out of service"):
+        assert yts.replan(line, STORED, 300, generations=1).under_way == ("a", "b", "c")

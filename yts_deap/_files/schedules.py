@@ -18,12 +18,10 @@ _NOT_WRITTEN = (".xls", ".xlsm", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg"
 
 
 def is_dispatch_list(path: PathLike) -> bool:
-    suffix = Path(path).suffix.lower()
+    if Path(path).suffix.lower() not in (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES):
+        return False
     # A solution may have been written under any name.
-    return suffix in WORKBOOK_SUFFIXES or (
-        suffix in TEXT_SUFFIXES
-        and not read_bytes(path).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"{")
-    )
+    return not read_bytes(path).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"{")
 
 
 def read_solution(

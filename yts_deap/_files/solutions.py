@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -54,6 +56,7 @@ class _Solution(_Open):
     total_travel: Figure | None = None
     terms: dict[Text, Figure] | None = None
     now: Figure | None = None
+    out_of_service: Any = None
     routes: tuple[_Route, ...]
 
 
@@ -61,6 +64,8 @@ def write_solution(
     schedule: Schedule, path: PathLike, extra: Mapping[str, Any] | None = None
 ) -> None:
     """Write a schedule as JSON, with any `extra` keys, such as how it was found."""
+    if Path(path).suffix.lower() in (".csv", ".xlsx"):
+        warnings.warn(f"{path} will hold JSON; `write_schedule` writes lists", stacklevel=2)
     own = _fields(schedule)
     routes = own.pop("routes")
     others = {k: v for k, v in (extra or {}).items() if k not in (*own, "format", "version")}
@@ -115,7 +120,9 @@ def read_old_solution(path: PathLike) -> OldPlan:
 
     routes = {route.truck: list(map(old, route.stops)) for route in solution.routes}
     name = solution.instance if isinstance(solution.instance, str) else None
-    return OldPlan(routes, name, str(path))
+    lost = solution.out_of_service if isinstance(solution.out_of_service, list) else []
+    recorded = solution.now, tuple(solution.terms or ()), tuple(map(str, lost))
+    return OldPlan(routes, name, str(path), 0.0, *recorded)
 
 
 def checked_schedule(schedule: Schedule, instance: Instance) -> Schedule:

@@ -28,12 +28,18 @@ class OldStop(NamedTuple):
 
 
 class OldPlan(NamedTuple):
-    """Each truck's stops. `instance` is a name, and times may be off by `rounding` seconds."""
+    """Each truck's stops. `instance` is a name, and times may be off by `rounding` seconds.
+
+    The last three are what a solution records of how it was made.
+    """
 
     routes: Mapping[str, Sequence[OldStop]]
     instance: str | None = None
     source: str | None = None
     rounding: float = 0.0
+    now: float | None = None
+    terms: Sequence[str] = ()
+    out_of_service: Sequence[str] = ()
 
     @classmethod
     def from_schedule(cls, schedule: Schedule) -> OldPlan:
@@ -44,7 +50,7 @@ class OldPlan(NamedTuple):
             ]
             for route in schedule.routes
         }
-        return cls(routes, schedule.instance)
+        return cls(routes, schedule.instance, now=schedule.now, terms=tuple(schedule.terms))
 
     def stops(self) -> Iterator[tuple[str, OldStop]]:
         return ((truck, stop) for truck, route in self.routes.items() for stop in route)

@@ -22,6 +22,7 @@ from yts_deap._replanning.course import Course
 from yts_deap._replanning.moments import read_now
 from yts_deap._replanning.outcome import Replan, changes_from
 from yts_deap._replanning.remainder import Cut
+from yts_deap._replanning.reminders import remind
 from yts_deap._replanning.standing import find_standing
 from yts_deap._running.budget import Budget
 from yts_deap._search.result import Result
@@ -74,6 +75,7 @@ def replan(
     fleet = [index for name, index in trucks.items() if name not in lost]
     old = read_old_plan(plan, instance, encoding)
     seconds = read_now(now, instance, old)
+    remind(old, instance, seconds, lost)
     under_way, settled, unchanged = find_standing(old, instance, seconds, fleet)
     options = {"seed": seed, "callback": callback, **budget.to_dict()}
     schedule, search = plan_rest(
