@@ -8,8 +8,8 @@ from typing import Any
 
 from yts_deap._base.disk import PathLike, check_writable, read_bytes
 from yts_deap._base.errors import InputError
+from yts_deap._files.solutions import WRITTEN_AS_LISTS, write_solution
 from yts_deap._files.solutions import read_solution as read_solution_file
-from yts_deap._files.solutions import write_solution
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._tables.schema.layout import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
@@ -59,7 +59,7 @@ def write_schedule(
     Only a solution file holds the `extra` keys.
     """
     check_schedule_path(path)
-    if Path(path).suffix.lower() in (".csv", ".xlsx"):
+    if Path(path).suffix.lower() in WRITTEN_AS_LISTS:
         from yts_deap._tables.writing.dispatch import write_dispatch
 
         write_dispatch(schedule, instance, Path(path))

@@ -27,6 +27,7 @@ from yts_deap._model.schedule import Schedule, Stop
 
 SOLUTION_FORMAT = "yts-solution"
 SOLUTION_VERSION = 1
+WRITTEN_AS_LISTS = (".csv", ".xlsx")
 _TOTALS = ("objective", "total_delay", "total_travel")
 _TIMES = ("start", "completion", "delay")
 
@@ -64,7 +65,7 @@ def write_solution(
     schedule: Schedule, path: PathLike, extra: Mapping[str, Any] | None = None
 ) -> None:
     """Write a schedule as JSON, with any `extra` keys, such as how it was found."""
-    if Path(path).suffix.lower() in (".csv", ".xlsx"):
+    if Path(path).suffix.lower() in WRITTEN_AS_LISTS:
         warnings.warn(f"{path} will hold JSON; `write_schedule` writes lists", stacklevel=2)
     own = _fields(schedule)
     routes = own.pop("routes")
@@ -121,8 +122,14 @@ def read_old_solution(path: PathLike) -> OldPlan:
     routes = {route.truck: list(map(old, route.stops)) for route in solution.routes}
     name = solution.instance if isinstance(solution.instance, str) else None
     lost = solution.out_of_service if isinstance(solution.out_of_service, list) else []
-    recorded = solution.now, tuple(solution.terms or ()), tuple(map(str, lost))
-    return OldPlan(routes, name, str(path), 0.0, *recorded)
+    return OldPlan(
+        routes,
+        name,
+        str(path),
+        now=solution.now,
+        terms=tuple(solution.terms or ()),
+        out_of_service=tuple(map(str, lost)),
+    )
 
 
 def checked_schedule(schedule: Schedule, instance: Instance) -> Schedule:
