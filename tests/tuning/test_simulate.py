@@ -91,6 +91,19 @@ def test_a_users_term_is_scored_and_replanned_for_in_a_worker(windows):
     assert row["replans"] > 1
 
 
+def test_replans_that_only_keep_the_old_plan_come_with_a_warning(windows, recwarn):
+    @yts.algorithm
+    def latest_first(instance):
+        order = np.argsort([-request.due for request in instance.requests])
+        return yts.RouteIndividual.from_order(instance, order)
+
+    options = {"policies": "replan", "replan_every": 300, "noise": 0, "repeats": 1, **QUIET}
+    simulate(windows, yts.solve(windows, latest_first).schedule, generations=1, **options)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="kept the old plan.*name it as a policy"):
+        simulate(windows, PLAN, recipe=latest_first, **options)
+
+
 @pytest.mark.parametrize("column", ["completion", "delay"])
 def test_a_term_that_goes_by_position_is_refused_where_replans_see_only_some(column, windows):
     prices = np.arange(12.0)

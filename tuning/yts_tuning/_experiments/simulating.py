@@ -42,6 +42,11 @@ _REPLAN_GENERATIONS = 10
 _MOST_REPLANS = 1000
 # A job costs some milliseconds, and so holds about this many requests' worth of quick shifts.
 _REQUESTS_IN_A_JOB, _MOST_SHIFTS_IN_A_JOB = 100_000, 250
+_OLD_PLAN_KEPT = (
+    "every replan kept the old plan's trucks and slots, as it does where its search finds nothing "
+    "better, so the figures of replan say little about that search. To simulate a dispatch rule, "
+    "name it as a policy; for a method of your own, solve with it and give its schedule as the plan"
+)
 
 
 def simulate(
@@ -127,6 +132,8 @@ def simulate(
         simulation = Simulation(runner.run(jobs), instance, noise, notice)
         if runner.output:
             simulation_report(simulation).write(runner.output)
+    if REPLAN in names and not simulation.values("changes")[REPLAN].any():
+        warnings.warn(_OLD_PLAN_KEPT, stacklevel=2)
     return simulation
 
 
