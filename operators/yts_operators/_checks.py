@@ -1,12 +1,15 @@
-"""The checks that operators on routes make before they call a kernel."""
+"""The checks that operators make before they call a kernel or DEAP."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from yts_deap import (
     Choice,
     ChromosomeError,
+    Individual,
     InputError,
     Instance,
     Integer,
@@ -14,7 +17,13 @@ from yts_deap import (
     RouteIndividual,
     evaluate,
 )
-from yts_deap.kernels import Ints
+from yts_deap.kernels import (
+    Ints,
+    Yard,
+)
+
+PERMUTATIONS = ("route", "priority", "handover")
+KEYS = ("random_key",)
 
 
 def arrays(individual: RouteIndividual) -> tuple[Ints, Ints]:
@@ -48,3 +57,17 @@ def refuse_coupled(name: str, instance: Instance) -> None:
             f"{name} prices each route alone, so it would not follow the objective of "
             f"{instance.name!r}, which has cranes, stacks, shifts or further terms"
         )
+
+
+def can_permute(*individuals: Individual) -> bool:
+    """Refuse genes that DEAP would corrupt in silence; it also needs two genes or more."""
+    genes = list(range(len(individuals[0])))
+    if any(sorted(individual) != genes for individual in individuals):
+        raise ChromosomeError("broken chromosome: the genes are not a permutation")
+    return len(genes) > 1
+
+
+def counts_delay(yard: Yard) -> bool:
+    """Say whether a delay could cost anything."""
+    jobs = yard.requests
+    return bool(yard.delay_weight and (jobs["weight"] * np.isfinite(jobs["due"])).any())

@@ -14,12 +14,12 @@ import yts_operators as ops
 from support import DATA, PAPER_OPTIMUM
 from yts_deap.kernels import make_rng, yard_views
 from yts_deap.testing import random_instance
-from yts_operators._memetic import slot_assignment
-from yts_operators._memetic.edits import set_slot, swap_strings
-from yts_operators._memetic.insertion import Scope, insert
-from yts_operators._memetic.loading import close_plan, open_plan
-from yts_operators._memetic.plan import Span
-from yts_operators._memetic.prices import splice_cost
+from yts_operators._local_search import slot_assignment
+from yts_operators._plan.edits import set_slot, swap_strings
+from yts_operators._plan.insertion import Scope, insert
+from yts_operators._plan.loading import close_plan, open_plan
+from yts_operators._plan.plan import Span
+from yts_operators._plan.prices import splice_cost
 
 
 def objective(individual, instance):

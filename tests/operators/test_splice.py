@@ -12,11 +12,11 @@ import yts_operators as ops
 from support import YARD_100, run_yts
 from yts_deap.kernels import NONE, make_rng, yard_views
 from yts_deap.testing import random_instance
-from yts_operators._memetic.loading import close_plan, open_plan
-from yts_operators._splice.mutation import _survey
-from yts_operators._splice.pieces import MOST_PIECES, PIECE, join
-from yts_operators._splice.pricing import choose_slots, price
-from yts_operators._splice.proposals import Odds, propose_links, propose_slot
+from yts_operators._mutation.splice.operator import _survey
+from yts_operators._mutation.splice.pieces import MOST_PIECES, PIECE, join
+from yts_operators._mutation.splice.pricing import choose_slots, price
+from yts_operators._mutation.splice.proposals import Odds, propose_links, propose_slot
+from yts_operators._plan.loading import close_plan, open_plan
 
 
 @pytest.mark.parametrize("seed", range(24))

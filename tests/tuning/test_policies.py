@@ -10,8 +10,8 @@ import yts_deap as yts
 from support import DATA
 from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.testing import random_instance
-from yts_operators._terminal.dispatching import Chance
-from yts_operators._terminal.rules import RULES, drive_by_rule
+from yts_operators._dispatch_rules import RULES, drive_by_rule
+from yts_operators._dispatching import Chance
 from yts_tuning._simulation.following import Orders
 from yts_tuning._simulation.luck import draw_luck, known_from
 from yts_tuning._simulation.rolling import Replanner, RollingShift

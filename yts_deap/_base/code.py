@@ -268,6 +268,8 @@ def _is_frozen(member: Any) -> bool:
 
 def _named(value: Any) -> list[Any]:
     module = value.__name__ if isinstance(value, ModuleType) else value.__module__
+    # Moving one of our own functions is no edit of the code that calls it.
+    module = vars(value).get("_released_in", module) if isinstance(value, FunctionType) else module
     return [module, getattr(value, "__qualname__", ""), _version(package_of(module))]
 
 

@@ -1,1 +1,1 @@
-"""The editable schedule, and ways to ruin and to repair one as operators of their own."""
+"""The editable schedule that ruins and repairs work on."""

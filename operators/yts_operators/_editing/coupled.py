@@ -24,7 +24,7 @@ from yts_deap.engine import (
 )
 from yts_deap.kernels import NONE, Floats, Packed, Yard, jit, subkernel, unpack
 from yts_operators._editing.editor import Editor
-from yts_operators._memetic.plan import Plan
+from yts_operators._plan.plan import Plan
 
 
 class CoupledScores:

@@ -9,9 +9,9 @@ import numpy as np
 
 from yts_deap import InputError
 from yts_deap.kernels import NONE, Ints, Packed, Records, Storage, Yard, record, subkernel
-from yts_operators._memetic.journal import Journal, open_journal
-from yts_operators._memetic.loading import open_plan
-from yts_operators._memetic.plan import Plan
+from yts_operators._plan.journal import Journal, open_journal
+from yts_operators._plan.loading import open_plan
+from yts_operators._plan.plan import Plan
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -19,10 +19,10 @@ from yts_operators._editing.editor import (
     route_by_route,
     route_length,
 )
-from yts_operators._memetic import insertion, journal
-from yts_operators._memetic.edits import has_room, set_slot, splice
-from yts_operators._memetic.plan import Span
-from yts_operators._memetic.prices import splice_cost
+from yts_operators._plan import insertion, journal
+from yts_operators._plan.edits import has_room, set_slot, splice
+from yts_operators._plan.plan import Span
+from yts_operators._plan.prices import splice_cost
 
 
 class Insertion(NamedTuple):

@@ -17,7 +17,7 @@ from yts_operators._editing import calls
 from yts_operators._editing.coupled import CoupledScores
 from yts_operators._editing.editor import Editor, is_removed, locate, needs_slot, open_editor
 from yts_operators._editing.operations import Insertion, check_place, check_removed
-from yts_operators._memetic.loading import close_plan
+from yts_operators._plan.loading import close_plan
 
 _Answer = TypeVar("_Answer")
 SLOT_CHOICES = Integer(1, 100, tune=(1, 10))

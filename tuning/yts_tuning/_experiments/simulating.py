@@ -30,7 +30,7 @@ from yts_deap._replanning.replan import CHANGE_COST, checked_recipe
 from yts_deap._search.toolbox import default_recipe
 from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.kernels import yard_views
-from yts_operators._terminal.rules import RULES
+from yts_operators._dispatch_rules import RULES
 from yts_tuning._experiments.outcomes import Simulation
 from yts_tuning._reports.simulation import simulation_report
 from yts_tuning._runner.runner import Runner

@@ -18,8 +18,8 @@ from yts_deap._individuals.decoding import weights_in_use
 from yts_deap._search.result import versions
 from yts_deap._terms.values import term_value
 from yts_deap.engine import Bookings, as_coupled, timetable_views
-from yts_operators._terminal.dispatching import Chance
-from yts_operators._terminal.rules import RULES, drive_by_rule
+from yts_operators._dispatch_rules import RULES, drive_by_rule
+from yts_operators._dispatching import Chance
 from yts_tuning._runner.execution import Parcel
 from yts_tuning._runner.jobs import Job, RunRecord
 from yts_tuning._simulation.following import Orders

@@ -1,0 +1,1 @@
+"""Make two children of two parents."""

@@ -1,0 +1,1 @@
+"""Improve one individual, and never worsen it."""

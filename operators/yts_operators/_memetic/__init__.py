@@ -1,1 +1,0 @@
-"""Modern operators, which share one editable plan with cached times."""

@@ -1,0 +1,1 @@
+"""Change one individual: by one random move, or by many under annealing."""

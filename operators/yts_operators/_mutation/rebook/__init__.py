@@ -1,0 +1,1 @@
+"""The default with cranes: anneal in a window that slides over the handovers."""

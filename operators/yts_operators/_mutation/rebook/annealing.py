@@ -1,0 +1,252 @@
+"""Sweep the window over the schedule again and again, accepting moves by annealing."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from yts_deap import Timetable
+from yts_deap.engine import (
+    Bookings,
+    Terminal,
+    book_in_order,
+    booked_cost,
+    enter,
+    own_cost,
+    unpack_terminal,
+    unpack_timetable,
+)
+from yts_deap.kernels import (
+    NONE,
+    Floats,
+    Packed,
+    Records,
+    Rng,
+    Yard,
+    below,
+    jit,
+    make_rng,
+    subkernel,
+    uniform,
+    unpack,
+)
+from yts_operators._annealing import (
+    allowed_worsening,
+    warming_factor,
+)
+from yts_operators._mutation.rebook.bottlenecks import set_urges
+from yts_operators._mutation.rebook.edits import undo
+from yts_operators._mutation.rebook.prices import set_prices
+from yts_operators._mutation.rebook.slot_moves import change_slot
+from yts_operators._mutation.rebook.state import SETTLED, Sweep
+from yts_operators._mutation.rebook.truck_moves import relocate, swap_requests, swap_tails
+from yts_operators._mutation.rebook.turn_moves import Moves, is_inside, overtake
+from yts_operators._mutation.rebook.window import keep_window, own_residue, slide, try_window
+
+# The window slides on by `_STRIDE` turns after `_DWELL` moves of the handovers near its front.
+_STRIDE, _DWELL, _FRONT = 4, 16, 8
+_SLIDES_BETWEEN_URGES = 4
+_COOLING_STEP = 0.004
+# `likely_gain` rises fast and falls slowly, and so follows the best gains by time of late.
+_RISE, _FALL = 0.1, 0.002
+
+
+class Rebooker(NamedTuple):
+    """`calls` and `rows` are those of `OwnTerms`, and `best` the best bookings after any sweep.
+
+    Users' terms need the whole schedule, so a move is put to them only if the built-in terms
+    accept it. A share `direct_rate` of the moves go to them anyway.
+    """
+
+    moves: Moves
+    width: int
+    direct_rate: float
+    temperature: Floats
+    calls: Records
+    rows: Floats
+    best: Bookings
+
+
+@jit
+def anneal(
+    packed: Packed,
+    bookings: Bookings,
+    sweep: Sweep,
+    rebooker: Rebooker,
+    acceptance: float,
+    steps: int,
+    seed: int,
+) -> None:
+    """Make some moves, steering the temperature so that this share of them worsen the schedule."""
+    yard, terminal, rng = unpack(packed), unpack_terminal(packed), make_rng(seed)
+    timetable, cursor = unpack_timetable(rebooker.rows), sweep.cursor[0]
+    while steps and not cursor["has_failed"]:
+        if cursor["first"] == len(bookings.order):
+            _sort_by_time(bookings)
+            objective = booked_cost(yard, terminal, bookings)
+            if len(rebooker.calls):
+                for request in range(len(bookings.slots)):
+                    enter(yard, bookings, timetable, request)
+                objective += own_cost(rebooker.calls)
+            if objective < cursor["best"]:
+                cursor["best"] = objective
+                _copy(bookings, rebooker.best)
+            _begin_sweep(yard, terminal, bookings, sweep)
+        steps = _sweep_on(
+            yard, terminal, bookings, sweep, rebooker, timetable, acceptance, steps, rng
+        )
+
+
+@subkernel
+def _sort_by_time(bookings: Bookings) -> None:
+    """Sort the turns by time, which makes no handover later, and book them all."""
+    order, handovers = bookings.order, bookings.handovers
+    for turn in range(1, len(order)):
+        index = order[turn]
+        while turn and handovers[order[turn - 1]]["begin"] > handovers[index]["begin"]:
+            order[turn], turn = order[turn - 1], turn - 1
+        order[turn] = index
+    book_in_order(bookings)
+
+
+@subkernel
+def _copy(bookings: Bookings, best: Bookings) -> None:
+    """Copy what `RouteIndividual.take` reads."""
+    for index in range(len(bookings.handovers)):
+        best.handovers[index]["next"] = bookings.handovers[index]["next"]
+    for turn in range(len(bookings.order)):
+        best.order[turn], best.slots[turn // 2] = bookings.order[turn], bookings.slots[turn // 2]
+
+
+@subkernel
+def _begin_sweep(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> None:
+    order, cursor = bookings.order, sweep.cursor[0]
+    set_prices(yard, terminal, bookings, sweep)
+    for machine in sweep.machines:
+        machine["settled_free"] = -math.inf
+    for slot in range(len(sweep.stacks)):
+        stack = sweep.stacks[slot]
+        bookings.tops[slot] = stack["settled_top"] = -math.inf
+        stack["soonest"] = stack["settled_soonest"] = terminal.stacks[slot]["soonest"]
+        stack["bottom"] = NONE
+    for turn in range(len(order) - 1, -1, -1):
+        slot = bookings.slots[order[turn] // 2]
+        if order[turn] % 2 and slot != NONE:
+            sweep.outlook[order[turn]]["above"] = sweep.stacks[slot]["bottom"]
+            sweep.stacks[slot]["bottom"] = order[turn]
+    for truck in range(len(sweep.trucks)):
+        sweep.trucks[truck]["settled_tip"] = len(order) + truck
+        sweep.outlook[len(order) + truck]["placed"] = SETTLED
+    cursor["first"] = cursor["end"] = cursor["moves_left"] = 0
+
+
+@subkernel
+def _sweep_on(
+    yard: Yard,
+    terminal: Terminal,
+    bookings: Bookings,
+    sweep: Sweep,
+    rebooker: Rebooker,
+    timetable: Timetable,
+    acceptance: float,
+    steps: int,
+    rng: Rng,
+) -> int:
+    """Make moves until the sweep ends, and return how many `steps` are left."""
+    cursor, warming = sweep.cursor[0], warming_factor(_COOLING_STEP, acceptance, 1.0)
+    while steps:
+        if cursor["moves_left"] == 0 and not _move_window(
+            terminal, bookings, sweep, rebooker.width
+        ):
+            break
+        # A survey makes no move, and so finds the window's present cost.
+        is_survey = cursor["surveys_left"] > 0
+        if not is_survey:
+            turn = cursor["first"] + below(rng, min(_FRONT, cursor["end"] - cursor["first"]))
+            propose(yard, terminal, bookings, sweep, rebooker.moves, bookings.order[turn], rng)
+            cursor["moves_left"] -= 1
+            rebooker.temperature[0] *= warming
+            steps -= 1
+        allowance = allowed_worsening(rebooker.temperature[0], uniform(rng))
+        is_direct = is_survey or uniform(rng) < rebooker.direct_rate
+        hope = cursor["added"] + cursor["added_in_window"] - cursor["likely_gain"]
+
+        cost, residue = math.inf, cursor["residue"]
+        if is_survey or (cursor["is_valid"] and (is_direct or hope <= allowance)):
+            cost = try_window(yard, terminal, bookings, sweep)
+            if not is_survey:
+                gain = (
+                    max(0.0, cursor["cost"] - cost + cursor["added_in_window"])
+                    - cursor["likely_gain"]
+                )
+                cursor["likely_gain"] += gain * (_RISE if gain > 0 else _FALL)
+        change = cost - cursor["cost"] + cursor["added"]
+        # Sliding changes no handover, so only a sweep's first survey asks the users' terms.
+        is_asked = cursor["first"] == 0 if is_survey else is_direct or change <= allowance
+        if len(rebooker.calls) and is_asked and cost < math.inf:
+            residue = own_residue(yard, terminal, bookings, sweep, timetable, rebooker.calls)
+            if cursor["has_failed"]:
+                undo(yard, terminal, bookings, sweep)
+                break
+            change += residue - cursor["residue"]
+
+        if is_survey or change <= allowance:
+            keep_window(bookings, sweep, cost)
+            cursor["residue"] = residue
+            if cursor["surveys_left"] > 1:
+                set_urges(terminal, bookings, sweep)
+            if is_survey:
+                cursor["surveys_left"] -= 1
+            elif change > rebooker.temperature[0] / 2:
+                rebooker.temperature[0] *= 1 - _COOLING_STEP
+        else:
+            undo(yard, terminal, bookings, sweep)
+    return steps
+
+
+@subkernel
+def _move_window(terminal: Terminal, bookings: Bookings, sweep: Sweep, width: int) -> bool:
+    """Slide the window on, and say whether any handover is left."""
+    cursor, count = sweep.cursor[0], len(bookings.order)
+    first = min(count, cursor["first"] + _STRIDE * (cursor["end"] > 0))
+    reaches_end = cursor["end"] < count <= first + width
+    slide(bookings, sweep, first, min(count, first + width))
+    is_urged = terminal.makespan_weight + cursor["own_slope"] > 0
+    is_due = reaches_end or first % (_SLIDES_BETWEEN_URGES * _STRIDE) == 0
+    cursor["moves_left"], cursor["surveys_left"] = _DWELL, 1 + (is_urged and is_due)
+    return bool(first < count)
+
+
+@subkernel
+def propose(
+    yard: Yard,
+    terminal: Terminal,
+    bookings: Bookings,
+    sweep: Sweep,
+    moves: Moves,
+    index: int,
+    rng: Rng,
+) -> None:
+    """Make a random move of a handover. `is_valid` stays true only if there is one to try."""
+    cursor = sweep.cursor[0]
+    cursor["edits"] = cursor["wishes"] = 0
+    cursor["added"] = cursor["added_in_window"] = 0.0
+    cursor["is_valid"] = True
+    for _ in range(2):
+        draw = uniform(rng) * moves.shares[-1]
+        if draw < moves.shares[0]:
+            swap_tails(yard, bookings, sweep, moves, index, rng)
+        elif draw < moves.shares[1]:
+            swap_requests(yard, bookings, sweep, moves, index, rng)
+        elif draw < moves.shares[2]:
+            relocate(yard, bookings, sweep, moves, index, rng)
+        elif draw < moves.shares[3]:
+            overtake(bookings, sweep, index, rng)
+        else:
+            change_slot(yard, terminal, bookings, sweep, moves, index // 2, rng)
+        if not cursor["is_valid"] or uniform(rng) >= moves.compound_rate:
+            break
+        other = index ^ below(rng, 2)
+        if is_inside(bookings, sweep, other):
+            index = other
+    cursor["is_valid"] &= cursor["edits"] + cursor["wishes"] > 0

@@ -1,0 +1,100 @@
+"""Find handovers in the window, and change their turns."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from yts_deap.engine import Bookings
+from yts_deap.kernels import NONE, Rng, at, below, subkernel, uniform
+from yts_operators._mutation.rebook.edits import wish
+from yts_operators._mutation.rebook.state import Sweep
+
+# The odds that a move looks beyond its reach, that its handovers get new turns, and that it
+# overtakes more than the next at a crane.
+_ANYWHERE, RETIME, _SKIP_RIVAL = 0.2, 0.7, 0.25
+
+
+class Moves(NamedTuple):
+    """`shares` add up the odds of each kind of move. `reach` is in turns."""
+
+    shares: tuple[float, float, float, float, float]
+    reach: int
+    compound_rate: float
+    slot_choices: int
+
+
+@subkernel
+def is_inside(bookings: Bookings, sweep: Sweep, index: int) -> bool:
+    cursor = sweep.cursor[0]
+    return bool(cursor["first"] <= at(bookings.handovers, index)["turn"] < cursor["end"])
+
+
+@subkernel
+def nearby(bookings: Bookings, sweep: Sweep, reach: int, rng: Rng) -> int:
+    """Return a handover near the beginning of the window, and now and then any in it."""
+    cursor = sweep.cursor[0]
+    span = cursor["end"] - cursor["first"]
+    if uniform(rng) >= _ANYWHERE:
+        span = min(span, reach)
+    return int(bookings.order[cursor["first"] + below(rng, span)])
+
+
+@subkernel
+def retime(bookings: Bookings, sweep: Sweep, index: int, rng: Rng) -> None:
+    """Wish for a handover, and the set-down of a pick-up, to go about when the truck gets there."""
+    handovers, cursor = bookings.handovers, sweep.cursor[0]
+    previous = handovers[handovers[index]["previous"]]
+    if not is_inside(bookings, sweep, index) or previous["turn"] >= cursor["end"]:
+        return
+    clock = previous["done"]
+    if handovers[index]["previous"] < len(bookings.order) and previous["turn"] >= cursor["first"]:
+        clock = sweep.turns[previous["turn"]]["begin"] + previous["holds_truck"]
+    for each in range(index, (index | 1) + 1):
+        handover = handovers[each]
+        if handover["turn"] >= cursor["end"]:
+            break
+        clock = max(clock + handover["approach"], handover["release"])
+        moment = clock + handover["holds_machine"] * (uniform(rng) - 0.5)
+        turn = cursor["first"]
+        while turn < cursor["end"] and sweep.turns[turn]["begin"] < moment:
+            turn += 1
+        wish(sweep, each, turn - 0.5)
+        clock += handover["holds_truck"]
+
+
+@subkernel
+def overtake(bookings: Bookings, sweep: Sweep, index: int, rng: Rng) -> None:
+    """Change the order of a handover and a later one at the same crane or stack."""
+    handovers = bookings.handovers
+    handover = handovers[index]
+    if handover["machines"] == 0 and handover["stack"] == NONE:
+        return
+    for turn in range(handover["turn"] + 1, sweep.cursor[0]["end"]):
+        rival = bookings.order[turn]
+        other = at(handovers, rival)
+        if other["crane"] != handover["crane"] or (
+            other["machines"] == 0 and other["stack"] != handover["stack"]
+        ):
+            continue
+        if rival == handover["leads"]:
+            return
+        if uniform(rng) < _SKIP_RIVAL:
+            continue
+        draw = uniform(rng)
+        if draw < 1 / 3:
+            wish(sweep, index, turn + 0.5)
+        elif draw < 2 / 3:
+            wish(sweep, rival, handover["turn"] - 0.5)
+            if rival % 2 and handovers[rival - 1]["turn"] > handover["turn"]:
+                wish(sweep, rival - 1, handover["turn"] - 0.75)
+        else:
+            wish(sweep, index, float(turn))
+            wish(sweep, rival, float(handover["turn"]))
+            if (
+                is_inside(bookings, sweep, index ^ 1)
+                and is_inside(bookings, sweep, rival ^ 1)
+                and index % 2 == rival % 2
+            ):
+                wish(sweep, index ^ 1, float(handovers[rival ^ 1]["turn"]))
+                wish(sweep, rival ^ 1, float(handovers[index ^ 1]["turn"]))
+        return

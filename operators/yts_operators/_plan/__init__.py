@@ -1,0 +1,1 @@
+"""Routes with cached times, for the operators that price each route alone."""

@@ -1,1 +1,0 @@
-"""Operators for coupled instances: dispatch rules, and annealing on the order of handovers."""
