@@ -6,6 +6,7 @@ import pytest
 
 import yts_deap as yts
 from yts_deap._exact import proof
+from yts_deap._model.times import rescale_times
 
 
 def from_random_start(instance, **options):
@@ -81,15 +82,7 @@ def test_a_truck_may_break_a_sequence_within_one_moment(tmp_path):
 @pytest.mark.parametrize(("shift", "scale"), [(1.8e9, 1), (-5000, 1), (0, 1e-3), (0, 1e5)])
 def test_the_origin_and_unit_of_time_do_not_matter(terminals, shift, scale, tmp_path):
     instance, optimum = terminals["windows-8"]
-    fields = instance.to_dict()
-    fields["travel"]["speed"] /= scale
-    for truck in fields["trucks"]:
-        truck["available"] = shift
-    for crane in fields["cranes"]:
-        crane |= {name: scale * crane[name] for name in ("handover", "recovery")}
-    for job in fields["requests"]:
-        job |= {name: shift + scale * job.get(name, 0) for name in ("earliest", "due")}
-    assert_proves(yts.Instance.from_dict(fields), scale * optimum, tmp_path)
+    assert_proves(rescale_times(instance, shift=shift, scale=scale), scale * optimum, tmp_path)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -171,23 +164,6 @@ def test_the_bound_counts_rehandles_that_no_choice_avoids():
     instance = line(*boxes, trucks=2, slots=slots, weights=ONLY | {"rehandles": 1})
     assert yts.lower_bound(instance) == pytest.approx(3)
     assert yts.solve_exact(instance).objective == 3
-
-
-def test_a_users_term_is_refused_by_name(paper, tmp_path):
-    @yts.term
-    def bonus_for_proofs(timetable, instance):
-        return -timetable.loaded.sum()
-
-    instance = paper.replace(weights={"bonus_for_proofs": 1})
-    for claim in (
-        yts.lower_bound,
-        yts.solve_exact,
-        lambda i: yts.write_model(i, tmp_path / "a.lp"),
-    ):
-        with pytest.raises(yts.InputError, match="nothing about the term bonus_for_proofs"):
-            claim(instance)
-    assert not list(tmp_path.iterdir())
-    assert yts.lower_bound(paper.replace(weights={"bonus_for_proofs": 0})) == yts.lower_bound(paper)
 
 
 def test_too_many_orders_at_a_crane_are_refused():

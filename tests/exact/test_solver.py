@@ -12,6 +12,7 @@ from yts_deap._exact.network import ArcValues
 from yts_deap._exact.pricing import pruning
 from yts_deap._exact.pricing.branching import split
 from yts_deap._exact.solver import solve_exact
+from yts_deap._model.times import rescale_times
 
 
 def from_poor_start(instance, **options):
@@ -67,19 +68,9 @@ def test_a_cycle_that_takes_no_time_must_still_be_driven_to():
     assert result.bound == pytest.approx(40)
 
 
-def restated(instance, shift=0.0, scale=1.0):
-    fields = instance.to_dict()
-    fields["travel"]["speed"] /= scale
-    fields["trucks"] = [{"id": truck.id, "available": shift} for truck in instance.trucks]
-    for request in fields["requests"]:
-        for name in ("earliest", "due"):
-            request[name] = shift + scale * request.get(name, 0)
-    return yts.Instance.from_dict(fields)
-
-
 @pytest.mark.parametrize(("shift", "scale"), [(1.8e9, 1), (-5000, 1), (0, 1e-6), (0, 1e5)])
 def test_the_origin_and_unit_of_time_do_not_matter(paper, shift, scale):
-    result = from_poor_start(restated(paper, shift, scale))
+    result = from_poor_start(rescale_times(paper, shift=shift, scale=scale))
     assert result.optimal
     assert result.objective / scale == pytest.approx(PAPER_OPTIMUM, abs=1e-4)
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from yts_deap._base.errors import InputError, shorten
+from yts_deap._tables.schema.fields import CRANE_OPTIONS
 from yts_deap._tables.schema.options import PAIRS, flag
 
 _PANELS: dict[str, dict[str, tuple[Any, str, str]]] = {
@@ -29,8 +30,7 @@ _PANELS: dict[str, dict[str, tuple[Any, str, str]]] = {
         "times": (Path, "FILE", "A matrix of travel times."),
         "distances": (Path, "FILE", "A matrix of distances; needs a speed."),
         "settings": (Path, "FILE", "The table of settings."),
-        "handover": (str, "S", "How long a crane holds a truck, if no table says."),
-        "recovery": (str, "S", "How long a crane is busy after that, if no table says."),
+        **{n: (str, "S", f"{s.option}, if no table says.") for n, s in CRANE_OPTIONS.items()},
     },
     "Exports": {
         "mapping": (Path, "FILE", "Any of these options, saved as TOML; see `yts mapping`."),

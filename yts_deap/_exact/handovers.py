@@ -70,6 +70,15 @@ def _needs(terminal: Terminal, crane: Ints, own_seconds: Any, opens: Any) -> Nee
     return Needs(np.where(hold > 0, crane, NONE), seconds, hold, opens)
 
 
+def release_lags(terminal: Terminal) -> Floats:
+    """Return how long after its truck each crane's machine is free, and last that of `NONE`.
+
+    It is −∞ where no truck ever waits for a machine.
+    """
+    cranes = np.append(terminal.cranes, _NO_CRANE)
+    return np.where(cranes["machines"] > 0, cranes["recovery"], -np.inf)
+
+
 def least_needs(yard: Yard, terminal: Terminal) -> Needs:
     """Return what each handover needs in any slot. It has a `crane` only if that is certain."""
     count, discharges = len(yard.requests), yard.discharges

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
+from typing import Any
+
 import numpy as np
 
 from yts_deap._base.errors import InputError, shorten
@@ -9,25 +12,53 @@ from yts_deap._engine.layout import Terminal, terminal_views
 from yts_deap._exact.handovers import least_needs, shifts
 from yts_deap._kernels.layout import NONE, Yard, yard_views
 from yts_deap._model.instance import Instance
+from yts_deap._model.parts import PARTS
+from yts_deap._model.spec import using
 
 MAX_ARCS = 500_000
+# Whatever is not listed here is refused, so that a new field or term cannot give a false proof.
+_MODELLED = {
+    "instance": "name time_origin trucks weights travel locations requests slots cranes",
+    "weights": "delay travel makespan overtime rehandles",
+    "travel": "metric speed locations times",
+    "requests": "id type origin destination earliest due handling weight slots origin_handover "
+    "destination_handover leaves",
+    "slots": "id location capacity available contents",
+    "trucks": "id start end available until",
+    "cranes": "id places handover recovery capacity available sequence",
+}
+KNOWN_TO_SOLVER = {f"{part}.{name}" for part, names in _MODELLED.items() for name in names.split()}
+# The bound may also know a field by ignoring it, if that can only lower the optimum.
+KNOWN_TO_BOUND = KNOWN_TO_SOLVER
 
 
-def check_terms(instance: Instance, who: str) -> None:
-    """Refuse a user's term: it may be negative, and may reward what every other term punishes."""
+def check_known(instance: Instance, who: str, known: Set[str]) -> None:
+    """Refuse an instance that weights a term, or uses a field, that is not among those `known`."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
-    if names := [term.name for term in instance.own_terms]:
-        terms = f"the term{'s' * (len(names) > 1)} {', '.join(names)}"
+    if terms := [n for n, weight in instance.weights if weight and f"weights.{n}" not in known]:
         raise InputError(
-            f"{who} knows only the built-in terms, and can claim nothing about {terms}; "
-            "use `yts solve`, or a weight of 0"
+            f"{who} can claim nothing about the term{'s' * (len(terms) > 1)} {', '.join(terms)}, "
+            "which it does not model; use `yts solve`, or a weight of 0"
+        )
+    groups: dict[str, Any] = {"instance": [instance], "travel": [instance.travel]}
+    fields = {
+        f"{group}.{name}"
+        for group, parts in (groups | {table: getattr(instance, table) for table in PARTS}).items()
+        for model in {type(part) for part in parts}
+        for name in model.model_fields
+        if f"{group}.{name}" not in known and any(using(parts, model, name))
+    }
+    if fields:
+        raise InputError(
+            f"{who} can claim nothing about {', '.join(sorted(fields))}, which it does not model; "
+            "use `yts solve`"
         )
 
 
 def check_solvable(instance: Instance) -> None:
     """Refuse an instance whose model could not be built, before anything is allocated."""
-    check_terms(instance, "the exact solver")
+    check_known(instance, "the exact solver", KNOWN_TO_SOLVER)
     yard = yard_views(instance.packed)
     trucks, count = yard.trucks, len(yard.requests)
     ends, orders = len(np.unique(trucks["end"])), 0

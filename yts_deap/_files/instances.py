@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 from yts_deap._base.disk import PathLike
 from yts_deap._base.documents import naming_source, read_document, write_document
-from yts_deap._base.errors import InputError, suggest
+from yts_deap._base.errors import InputError
 from yts_deap._model.instance import INSTANCE_FORMAT, INSTANCE_VERSION, Instance
 from yts_deap._tables.schema.layout import (
     WORKBOOK_SUFFIXES,
@@ -35,14 +35,7 @@ def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
     Ignored columns and sheets give a warning. An `InputError` names the file, place and cause.
     """
     with naming_mapping(options):
-        return _read(Path(path), _gathered(options))
-
-
-def _gathered(options: Mapping[str, Any]) -> dict[str, Any]:
-    known = ReadOptions.__annotations__
-    for name in options.keys() - known:
-        raise TypeError(f"there is no option {name!r} for reading{suggest(name, known)}")
-    return gather_options(options)
+        return _read(Path(path), gather_options(options))
 
 
 def _read(path: Path, options: Mapping[str, Any]) -> Instance:
@@ -63,7 +56,7 @@ def _read(path: Path, options: Mapping[str, Any]) -> Instance:
 def change_instance(instance: Instance, **options: Unpack[ReadOptions]) -> Instance:
     """Apply the options that need no tables, such as `weights`, and refuse the others."""
     with naming_mapping(options):
-        return _changed(instance, _gathered(options))
+        return _changed(instance, gather_options(options))
 
 
 def _changed(instance: Instance, options: Mapping[str, Any]) -> Instance:
@@ -82,7 +75,7 @@ def read_instances(path: PathLike, **options: Unpack[ReadOptions]) -> list[Insta
     loose CSV files are instances if a keyword says how to read tables, or the folder has no others.
     """
     with naming_mapping(options):
-        return _read_all(Path(path), _gathered(options), bool(options.get("mapping")))
+        return _read_all(Path(path), gather_options(options), bool(options.get("mapping")))
 
 
 def _read_all(folder: Path, given: dict[str, Any], has_mapping: bool) -> list[Instance]:
@@ -129,7 +122,7 @@ def draft_mapping(path: PathLike, folder: PathLike = ".", **options: Unpack[Read
 
     if not holds_tables(Path(path)):
         raise InputError("a mapping is for a workbook or CSV files", str(path))
-    return draft(Path(path), _gathered(options), Path(folder))
+    return draft(Path(path), gather_options(options), Path(folder))
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:

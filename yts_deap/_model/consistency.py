@@ -2,56 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
 from yts_deap._base.errors import Problem, shorten, suggest
 from yts_deap._model.description import Description
-from yts_deap._model.parts import MatrixTravel
-
-_PLACE_FIELDS = {
-    "requests": ("origin", "destination"),
-    "slots": ("location",),
-    "trucks": ("start", "end"),
-}
+from yts_deap._model.parts import PARTS, MatrixTravel
+from yts_deap._model.spec import Kind, fields_of, specs
 
 
 def reference_problems(instance: Description) -> Iterator[Problem]:
-    """Find repeated ids, and names of places and slots that do not exist."""
-    for table in (*_PLACE_FIELDS, "cranes"):
-        for index, name in _repeats([part.id for part in getattr(instance, table)]):
+    """Find repeated ids, and names of places, slots and requests that do not exist."""
+    ids = {table: [part.id for part in getattr(instance, table)] for table in PARTS}
+    for table in PARTS:
+        for index, name in _repeats(ids[table]):
             yield Problem((table, index, "id"), f"duplicate id {shorten(name)}")
 
-    names: Collection[str] = instance.locations
+    places = list(instance.locations)
     if isinstance(instance.travel, MatrixTravel):
-        names = dict.fromkeys(instance.travel.locations)
-        for index, name in _repeats(instance.travel.locations):
+        places = list(instance.travel.locations)
+        for index, name in _repeats(places):
             yield Problem(("travel", "locations", index), f"duplicate location {shorten(name)}")
 
-    for table, fields in _PLACE_FIELDS.items():
-        for index, part in enumerate(getattr(instance, table)):
-            for field in fields:
-                place = getattr(part, field)
-                if isinstance(place, str) and place not in names:
-                    cause = f"unknown place {shorten(place)}{suggest(place, names)}"
-                    yield Problem((table, index, field), cause)
-                elif isinstance(place, tuple) and isinstance(instance.travel, MatrixTravel):
+    yield from _unknown_names(instance, "place", places, Kind.PLACE, Kind.PLACES)
+    yield from _unknown_names(instance, "slot", ids["slots"], Kind.SLOTS)
+    yield from _unknown_names(instance, "request", ids["requests"], Kind.REQUESTS)
+
+
+def _unknown_names(
+    instance: Description, noun: str, names: Sequence[str], *kinds: Kind
+) -> Iterator[Problem]:
+    known, is_matrix = set(names), isinstance(instance.travel, MatrixTravel)
+    for table, model in PARTS.items():
+        fields = {field: specs(model)[field].kind for field in fields_of(model, *kinds)}
+        for (index, part), field in product(enumerate(getattr(instance, table)), fields):
+            value, kind = getattr(part, field), fields[field]
+            for step, name in enumerate([value] if kind is Kind.PLACE else value or ()):
+                if isinstance(name, str) and name not in known:
+                    path = (table, index, field, step)[: 4 if kind is Kind.REQUESTS else 3]
+                    yield Problem(path, f"unknown {noun} {shorten(name)}{suggest(name, names)}")
+                elif is_matrix and isinstance(name, tuple):
                     cause = "with a matrix of travel times, a place must be one of its locations"
                     yield Problem((table, index, field), cause)
-
-    for index, crane in enumerate(instance.cranes):
-        for place in crane.places:
-            if place not in names:
-                cause = f"unknown place {shorten(place)}{suggest(place, names)}"
-                yield Problem(("cranes", index, "places"), cause)
-
-    slots = dict.fromkeys(slot.id for slot in instance.slots)
-    for index, request in enumerate(instance.requests):
-        for name in request.slots or ():
-            if name not in slots:
-                cause = f"unknown slot {shorten(name)}{suggest(name, slots)}"
-                yield Problem(("requests", index, "slots"), cause)
 
 
 def _repeats(names: Sequence[str]) -> Iterator[tuple[int, str]]:
@@ -78,10 +72,8 @@ def crane_problems(instance: Description) -> Iterator[Problem]:
             yield Problem(("cranes", index, "sequence", step), f"{shorten(name)} is listed twice")
         places = set(crane.places)
         for step, name in enumerate(crane.sequence):
-            request, path = requests.get(name), ("cranes", index, "sequence", step)
-            if request is None:
-                yield Problem(path, f"unknown request {shorten(name)}{suggest(name, requests)}")
-            elif places.isdisjoint((request.origin, request.destination)):
+            request, path = requests[name], ("cranes", index, "sequence", step)
+            if places.isdisjoint((request.origin, request.destination)):
                 cause = "has neither its origin nor a fixed destination at crane"
                 yield Problem(path, f"request {shorten(name)} {cause} {shorten(crane.id)}")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 from yts_deap._base.limits import MAX_CRANES, MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
 from yts_deap._model.fields import FrozenPoints, Model, Place, Point, Text, as_count
 from yts_deap._model.parts import (
+    PARTS,
     Crane,
     MatrixTravel,
     MetricTravel,
@@ -20,6 +21,7 @@ from yts_deap._model.parts import (
     Truck,
     Weights,
 )
+from yts_deap._model.spec import Spec, specs, using
 from yts_deap._model.terms import BUILT_IN_TERMS
 
 _LIMITS = {"requests": MAX_REQUESTS, "slots": MAX_SLOTS, "trucks": MAX_TRUCKS, "cranes": MAX_CRANES}
@@ -72,25 +74,28 @@ class Description(Model):
     def is_coupled(self) -> bool:
         """Whether it goes beyond the paper's model, in which each route can be scored alone.
 
-        Cranes, handovers, and a weight on makespan, overtime, rehandles or a user's term do.
+        Cranes, handovers, and a weight that applies on makespan, overtime, rehandles or a user's
+        term do.
         """
-        weights = self.weights
-        return bool(
-            self.cranes
-            or weights.makespan
-            or self._own_term_names
-            or any(
-                request.origin_handover or request.destination_handover for request in self.requests
-            )
-            or (weights.overtime and any(truck.until is not None for truck in self.trucks))
-            or (
-                weights.rehandles
-                and any(r.leaves is not None for r in self.requests if r.needs_slot)
-            )
+        return bool(self._own_term_names) or any(
+            spec.is_coupling(users, self.weights) for spec, users in self._field_users()
         )
 
+    def _field_users(self) -> Iterator[tuple[Spec, Iterator[Any]]]:
+        """Yield each declared field, with the parts in which it does not have its default."""
+        for table, model in (PARTS | {"weights": Weights}).items():
+            parts = [self.weights] if model is Weights else getattr(self, table)
+            yield from ((spec, using(parts, model, name)) for name, spec in specs(model).items())
+
     def crane_at(self, place: Place | None) -> Crane | None:
-        """Return the crane that serves a place, if one does."""
+        """Find the crane that serves a place.
+
+        Args:
+            place: The name of a location. Bare coordinates and None have no crane.
+
+        Returns:
+            The crane, or None.
+        """
         return self._crane_by_place.get(place)
 
     @cached_property

@@ -135,21 +135,44 @@ class Model(BaseModel, metaclass=_RaisesInputError):  # type: ignore[metaclass]
 
     @classmethod
     def from_dict(cls, fields: object) -> Self:
-        """Build one from plain dicts and lists, as a JSON file holds them."""
+        """Build one from plain data, as a JSON file holds it.
+
+        Args:
+            fields: A dict of the fields by name, in which parts may be dicts too.
+
+        Returns:
+            The validated object.
+
+        Raises:
+            InputError: If anything is wrong. It gives the place and the cause of each fault.
+        """
         try:
             return cls.model_validate(fields)
         except ValidationError as error:
             raise _as_input_error(error) from None
 
     def replace(self, **changes: Any) -> Self:
-        """Return a validated copy with some fields changed."""
-        return self.from_dict({name: getattr(self, name) for name in self._field_names()} | changes)
+        """Make a copy with some fields changed.
+
+        Args:
+            **changes: The new values, by the names of their fields.
+
+        Returns:
+            The validated copy.
+
+        Raises:
+            InputError: If the copy would not be valid.
+        """
+        known = {name: getattr(self, name) for name in self._field_names()}
+        return self.from_dict(known | (self.model_extra or {}) | changes)
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
         # A pickle of an earlier release lacks the fields that have been added since.
         fields, stored = self.__pydantic_fields__, state["__dict__"]
         if len(stored) < len(fields):
-            stored = {name: stored.get(name, field.default) for name, field in fields.items()}
+            stored = {
+                n: f.get_default(call_default_factory=True) for n, f in fields.items()
+            } | stored
         super().__setstate__(state | {"__dict__": stored})
 
     @classmethod

@@ -18,32 +18,45 @@ from yts_deap._base.naming import public
 from yts_deap._model.consistency import crane_problems, reference_problems, storage_problems
 from yts_deap._model.description import Description, as_fleet
 from yts_deap._model.packing import pack
-from yts_deap._model.parts import (
-    MatrixTravel,
-    Truck,
-)
+from yts_deap._model.parts import PARTS, MatrixTravel, Truck, Weights
 from yts_deap._model.sequences import sequence_problems
+from yts_deap._model.spec import specs
 from yts_deap._model.terms import Term, get_term
 
 INSTANCE_FORMAT = "yts-instance"
-INSTANCE_VERSION = 2
-_FIRST_WEIGHTS = ("delay", "travel")
+INSTANCE_VERSION = max(
+    s.version for model in (*PARTS.values(), Weights) for s in specs(model).values()
+)
 
 
 @public
 class Instance(Description):
-    """An immutable, validated problem. Parts may be given as objects or as dicts.
+    """An immutable, validated planning problem. Its parts may be given as objects or as dicts.
 
-    Times are seconds. `time_origin` is the clock time, or the date and time, of second 0; with
-    it, tables and plots show times of that kind.
+    Attributes:
+        name: What reports and solutions call it; "instance" by default.
+        time_origin: The clock time, or the date and time, of second 0. With it, tables and plots
+            show times of that kind in place of seconds.
+        trucks: The trucks. A number stands for that many, with the ids "1", "2" and so on.
+        weights: What a unit of each term costs.
+        travel: How long the drive between two places takes. By default it is euclidean.
+        locations: The coordinates of named places, in metres.
+        requests: The containers to move.
+        slots: The stacks to which discharges may go.
+        cranes: The cranes at which trucks queue.
 
-    >>> yard = Instance(
-    ...     trucks=2,
-    ...     requests=[Request(id="box", type="discharge", origin=(0, 0), due=60)],
-    ...     slots=[{"id": "A1", "location": (300, 400)}],
-    ... )
-    >>> len(yard.replace(trucks=5).trucks)
-    5
+    Raises:
+        InputError: If a part is not valid, an id is repeated or unknown, the slots have too little
+            room, or the cranes' sequences cannot be driven.
+
+    Examples:
+        >>> yard = Instance(
+        ...     trucks=2,
+        ...     requests=[Request(id="box", type="discharge", origin=(0, 0), due=60)],
+        ...     slots=[{"id": "A1", "location": (300, 400)}],
+        ... )
+        >>> len(yard.replace(trucks=5).trucks)
+        5
     """
 
     @model_validator(mode="after")
@@ -74,18 +87,13 @@ class Instance(Description):
     @cached_property
     def _format_version(self) -> int:
         """The first version of the file format that can hold it."""
-        uses_more = (
-            self.cranes
-            or self.has_stacks
-            or self.weights.model_dump(exclude_defaults=True).keys() - set(_FIRST_WEIGHTS)
-            or any(truck.until is not None for truck in self.trucks)
-            or any(
-                (request.type != "load" and not request.needs_slot)
-                or (request.origin_handover, request.destination_handover) != (None, None)
-                for request in self.requests
-            )
-        )
-        return 2 if uses_more else 1
+        # Version 1 had no terms of users, and only a load had a destination.
+        has_moves = any(r.type != "load" and not r.needs_slot for r in self.requests)
+        version = 2 if has_moves or self.weights.model_extra else 1
+        for spec, users in self._field_users():
+            if spec.version > version and next(users, None) is not None:
+                version = spec.version
+        return version
 
     @cached_property
     def fingerprint(self) -> str:
@@ -101,7 +109,11 @@ class Instance(Description):
         return digest.hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields as plain data, from which `from_dict` builds an equal instance."""
+        """Convert it to plain data.
+
+        Returns:
+            The fields, from which `from_dict` builds an equal instance. Parts omit their defaults.
+        """
         if isinstance(self.travel, MatrixTravel):
             travel = {"locations": self.travel.locations, "times": self.travel.times.tolist()}
         else:
@@ -119,8 +131,7 @@ class Instance(Description):
         return {
             "name": self.name,
             "trucks": len(trucks) if is_plain_fleet else trucks,
-            "weights": {name: getattr(self.weights, name) for name in _FIRST_WEIGHTS}
-            | self.weights.model_dump(exclude_defaults=True),
+            "weights": written_weights(self.weights),
             **({"locations": dict(self.locations)} if self.locations else {}),
             **({"cranes": cranes} if cranes else {}),
             "requests": [
@@ -155,8 +166,25 @@ class Instance(Description):
         return self
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """Do as `replace` does: pydantic's own copy would keep a stale `packed`."""
+        """Do as `replace` does: pydantic's own copy would keep a stale `packed`.
+
+        Args:
+            update: The new values, by the names of their fields.
+            deep: Has no effect, since every part is immutable.
+
+        Returns:
+            The validated copy.
+
+        Raises:
+            InputError: If the copy would not be valid.
+        """
         return self.replace(**(update or {}))
+
+
+def written_weights(weights: Weights) -> dict[str, float]:
+    """Return the weights that a file states: the paper's two, and any other that was changed."""
+    paper = {"delay": weights.delay, "travel": weights.travel}
+    return paper | weights.model_dump(exclude_defaults=True)
 
 
 def indices(instance: Instance, table: str) -> dict[str, int]:

@@ -1,4 +1,7 @@
-"""The parts of an instance. Times are seconds and coordinates metres."""
+"""The parts of an instance, with the one declaration of each field.
+
+Files, tables, options, the format version and `is_coupled` all follow from the `Spec` of a field.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,7 @@ from yts_deap._base.errors import InputError, Problem, shorten
 from yts_deap._base.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS, MIN_SPEED, NO_ROAD
 from yts_deap._base.naming import public
 from yts_deap._model.fields import Count, Model, NonNegative, Number, Place, Text
+from yts_deap._model.spec import Kind, Spec
 from yts_deap._model.terms import get_term
 
 
@@ -32,30 +36,75 @@ def _as_time_origin(value: object) -> str:
     return origin.isoformat()
 
 
+def _may_be_rehandle(request: Request, weights: Weights) -> bool:
+    return request.needs_slot and weights.rehandles > 0
+
+
 TimeOrigin = Annotated[str, BeforeValidator(_as_time_origin)]
+_OWN_HANDOVER = Spec(
+    Kind.DURATION, version=2, couples=lambda r, _: r.origin_handover or r.destination_handover
+)
+_AVAILABLE = "available from, available at"
 
 
 @public
 class Request(Model):
     """One container to move: to its `destination`, or to a slot if it is a discharge without one.
 
-    With a destination, `type` may be left out, and is then "move". A `due` of None is never late.
-    `slots` are the ids that a discharge may take; None is all. The two handovers are seconds, in
-    place of the cranes' own. `leaves` is when it will leave the yard, as a time or a rank.
+    A place is the name of a location, or `(x, y)` in metres. Times are seconds.
+
+    Attributes:
+        id: Its name, which no other request has.
+        type: "load", "discharge" or "move". With a destination it may be left out, and is "move".
+        origin: Where a truck picks it up.
+        destination: Where it is set down. A discharge without one goes to a slot.
+        earliest: The earliest time at which the pick-up may begin; 0 by default.
+        due: The time after which its completion is late. By default it is never late.
+        handling: Time that the loaded trip takes besides driving and handovers; 0 by default.
+        weight: The factor on its delay; 1 by default.
+        slots: The ids of the slots that a discharge may take. By default it may take any.
+        origin_handover: How long the pick-up holds the truck, in place of the crane's `handover`.
+        destination_handover: The same for the set-down.
+        leaves: When it will leave the yard, as a time or a rank. By default that is unknown.
+
+    Raises:
+        InputError: If a field is unknown, missing or out of range, or does not suit the `type`.
     """
 
-    id: Text
-    type: Literal["load", "discharge", "move"] = "move"
-    origin: Place
-    destination: Place | None = None
-    earliest: Number = 0.0
-    due: Number | None = None
-    handling: NonNegative = 0.0
-    weight: NonNegative = 1.0
-    slots: tuple[Text, ...] | None = None
-    origin_handover: NonNegative | None = None
-    destination_handover: NonNegative | None = None
-    leaves: Number | None = None
+    id: Annotated[
+        Text,
+        Spec(
+            Kind.NAME,
+            "request, request id, job, job id, container, container id, container no, "
+            "container number, name",
+        ),
+    ]
+    type: Annotated[
+        Literal["load", "discharge", "move"],
+        Spec(Kind.NAME, "request type, job type, move, move type, move kind, kind, direction"),
+    ] = "move"
+    origin: Annotated[Place, Spec(Kind.PLACE, "from, pickup, source")]
+    destination: Annotated[Place | None, Spec(Kind.PLACE, "to, dropoff, dest")] = None
+    earliest: Annotated[
+        Number,
+        Spec(
+            Kind.MOMENT,
+            "time window a, earliest time, earliest date, earliest start, ready, ready time, "
+            "ready date, release, release time, release date",
+        ),
+    ] = 0.0
+    due: Annotated[
+        Number | None,
+        Spec(Kind.MOMENT, "time window b, due time, due date, deadline, latest", closes="earliest"),
+    ] = None
+    handling: Annotated[NonNegative, Spec(Kind.DURATION, "handling time, service time")] = 0.0
+    weight: Annotated[NonNegative, Spec(Kind.NUMBER, "delay weight")] = 1.0
+    slots: Annotated[
+        tuple[Text, ...] | None, Spec(Kind.SLOTS, "slot, allowed slots, allowed slot, allowed")
+    ] = None
+    origin_handover: Annotated[NonNegative | None, _OWN_HANDOVER] = None
+    destination_handover: Annotated[NonNegative | None, _OWN_HANDOVER] = None
+    leaves: Annotated[Number | None, Spec(Kind.RANK, version=2, couples=_may_be_rehandle)] = None
 
     @property
     def needs_slot(self) -> bool:
@@ -80,44 +129,102 @@ class Request(Model):
 
 @public
 class Slot(Model):
-    """A stack with room for `capacity` more containers, none set down before `available`.
+    """A stack in the yard, to which discharges may go.
 
-    `contents` are the `leaves` of those that are there already, from the bottom up.
+    Attributes:
+        id: Its name, which no other slot has.
+        location: The name of a location, or `(x, y)` in metres.
+        capacity: How many more containers it has room for; 1 by default.
+        available: The time before which nothing is set down there. By default it is always open.
+        contents: The `leaves` of the containers that are there already, from the bottom up.
+
+    Raises:
+        InputError: If a field is unknown, missing or out of range.
     """
 
-    id: Text
-    location: Place
-    capacity: Count = 1
-    available: Number | None = None
-    contents: tuple[Number, ...] = ()
+    id: Annotated[Text, Spec(Kind.NAME, "slot, slot id, name, storage location id")]
+    location: Annotated[Place, Spec(Kind.PLACE, "position, place, coordinates, storage location")]
+    capacity: Annotated[Count, Spec(Kind.NUMBER)] = 1
+    available: Annotated[Number | None, Spec(Kind.MOMENT, _AVAILABLE)] = None
+    contents: Annotated[tuple[Number, ...], Spec(Kind.RANK, None, version=2, couples=False)] = ()
 
 
 @public
 class Truck(Model):
-    """A truck, whose shift ends at `until`. Without a `start`, it begins at its first origin."""
+    """A truck, which carries one container at a time.
 
-    id: Text
-    start: Place | None = None
-    end: Place | None = None
-    available: Number = 0.0
-    until: Number | None = None
+    Attributes:
+        id: Its name, which no other truck has.
+        start: Where it stands at first. By default it begins at the origin of its first request.
+        end: Where it drives after its last request. By default it stays there.
+        available: When its shift begins, in seconds; 0 by default.
+        until: When its shift ends; any work after that is overtime. By default it never ends.
+
+    Raises:
+        InputError: If a field is unknown, missing or out of range.
+    """
+
+    id: Annotated[Text, Spec(Kind.NAME, "truck, truck id, vehicle, name")]
+    start: Annotated[Place | None, Spec(Kind.PLACE, "start location, start position")] = None
+    end: Annotated[Place | None, Spec(Kind.PLACE, "end location, end position")] = None
+    available: Annotated[Number, Spec(Kind.MOMENT, f"{_AVAILABLE}, shift start")] = 0.0
+    until: Annotated[
+        Number | None,
+        Spec(
+            Kind.MOMENT,
+            "available until, shift end",
+            version=2,
+            couples=lambda _, weights: weights.overtime,
+            closes="available",
+        ),
+    ] = None
 
 
 @public
 class Crane(Model):
-    """The `capacity` machines that make every handover at some named `places`.
+    """One or more identical machines that make every handover at some places.
 
-    A handover holds the truck for `handover` seconds, and a machine for `recovery` more. The
-    handovers of the requests in `sequence` begin in that order.
+    Attributes:
+        id: Its name, which no other crane has.
+        places: The names of the locations that it serves, and no other crane does.
+        handover: The seconds for which a handover holds the truck and a machine; 0 by default.
+        recovery: The seconds for which the machine stays busy after that; 0 by default.
+        capacity: The number of machines; 1 by default.
+        available: The time before which no handover begins. By default it is always ready.
+        sequence: The ids of requests whose handovers here must begin in this order.
+
+    Raises:
+        InputError: If a field is unknown, missing or out of range.
     """
 
-    id: Text
-    places: Annotated[tuple[Text, ...], Field(min_length=1)]
-    handover: NonNegative = 0.0
-    recovery: NonNegative = 0.0
-    capacity: Annotated[Count, Field(ge=1)] = 1
-    available: Number | None = None
-    sequence: tuple[Text, ...] = ()
+    id: Annotated[Text, Spec(Kind.NAME, "crane, crane id, name", version=2)]
+    places: Annotated[
+        tuple[Text, ...],
+        Field(min_length=1),
+        Spec(Kind.PLACES, "place, location, locations", version=2),
+    ]
+    handover: Annotated[
+        NonNegative,
+        Spec(Kind.DURATION, "handover time", version=2, option="How long a crane holds a truck"),
+    ] = 0.0
+    recovery: Annotated[
+        NonNegative,
+        Spec(
+            Kind.DURATION, "recovery time", version=2, option="How long a crane is busy after that"
+        ),
+    ] = 0.0
+    capacity: Annotated[Count, Field(ge=1), Spec(Kind.NUMBER, "machines", version=2)] = 1
+    available: Annotated[Number | None, Spec(Kind.MOMENT, _AVAILABLE, version=2)] = None
+    sequence: Annotated[tuple[Text, ...], Spec(Kind.REQUESTS, version=2)] = ()
+
+
+# The field of an instance, and the table, that holds each kind of part.
+PARTS: dict[str, type[Model]] = {
+    "requests": Request,
+    "slots": Slot,
+    "trucks": Truck,
+    "cranes": Crane,
+}
 
 
 def handover_seconds(own: float | None, crane: Crane | None) -> float:
@@ -127,25 +234,36 @@ def handover_seconds(own: float | None, crane: Crane | None) -> float:
 
 @public
 class Weights(Model):
-    """What one unit of each term costs. Any term registered with `term` may be named too."""
+    """What one unit of each term costs. Any term registered with `term` may be named too.
+
+    Attributes:
+        delay: For each second of a request's delay, times its `weight`; 0.6 by default.
+        travel: For each second of driving, empty or loaded; 0.4 by default.
+        makespan: For each second until the last completion; 0 by default.
+        overtime: For each second that a truck works after its `until`; 6 by default.
+        rehandles: For each container set down above one that leaves sooner; 60 by default.
+
+    Raises:
+        InputError: If a weight is negative, or no term has its name.
+    """
 
     model_config = ConfigDict(extra="allow")
     if not TYPE_CHECKING:
         __pydantic_extra__: dict[str, NonNegative]
 
-    delay: NonNegative = 0.6
-    travel: NonNegative = 0.4
-    makespan: NonNegative = 0.0
-    overtime: NonNegative = 6.0
-    rehandles: NonNegative = 60.0
+    delay: Annotated[NonNegative, Spec(Kind.NUMBER)] = 0.6
+    travel: Annotated[NonNegative, Spec(Kind.NUMBER)] = 0.4
+    makespan: Annotated[NonNegative, Spec(Kind.NUMBER, version=2)] = 0.0
+    overtime: Annotated[NonNegative, Spec(Kind.NUMBER, version=2, couples=False)] = 6.0
+    rehandles: Annotated[NonNegative, Spec(Kind.NUMBER, version=2, couples=False)] = 60.0
 
     def to_dict(self) -> dict[str, float]:
-        """Return every weight by the name of its term."""
-        return dict(self)
+        """List the weights.
 
-    def replace(self, **changes: Any) -> Self:
-        """Return a validated copy with some weights changed."""
-        return self.from_dict(self.to_dict() | changes)
+        Returns:
+            Every weight, defaults included, by the name of its term.
+        """
+        return dict(self)
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -159,7 +277,15 @@ class Weights(Model):
 
 @public
 class MetricTravel(Model):
-    """Travel times from coordinates, at `speed` metres a second."""
+    """Travel times that follow from coordinates.
+
+    Attributes:
+        metric: "euclidean", the default, for straight lines, or "manhattan" along the axes.
+        speed: In metres a second; 11.11 by default, which is 40 km/h.
+
+    Raises:
+        InputError: If the metric is unknown, or the speed is not positive.
+    """
 
     metric: Literal["euclidean", "manhattan"] = "euclidean"
     speed: Annotated[Number, Field(ge=MIN_SPEED)] = 11.11
@@ -196,9 +322,15 @@ def _as_matrix(rows: Any) -> NDArray[np.float64]:
 
 @public
 class MatrixTravel(Model):
-    """Travel times as `times[from][to]`: any non-negative matrix, symmetric or not.
+    """Travel times from a matrix, which may be asymmetric and may break the triangle inequality.
 
-    An infinite time means that there is no road. It is kept as the largest time allowed.
+    Attributes:
+        locations: The names of all places, in the order of the rows and columns.
+        times: Seconds, as `times[from][to]`. An infinite time means that there is no road, and is
+            kept as the largest time allowed.
+
+    Raises:
+        InputError: If the matrix lacks a row or a column for a location, or has a negative time.
     """
 
     locations: tuple[Text, ...]

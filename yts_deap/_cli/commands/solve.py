@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -80,9 +81,10 @@ def command(
 
         write_report(result, instance, report)
     facts = [("Search", f"{chosen.name}, {_effort(result)}")]
-    # No bound holds for a user's term.
-    if result.stop_reason != "interrupted" and not instance.own_terms:
-        facts.insert(0, _bound(instance, result.objective))
+    if result.stop_reason != "interrupted":
+        # The bound refuses what it does not model, such as a user's term.
+        with suppress(InputError):
+            facts.insert(0, _bound(instance, result.objective))
     print_schedule(result.schedule, instance, facts)
     if profile:
         _print_profile(result)

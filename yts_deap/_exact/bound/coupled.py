@@ -13,6 +13,7 @@ from yts_deap._exact.handovers import (
     least_needs,
     precedences,
     pushed_forward,
+    release_lags,
     time_to_end,
 )
 from yts_deap._kernels.layout import NONE, Floats, Ints, Yard
@@ -97,10 +98,9 @@ class Workload:
         if not len(yard.discharges):
             return 0.0
         # A slot without a machine to wait for lets a container pass the queue.
-        recovery = np.where(terminal.cranes["machines"] > 0, terminal.cranes["recovery"], -np.inf)
-        recovery = np.append(recovery, -np.inf)[terminal.stacks["crane"]]
+        lags = release_lags(terminal)[terminal.stacks["crane"]]
         hold, drops = needs.hold.copy(), 2 * yard.discharges + 1
-        hold[drops] = needs.seconds[drops] + least_over_slots(yard, allowed_pairs(yard), recovery)
+        hold[drops] = needs.seconds[drops] + least_over_slots(yard, allowed_pairs(yard), lags)
         pool = np.setdiff1d(terminal.stacks["crane"][yard.slots["capacity"] > 0], NONE)
         is_pooled = np.isin(needs.crane, pool)
         is_pooled[drops] = hold[drops] > 0

@@ -9,7 +9,7 @@ from yts_deap._exact.bound.assignment import MAX_ROWS, Assignment, fewest_rows
 from yts_deap._exact.bound.congestion import fit_prices
 from yts_deap._exact.bound.coupled import Workload
 from yts_deap._exact.bound.demands import Demands, least_demands, least_empty
-from yts_deap._exact.scope import check_terms
+from yts_deap._exact.scope import KNOWN_TO_BOUND, check_known
 from yts_deap._kernels.layout import NONE, Floats, Yard, yard_views
 from yts_deap._model.instance import Instance
 
@@ -22,11 +22,19 @@ _ROUNDING = 1e-9
 
 
 def lower_bound(instance: Instance) -> float:
-    """Return a value that no schedule's objective is below, in a second or two at most.
+    """Bound the objective from below, in a second or two at any size.
 
-    Raises `InputError` if the instance weights a user's term.
+    Args:
+        instance: The problem.
+
+    Returns:
+        A value that no schedule's objective is below.
+
+    Raises:
+        InputError: If the instance has a term or a field that the bound does not model, such as
+            a user's term.
     """
-    check_terms(instance, "the lower bound")
+    check_known(instance, "the lower bound", KNOWN_TO_BOUND)
     if not instance.requests:
         return 0.0
     yard = yard_views(instance.packed)

@@ -9,7 +9,7 @@ import numpy as np
 
 from yts_deap._engine.layout import Terminal
 from yts_deap._exact.geometry import allowed_pairs, least_of
-from yts_deap._exact.handovers import Needs, set_downs
+from yts_deap._exact.handovers import Needs, release_lags, set_downs
 from yts_deap._kernels.layout import NONE, Floats, Ints, Yard
 
 _MOST_CHOICES = 10_000
@@ -52,8 +52,7 @@ def shared_load(
     load = _least_peak(np.bincount(group), kind, crane, hold, fixed, machines, room)
     if load <= 0:
         return -math.inf
-    recovery = terminal.cranes["recovery"][cranes[machines > 0]].max()
-    tail = after[certain].min(initial=-recovery)
+    tail = after[certain].min(initial=-release_lags(terminal)[cranes].max())
     return float(heads[np.append(certain, 2 * choosing + 1)].min() + load + tail)
 
 

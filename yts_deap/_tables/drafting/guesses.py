@@ -13,7 +13,9 @@ from yts_deap._tables.cells.names import code_of
 from yts_deap._tables.cells.numbers import readings
 from yts_deap._tables.cells.times import looks_like_a_day
 from yts_deap._tables.schema.fields import (
+    COLUMNS,
     DEGREE_AXES,
+    DURATIONS,
     FIELDS,
     MOMENTS,
     PLACES,
@@ -70,6 +72,8 @@ _COLUMNS = {
         "slot": "slot stack block position location",
     },
 }
+# An id is guessed by its values, and a weight is mostly a mass.
+_NOT_BY_NAME = ("id", "weight")
 _IDS = "id nr no number ref reference key name code order job move task"
 _AXES = {"x": "x e east easting", "y": "y n north northing"}
 _TYPES = {
@@ -162,20 +166,23 @@ def _are_halves(day: Sample, clock: Sample) -> bool:
 
 
 def _candidates(table: str, sample: Sample) -> Iterator[str]:
-    fields = list(_named(sample.header, _COLUMNS[table]))
-    angle = next(iter(sorted(_words(sample.header) & DEGREE_AXES.keys())), "")
+    fields, words = list(_named(sample.header, _COLUMNS[table])), _words(sample.header)
+    # A field with no words above is guessed last, by all those of its name.
+    unlisted = (field for field in COLUMNS[table] if field not in (*_COLUMNS[table], *_NOT_BY_NAME))
+    fields += [field for field in unlisted if words >= set(field.split("_"))]
+    angle = next(iter(sorted(words & DEGREE_AXES.keys())), "")
     axis = {"x": "longitude", "y": "latitude"}.get(DEGREE_AXES.get(angle, ""))
     axis = axis or next(_named(sample.header, _AXES), None)
     if axis and sample.numbers:
         yield from (f"{field}_{axis}" for field in (*fields, "location") if field in PLACES)
     elif sample.holds_times:
-        yield from (field for field in fields if field in (*MOMENTS, "handling", *_CRANE))
+        yield from (field for field in fields if field in MOMENTS | DURATIONS)
         yield from ("earliest", "due", "available", "until") if table != "stock" else ("leaves",)
     else:
         codes = set(map(code_of, sample.cells))
         if len(codes) > 1 and all(code in REQUEST_TYPES or guess_type(code) for code in codes):
             yield "type"
         for field in fields:
-            is_quantity = field in (*MOMENTS, "handling", "height", *_CRANE) or "capacity" in field
+            is_quantity = field in (*MOMENTS, *DURATIONS, "height") or "capacity" in field
             if sample.numbers or not is_quantity:
                 yield field

@@ -111,7 +111,7 @@ class Table:
     ) -> list[str]:
         """Fill `columns`, and return a description of each named column that is left over."""
         surest = dict(sorted(match[:2] for found in matches for match in found))
-        lists = LISTS.get(self.name, ())
+        lists = LISTS[self.name]
         ignored = []
         for position, (header, found) in enumerate(zip(headers, matches, strict=True)):
             kept = {m.field: m for m in found if m.sureness == surest[m.field] or m.field in lists}
@@ -199,7 +199,7 @@ class Table:
             for position, cell in enumerate(self.grid.rows[row]):
                 if cell != "" and (position > last_named or not headers[position]):
                     first_row.setdefault(position, row)
-        slots = self.columns.get(LISTS.get(self.name, ("",))[0], [])
+        slots = self.columns.get(next(iter(LISTS[self.name]), ""), [])
         for position, row in sorted(first_row.items()):
             if slots and any(column.position == position - 1 for column in reversed(slots)):
                 slots.append(Column(position, "", "", slots[0].codes))

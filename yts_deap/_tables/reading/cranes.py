@@ -12,13 +12,12 @@ from yts_deap._tables.cells.names import Names, place_text
 from yts_deap._tables.cells.steps import StepKey
 from yts_deap._tables.finding.table import Table
 from yts_deap._tables.reading.places import Point
-from yts_deap._tables.schema.fields import QUAY_END, STEPS
+from yts_deap._tables.schema.fields import CRANE_OPTIONS, QUAY_END, STEPS, Record
 from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.sheets.problems import Problems, warn
 
-_Record = dict[str, Any]
 _Place = str | Point
-_AT_A_PLACE = {"handover": "handover", "recovery": "recovery", "crane_capacity": "capacity"}
+_AT_A_PLACE = {name: name for name in CRANE_OPTIONS} | {"crane_capacity": "capacity"}
 
 
 class Cranes:
@@ -26,12 +25,12 @@ class Cranes:
 
     def __init__(self, locations: dict[str, Point], problems: Problems, notes: Problems) -> None:
         self._locations, self._problems, self._notes = locations, problems, notes
-        self._cranes: dict[str, _Record] = {}
+        self._cranes: dict[str, Record] = {}
         self._crane_at: dict[str, str] = {}
         self._point_names: dict[Point, str] = {}
 
     def add_listed(
-        self, table: Table, records: list[_Record], places: list[str], slots: list[_Record]
+        self, table: Table, records: list[Record], places: list[str], slots: list[Record]
     ) -> None:
         """Add the cranes table. A crane without places serves the place or slot of its name."""
         where = {slot["id"]: slot["location"] for slot in slots} | {name: name for name in places}
@@ -45,7 +44,7 @@ class Cranes:
             except ValueError as error:
                 self._problems.add(table.place(row, "places"), error)
 
-    def add_at_places(self, table: Table, records: list[_Record]) -> None:
+    def add_at_places(self, table: Table, records: list[Record]) -> None:
         """Take a crane's columns out of the rows of locations or slots."""
         for row, record in zip(table.rows, records, strict=True):
             crane = record.pop("crane", None)
@@ -59,7 +58,7 @@ class Cranes:
             except ValueError as error:
                 self._problems.add(table.place(row), error)
 
-    def add_steps(self, table: Table, requests: list[_Record]) -> None:
+    def add_steps(self, table: Table, requests: list[Record]) -> None:
         """Take the steps out of the job list, and make each crane's sequence of them."""
         steps: dict[str, list[tuple[StepKey, int, str, str]]] = defaultdict(list)
         fields = [field for field in STEPS if field in table.columns]
@@ -83,18 +82,17 @@ class Cranes:
             except ValueError as error:
                 self._problems.add(table.place(*listed[0][1:3]), error)
 
-    def finish(self, parts: Iterable[_Record], settings: Settings) -> list[_Record]:
+    def finish(self, parts: Iterable[Record], settings: Settings) -> list[Record]:
         """Return the cranes, and give `parts` the new names of their coordinates."""
         for part in parts if self._point_names else ():
             for field in part.keys() & ("origin", "destination", "location"):
                 part[field] = self._point_names.get(part[field], part[field])
-        usual = {"handover": settings.handover, "recovery": settings.recovery}
-        usual = {name: seconds for name, seconds in usual.items() if seconds is not None}
+        usual = settings.crane_defaults
         for name in () if self._cranes else usual:
             warn(settings.place(name), "has no effect, since there are no cranes")
         return [usual | crane for crane in self._cranes.values()]
 
-    def _place_of_step(self, request: _Record, field: str, quay: _Place | None) -> _Place:
+    def _place_of_step(self, request: Record, field: str, quay: _Place | None) -> _Place:
         end = field.removesuffix("sequence").rstrip("_")
         end = end or QUAY_END.get(request.get("type", ""), "")
         if end and request.get(end) is None:

@@ -9,8 +9,9 @@ from typing import Any
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._model.instance import Instance, resized_fleet
-from yts_deap._model.parts import MetricTravel, Weights
+from yts_deap._model.parts import Crane, MetricTravel, Weights
 from yts_deap._model.plausibility import warn_of_scale
+from yts_deap._model.spec import Kind, fields_of
 from yts_deap._tables.cells.names import Names
 from yts_deap._tables.finding.sources import load_grids
 from yts_deap._tables.finding.table import Table
@@ -19,10 +20,10 @@ from yts_deap._tables.reading.cranes import Cranes
 from yts_deap._tables.reading.matrix import read_matrix
 from yts_deap._tables.reading.overrides import changed_fields
 from yts_deap._tables.reading.places import UNKNOWN_PLACE
-from yts_deap._tables.reading.records import Record, RecordReader
+from yts_deap._tables.reading.records import RecordReader
 from yts_deap._tables.reading.stock import leave_room, stack_up
 from yts_deap._tables.reading.validation import validate
-from yts_deap._tables.schema.fields import RECORD_TABLES
+from yts_deap._tables.schema.fields import COLUMNS, Record
 from yts_deap._tables.schema.layout import MATRICES
 from yts_deap._tables.schema.options import NoTrucksError, table_options
 from yts_deap._tables.schema.settings import Settings
@@ -70,7 +71,7 @@ def _find_tables(grids: Mapping[str, Grid], vocabulary: Vocabulary) -> dict[str,
     problems = Problems(LayoutError)
     tables = {
         name: Table(name, grids[name], vocabulary, problems, beside=grids)
-        for name in RECORD_TABLES
+        for name in COLUMNS
         if name in grids
     }
     vocabulary.report_unused(problems)
@@ -151,8 +152,8 @@ def _read_records(
     requests = [request["id"] for request in read("requests") if "id" in request]
     if "cranes" in tables:
         slots = (slot["id"] for slot in records["slots"] if "id" in slot)
-        reader.know_list("places", Names("place", [*(in_matrix or locations), *slots]))
-        reader.know_list("sequence", Names("request", requests))
+        reader.names[Kind.PLACES] = Names("place", [*(in_matrix or locations), *slots])
+        reader.names[Kind.REQUESTS] = Names("request", requests)
         read("cranes")
     return records
 
@@ -190,10 +191,9 @@ def _warn_of_masses(table: Table, requests: list[Record]) -> None:
 
 def _warn_of_idle_limits(instance: Instance, path: Path) -> None:
     has_own = any(r.origin_handover or r.destination_handover for r in instance.requests)
-    if (
-        instance.cranes
-        and not has_own
-        and not any(c.handover + c.recovery for c in instance.cranes)
-    ):
+    durations = (
+        getattr(c, name) for c in instance.cranes for name in fields_of(Crane, Kind.DURATION)
+    )
+    if instance.cranes and not has_own and not any(durations):
         cause = "no handover takes time, so no crane is ever busy; give one with --handover SECONDS"
         warn(str(path), cause)

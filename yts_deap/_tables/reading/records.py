@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from typing import Any
 
 from yts_deap._base.errors import shorten
+from yts_deap._model.spec import Kind
 from yts_deap._tables.cells.cell import Cell, ShownTime, Unreadable, unexpected
 from yts_deap._tables.cells.digits import digits_of
+from yts_deap._tables.cells.labels import METRES_A_SECOND
 from yts_deap._tables.cells.names import Names, code_of, read_name
 from yts_deap._tables.cells.numbers import Numbers
 from yts_deap._tables.cells.steps import read_step
@@ -20,20 +23,21 @@ from yts_deap._tables.reading.ends import orient
 from yts_deap._tables.reading.places import Places
 from yts_deap._tables.reading.time_cell import TimeCell
 from yts_deap._tables.schema.fields import (
-    DURATIONS,
+    COLUMNS,
+    LIST_KINDS,
     LISTS,
     MOMENTS,
     OPENINGS,
     PLACES,
     REQUEST_TYPES,
-    STEPS,
+    Record,
+    whole_field,
 )
 from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.sheets.problems import Problems, warn
 
-Record = dict[str, Any]
 _Reader = Callable[[Cell], Any]
-_NOT_NUMBERS = ("id", "type", "slots", "slot", "crane", "places", *STEPS)
+_NOT_NUMBERS = (Kind.NAME, Kind.STEP, *LIST_KINDS)
 _NO_SLOTS = "; give the table of slots with --slots FILE or --sheet slots=NAME"
 
 
@@ -47,30 +51,31 @@ class RecordReader:
         self.time_cells: list[TimeCell] = []
         self.places = Places(settings.length_unit)
         self._slot_places: dict[str, Any] = {}
-        self._slots = Names("slot", (), _NO_SLOTS)
-        self._lists = {"slots": self._slots}
+        # What each kind of list may name.
+        self.names = {Kind.SLOTS: Names("slot", (), _NO_SLOTS)}
 
     def know_slots(self, slots: Iterable[Record]) -> None:
         self._slot_places = {slot["id"]: slot.get("location") for slot in slots if "id" in slot}
-        self._slots = Names("slot", self._slot_places, "" if self._slot_places else _NO_SLOTS)
-        self._lists["slots"] = self._slots
-
-    def know_list(self, field: str, names: Names) -> None:
-        self._lists[field] = names
+        self.names[Kind.SLOTS] = Names(
+            "slot", self._slot_places, "" if self._slot_places else _NO_SLOTS
+        )
 
     def read(self, table: Table) -> list[Record]:
-        numeric = [field for field in table.columns if field not in _NOT_NUMBERS]
+        kinds = {field: COLUMNS[table.name][whole_field(field)].kind for field in table.columns}
+        if table.name == "requests" and Kind.REQUESTS in kinds.values():
+            self.names[Kind.REQUESTS] = Names("request", _ids(table))
+        numeric = [field for field, kind in kinds.items() if kind not in _NOT_NUMBERS]
         numbers = Numbers(
             self._settings.decimal, table.grid.separator, partial(table.cells, numeric)
         )
-        lists = LISTS.get(table.name, ())
+        lists = LISTS[table.name]
         readers = [
             (key, column, _decoding(read, column.codes))
             for field in table.columns
-            for key, column, read in self._column_readers(table, field, numbers)
+            for key, column, read in self._column_readers(table, field, kinds[field], numbers)
         ]
-        places = [field for field in PLACES if table.has(field)]
-        moments = [field for field in MOMENTS if field in table.columns]
+        places = [field for field in COLUMNS[table.name] if field in PLACES and table.has(field)]
+        moments = [field for field in COLUMNS[table.name] if field in MOMENTS and table.has(field)]
         records = []
         for row in table.rows:
             record: Record = {"id": str(row + 1)} if table.is_numbered else {}
@@ -93,15 +98,15 @@ class RecordReader:
         return records
 
     def _column_readers(
-        self, table: Table, field: str, numbers: Numbers
+        self, table: Table, field: str, kind: Kind, numbers: Numbers
     ) -> list[tuple[str, Column, _Reader]]:
         columns = table.columns[field]
-        if field in LISTS.get(table.name, ()):
-            return [(field, column, self._lists[field].read_list) for column in columns]
+        if kind in LIST_KINDS:
+            return [(field, column, self.names[kind].read_list) for column in columns]
         if len(columns) == 1:
-            if field in DURATIONS and not (columns[0].unit or self._settings.bare_duration_unit):
+            if kind is Kind.DURATION and not (columns[0].unit or self._settings.bare_duration_unit):
                 _warn_of_hours(table, field)
-            return [(field, columns[0], self._cell_reader(field, columns[0].unit, numbers))]
+            return [(field, columns[0], self._cell_reader(field, kind, columns[0].unit, numbers))]
         day, clock = columns
         longest = max(len(digits_of(table.grid.cell(row, clock.position))) for row in table.rows)
         read_clock = partial(
@@ -110,26 +115,30 @@ class RecordReader:
         read_day = partial(self._times.read_day, numbers=numbers)
         return [(f"{field} day", day, read_day), (field, clock, read_clock)]
 
-    def _cell_reader(self, field: str, unit: str, numbers: Numbers) -> _Reader:
-        if field in MOMENTS:
-            bare_unit = self._settings.bare_time_unit
-            if field == "leaves" and bare_unit == "unix":
-                bare_unit = ""
-            return lambda cell: self._times.read(cell, numbers, unit or bare_unit)
-        if field in DURATIONS:
-            unit = unit or self._settings.bare_duration_unit
-            return lambda cell: read_duration(cell, numbers, unit)
-        if field in PLACES:
-            return lambda cell: self.places.read(cell, numbers, unit)
-        if field.endswith(("_x", "_y")):
-            return lambda cell: self.places.read_coordinate(cell, numbers, unit)
-        if field in STEPS:
-            return lambda cell: read_step(cell, numbers)
-        if field == "slot":
-            return lambda cell: self._slots.require(read_name(cell))
+    def _cell_reader(self, field: str, kind: Kind, unit: str, numbers: Numbers) -> _Reader:
+        match kind:
+            case Kind.MOMENT | Kind.RANK:
+                bare_unit = self._settings.bare_time_unit
+                if kind is Kind.RANK and bare_unit == "unix":
+                    bare_unit = ""
+                return lambda cell: self._times.read(cell, numbers, unit or bare_unit)
+            case Kind.DURATION:
+                unit = unit or self._settings.bare_duration_unit
+                return lambda cell: read_duration(cell, numbers, unit)
+            case Kind.SPEED:
+                return lambda cell: numbers.measure(cell, unit, METRES_A_SECOND)
+            case Kind.PLACE:
+                read = self.places.read if field in PLACES else self.places.read_coordinate
+                return lambda cell: read(cell, numbers, unit)
+            case Kind.STEP:
+                return lambda cell: read_step(cell, numbers)
+            case Kind.NAME if field == "slot":
+                return lambda cell: self.names[Kind.SLOTS].require(read_name(cell))
+            case Kind.NAME:
+                return _read_type if field == "type" else read_name
         if field == "capacity" and unit == "teu":
             return lambda cell: numbers.measure(cell, unit, {"containers": 1})
-        return {"id": read_name, "crane": read_name, "type": _read_type}.get(field, numbers.read)
+        return numbers.read
 
     def _complete(self, record: Record, places: list[str], table: Table, row: int) -> None:
         is_sound = True
@@ -152,7 +161,7 @@ class RecordReader:
         name = record.get(field)
         x, y = record.pop(f"{field}_x", None), record.pop(f"{field}_y", None)
         may_be_slot = field == "yard" or (field == "destination" and "slots" in record)
-        if may_be_slot and isinstance(name, str) and (slot := self._slots.find(name)):
+        if may_be_slot and isinstance(name, str) and (slot := self.names[Kind.SLOTS].find(name)):
             if record.get("type") == "discharge":
                 record["slots"] = list(dict.fromkeys([slot, *record.get("slots", ())]))
                 del record[field]
@@ -191,6 +200,13 @@ class RecordReader:
             self._problems.add(table.place(row, column=day_column), "is empty, but has a time")
         elif day and not sharing[1:]:
             self._problems.add(table.place(row, column=clock_column), "is empty, but has a date")
+
+
+def _ids(table: Table) -> Iterator[str]:
+    """Yield the ids that a table's own rows may refer to. A bad one is reported with its row."""
+    for cell in (row + 1 for row in table.rows) if table.is_numbered else table.cells(["id"]):
+        with suppress(ValueError):
+            yield read_name(cell)
 
 
 def _decoding(read: _Reader, codes: Mapping[str, str]) -> _Reader:

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
 
 from yts_deap._base.errors import shorten
 from yts_deap._tables.finding.table import Table
+from yts_deap._tables.schema.fields import Record
 from yts_deap._tables.schema.layout import LEAVES_LAST
 from yts_deap._tables.sheets.problems import Problems, warn
 
-_Record = dict[str, Any]
 
-
-def stack_up(table: Table, stock: list[_Record], slots: list[_Record], problems: Problems) -> None:
+def stack_up(table: Table, stock: list[Record], slots: list[Record], problems: Problems) -> None:
     """Give each slot its `contents`. Without tiers, the rows of a slot run from the bottom up."""
     stacks: dict[str, list[tuple[float, int, float]]] = defaultdict(list)
     for row, container in zip(table.rows, stock, strict=True):
@@ -39,7 +37,7 @@ def stack_up(table: Table, stock: list[_Record], slots: list[_Record], problems:
             slot["contents"] = [leaves for *_, leaves in stack]
 
 
-def leave_room(table: Table, slots: list[_Record], problems: Problems) -> None:
+def leave_room(table: Table, slots: list[Record], problems: Problems) -> None:
     """Turn a slot's `height` into its `capacity`, which is the room above its contents."""
     for row, slot in zip(table.rows, slots, strict=True):
         if (height := slot.pop("height", None)) is None:

@@ -1,85 +1,72 @@
-"""The columns of each table, and the other names that they go by."""
+"""The columns of each table: the declared fields of the model, and those that only tables have."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
+from yts_deap._model.fields import Model
+from yts_deap._model.parts import Crane, Request, Slot, Truck
+from yts_deap._model.spec import Kind, Spec, specs
+
+Record = dict[str, Any]
+CRANE_OPTIONS = {name: spec for name, spec in specs(Crane).items() if spec.option}
+_TRUCK_LIMIT = "vehicle limit, max vehicles, truck limit, max trucks"
 _CRANE_AT_A_PLACE = {
-    "crane": "crane id",
-    "handover": "handover time",
-    "recovery": "recovery time",
-    "crane_capacity": "vehicle limit, max vehicles, truck limit, max trucks",
+    "crane": Spec(Kind.NAME, "crane id"),
+    **CRANE_OPTIONS,
+    "crane_capacity": Spec(Kind.NUMBER, _TRUCK_LIMIT),
 }
-_OTHER_NAMES = {
-    "requests": {
-        "id": "request, request id, job, job id, container, container id, container no, "
-        "container number, name",
-        "type": "request type, job type, move, move type, move kind, kind, direction",
-        "origin": "from, pickup, source",
-        "destination": "to, dropoff, dest",
-        "quay": "quay crane, crane",
-        "yard": "yard block",
-        "earliest": "time window a, earliest time, earliest date, earliest start, ready, "
-        "ready time, ready date, release, release time, release date",
-        "due": "time window b, due time, due date, deadline, latest",
-        "handling": "handling time, service time",
-        "weight": "delay weight",
-        "slots": "slot, allowed slots, allowed slot, allowed",
-        "sequence": "step",
-        "origin_sequence": "",
-        "destination_sequence": "",
-        "origin_handover": "",
-        "destination_handover": "",
-        "leaves": "",
-    },
-    "slots": {
-        "id": "slot, slot id, name, storage location id",
-        "location": "position, place, coordinates, storage location",
-        "capacity": "",
-        "height": "max tiers, max height",
-        "available": "available from, available at",
-        **_CRANE_AT_A_PLACE,
-    },
-    "trucks": {
-        "id": "truck, truck id, vehicle, name",
-        "start": "start location, start position",
-        "end": "end location, end position",
-        "available": "available from, available at, shift start",
-        "until": "available until, shift end",
-    },
-    "locations": {
-        "id": "name, location id, place",
-        "location": "position, coordinates",
-        **_CRANE_AT_A_PLACE,
-        "crane_capacity": f"capacity, {_CRANE_AT_A_PLACE['crane_capacity']}",
-    },
-    "cranes": {
-        "id": "crane, crane id, name",
-        "places": "place, location, locations",
-        "handover": "handover time",
-        "recovery": "recovery time",
-        "capacity": "machines",
-        "available": "available from, available at",
-        "sequence": "",
-    },
-    "stock": {
-        "id": "container, container id, container no, container number, name",
-        "slot": "slot id, stack",
-        "tier": "level",
-        "leaves": "departure",
-    },
-}
-RECORD_TABLES = tuple(_OTHER_NAMES)
-PLACES = ("origin", "destination", "quay", "yard", "location", "start", "end")
-TIMES = ("earliest", "due", "available", "until")
-# The time that opens the span which each of these closes.
-OPENINGS = {"due": "earliest", "until": "available"}
-# `leaves` may be a rank, so it need not be of the same kind as the other times.
-MOMENTS = (*TIMES, "leaves")
-DURATIONS = ("handling", "handover", "recovery", "origin_handover", "destination_handover")
 STEPS = ("sequence", "origin_sequence", "destination_sequence")
+
+
+def _columns(model: type[Model], **following: Mapping[str, Spec]) -> dict[str, Spec]:
+    """Return the columns of a part's fields, each with any further ones that follow it."""
+    columns: dict[str, Spec] = {}
+    for name, spec in specs(model).items():
+        if spec.headers is not None:
+            columns |= {name: spec, **following.get(name, {})}
+    return columns
+
+
+COLUMNS = {
+    "requests": _columns(
+        Request,
+        destination={
+            "quay": Spec(Kind.PLACE, "quay crane, crane"),
+            "yard": Spec(Kind.PLACE, "yard block"),
+        },
+        slots=dict.fromkeys(STEPS, Spec(Kind.STEP)) | {"sequence": Spec(Kind.STEP, "step")},
+    ),
+    "slots": _columns(Slot, capacity={"height": Spec(Kind.NUMBER, "max tiers, max height")})
+    | _CRANE_AT_A_PLACE,
+    "trucks": _columns(Truck),
+    "locations": {
+        "id": Spec(Kind.NAME, "name, location id, place"),
+        "location": Spec(Kind.PLACE, "position, coordinates"),
+        **_CRANE_AT_A_PLACE,
+        "crane_capacity": Spec(Kind.NUMBER, f"capacity, {_TRUCK_LIMIT}"),
+    },
+    "cranes": _columns(Crane),
+    "stock": {
+        "id": Spec(Kind.NAME, "container, container id, container no, container number, name"),
+        "slot": Spec(Kind.NAME, "slot id, stack"),
+        "tier": Spec(Kind.NUMBER, "level"),
+        "leaves": Spec(Kind.RANK, "departure"),
+    },
+}
+_ALL = [column for columns in COLUMNS.values() for column in columns.items()]
+PLACES = {name for name, spec in _ALL if spec.kind is Kind.PLACE}
+DURATIONS = {name for name, spec in _ALL if spec.kind is Kind.DURATION}
+MOMENTS = {name for name, spec in _ALL if spec.kind in (Kind.MOMENT, Kind.RANK)}
+# The time that opens the span which each of these closes.
+OPENINGS = {name: spec.closes for name, spec in _ALL if spec.closes}
 # A list may run on over several columns.
-LISTS = {"requests": ("slots",), "cranes": ("places", "sequence")}
+LIST_KINDS = (Kind.PLACES, Kind.SLOTS, Kind.REQUESTS)
+LISTS = {
+    table: [name for name, spec in columns.items() if spec.kind in LIST_KINDS]
+    for table, columns in COLUMNS.items()
+}
 REQUEST_TYPES = {
     **dict.fromkeys(("l", "lo", "load", "loading", "export"), "load"),
     **dict.fromkeys(
@@ -91,13 +78,13 @@ QUAY_END = {"discharge": "origin", "load": "destination"}
 DEGREE_AXES = {"lon": "x", "lng": "x", "long": "x", "longitude": "x", "lat": "y", "latitude": "y"}
 
 
-def _spellings(names: Mapping[str, str]) -> dict[str, tuple[str, str]]:
+def _spellings(names: Mapping[str, Spec]) -> dict[str, tuple[str, str]]:
     """Return the field that each key stands for, and the unit that the key implies."""
     axes = {"x": ("x", ""), "y": ("y", "")}
     axes |= {word: (axis, "degrees") for word, axis in DEGREE_AXES.items()}
     fields = {}
-    for field, others in names.items():
-        keys = f"{field},{others}".replace(" ", "").replace("_", "").split(",")
+    for field, spec in names.items():
+        keys = f"{field},{spec.headers}".replace(" ", "").replace("_", "").split(",")
         for key in filter(None, keys):
             fields[key] = (field, "")
             for word, (axis, unit) in axes.items() if field in PLACES else ():
@@ -109,7 +96,7 @@ def _spellings(names: Mapping[str, str]) -> dict[str, tuple[str, str]]:
     return fields
 
 
-SPELLINGS = {table: _spellings(names) for table, names in _OTHER_NAMES.items()}
+SPELLINGS = {table: _spellings(names) for table, names in COLUMNS.items()}
 FIELDS = {
     table: tuple(dict.fromkeys(field for field, _ in spellings.values()))
     for table, spellings in SPELLINGS.items()

@@ -15,7 +15,6 @@ from yts_deap._base.limits import (
 from yts_deap._tables.cells.labels import fold, split_label
 
 TABLES_FORMAT = "yts-tables"
-TABLES_VERSION = 2
 # For a container in stock whose departure is unknown: it takes a tier, and nothing leaves later.
 LEAVES_LAST = MAX_MAGNITUDE
 _MOST_PLACES = MAX_SLOTS + 2 * MAX_REQUESTS

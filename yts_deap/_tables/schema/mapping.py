@@ -14,18 +14,20 @@ from yts_deap._base.errors import InputError, Problem, shorten, suggest
 from yts_deap._base.limits import MAX_RECIPE_BYTES
 from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.schema.layout import TABLES, table_named
-from yts_deap._tables.schema.options import PAIRS, ReadOptions, flag
+from yts_deap._tables.schema.options import OPTIONS, PAIRS, flag
 from yts_deap._tables.schema.vocabulary import replaces
 
 MAPPING_FORMAT = "yts-mapping"
 MAPPING_VERSION = 1
-_OPTIONS = [name for name in ReadOptions.__annotations__ if name != "mapping"]
+_OPTIONS = [name for name in OPTIONS if name != "mapping"]
 _SPELLINGS = {key: name for name in _OPTIONS for key in (name, flag(name).removeprefix("--"))}
 _WORDS = ("metric", "length_unit", "time_unit", "decimal", "dates")
 
 
 def gather_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """Return the options that are given, over those of their mapping, with all pairs flat."""
+    for name in options.keys() - OPTIONS:
+        raise TypeError(f"there is no option {name!r} for reading{suggest(name, OPTIONS)}")
     given = _tidied({name: value for name, value in options.items() if value is not None})
     if "mapping" not in given:
         return given

@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 
 from yts_deap._base.disk import PathLike
 from yts_deap._base.errors import InputError
+from yts_deap._tables.schema.fields import CRANE_OPTIONS
 from yts_deap._tables.schema.layout import TABLES
 
 
@@ -43,6 +44,7 @@ class ReadOptions(TypedDict, total=False):
     day_starts: str | None
 
 
+OPTIONS = list({**ReadOptions.__annotations__, **CRANE_OPTIONS})
 # The options that are given once for each key, and how.
 PAIRS = {
     "sheets": "TABLE=NAME",

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from yts_deap._base.documents import naming_source, strip_header
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.limits import MAX_MAGNITUDE, MAX_TRUCKS, MIN_SPEED
+from yts_deap._model.instance import INSTANCE_VERSION
 from yts_deap._model.terms import BUILT_IN_TERMS
 from yts_deap._tables.cells.cell import Cell, unexpected
 from yts_deap._tables.cells.labels import (
@@ -24,14 +25,15 @@ from yts_deap._tables.cells.labels import (
 from yts_deap._tables.cells.names import read_name
 from yts_deap._tables.cells.numbers import DECIMAL_MARKS, Numbers
 from yts_deap._tables.cells.times import DATE_ORDERS, Times, read_duration
-from yts_deap._tables.schema.layout import TABLES_FORMAT, TABLES_VERSION
+from yts_deap._tables.schema.fields import CRANE_OPTIONS
+from yts_deap._tables.schema.layout import TABLES_FORMAT
 from yts_deap._tables.schema.options import flag
 from yts_deap._tables.sheets.grid import Grid
 from yts_deap._tables.sheets.problems import warn
 
 _T = TypeVar("_T")
 _NAMES = (
-    *("format", "version", "name", "trucks", "speed", "metric", "handover", "recovery"),
+    *("format", "version", "name", "trucks", "speed", "metric", *CRANE_OPTIONS),
     *("decimal", "dates", "time_unit", "length_unit", "start", "day_starts"),
 )
 _WEIGHT = re.compile(r"(?:weights?[\s_.:]+(?:of )?(\w+)|(\w+?)[\s_-]+weight)(?:\s*[(\[].*)?", re.I)
@@ -76,7 +78,7 @@ class Settings:
         header = {"format": self._get("format", _name), "version": self._get("version", _number)}
         with naming_source(grid.source if grid else ""):
             given = {key: value for key, value in header.items() if value is not None}
-            strip_header(given, TABLES_FORMAT, TABLES_VERSION)
+            strip_header(given, TABLES_FORMAT, INSTANCE_VERSION)
 
         self.is_ours = header["format"] is not None
         self.dates = self._choice("dates", DATE_ORDERS)
@@ -91,8 +93,9 @@ class Settings:
             for name in self._entries
             if name.endswith("_weight")
         }
-        self.handover = self._get("handover", _duration)
-        self.recovery = self._get("recovery", _duration)
+        self.crane_defaults = {
+            name: self._get(name, _duration) for name in CRANE_OPTIONS if name in self._entries
+        }
         self.start = self._get("start", self._start)
         self.day_starts = self._get("day_starts", self._clock)
 

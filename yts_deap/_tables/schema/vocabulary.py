@@ -90,7 +90,7 @@ class Vocabulary:
         if chosen := list(dict.fromkeys(self._chosen(table, header, label))):
             return chosen
         spellings, unnumbered = SPELLINGS[table], label.key.rstrip("0123456789")
-        is_list = spellings.get(unnumbered, ("",))[0] in LISTS.get(table, ())
+        is_list = spellings.get(unnumbered, ("",))[0] in LISTS[table]
         name, unit = spellings.get(unnumbered if is_list else label.key, ("", ""))
         is_mass = name == "weight" and label.unit
         if not name or is_mass or self.ignores(table, name):

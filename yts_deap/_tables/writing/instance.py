@@ -10,16 +10,19 @@ from typing import Any
 
 from yts_deap._base.errors import InputError
 from yts_deap._base.limits import NO_ROAD
-from yts_deap._model.instance import Instance
+from yts_deap._model.fields import Model
+from yts_deap._model.instance import Instance, written_weights
 from yts_deap._model.parts import Crane, MatrixTravel, Request, Slot, Truck
+from yts_deap._model.spec import Kind, specs, using
+from yts_deap._model.times import moments
 from yts_deap._tables.cells.names import write_list, write_name
 from yts_deap._tables.cells.timeline import Timeline
-from yts_deap._tables.schema.fields import DURATIONS, PLACES, QUAY_END, TIMES
+from yts_deap._tables.schema.fields import LIST_KINDS, QUAY_END
 from yts_deap._tables.schema.layout import LEAVES_LAST, TABLES_FORMAT, table_files
 from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
 
 _Column = tuple[str, Sequence[Value]]
-_WRITTEN_IF_USED = ("origin_handover", "destination_handover", "leaves", "until")
+_UNITS = {Kind.DURATION: " [s]", Kind.SPEED: " [m/s]"}
 _WRITTEN_ELSEWHERE = ("contents", "sequence")
 _LAST_CLOCK_TIME = timedelta(hours=9_999)
 
@@ -76,10 +79,8 @@ def _settings(instance: Instance, is_counted: bool) -> Iterator[tuple[str, Value
     yield "name", write_name(instance.name)
     if is_counted:
         yield "trucks", len(instance.trucks)
-    changed = instance.weights.model_dump(exclude_defaults=True)
-    for term, weight in instance.weights.to_dict().items():
-        if term in ("delay", "travel", *changed):
-            yield f"{term} weight", weight
+    for term, weight in written_weights(instance.weights).items():
+        yield f"{term} weight", weight
     if not isinstance(instance.travel, MatrixTravel):
         yield "metric", instance.travel.metric
         yield "speed [m/s]", instance.travel.speed
@@ -103,36 +104,35 @@ def _keeps_every_time(timeline: Timeline, instance: Instance) -> bool:
             is_readable = isinstance(moment, datetime) and 1900 < moment.year < 9999
         return is_readable and (moment - origin).total_seconds() == seconds
 
-    parts = (*instance.requests, *instance.slots, *instance.trucks, *instance.cranes)
-    times = {getattr(part, field, None) for part in parts for field in TIMES}
-    return all(is_kept(seconds) for seconds in times if seconds is not None)
+    return all(map(is_kept, moments(instance)))
 
 
 def _rows(
-    kind: type[Request | Slot | Truck | Crane],
-    parts: Sequence[Any],
-    timeline: Timeline,
-    more: Iterable[_Column] = (),
+    model: type[Model], parts: Sequence[Any], timeline: Timeline, more: Iterable[_Column] = ()
 ) -> Rows:
     columns: list[_Column] = []
-    for field, info in kind.model_fields.items():
-        values = [getattr(part, field) for part in parts]
-        is_unused = field in _WRITTEN_IF_USED and all(value is None for value in values)
-        if is_unused or field in _WRITTEN_ELSEWHERE:
+    for field, spec in specs(model).items():
+        # A field that is newer than its table gets a column only if it is used.
+        is_newer = spec.version > specs(model)["id"].version
+        if field in _WRITTEN_ELSEWHERE or (is_newer and not any(using(parts, model, field))):
             continue
-        if field in PLACES:
-            columns += _place_columns(field, values)
-        elif field in ("slots", "places"):
-            columns += _list_columns(field, values)
-        elif field in TIMES:
-            columns.append((field + timeline.unit, _each(timeline.moment, values)))
-        elif field in ("id", "type"):
-            columns.append((field, _each(write_name, values)))
-        elif field == "leaves":
-            columns.append((_leaves_header(values), values))
+        values, header = [getattr(part, field) for part in parts], field.replace("_", " ")
+        if spec.headers is None:
+            raise InputError(f"tables cannot hold `{field}`; write the instance as .json")
+        if spec.kind is Kind.PLACE:
+            columns += _place_columns(header, values)
+        elif spec.kind in LIST_KINDS:
+            columns += _list_columns(header, values)
+        elif spec.kind is Kind.MOMENT:
+            columns.append((header + timeline.unit, _each(timeline.moment, values)))
+        elif spec.kind is Kind.NAME:
+            columns.append((header, _each(write_name, values)))
+        elif spec.kind is Kind.RANK:
+            columns.append((header + _rank_unit(values), values))
         else:
-            given = [None if value == info.default else value for value in values]
-            columns.append((field.replace("_", " ") + " [s]" * (field in DURATIONS), given))
+            default = model.model_fields[field].default
+            given = [None if value == default else value for value in values]
+            columns.append((header + _UNITS.get(spec.kind, ""), given))
     headers, cells = zip(*columns, *more, strict=True)
     return [headers, *zip(*cells, strict=True)]
 
@@ -156,12 +156,12 @@ def _stock(instance: Instance) -> Rows:
         for slot in instance.slots
         for tier, leaves in enumerate(slot.contents, start=1)
     ]
-    return [("slot", "tier", _leaves_header(row[2] for row in rows)), *rows]
+    return [("slot", "tier", "leaves" + _rank_unit(row[2] for row in rows)), *rows]
 
 
-def _leaves_header(values: Iterable[float | None]) -> str:
+def _rank_unit(values: Iterable[float | None]) -> str:
     """A rank has no unit, but without one, twelve digits could be taken for a date."""
-    return "leaves [s]" if any(value and value >= 1e11 for value in values) else "leaves"
+    return " [s]" if any(value and value >= 1e11 for value in values) else ""
 
 
 def _each(convert: Callable[[Any], Value], values: Sequence[Any]) -> list[Value]:
