@@ -17,7 +17,16 @@ from yts_deap._kernels.views import at
 
 @subkernel
 def is_allowed(yard: Yard, request: int, slot: int) -> bool:
-    """Say whether a discharge may be stored in a slot."""
+    """Say whether a discharge may be stored in a slot.
+
+    Args:
+        yard: The instance, from `unpack`.
+        request: The request's index.
+        slot: The slot's index.
+
+    Returns:
+        True if the request lists the slot, or lists none. Room is not considered.
+    """
     job = at(yard.requests, request)
     low, high = job["allowed_first"], job["allowed_end"]
     if low == high:
@@ -78,7 +87,21 @@ def _check_slots(yard: Yard, slots: Ints, stored: Ints) -> None:
 
 @jit
 def check_chromosome(yard: Yard, genes: Ints, slots: Ints) -> Ints:
-    """Raise `ChromosomeError` if it is broken; else return how many containers each slot holds."""
+    """Check that a chromosome is a plan of the instance.
+
+    Args:
+        yard: The instance, from `unpack`.
+        genes: The requests of each truck in turn; values from the number of requests up separate
+            routes.
+        slots: Each request's slot, or `NONE` for a fixed destination.
+
+    Returns:
+        How many containers it puts into each slot.
+
+    Raises:
+        ChromosomeError: If the genes are no permutation, or a slot is missing, overfull or not
+            allowed.
+    """
     check_permutation(genes, len(yard.requests) + len(yard.trucks) - 1)
     stored = np.zeros(len(yard.slots), dtype=np.int64)
     _check_slots(yard, slots, stored)
@@ -87,7 +110,16 @@ def check_chromosome(yard: Yard, genes: Ints, slots: Ints) -> Ints:
 
 @jit
 def route_bounds(genes: Ints, request_count: int) -> Ints:
-    """Return `bounds`: a truck's route is `genes[bounds[truck] : bounds[truck + 1] - 1]`."""
+    """Find where each truck's route lies in the genes.
+
+    Args:
+        genes: The requests of each truck in turn; values from the number of requests up separate
+            routes.
+        request_count: How many requests the instance has.
+
+    Returns:
+        `bounds`, such that a truck's route is `genes[bounds[truck] : bounds[truck + 1] - 1]`.
+    """
     bounds = np.empty(len(genes) - request_count + 2, dtype=np.int64)
     bounds[0] = truck = 0
     for position in range(len(genes)):

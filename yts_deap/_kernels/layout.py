@@ -24,7 +24,14 @@ EUCLIDEAN, MANHATTAN, MATRIX = 0, 1, 2
 
 
 def record(**fields: type) -> np.dtype[np.void]:
-    """Return the dtype of a record whose fields are each `int` or `float`."""
+    """Make the dtype of a record.
+
+    Args:
+        **fields: Each field's type, `int` or `float`.
+
+    Returns:
+        A structured dtype with 64 bits for each field.
+    """
     return np.dtype([(name, "i8" if kind is int else "f8") for name, kind in fields.items()])
 
 
@@ -61,7 +68,27 @@ _HEADER_END = HEADER.itemsize
 
 
 class Yard(NamedTuple):
-    """An instance's arrays, to be read only. Requests, slots, trucks and places are indices."""
+    """An instance's arrays, to be read only. Requests, slots, trucks and places are indices.
+
+    Attributes:
+        requests: Records of `origin`, `destination` (`NONE` if it needs a slot), `earliest`, `due`,
+            `handling` and `weight`. `allowed_first` and `allowed_end` bound its part of `allowed`.
+        slots: Records of `place`, `capacity`, `available` and `zone`.
+        trucks: Records of `start` and `end`, which may be `NONE`, and `available`.
+        points: Each place's `x` and `y`.
+        zones: Groups of nearby slots, each with its part of `zone_slots` and its bounding box.
+        times: The travel times, row after row, or empty if they are computed from `points`.
+        by_earliest: The requests, by earliest time.
+        by_due: The requests, by due time.
+        discharges: The requests that need a slot.
+        zone_slots: The slots, zone after zone.
+        allowed: The slots that requests list, sorted within each request.
+        metric: How travel is measured; `MATRIX` if times were given.
+        speed: The trucks' speed, in m/s.
+        delay_weight: The objective's weight of delay.
+        travel_weight: The objective's weight of travel.
+        is_coupled: Whether trucks affect each other, so that no route can be scored alone.
+    """
 
     requests: Records
     slots: Records
@@ -82,7 +109,14 @@ class Yard(NamedTuple):
 
 
 def yard_views(packed: Packed) -> Yard:
-    """Return views of `Instance.packed`."""
+    """Give named views of a packed instance: `yard_views` in Python, and `unpack` in kernels.
+
+    Args:
+        packed: `Instance.packed`.
+
+    Returns:
+        Views that are valid as long as `packed` is.
+    """
     header = section(packed, 0, _HEADER_END, HEADER)[0]
     requests = section(packed, _HEADER_END, header["requests_end"], REQUEST)
     slots = section(packed, header["requests_end"], header["slots_end"], SLOT)

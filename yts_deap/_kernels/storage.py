@@ -16,8 +16,14 @@ from yts_deap._kernels.views import at
 class Storage(NamedTuple):
     """The room left in each slot, and the answer to the last `find_nearest`.
 
-    In `listed`, each zone's slots with room come first, up to its `free_end`; `rank` is each
-    slot's index there.
+    Attributes:
+        room: How many more containers each slot takes.
+        listed: The slots by zone, those with room first.
+        rank: Each slot's index in `listed`.
+        free_end: Where each zone's slots with room end in `listed`.
+        zone_distance: Work space of `find_nearest`.
+        found: The slots that it found, the nearest first, and then `NONE`.
+        found_reach: The seconds in which each of those is reached.
     """
 
     room: Ints
@@ -30,17 +36,23 @@ class Storage(NamedTuple):
 
 
 def new_storage(packed: Packed, most_found: int) -> Storage:
-    """Return an empty yard, in which `find_nearest` looks for up to `most_found` slots."""
+    """Start counting the room in a yard in which no request is stored yet.
+
+    Args:
+        packed: `Instance.packed`.
+        most_found: How many slots `find_nearest` looks for.
+
+    Returns:
+        The counts, for `store` and `find_nearest`.
+    """
     return Storage(*_empty_yard(packed), np.empty(most_found, dtype=np.int64), np.empty(most_found))
 
 
 @jit
 def _empty_yard(packed: Packed) -> tuple[Ints, Ints, Ints, Ints, Floats]:
     yard = unpack(packed)
-    room, rank = (
-        np.empty(len(yard.slots), dtype=np.int64),
-        np.empty(len(yard.slots), dtype=np.int64),
-    )
+    room = np.empty(len(yard.slots), dtype=np.int64)
+    rank = room.copy()
     free_end = np.empty(len(yard.zones), dtype=np.int64)
     for slot in range(len(room)):
         room[slot] = yard.slots[slot]["capacity"]
@@ -53,7 +65,14 @@ def _empty_yard(packed: Packed) -> tuple[Ints, Ints, Ints, Ints, Floats]:
 
 @subkernel
 def store(yard: Yard, storage: Storage, slot: int, count: int) -> None:
-    """Put `count` containers into a slot, or take them out if it is negative."""
+    """Put containers into a slot, or take them out.
+
+    Args:
+        yard: The instance, from `unpack`.
+        storage: The room in the yard, from `new_storage`.
+        slot: The slot's index. With `NONE`, nothing happens.
+        count: How many go in; negative to take them out. Room is not checked.
+    """
     if slot == NONE:
         return
     was_free = storage.room[slot] > 0
@@ -71,8 +90,17 @@ def store(yard: Yard, storage: Storage, slot: int, count: int) -> None:
 def find_nearest(yard: Yard, storage: Storage, request: int, start: float) -> int:
     """List in `storage.found` the free, allowed slots that a discharge reaches first.
 
-    Reach is the driving time, or the time until the slot opens if that is longer. Of several
-    slots at one place, only the best is listed. Returns how many were found.
+    Reach is the driving time, or the time until the slot opens if that is longer. Of several slots
+    at one place, only the best is listed.
+
+    Args:
+        yard: The instance, from `unpack`.
+        storage: The room in the yard, from `new_storage`.
+        request: The request's index.
+        start: When the request starts.
+
+    Returns:
+        How many slots were found.
     """
     job = yard.requests[request]
     origin, leaves = job["origin"], start + job["handling"]

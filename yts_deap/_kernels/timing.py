@@ -19,7 +19,16 @@ def driving_time(yard: Yard, across: float, along: float) -> float:
 
 @subkernel
 def travel_time(yard: Yard, source: int, target: int) -> float:
-    """Return τ between two places; 0 if either is `NONE`, as a truck's start or end may be."""
+    """Look up or compute τ, the time of a drive.
+
+    Args:
+        yard: The instance, from `unpack`.
+        source: The place that it leaves.
+        target: The place that it reaches.
+
+    Returns:
+        The seconds; 0 if either place is `NONE`, as a truck's start or end may be.
+    """
     if source == NONE or target == NONE:
         return 0.0
     if len(yard.times):
@@ -30,7 +39,16 @@ def travel_time(yard: Yard, source: int, target: int) -> float:
 
 @subkernel
 def drop_off(yard: Yard, request: int, slot: int) -> tuple[int, float]:
-    """Return where a request's container is set down, and from when that is possible."""
+    """Find where a request's container is set down.
+
+    Args:
+        yard: The instance, from `unpack`.
+        request: The request's index.
+        slot: Its slot, or `NONE` for a fixed destination.
+
+    Returns:
+        The place, and the time from which it takes the container.
+    """
     if slot == NONE:
         return at(yard.requests, request)["destination"], -math.inf
     return at(yard.slots, slot)["place"], at(yard.slots, slot)["available"]
@@ -38,7 +56,17 @@ def drop_off(yard: Yard, request: int, slot: int) -> tuple[int, float]:
 
 @subkernel
 def serve(job: Records, arrival: float, loaded: float, opens: float) -> tuple[float, float, float]:
-    """Return the start, completion and delay of a request's record, given the truck's arrival."""
+    """Time one request by the model's rule.
+
+    Args:
+        job: Its record, with `earliest`, `handling` and `due`.
+        arrival: When the truck reaches the origin.
+        loaded: The seconds of the loaded drive.
+        opens: From when the container can be set down.
+
+    Returns:
+        The start, the completion and the delay.
+    """
     start = max(arrival, job["earliest"])
     completion = max(start + (job["handling"] + loaded), opens)
     return start, completion, max(0.0, completion - job["due"])
@@ -50,7 +78,15 @@ def drive(
 ) -> tuple[int, float, float, float]:
     """Serve requests in order from a place and a time.
 
-    Returns the place and the clock after the last one, the weighted delay and the travel time.
+    Args:
+        yard: The instance, from `unpack`.
+        route: The requests, in order.
+        slots: Each request's slot, or `NONE` for a fixed destination.
+        place: Where the truck stands, or `NONE` if its first drive is free.
+        clock: When it is free.
+
+    Returns:
+        The place and the clock after the last request, the weighted delay and the travel time.
     """
     weighted_delay = travel = 0.0
     for request in route:
@@ -67,7 +103,20 @@ def drive(
 
 @subkernel
 def score_route(yard: Yard, truck: int, route: Ints, slots: Ints) -> tuple[float, float]:
-    """Return the weighted delay and the travel time of one truck's whole route."""
+    """Score one truck's whole route, from its start to its end.
+
+    Args:
+        yard: The instance, from `unpack`.
+        truck: The truck's index.
+        route: The requests, in order.
+        slots: Each request's slot, or `NONE` for a fixed destination.
+
+    Returns:
+        The weighted delay and the travel time.
+
+    Raises:
+        ValueError: If the instance is coupled.
+    """
     if yard.is_coupled:
         raise ValueError("score_route knows nothing of cranes, stacks or terms; use evaluate")
     if len(route) == 0:
@@ -79,5 +128,14 @@ def score_route(yard: Yard, truck: int, route: Ints, slots: Ints) -> tuple[float
 
 @subkernel
 def weigh(yard: Yard, weighted_delay: float, travel: float) -> float:
-    """Return the objective of some delay and travel."""
+    """Apply the objective's weights.
+
+    Args:
+        yard: The instance, from `unpack`.
+        weighted_delay: The seconds of delay, each times its request's weight.
+        travel: The seconds of travel.
+
+    Returns:
+        The objective of that delay and travel.
+    """
     return yard.delay_weight * weighted_delay + yard.travel_weight * travel

@@ -53,5 +53,13 @@ def pointer(_: Any, address: Any) -> Any:
 
 @subkernel
 def at(array: Any, index: int) -> Any:
-    """Return `array[index]`, sparing hot loops numba's test for a negative index."""
+    """Index an array, sparing hot loops numba's test for a negative index.
+
+    Args:
+        array: An array of one dimension.
+        index: An index from 0 up.
+
+    Returns:
+        `array[index]`.
+    """
     return array[np.uint64(index)]
