@@ -23,12 +23,6 @@ def jit(function: _Function) -> _Function:
 
     numba's own cache misses a change to a callee or a constant in another file. This one is keyed
     by all the code and data that the function reaches.
-
-    Args:
-        function: A function that numba can compile.
-
-    Returns:
-        The kernel, which is compiled at its first call.
     """
     if numba.config.DISABLE_JIT:
         return function
@@ -47,12 +41,6 @@ def subkernel(function: _Function) -> _Function:
 
     It is compiled without reference counting, which would otherwise cost more than the work of
     a small function that takes a `Yard`. Called from Python, it runs as plain Python.
-
-    Args:
-        function: A function that numba can compile.
-
-    Returns:
-        The same function.
     """
     options: dict[str, Any] = {"_nrt": False, **_OPTIONS}
     if _KNOWS_NUMBA:

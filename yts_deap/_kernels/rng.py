@@ -18,24 +18,13 @@ Rng = NDArray[np.uint64]
 
 
 def draw_seed() -> int:
-    """Draw a seed for `make_rng` from Python's `random`.
-
-    Returns:
-        A whole number of 63 bits.
-    """
+    """Draw a seed for `make_rng` from Python's `random`."""
     return random.getrandbits(63)
 
 
 @jit
 def make_rng(seed: int) -> Rng:
-    """Make a random generator for use inside a kernel.
-
-    Args:
-        seed: A number from `draw_seed`.
-
-    Returns:
-        Its state, for `uniform`, `below` and `shuffle`.
-    """
+    """Return a generator's state, given a seed from `draw_seed`."""
     rng = np.empty(1, dtype=np.uint64)
     rng[0] = seed | 1
     return rng
@@ -43,14 +32,7 @@ def make_rng(seed: int) -> Rng:
 
 @subkernel
 def uniform(rng: Rng) -> float:
-    """Draw a real number.
-
-    Args:
-        rng: The state from `make_rng`, which is advanced.
-
-    Returns:
-        A number from [0, 1).
-    """
+    """Draw from [0, 1)."""
     state = rng[0]
     state ^= state << np.uint64(13)
     state ^= state >> np.uint64(7)
@@ -61,26 +43,13 @@ def uniform(rng: Rng) -> float:
 
 @subkernel
 def below(rng: Rng, end: int) -> int:
-    """Draw a whole number.
-
-    Args:
-        rng: The state from `make_rng`, which is advanced.
-        end: How many values there are.
-
-    Returns:
-        A number from 0 to `end` − 1.
-    """
+    """Draw a whole number from 0 to `end` − 1."""
     return int(uniform(rng) * end)
 
 
 @subkernel
 def shuffle(rng: Rng, values: Ints) -> None:
-    """Shuffle in place.
-
-    Args:
-        rng: The state from `make_rng`, which is advanced.
-        values: The array to shuffle.
-    """
+    """Shuffle in place."""
     for last in range(len(values) - 1, 0, -1):
         other = below(rng, last + 1)
         values[last], values[other] = values[other], values[last]

@@ -53,13 +53,5 @@ def pointer(_: Any, address: Any) -> Any:
 
 @subkernel
 def at(array: Any, index: int) -> Any:
-    """Index an array, sparing hot loops numba's test for a negative index.
-
-    Args:
-        array: An array of one dimension.
-        index: An index from 0 up.
-
-    Returns:
-        `array[index]`.
-    """
+    """Return `array[index]`, sparing hot loops numba's test for a negative index."""
     return array[np.uint64(index)]
