@@ -1,16 +1,24 @@
-"""Time yts-deap against the same GAs in plain DEAP, at 300 containers, in one run."""
+"""Time yts-deap against the same GAs in plain DEAP, at 300 containers, in one run.
+
+With the argument `counting`, only measure what counting evaluations adds to a generation.
+"""
 
 from __future__ import annotations
 
 import math
 import random
+import sys
 import time
 from collections.abc import Callable
+from statistics import median
+from unittest.mock import patch
 
 import yts_deap as yts
 from plain_deap import PlainGA
+from yts_deap._kernels.chromosome import score
 
 ROUNDS = 7
+COUNTING_ROUNDS = 301
 # It returns the seconds that a call takes.
 Timer = Callable[[], float]
 
@@ -47,9 +55,34 @@ def generations(instance: yts.Instance, recipe: str, plain_count: int, count: in
     return [timed(plain_generation, plain_count), ours]
 
 
-def main() -> None:
+def report_counting(instance: yts.Instance) -> None:
+    """Time one seeded search as it is, and with scoring and tallies that ask nobody who calls."""
+
+    def evaluate(instance: yts.Instance, individual: yts.RouteIndividual) -> tuple[float]:
+        assert type(individual) is yts.RouteIndividual
+        assert not instance.is_coupled
+        return (score(instance.packed, individual.genes, individual.slots)[0],)
+
+    def add(run: yts.Run, count: int, individual: object = None, objective: None = None) -> None:
+        run.evaluations += count
+
+    def search(toolbox: object) -> float:
+        return timed(lambda: yts.solve(instance, toolbox, seed=1, generations=100), 1, 100)()
+
+    counted, bare = (yts.make_toolbox(instance, "hybrid") for _ in range(2))
+    bare.register("evaluate", evaluate, instance)
+    rounds = []
+    for _ in range(COUNTING_ROUNDS):
+        with patch.multiple(yts.Run, count_evaluations=add, _charge=add):
+            without = search(bare)
+        rounds.append((without, search(counted)))
+    share = median(with_it / without for without, with_it in rounds) - 1
+    usual = median(without for without, _ in rounds)
+    print(f"Counting adds {share:.1%} to a `hybrid` generation of {usual * 1e6:,.0f} µs.")
+
+
+def main(instance: yts.Instance) -> None:
     random.seed(1)
-    instance = yts.generate_instance(300)
     plain, toolbox = PlainGA(instance, hybrid=False), yts.make_toolbox(instance, "simple")
     ours = toolbox.population(10)
     theirs = [plain.adopt(individual) for individual in ours]
@@ -69,4 +102,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    yard = yts.generate_instance(300)
+    if sys.argv[1:] != ["counting"]:
+        main(yard)
+    report_counting(yard)

@@ -4,10 +4,12 @@ import multiprocessing
 import pickle
 import random
 import sys
+from functools import wraps
 
 import numpy as np
 import pytest
-from deap import algorithms, base, cma, creator, tools
+from deap import algorithms, base, cma, creator, gp, tools
+from deap.benchmarks.tools import translate
 
 import yts_deap as yts
 from support import run
@@ -186,3 +188,149 @@ def test_a_combinator_passes_registered_keywords_on(yard):
     toolbox.register("mutate", both, instance=yard, n=1)
     result = yts.solve(yard, toolbox, generations=3, profile=True)
     assert result.operators["mutate: mut_guided_insert"].calls > 0
+
+
+@pytest.mark.parametrize("objectives", [False, True, ["makespan", "travel", "delay"]])
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_a_decorator_on_any_entry_gets_only_the_callers_arguments(paper, recipe, objectives):
+    toolbox = yts.make_toolbox(paper, recipe, multi_objective=objectives)
+    first, second = population = scored(toolbox, 2)
+    calls = {
+        "individual": (),
+        "population": (2,),
+        "evaluate": (first,),
+        "clone": (first,),
+        "select": (population, 2),
+        "survive": (population, population),
+        "mate": (first, second),
+        "mutate": (first,),
+        "improve": (first,),
+        "map": (len, population),
+    }
+    assert calls.keys() == {name for name, entry in vars(toolbox).items() if callable(entry)}
+    seen = []
+
+    def spy(function):
+        assert function.__name__
+
+        @wraps(function)
+        def wrapper(*arguments, **keywords):
+            seen.append(arguments)
+            return function(*arguments, **keywords)
+
+        return wrapper
+
+    for name, arguments in calls.items():
+        toolbox.decorate(name, spy, spy)
+        assert getattr(toolbox, name)(*arguments) is not None
+        assert seen == [arguments] * 2, name
+        seen.clear()
+
+
+@pytest.mark.parametrize(("objectives", "count"), [(False, 1), (True, 2)])
+def test_delta_penalty_judges_the_individual(paper, objectives, count):
+    toolbox = yts.make_toolbox(paper, "simple", multi_objective=objectives)
+    allowed, forbidden = scored(toolbox, 2)
+    toolbox.decorate("evaluate", tools.DeltaPenalty(lambda plan: plan is allowed, 1e6, len))
+    assert toolbox.evaluate(allowed) == allowed.fitness.values
+    assert toolbox.evaluate(forbidden) == (1e6 + len(forbidden),) * count
+
+
+def test_a_search_follows_a_penalty(paper):
+    toolbox = yts.make_toolbox(paper, "simple")
+    toolbox.decorate("evaluate", tools.DeltaPenalty(lambda plan: len(plan.routes[0]) < 4, 1e6))
+    with pytest.warns(UserWarning, match="not the instance's objective"):
+        result = yts.solve(paper, toolbox, seed=1, generations=100)
+    assert len(result.best.routes[0]) < 4
+
+
+def test_decorators_may_pass_bare_keys_on(paper):
+    toolbox, keys = yts.make_toolbox(paper, "random_key"), np.linspace(-1, 2, 10)
+    plan, plain = yts.RandomKeyIndividual(keys), toolbox.evaluate
+    nearest = tools.ClosestValidPenalty(lambda _: False, lambda _: keys[::-1], 2, lambda *_: 3)
+    toolbox.decorate("evaluate", nearest)
+    (reversed_order,) = plain(yts.RandomKeyIndividual(keys[::-1]))
+    assert toolbox.evaluate(plan) == (reversed_order + 6,)
+    toolbox.register("evaluate", plain)
+    toolbox.decorate("evaluate", translate(2 * keys))
+    assert toolbox.evaluate(plan) == (reversed_order,)
+
+
+def test_a_static_limit_undoes_a_variation(yard):
+    toolbox = yts.make_toolbox(yard, "simple")
+    parent = toolbox.individual()
+    toolbox.decorate("mutate", gp.staticLimit(lambda plan: plan != parent, 0))
+    assert toolbox.mutate(parent.clone()) == [parent]
+
+
+def test_a_parameter_may_have_the_name_of_an_argument_of_register(paper):
+    @yts.operator("mutate", parameters={"function": yts.Choice("a", "b")}, name="mut_by_function")
+    def mutate(individual, function="a"):
+        individual.chosen = function
+        return (individual,)
+
+    changes = {"mutate": {"operator": "mut_by_function", "function": "b"}}
+    toolbox = yts.make_toolbox(paper, yts.load_recipe("simple", changes))
+    toolbox.decorate("mutate", tools.History().decorator)
+    assert toolbox.mutate(toolbox.individual())[0].chosen == "b"
+
+
+@pytest.mark.parametrize("objectives", [True, ["makespan", "travel", "delay"]])
+def test_multi_objective_cma_es(paper, objectives, tmp_path):
+    toolbox = yts.make_toolbox(paper, "random_key", multi_objective=objectives)
+    population = scored(toolbox, 6)
+    strategy = cma.StrategyMultiObjective(population, 0.3, mu=6, lambda_=6)
+    toolbox.register("generate", strategy.generate, type(population[0]))
+    toolbox.register("update", strategy.update)
+    final, _ = algorithms.eaGenerateUpdate(toolbox, 5, verbose=False)
+    assert_honest(toolbox, final)
+    assert final[0] == yts.RandomKeyIndividual(final[0]) == toolbox.clone(final[0])
+
+    (tmp_path / "kept").write_bytes(pickle.dumps(final[0]))
+    code = (
+        "import pickle; one = pickle.load(open('kept', 'rb')); "
+        "print(type(one)(one).fitness.weights)"
+    )
+    printed = run(sys.executable, "-c", code, cwd=tmp_path).stdout
+    assert printed == f"{population[0].fitness.weights}\n"
+
+
+def test_one_plus_lambda_cma_es(paper):
+    np.random.seed(1)
+    toolbox = yts.make_toolbox(paper, "random_key")
+    (parent,) = scored(toolbox, 1)
+    strategy = cma.StrategyOnePlusLambda(parent, 0.3, lambda_=5)
+    toolbox.register("generate", strategy.generate, type(parent))
+    toolbox.register("update", strategy.update)
+    algorithms.eaGenerateUpdate(toolbox, 10, verbose=False)
+    assert strategy.parent.fitness > parent.fitness
+
+
+def test_the_selections_for_several_objectives_and_multi_statistics(paper):
+    toolbox = yts.make_toolbox(paper, "random_key", multi_objective=["makespan", "travel"])
+    population = toolbox.select(scored(toolbox, 12), 12)
+    for chosen in (
+        tools.selTournamentDCD(population, 4),
+        tools.selSPEA2(population, 4),
+        tools.selLexicase(population, 4),
+        tools.selNSGA3(population, 4, tools.uniform_reference_points(2, 4)),
+    ):
+        children = tools.cxSimulatedBinaryBounded(*map(toolbox.clone, chosen[:2]), 20, 0, 1)
+        (child,) = tools.mutPolynomialBounded(children[0], 20, 0, 1, 0.5)
+        assert (len(chosen), len(toolbox.evaluate(child))) == (4, 2)
+    values = tools.Statistics(lambda each: each.fitness.values)
+    statistics = tools.MultiStatistics(fitness=values, size=tools.Statistics(len))
+    statistics.register("max", max)
+    assert statistics.compile(population) == {
+        "fitness": {"max": max(map(toolbox.evaluate, population))},
+        "size": {"max": 10},
+    }
+
+
+def test_from_routes_keeps_the_cranes_order_if_it_is_given():
+    ship = yts.generate_terminal(30, kind="stacks", seed=1)
+    plan = yts.solve(ship, seed=1, generations=10).best
+    parts = plan.routes, plan.slots
+    kept = yts.evaluate(yts.RouteIndividual.from_routes(*parts, plan.handovers), ship)
+    assert kept == yts.evaluate(plan, ship)
+    assert kept != yts.evaluate(yts.RouteIndividual.from_routes(*parts), ship)

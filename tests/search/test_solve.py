@@ -174,3 +174,12 @@ def test_workers_return_the_best_of_independent_searches(yard):
             yts.solve(yard, "hybrid", seed=seed, generations=20).objective - together.objective
         )
     assert min(gains) >= 0 < max(gains)
+
+
+def test_a_constant_objective_is_warned_of(paper, recwarn):
+    requests = [request.replace(due=None) for request in paper.requests]
+    undated = paper.replace(requests=requests)
+    yts.solve(undated, "simple", generations=0)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="objective seems constant .* it is 0 .* are delay"):
+        yts.solve(undated.replace(weights={"delay": 1, "travel": 0}), "simple", generations=0)

@@ -115,3 +115,18 @@ def test_command_on_memetic(folders, tmp_path):
     for name in ("removed", "added", "path"):
         assert (output / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
         assert "Holm" in (output / "tables" / f"{name}.tex").read_text()
+
+
+@pytest.mark.parametrize("budget", [{"generations": 30}, {"time_limit": 0.1}])
+def test_a_variant_that_made_the_same_runs_does_not_apply(budget, tmp_path):
+    ships = [yts.generate_terminal(24, kind="stacks", seed=seed) for seed in (2, 3)]
+    changes = {"init": "none", "mutate.storage": "mut_guided_storage"}
+    options = {"repeats": 1, "workers": 1, "progress": False, "output": tmp_path}
+    found = ablate(yts.load_recipe("simple", changes), ships, **budget, **options)
+    assert [each.component for each in found.removed if not each.applies] == ["mutate.storage"]
+    lines = [line for line in str(found).splitlines() if "mutate.storage" in line]
+    assert lines == [
+        "mutate.storage: mut_guided_storage → mut_simple_storage does not apply here: the variant "
+        "made the same runs as simple."
+    ]
+    assert "does not apply here" in (tmp_path / "tables" / "removed.md").read_text()

@@ -14,7 +14,7 @@ from scipy import stats
 
 import yts_deap as yts
 from tuning.helpers import comparison_of
-from yts_tuning import Comparison, Objective
+from yts_tuning import Comparison, Objective, compare
 from yts_tuning._analysis.statistics import signed_rank_p
 from yts_tuning._reports.comparison import instance_table, term_section
 from yts_tuning._reports.comparison_plots import convergence_plot, rank_plot
@@ -149,3 +149,31 @@ def test_a_recipe_keeps_its_style_and_convergence_has_a_band_and_whole_ticks():
     assert (first["mine"], first["hybrid"]) == (second["mine"], second["hybrid"])
     assert len(set(first.values())) == len(axes.collections) == 3
     assert all(tick == int(tick) for tick in axes.get_xticks())
+
+
+COUNTED = {"repeats": 1, "workers": 1, "progress": False}
+
+
+def test_what_own_code_scores_is_part_of_an_equal_effort(yards):
+    @yts.algorithm
+    def sampling(instance):
+        while True:
+            yts.evaluate(yts.RouteIndividual.random(instance), instance)
+
+    found = compare([sampling, "simple"], yards[:2], evaluations=200, **COUNTED)
+    assert "All had equal evaluations" in str(found)
+    assert {run.evaluations for run in found.runs if run.recipe == "sampling"} == {200}
+
+    earlier = [replace(run, versions={"yts-deap": "0.1.0"}) for run in found.runs]
+    assert "All had equal" not in str(Comparison(earlier))
+    assert "runs of sampling were stored by an earlier release" in str(Comparison(earlier))
+
+
+def test_a_constant_objective_is_warned_of_once(yards):
+    undated = yards[0].replace(requests=[each.replace(due=None) for each in yards[0].requests])
+    with pytest.warns(UserWarning, match="objective seems constant") as caught:
+        found = compare(
+            ["simple", "hybrid"], [undated], generations=1, weights={"travel": 0}, **COUNTED
+        )
+    assert len(caught) == 1
+    assert "every run began and ended at the same objective" in str(found)

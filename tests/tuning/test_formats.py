@@ -95,3 +95,22 @@ def test_version_2_has_terms_and_libraries(tmp_path):
         database.executescript((VERSION_2 / "study.sql").read_text())
     study = optuna.load_study(study_name="hybrid", storage=f"sqlite:///{tmp_path}/study.db")
     assert "numba" in read_setup(study)["libraries"]
+
+
+def test_a_study_of_another_release_goes_on_only_if_its_runs_repeat(yards, tmp_path):
+    def tune_as_if_stored_earlier(folder, shift):
+        options = {"generations": 2, "output": folder, **QUICK}
+        tune("simple", *yards[:2], trials=2, **options)
+        with closing(sqlite3.connect(folder / "study.db")) as database, database:
+            database.execute(
+                "UPDATE study_user_attributes SET value_json = replace(value_json, '+', '+0')"
+            )
+            database.execute(
+                "UPDATE trial_intermediate_values SET intermediate_value = intermediate_value + ?",
+                (shift,),
+            )
+        return tune("simple", *yards[:2], trials=3, **options)
+
+    assert len(tune_as_if_stored_earlier(tmp_path / "same", 0).trials) == 3
+    with pytest.raises(yts.InputError, match="earlier release, and a run of trial 0 scored"):
+        tune_as_if_stored_earlier(tmp_path / "other", 0.1)

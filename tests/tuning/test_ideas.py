@@ -87,7 +87,7 @@ def test_an_algorithm_is_tuned_and_ablated(yards, tmp_path):
     study = tune("rule", yards[:3], yards[8:], trials=6, space={"sign": (-1, 1)}, **QUICK)
     assert study.best.algorithm.settings["sign"] > 0
     assert study.contrasts[0].winner == "rule-tuned"
-    assert "A counted budget does not bind an algorithm" in str(study)
+    assert "A budget of generations does not bind an algorithm" in str(study)
     study.best.write(tmp_path / "best.toml")
     found = ablate(tmp_path / "best.toml", yards[8:], source="rule", output=tmp_path, **QUICK)
     for (each,) in (found.removed, found.added, found.path):

@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import replace
+from itertools import permutations, product
 
+import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
+from scipy import stats
 
 import yts_deap as yts
 from tuning.helpers import comparison_of
@@ -75,7 +78,7 @@ def test_friedman():
     # The rank sums are 5, 8 and 11, so 12 / (4 * 3 * 4) * 210 - 3 * 4 * 4 = 4.5.
     found = single_runs(a=[1, 1, 1, 2], b=[2, 2, 3, 1], c=[3, 3, 2, 3])
     assert found.mean_ranks == {"a": 1.25, "b": 2, "c": 2.75}
-    assert found.friedman == approx((4.5, math.exp(-4.5 / 2)))
+    assert found.friedman == approx((4.5, 0.125))
 
 
 @pytest.mark.filterwarnings("error")
@@ -102,3 +105,20 @@ def test_unpaired_runs_are_refused():
     for runs in (rest, [first, first, *rest], [replace(first, seed=9), *rest], []):
         with pytest.raises(yts.InputError, match="one run of each"):
             Comparison(runs)
+
+
+@pytest.mark.parametrize(("recipes", "instances"), [(3, 2), (3, 4), (4, 3)])
+def test_friedmans_p_on_few_instances_is_that_of_trying_every_order(recipes, instances):
+    values = np.random.default_rng(instances).integers(1, 4, (recipes, instances, 1))
+    values[0] = 0
+    found = comparison_of({f"r{row}": cells.tolist() for row, cells in enumerate(values)})
+    ranked = stats.rankdata(values[:, :, 0], axis=0)
+    orders = np.array(list(product(*map(permutations, ranked.T))))
+    spreads = np.square(orders.sum(axis=1)).sum(axis=1)
+    assert found.friedman.p == pytest.approx((spreads >= np.square(ranked.sum(1)).sum()).mean())
+    assert "(exact)" in str(found)
+
+
+def test_an_approximate_friedman_p_says_so():
+    found = comparison_of({f"r{row}": [[row]] * 4 for row in range(8)})
+    assert "(approximate, and only rough on so few instances)" in str(found)

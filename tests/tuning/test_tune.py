@@ -138,3 +138,22 @@ def test_the_plain_objective_serves_a_users_own_study(yards):
         shares.append((ours - base) / max(ours, base))
     assert first.value == 0
     assert second.value == pytest.approx(sum(shares) / 2, abs=1e-8)
+
+
+def test_the_objective_is_one_of_several_directions(yards):
+    with Runner(workers=1, progress=False) as runner:
+        objective = Objective(runner, "simple", yards[:3], generations=1, repeats=1)
+        study = optuna.create_study(directions=["minimize", "minimize"])
+        study.optimize(lambda trial: (objective(trial), trial.params["population"]), n_trials=2)
+    assert [(t.state.name, t.user_attrs["runs"]) for t in study.trials] == [("COMPLETE", 3)] * 2
+
+
+def test_threads_share_a_runner(yards, tmp_path):
+    with Runner(tmp_path, workers=1, progress=False) as runner:
+        objective = Objective(runner, "simple", yards[:2], generations=2, repeats=1)
+        study = optuna.create_study(pruner=optuna.pruners.NopPruner())
+        study.optimize(objective, n_trials=4, n_jobs=2)
+        assert runner.meter.made == 2 + 4 * 2
+        for trial in study.trials:
+            alone = optuna.trial.FixedTrial(trial.params, trial.number)
+            assert objective(alone) == trial.value

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
+import sys
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, MutableSequence
+from collections.abc import Callable, Iterable, Iterator, MutableSequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from yts_deap._base.errors import ChromosomeError, shorten
 from yts_deap._base.naming import public
 from yts_deap._individuals.fitness import ObjectiveFitness
+from yts_deap._running.run import ACTIVE_RUN
 
 if TYPE_CHECKING:
     from yts_deap._engine.timetable import Timetable
@@ -36,13 +38,16 @@ class Individual(_ListMethods):
 
     _dtype: ClassVar[type[np.generic]] = np.int64
     _arrays: ClassVar[tuple[str, ...]] = ("genes", "slots")
+    _new_fitness: ClassVar[Callable[[], Any]] = ObjectiveFitness
+    # In a subclass that only has another fitness, the encoding whose individuals it may equal.
+    _stands_for: ClassVar[type | None] = None
     genes: NDArray[Any]
     fitness: Any
 
     def __init__(self, genes: Iterable[float]) -> None:
         self.__dict__["genes"] = self._as_array(genes)
         # A class from `creator` has set its own fitness by now.
-        self.__dict__.setdefault("fitness", ObjectiveFitness())
+        self.__dict__.setdefault("fitness", type(self)._new_fitness())
 
     @classmethod
     @abstractmethod
@@ -61,7 +66,14 @@ class Individual(_ListMethods):
     def to_schedule(self, instance: Instance) -> Schedule:
         """Return the schedule, with every start, completion and delay."""
         schedule: Schedule = self.decode(instance).to_schedule(instance)
+        self._charge(instance, schedule.objective)
         return schedule
+
+    def _charge(self, instance: Instance, objective: float) -> None:
+        """Count a method that reveals the objective, unless that is the fitness already."""
+        if (run := ACTIVE_RUN.get())._is_counting:
+            count = int(self.fitness.wvalues != (-objective,))
+            run._charge_caller(sys._getframe(2), count, self, instance, objective)
 
     def timetable(self, instance: Instance) -> Timetable:
         """Return the schedule as arrays by request."""
@@ -142,7 +154,11 @@ class Individual(_ListMethods):
         return np.array(self.genes, dtype=dtype)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and np.array_equal(self.genes, other.genes)
+        return (
+            isinstance(other, Individual)
+            and (other._stands_for or type(other)) is (self._stands_for or type(self))
+            and np.array_equal(self.genes, other.genes)
+        )
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.genes.tolist()})"

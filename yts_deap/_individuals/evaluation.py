@@ -1,8 +1,13 @@
-"""The functions that a toolbox registers as `evaluate`."""
+"""Score an individual. Within a search, a user's call of one of these counts as an evaluation."""
 
 from __future__ import annotations
 
+import sys
+from array import array
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from yts_deap._base.errors import ChromosomeError
 from yts_deap._individuals.base import Individual
@@ -10,49 +15,124 @@ from yts_deap._individuals.route import RouteIndividual
 from yts_deap._individuals.scoring import coupled_objective
 from yts_deap._kernels.chromosome import score
 from yts_deap._model.instance import Instance
+from yts_deap._running.run import ACTIVE_RUN
 from yts_deap._terms.values import term_value
 
 
 def evaluate(individual: Individual, instance: Instance) -> tuple[float]:
-    """Return `(objective,)`, or raise `ChromosomeError` if the individual is broken."""
-    return evaluate_on(instance, individual)
+    """Score an individual by the instance's objective. Within a search, this is one evaluation.
 
+    Args:
+        individual: An individual of any encoding.
+        instance: The instance that it schedules.
 
-def evaluate_on(instance: Instance, individual: Individual) -> tuple[float]:
-    """Return `(objective,)`. A toolbox binds a first argument far more cheaply than a keyword."""
-    if type(individual) is not RouteIndividual:
-        individual = as_routes(individual, instance)
-    if instance.is_coupled:
-        return (
-            coupled_objective(instance, individual.genes, individual.slots, individual.handovers),
-        )
-    return (score(instance.packed, individual.genes, individual.slots)[0],)
+    Returns:
+        `(objective,)`, as DEAP expects a fitness.
+
+    Raises:
+        ChromosomeError: The individual is no valid schedule of the instance.
+    """
+    routes = as_routes(individual, instance)
+    objective = objective_of(routes, instance)
+    _charge(routes, instance, objective)
+    return (objective,)
 
 
 def evaluate_delay_travel(individual: Individual, instance: Instance) -> tuple[float, float]:
-    """Return the delay, weighted by request, and the travel time."""
+    """Score an individual by the paper's two terms. Within a search, this is one evaluation.
+
+    Args:
+        individual: An individual of any encoding.
+        instance: The instance that it schedules.
+
+    Returns:
+        The delay, weighted by request, and the travel time.
+
+    Raises:
+        ChromosomeError: The individual is no valid schedule of the instance.
+    """
     routes = as_routes(individual, instance)
-    if instance.is_coupled:
-        delay, travel = evaluate_terms(routes, instance, ("delay", "travel"))
-        return delay, travel
-    return score(instance.packed, routes.genes, routes.slots)[1:]
+    delay, travel = _values_of(routes, instance, None)
+    _charge(routes, instance, None)
+    return delay, travel
 
 
 def evaluate_terms(
     individual: Individual, instance: Instance, terms: Sequence[str]
 ) -> tuple[float, ...]:
-    """Return the unweighted values of some terms, whether the instance weights them or not."""
-    timetable = as_routes(individual, instance).timetable(instance)
-    return tuple(term_value(name, timetable, instance) for name in terms)
+    """Score an individual by several terms. Within a search, this is one evaluation.
+
+    Args:
+        individual: An individual of any encoding.
+        instance: The instance that it schedules.
+        terms: The names of the terms, whether the instance weights them or not.
+
+    Returns:
+        The unweighted value of each term.
+
+    Raises:
+        ChromosomeError: The individual is no valid schedule of the instance.
+        InputError: A term is unknown.
+    """
+    routes = as_routes(individual, instance)
+    values = _values_of(routes, instance, terms)
+    _charge(routes, instance, None)
+    return values
 
 
-def as_routes(individual: object, instance: Instance) -> RouteIndividual:
+def evaluate_on(instance: Instance, individual: Any, encoding: Any = None) -> tuple[float]:
+    """Return `(objective,)`. This is `evaluate` for a toolbox, with no call that can be spared."""
+    if type(individual) is not RouteIndividual:
+        individual = as_routes(individual, instance, encoding)
+    if instance.is_coupled:
+        objective = objective_of(individual, instance)
+    else:
+        objective = score(instance.packed, individual.genes, individual.slots)[0]
+    if ACTIVE_RUN.get()._is_counting:
+        _charge(individual, instance, objective)
+    return (objective,)
+
+
+def evaluate_objectives(
+    individual: Any, instance: Instance, terms: Sequence[str] | None, encoding: Any
+) -> tuple[float, ...]:
+    """Return the values of the toolbox's terms, which by default are delay and travel."""
+    routes = as_routes(individual, instance, encoding)
+    values = _values_of(routes, instance, terms)
+    _charge(routes, instance, None)
+    return values
+
+
+def objective_of(routes: RouteIndividual, instance: Instance) -> float:
+    if instance.is_coupled:
+        return coupled_objective(instance, routes.genes, routes.slots, routes.handovers)
+    return score(instance.packed, routes.genes, routes.slots)[0]
+
+
+def _values_of(
+    routes: RouteIndividual, instance: Instance, terms: Sequence[str] | None
+) -> tuple[float, ...]:
+    if terms is None and not instance.is_coupled:
+        return score(instance.packed, routes.genes, routes.slots)[1:]
+    timetable, names = routes.timetable(instance), ("delay", "travel") if terms is None else terms
+    return tuple(term_value(name, timetable, instance) for name in names)
+
+
+def _charge(routes: RouteIndividual, instance: Instance, objective: float | None) -> None:
+    if (run := ACTIVE_RUN.get())._is_counting:
+        run._charge_caller(sys._getframe(2), 1, routes, instance, objective)
+
+
+def as_routes(individual: object, instance: Instance, encoding: Any = None) -> RouteIndividual:
+    """Decode an individual. Bare genes, as DEAP's decorators pass on, need their `encoding`."""
+    if isinstance(individual, RouteIndividual):
+        return individual
+    if encoding and isinstance(individual, list | array | np.ndarray):
+        individual = encoding(individual)
     if not isinstance(individual, Individual):
         raise ChromosomeError(
             f"expected an individual, not a {type(individual).__name__}; an operator must change "
             "its individuals in place and return them in a tuple"
         )
-    if isinstance(individual, RouteIndividual):
-        return individual
     routes: RouteIndividual = individual.decode(instance)
     return routes

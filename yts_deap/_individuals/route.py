@@ -76,9 +76,25 @@ class RouteIndividual(Individual):
         return individual
 
     @classmethod
-    def from_routes(cls, routes: Sequence[Iterable[int]], slots: Iterable[int]) -> Self:
-        """Build one from a list of request indices for each truck."""
-        individual = cls((), slots)
+    def from_routes(
+        cls,
+        routes: Sequence[Iterable[int]],
+        slots: Iterable[int],
+        handovers: Iterable[int] | None = None,
+    ) -> Self:
+        """Build one from each truck's route.
+
+        Args:
+            routes: For each truck, the indices of its requests in order.
+            slots: For each request, the index of its slot, or -1.
+            handovers: The order of turns at the cranes, which routes alone do not hold. Without
+                it cranes serve first come, first served, so pass another individual's `handovers`
+                along with its routes to get the same schedule.
+
+        Returns:
+            The individual, which is not checked until it is scored.
+        """
+        individual = cls((), slots, handovers)
         individual.routes = [list(route) for route in routes]
         return individual
 
@@ -115,7 +131,9 @@ class RouteIndividual(Individual):
 
     def book(self, instance: Instance) -> tuple[Bookings, float]:
         """Return its bookings on a coupled instance, for kernels, and its objective."""
-        return book_coupled(instance, self.genes, self.slots, self.handovers, audit=True)
+        booked = book_coupled(instance, self.genes, self.slots, self.handovers, audit=True)
+        self._charge(instance, booked[1])
+        return booked
 
     @classmethod
     def _from_ids(
@@ -183,13 +201,14 @@ class RouteIndividual(Individual):
 
     def to_schedule(self, instance: Instance) -> Schedule:
         """Return the schedule, with every start, completion and delay."""
-        timetable = self.timetable(instance)
-        if not instance.is_coupled:
+        timetable, driven = self.timetable(instance), self
+        if instance.is_coupled:
+            driven = self.clone()
+            bookings, objective = self.book(instance)
+            driven.take(bookings)
+        else:
             objective, _, _ = score(instance.packed, self.genes, self.slots)
-            return build_schedule(instance, self.routes, timetable, objective)
-        driven = self.clone()
-        bookings, objective = self.book(instance)
-        driven.take(bookings)
+        self._charge(instance, objective)
         return build_schedule(instance, driven.routes, timetable, objective)
 
     def timetable(self, instance: Instance) -> Timetable:

@@ -38,6 +38,11 @@ class Combinator:
             raise InputError(f"{type(self).__name__} takes one or more operators as its arguments")
         self.operators = operators
 
+    @property
+    def __name__(self) -> str:
+        """A decorator may ask for it, as of any function."""
+        return type(self).__name__
+
 
 class InSequence(Combinator):
     """Apply each operator in turn."""

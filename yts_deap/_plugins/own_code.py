@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -91,6 +91,15 @@ def knows_whole_model(operator: Operator) -> bool:
     # The subkernels of other packages say so themselves.
     is_marked = any(getattr(function, "whole_model", None) is False for function in reached)
     return not is_marked and (_ROUTE_BY_ROUTE | unfit).isdisjoint(reached)
+
+
+def names_own_code(table: Mapping[str, Any]) -> bool:
+    """Say whether a recipe, as plain data, names an operator or algorithm that is not ours."""
+    if "operator" in table:
+        known = registered().get(table["operator"])
+        if not (known and _is_ours(known)):
+            return True
+    return any(names_own_code(inner) for inner in table.values() if isinstance(inner, Mapping))
 
 
 def _is_ours(operator: Operator) -> bool:

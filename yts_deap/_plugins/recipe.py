@@ -37,7 +37,7 @@ DEFAULTS: dict[str, Any] = {
     "budget": {"generations": 1000},
 }
 _KEYS_OF_AN_ALGORITHM = ("name", "description", ALGORITHM, "budget")
-_BUDGET_OF_AN_ALGORITHM = {"time_limit": 1.0}
+BUDGET_OF_AN_ALGORITHM = {"time_limit": 1.0}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +65,7 @@ class Recipe:
         if ALGORITHM in fields:
             if other := next((key for key in fields if key not in _KEYS_OF_AN_ALGORITHM), None):
                 raise InputError(f"{other} belongs to a GA, and has no effect on an algorithm")
-            roles, fields = [ALGORITHM], {"budget": _BUDGET_OF_AN_ALGORITHM, **fields}
+            roles, fields = [ALGORITHM], {"budget": BUDGET_OF_AN_ALGORITHM, **fields}
         fields = DEFAULTS | dict(fields)
         for key in ("name", "description"):
             if not isinstance(fields[key], str) or (key == "name" and not fields[key]):

@@ -1,27 +1,45 @@
-"""What operators may ask about the search that calls them."""
+"""What operators may ask about the search that calls them, and how it counts evaluations."""
 
 from __future__ import annotations
 
 import math
+import os
+import random
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from time import perf_counter
+from types import FrameType
 from typing import Any, TypeVar
 
+import numpy as np
+
 from yts_deap._running.budget import Budget
+from yts_deap._running.counting import OUR_MODULES, Ledger, is_users
 
 # Beside a counted limit, the clock drives `progress` only after this share of the time limit, so
 # that a search that is well within its time stays repeatable.
 _CLOCK_GRACE = 0.1
 _T = TypeVar("_T")
 Exchange = Callable[["Run", list[Any]], list[Any]]
+# Gets an individual that has just been scored, and its objective if that was what was scored. The
+# individual may be changed afterwards, so an observer that keeps it must clone it.
+Observer = Callable[[Any, float | None], None]
 
 
 class Run:
     """The search in progress, as `current_run` shows it to an operator.
 
-    `memory` is a dict for an operator's own state. Checkpoints save it, so keep it to JSON data.
+    Args:
+        budget: The limits of the search.
+        clock: Returns the time in seconds.
+
+    Attributes:
+        budget: The limits of the search.
+        generation: How many generations are complete.
+        evaluations: How many schedules have been scored.
+        memory: An operator's own state. Checkpoints save it, so keep it to JSON data.
     """
 
     def __init__(self, budget: Budget, clock: Callable[[], float] = perf_counter) -> None:
@@ -34,6 +52,11 @@ class Run:
         self._clock = clock
         self._started = clock()
         self._evaluation_limit = math.inf if budget.evaluations is None else budget.evaluations
+        self._instance: Any = None
+        self._ledger = Ledger()
+        # False where no scoring needs a look at its caller.
+        self._is_counting = True
+        self._observers: list[Observer] = []
 
     @property
     def seconds(self) -> float:
@@ -69,7 +92,11 @@ class Run:
 
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
-        """Leave one-off work, such as an import, out of the time limit."""
+        """Leave one-off work, such as an import, out of the time limit.
+
+        Returns:
+            A context manager, within which the clock does not count.
+        """
         seconds = self.seconds
         try:
             yield
@@ -77,22 +104,86 @@ class Run:
             self._started = self._clock() - seconds
 
     def exchange(self, offer: list[_T]) -> list[_T]:
-        """Send copies to the other workers of this search, and return what they have sent.
+        """Trade individuals with the other workers of this search, once in a generation.
 
-        Call it once in a generation. Under a budget of generations or evaluations it waits for the
-        others, so that a seed still gives one result. With one worker it returns nothing.
+        Under a budget of generations or evaluations it waits for the others, so that a seed still
+        gives one result.
+
+        Args:
+            offer: What each other worker gets a copy of.
+
+        Returns:
+            What the others have sent; with one worker, nothing.
         """
         return self._exchange(self, offer) if self._exchange else []
 
     def count_evaluations(self, count: int) -> None:
-        """Charge the budget for candidate schedules that an operator scored by itself."""
+        """Charge the budget for schedules that were scored in a kernel or by a formula.
+
+        `evaluate` and its like charge the budget by themselves. If the function that calls this
+        also scores through those, before or after, `count` is taken to include them.
+
+        Args:
+            count: How many schedules were scored.
+        """
+        caller = sys._getframe(1)
+        if self is IDLE or caller.f_globals.get("__name__", "").startswith(OUR_MODULES):
+            self.evaluations += count
+        else:
+            self.evaluations += self._ledger.declare(caller, count)
+
+    def _charge_caller(
+        self, caller: FrameType, count: int, individual: Any, instance: Any, objective: float | None
+    ) -> None:
+        """Charge what was scored through a public function, unless our own code called that."""
+        if self._is_counting and is_users(caller):
+            own = self._instance
+            is_candidate = own and (instance is own or instance.fingerprint == own.fingerprint)
+            due = self._ledger.score(caller, count)
+            self._charge(due, individual if is_candidate else None, objective)
+
+    def _charge(self, count: int, individual: Any, objective: float | None) -> None:
+        """Take in a scoring of the search loop or of a user's code. All of them pass here."""
         self.evaluations += count
+        if individual is not None:
+            for observe in self._observers:
+                observe(individual, objective)
 
 
 IDLE = Run(Budget())
+IDLE._is_counting = False
 ACTIVE_RUN: ContextVar[Run] = ContextVar("yts_run", default=IDLE)
+if hasattr(os, "register_at_fork"):
+    # A pool's worker must not be stopped by its copy of the run.
+    os.register_at_fork(after_in_child=lambda: ACTIVE_RUN.set(IDLE))
 
 
 def current_run() -> Run:
-    """Return the run that `solve` is making. In any other loop, it is one with no limits."""
+    """Find the search that is calling an operator or an algorithm.
+
+    Returns:
+        The run that `solve` is making. In any other loop, it is one with no limits.
+    """
     return ACTIVE_RUN.get()
+
+
+@contextmanager
+def as_current(run: Run) -> Iterator[None]:
+    token = ACTIVE_RUN.set(run)
+    try:
+        yield
+    finally:
+        ACTIVE_RUN.reset(token)
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Seed the global generators that DEAP operators use, and restore them afterwards."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)

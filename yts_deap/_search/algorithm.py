@@ -1,4 +1,4 @@
-"""Run a user's algorithm where a search would run: seeded, timed and checked."""
+"""Run a user's algorithm where a search would run: seeded, counted, stopped and checked."""
 
 from __future__ import annotations
 
@@ -9,21 +9,26 @@ from numba.core import event
 from yts_deap._base.errors import ChromosomeError, InputError, Problem, SolutionError, shorten
 from yts_deap._files.solutions import checked_schedule
 from yts_deap._individuals.base import Individual
+from yts_deap._individuals.evaluation import as_routes, objective_of
 from yts_deap._individuals.fitness import ObjectiveFitness
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._running.clock import SearchClock
-from yts_deap._running.run import Exchange, Run
+from yts_deap._running.run import Exchange, Run, as_current, seeded
 from yts_deap._search.profiling import OperatorStats
-from yts_deap._search.result import Progress, Result
-from yts_deap._search.search import Callback, Search, SearchSetup, _as_current, _seeded
+from yts_deap._search.result import Result
+from yts_deap._search.search import Callback, Search, SearchSetup
 from yts_deap._search.state import SearchState
 
 
 def new_search(setup: SearchSetup) -> Search | AlgorithmRun:
     is_algorithm = isinstance(setup.algorithm, Recipe) and setup.algorithm.algorithm
     return AlgorithmRun(setup) if is_algorithm else Search(setup)
+
+
+class _LimitReached(BaseException):
+    """Ends an algorithm from inside a scoring. Its own `except Exception` lets this pass."""
 
 
 class AlgorithmRun:
@@ -36,47 +41,63 @@ class AlgorithmRun:
             raise InputError(f"{self._label} is one call, of which no checkpoint can be saved")
         _ = setup.instance.packed  # Made now, as for a search, so that neither is charged.
         self._clock = SearchClock()
-        self._run = Run(setup.budget, self._clock.read)
+        self._state = SearchState(Run(setup.budget, self._clock.read), setup.seed, {})
+        self._state.run._instance = setup.instance
+        self._state.run._observers.append(self._observe)
 
     def interrupt(self) -> None:
-        self._run._interrupted = True
+        self._state.run._interrupted = True
 
     def run(self, callback: Callback | None, exchange: Exchange | None = None) -> Result:
-        setup, run, operator = self._setup, self._run, self._step.operator
+        setup, state, run = self._setup, self._state, self._state.run
         run._exchange = exchange
-        supplies = {"seed": setup.seed, "budget": setup.budget}
-        arguments = {**self._step.settings, **{name: supplies[name] for name in operator.needs}}
         timing = event.install_listener("numba:compiler_lock", self._clock)
-        with _seeded(setup.seed), _as_current(run), timing:
-            outcome = operator.function(setup.instance, **arguments)
+        with seeded(setup.seed), as_current(run), timing:
+            outcome, stop_reason = self._call()
             seconds = run.seconds
         schedule, best = self._checked(outcome)
         if setup.initial is not None:
             # As for a search, the result is no worse than its warm start.
-            rivals = (schedule, best), self._checked(setup.initial)
-            schedule, best = min(rivals, key=lambda rival: rival[0].objective)
-        run.evaluations = max(1, run.evaluations)
-        state = SearchState(run, setup.seed, {})
+            candidates = (schedule, best), self._checked(setup.initial)
+            schedule, best = min(candidates, key=lambda candidate: candidate[0].objective)
+        # An algorithm may pass over a better plan for reasons of its own, such as a constraint.
+        for row in state.logbook:
+            row["best"] = max(row["best"], schedule.objective)
+        run.evaluations, state.best = max(1, run.evaluations), None
         state.record([best], [best])
-        state.logbook[0]["seconds"] = seconds
+        state.logbook[-1]["seconds"] = seconds
         if setup.profile:
-            state.operators[operator.name] = OperatorStats(calls=1, seconds=seconds)
+            state.operators[self._step.operator.name] = OperatorStats(calls=1, seconds=seconds)
         if callback:
-            callback(Progress(0, run.evaluations, seconds, 1.0, schedule.objective, best, [best]))
-        return Result(
-            schedule,
-            best,
-            state.population,
-            state.logbook,
-            "finished",
-            0,
-            run.evaluations,
-            seconds,
-            setup.seed,
-            setup.budget,
-            self._recipe,
-            state.operators,
-        )
+            callback(state.progress()._replace(seconds=seconds, fraction=1.0))
+        return state.result(schedule, stop_reason, seconds, self._recipe)
+
+    def _call(self) -> tuple[Any, str]:
+        """Return what the algorithm returns, or else the best that it scored, and why it ended."""
+        setup, operator = self._setup, self._step.operator
+        supplies = {"seed": setup.seed, "budget": setup.budget}
+        arguments = {**self._step.settings, **{name: supplies[name] for name in operator.needs}}
+        try:
+            return operator.function(setup.instance, **arguments), "finished"
+        except _LimitReached as reached:
+            return self._state.best, str(reached)
+        except KeyboardInterrupt:
+            if self._state.best is None:
+                raise
+            return self._state.best, "interrupted"
+
+    def _observe(self, individual: Individual, objective: float | None) -> None:
+        state, instance = self._state, self._setup.instance
+        routes = as_routes(individual, instance)
+        objective = objective_of(routes, instance) if objective is None else objective
+        if objective < state.objective:
+            best = _scored(routes.clone(), objective)
+            state.record([best], [best])
+        reason = state.stop_reason(has_generations=False)
+        # One that was given no limit runs to its end.
+        limits = ("evaluations", "time_limit") if self._setup.budget_is_given else ()
+        if reason in (*limits, "target", "interrupted"):
+            raise _LimitReached(reason)
 
     def _checked(self, outcome: Any) -> tuple[Schedule, Individual]:
         instance = self._setup.instance
@@ -94,6 +115,9 @@ class AlgorithmRun:
         except (InputError, ChromosomeError) as error:
             problems = getattr(error, "problems", [Problem((), str(error))])
             raise SolutionError(problems, f"the schedule of {self._label}") from None
-        best.fitness = ObjectiveFitness()
-        best.fitness.values = (schedule.objective,)
-        return schedule, best
+        return schedule, _scored(best, schedule.objective)
+
+
+def _scored(individual: Individual, objective: float) -> Individual:
+    individual.fitness = ObjectiveFitness((objective,))
+    return individual

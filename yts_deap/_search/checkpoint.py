@@ -20,6 +20,7 @@ from yts_deap._individuals.base import Individual
 from yts_deap._individuals.fitness import TermsFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
+from yts_deap._running.counting import COUNTING_KEY, COUNTING_VERSION
 from yts_deap._search.profiling import OperatorStats
 from yts_deap._search.state import LOG_COLUMNS, SearchState
 from yts_deap._search.toolbox import FIRST_DEFAULT, default_recipe
@@ -43,6 +44,7 @@ class Checkpoint:
     ) -> None:
         check_writable(path)
         self._code = code
+        self._has_earlier_count = False
         self._path, self._instance, self._algorithm = Path(path), instance, algorithm
         self._next_save = 0.0
 
@@ -52,15 +54,23 @@ class Checkpoint:
 
     def save(self, state: SearchState) -> None:
         started, run = perf_counter(), state.run
+        if self._has_earlier_count and run._ledger.has_scorings:
+            self._has_earlier_count = False
+            warnings.warn(
+                f"{self._path} was saved by an earlier release, which did not count your code's "
+                "calls of `evaluate`, so the evaluations may be too few; delete it to start afresh",
+                stacklevel=1,
+            )
         numpy_state: dict[str, Any] = np.random.get_state(legacy=False)
         numpy_state["state"]["key"] = numpy_state["state"]["key"].tolist()
+        counting = {} if self._has_earlier_count else {COUNTING_KEY: COUNTING_VERSION}
         stride = len(state.logbook) // _MOST_LOG_ROWS + 1
         rows = state.logbook[::-stride][::-1]
         fields = {
             "instance": self._instance.name,
             "instance_hash": self._instance.fingerprint,
             "algorithm": self._algorithm,
-            "code": self._code,
+            "code": self._code | counting,
             "seed": state.seed,
             "generation": run.generation,
             "evaluations": run.evaluations,
@@ -95,6 +105,7 @@ class Checkpoint:
             if difference := self._difference(saved, wanted_seed):
                 raise InputError(f"was saved for {difference}; delete it or name another file")
         self._warn_of_edits(saved.get("code", {}))
+        self._has_earlier_count = COUNTING_KEY not in saved.get("code", {})
 
         run = state.run
         run.generation, run.evaluations = saved["generation"], saved["evaluations"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from yts_deap._base.errors import InputError
 from yts_deap._individuals.base import Individual
+from yts_deap._individuals.evaluation import evaluate_on
 from yts_deap._running.run import Run
 from yts_deap._search.toolbox import unchanged
 
@@ -48,15 +49,22 @@ def evaluate_all(toolbox: Any, individuals: list[Individual], run: Run) -> list[
     if not waiting:
         # A recipe that changes nothing must still use up a budget of evaluations.
         run.evaluations += 1
-    started = run.seconds
+    started, least_spent = run.seconds, run.evaluations
+    # A user's `evaluate` is charged for all that it scores through ours, and for one at least.
+    bound = getattr(toolbox.evaluate, "func", None)
+    run._is_counting = getattr(bound, "func", None) is not evaluate_on
+    scored = individuals
     for individual, values in zip(waiting, toolbox.map(toolbox.evaluate, waiting), strict=True):
         if len(values) != 1:
             raise InputError("solve minimises one objective; for two, use a DEAP algorithm")
         individual.fitness.values = values
-        run.evaluations += 1
+        least_spent += 1
+        run._charge(run.evaluations < least_spent, individual, None)
         if run._is_urgent() and run.seconds - started > _GRACE_SECONDS:
-            return [individual for individual in individuals if individual.fitness.wvalues]
-    return individuals
+            scored = [individual for individual in individuals if individual.fitness.wvalues]
+            break
+    run._is_counting = True
+    return scored
 
 
 def _is_on(operator: Any) -> bool:

@@ -19,7 +19,7 @@ from yts_deap._individuals.base import Individual
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._running.budget import Budget
-from yts_deap._search.own_evaluate import is_objective
+from yts_deap._search.objective_checks import is_objective
 from yts_deap._search.profiling import OperatorStats
 from yts_deap._search.result_display import result_html
 

@@ -20,16 +20,19 @@ def result_html(result: Any) -> str:
         "Seconds": f"{result.seconds:.2f}",
         "Seed": str(result.seed),
     }
-    draw = partial(_draw, thinned_trace(result.logbook))
+    # An algorithm has no generations.
+    unit = ("gen", "Generation") if result.generations else ("evals", "Evaluation")
+    draw = partial(_draw, thinned_trace(result.logbook), *unit)
+    caption = f"The best objective by {unit[1].lower()}"
     return html_block(
         html_table(list(facts), [list(facts.values())], text_columns=2),
-        html_sketch(draw, 2.6, "The best objective by generation") if result.generations else "",
+        html_sketch(draw, 2.6, caption) if len(result.logbook) > 1 else "",
         schedule_html(result.schedule),
     )
 
 
-def _draw(trace: Any, axes: Any) -> None:
-    generations, best = ([row[column] for row in trace] for column in ("gen", "best"))
-    axes.step(generations, best, where="post", color="black")
+def _draw(trace: Any, column: str, label: str, axes: Any) -> None:
+    efforts, best = ([row[name] for row in trace] for name in (column, "best"))
+    axes.step(efforts, best, where="post", color="black")
     axes.locator_params(axis="x", integer=True)
-    axes.set(xlabel="Generation", ylabel="Best objective so far")
+    axes.set(xlabel=label, ylabel="Best objective so far")

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import copy
-import random
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from inspect import isfunction
 from typing import Any
 
 import numpy as np
@@ -24,10 +24,11 @@ from yts_deap._plugins.own_code import OwnCode
 from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
 from yts_deap._running.budget import Budget
 from yts_deap._running.clock import SearchClock, supervising
-from yts_deap._running.run import ACTIVE_RUN, Exchange, Run
+from yts_deap._running.counting import OUR_MODULES
+from yts_deap._running.run import Exchange, Run, as_current, seeded
 from yts_deap._search.checkpoint import Checkpoint
 from yts_deap._search.generation import evaluate_all, next_generation
-from yts_deap._search.own_evaluate import is_objective, warn_of_own_evaluate
+from yts_deap._search.objective_checks import is_objective, warn_of_own_evaluate
 from yts_deap._search.profiling import instrument
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.state import SearchState
@@ -40,11 +41,16 @@ _CALLED_BY_LOOP = ("population", "evaluate", "select", "mate", "mutate", "improv
 
 @dataclass(frozen=True)
 class SearchSetup:
-    """The checked arguments of `solve`. Without `seed_is_given`, a checkpoint's seed prevails."""
+    """The checked arguments of `solve`.
+
+    Without `seed_is_given`, a checkpoint's seed prevails. Without `budget_is_given`, by the call
+    or by the recipe, an algorithm is not stopped.
+    """
 
     instance: Instance
     algorithm: Recipe | base.Toolbox
     budget: Budget
+    budget_is_given: bool
     seed: int
     seed_is_given: bool
     initial: RouteIndividual | None
@@ -71,6 +77,7 @@ class Search:
         _ = setup.instance.packed  # Made now, so that the first of several searches is not charged.
         self._clock = SearchClock()
         self._state = SearchState(Run(setup.budget, self._clock.read), setup.seed, records)
+        self._state.run._instance = setup.instance
 
     def interrupt(self) -> None:
         self._state.run._interrupted = True
@@ -80,7 +87,7 @@ class Search:
         run._exchange = exchange
         if self._setup.instance.own_terms:
             OwnTerms.of(self._setup.instance).audit_next()
-        with _seeded(state.seed), _as_current(run), supervising(run, self._clock):
+        with seeded(state.seed), as_current(run), supervising(run, self._clock):
             try:
                 self._start()
                 self._check_fitness(state.population)
@@ -92,20 +99,8 @@ class Search:
             seconds = run.seconds
         assert state.best is not None
         self._check_fitness([state.best])
-        return Result(
-            state.best.to_schedule(self._setup.instance),
-            state.best,
-            state.population,
-            state.logbook,
-            stop_reason,
-            run.generation,
-            run.evaluations,
-            seconds,
-            state.seed,
-            run.budget,
-            self._recipe,
-            state.operators,
-        )
+        schedule = state.best.to_schedule(self._setup.instance)
+        return state.result(schedule, stop_reason, seconds, self._recipe)
 
     def _check_fitness(self, individuals: list[Individual]) -> None:
         instance = self._setup.instance
@@ -146,8 +141,12 @@ class Search:
             # A generation that Ctrl-C cut short is not one that an unbroken run would make.
             is_whole = not run._interrupted
             stop_reason = state.stop_reason()
-            if callback and callback(self._progress()):
-                stop_reason = stop_reason or "callback"
+            if callback:
+                # To look at a search must not change its course.
+                run._is_counting = False
+                if callback(state.progress()):
+                    stop_reason = stop_reason or "callback"
+                run._is_counting = True
             if checkpoint and is_whole:
                 (checkpoint.save if stop_reason else checkpoint.save_if_due)(state)
             if stop_reason:
@@ -156,12 +155,6 @@ class Search:
             run.generation += 1
             # Another worker's offspring may be the best so far.
             state.record(survivors, scored + survivors if run._exchange else scored)
-
-    def _progress(self) -> Progress:
-        state, run = self._state, self._state.run
-        assert state.best is not None
-        counts = run.generation, run.evaluations, run.seconds, run.progress
-        return Progress(*counts, state.objective, state.best, state.population)
 
 
 def _like(model: Individual, routes: RouteIndividual, instance: Instance) -> Individual:
@@ -222,27 +215,8 @@ def _digests(algorithm: Any, instance: Instance) -> dict[str, str]:
     code = OwnCode(terms=instance.own_terms)
     for name in _CALLED_BY_LOOP:
         function = getattr(algorithm, name)
-        code.add(f"toolbox.{name}", getattr(function, "func", function))
+        while isinstance(function, partial):
+            function = function.func
+        if not (isfunction(function) and function.__module__.startswith(OUR_MODULES)):
+            code.add(f"toolbox.{name}", function)
     return code.digests
-
-
-@contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    """Seed the global generators that DEAP operators use, and restore them afterwards."""
-    python_state, numpy_state = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
-    try:
-        yield
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)
-
-
-@contextmanager
-def _as_current(run: Run) -> Iterator[None]:
-    token = ACTIVE_RUN.set(run)
-    try:
-        yield
-    finally:
-        ACTIVE_RUN.reset(token)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import sys
 import warnings
 from contextlib import suppress
 
@@ -19,13 +20,15 @@ from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import warn_of_missing_road
 from yts_deap._model.schedule import Schedule
-from yts_deap._plugins.recipe import DEFAULTS
+from yts_deap._plugins.recipe import BUDGET_OF_AN_ALGORITHM, DEFAULTS
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._running.budget import Budget
-from yts_deap._running.run import IDLE, current_run
+from yts_deap._running.counting import module_of
+from yts_deap._running.run import IDLE, Run, current_run
 from yts_deap._search.algorithm import new_search
 from yts_deap._search.checkpoint import default_to_resume
-from yts_deap._search.result import Result
+from yts_deap._search.objective_checks import warn_of_constant_objective
+from yts_deap._search.result import Progress, Result
 from yts_deap._search.search import Callback, SearchSetup
 
 
@@ -45,50 +48,96 @@ def solve(
     workers: int = 1,
     profile: bool = False,
 ) -> Result:
-    """Run a GA, given as a recipe, its name, its file or a toolbox, until the first limit.
+    """Search for a good schedule until the first limit is reached.
 
-    A function marked with `algorithm`, or its name, may stand in its place.
-    The default is "splice", or "terminal" if the instance `is_coupled`.
-    With no limit, or only a `target`, the recipe's own budget applies. Evaluations inside local
-    search count; compilation does not count as time. Without a `seed`, one is drawn from `random`.
-    Ctrl-C returns the best so far, with the stop reason "interrupted". A plan that drives where
-    there is no road comes with a warning.
+    With no limit, or only a `target`, the recipe's own budget applies. Ctrl-C returns the best so
+    far, with the stop reason "interrupted". It warns of a plan that drives where there is no road,
+    and of an objective that is the same for every plan.
 
-    `callback` gets a `Progress` after each generation, and may return True to stop. `initial` is
-    a warm start: of a plan for other requests, trucks or slots, what fits is kept, with a warning.
-    `checkpoint` is a file that is saved on the way, and resumed if it exists.
-    `workers` makes that many searches at once and returns the best. With "splice" they share a
-    population, if it grows one. With other recipes they are independent, and the result has the
-    winner's seed. `profile` fills `Result.operators`.
+    Args:
+        instance: The instance to schedule.
+        recipe: A GA, as a recipe, its name, its file or a toolbox; or a function marked with
+            `algorithm`, or its name. The default is "splice", or "terminal" if the instance
+            `is_coupled`.
+        seed: Fixes all random draws. Without one, it is drawn from `random`.
+        generations: The most generations.
+        evaluations: The most schedules to score, those inside operators included.
+        time_limit: The most seconds, not counting compilation.
+        target: An objective that is good enough.
+        stagnation: The most generations without an improvement.
+        callback: Gets a `Progress` after each generation, and may return True to stop.
+        initial: A warm start. Of a plan for other requests, trucks or slots, what fits is kept,
+            with a warning.
+        checkpoint: A file that is saved on the way, and resumed if it exists.
+        workers: How many searches to make at once, of which the best is returned. With "splice"
+            they share a population, if it grows one. With other recipes they are independent, and
+            the result has the winner's seed.
+        profile: Whether to fill `Result.operators`.
+
+    Returns:
+        The best schedule, with the course of the search.
+
+    Raises:
+        InputError: An argument or the recipe is invalid, or the checkpoint is of another search.
+        SolutionError: An algorithm returned a schedule that breaks the rules.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
     recipe = default_to_resume(instance, checkpoint) if recipe is None else recipe
     algorithm = recipe if isinstance(recipe, base.Toolbox) else load_recipe(recipe)
     budget = Budget(generations, evaluations, time_limit, target, stagnation)
-    if not budget.is_finite:
-        usual = getattr(getattr(algorithm, "recipe", algorithm), "budget", None)
-        budget = Budget(**(usual.to_dict() if usual else DEFAULTS["budget"]) | budget.to_dict())
+    budget_is_given = budget.is_finite
+    if not budget_is_given:
+        own = getattr(getattr(algorithm, "recipe", algorithm), "budget", None)
+        usual = own.to_dict() if own else DEFAULTS["budget"]
+        budget = Budget(**usual | budget.to_dict())
+        budget_is_given = usual != BUDGET_OF_AN_ALGORITHM
     setup = SearchSetup(
         instance,
         algorithm,
         budget,
+        budget_is_given,
         random.randrange(2**32) if seed is None else Integer(0).check("seed", seed),
         seed is not None,
         None if initial is None else warm_start(initial, instance),
         checkpoint,
         profile,
     )
+    nested = None if current_run() is IDLE else _NestedSearch(current_run(), instance, callback)
     if Integer(1, 256).check("workers", workers) == 1:
-        result = new_search(setup).run(callback)
+        result = new_search(setup).run(nested or callback)
     else:
         from yts_deap._search.workers import search_in_parallel
 
         result = search_in_parallel(setup, workers, callback)
-    # A search inside another gives only a start.
-    if current_run() is IDLE:
+    if nested:
+        nested.charge(result)
+    else:
+        # A search inside another gives only a start, so only the outer one warns.
         warn_of_missing_road(result.schedule, instance)
+        if initial is None:
+            warn_of_constant_objective(instance, result.best)
     return result
+
+
+class _NestedSearch:
+    """A callback that charges a search to the run of the operator or algorithm that started it."""
+
+    def __init__(self, outer: Run, instance: Instance, callback: Callback | None) -> None:
+        self._outer, self._instance, self._callback = outer, instance, callback
+        self._charged = 0
+        # It may have been started through `solve_front`, `replan` or the like.
+        self._caller = sys._getframe()
+        while module_of(self._caller).startswith("yts_deap.") and self._caller.f_back:
+            self._caller = self._caller.f_back
+
+    def __call__(self, progress: Progress) -> object:
+        self.charge(progress)
+        return self._callback and self._callback(progress)
+
+    def charge(self, found: Progress | Result) -> None:
+        count, self._charged = found.evaluations - self._charged, found.evaluations
+        self._outer._charge_caller(self._caller, count, found.best, self._instance, None)
 
 
 def warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:

@@ -8,8 +8,11 @@ from dataclasses import dataclass, field
 from deap import tools
 
 from yts_deap._individuals.base import Individual
+from yts_deap._model.schedule import Schedule
+from yts_deap._plugins.recipe import Recipe
 from yts_deap._running.run import Run
 from yts_deap._search.profiling import OperatorStats
+from yts_deap._search.result import Progress, Result
 
 LOG_COLUMNS = ("gen", "evals", "seconds", "min", "avg", "max", "best")
 
@@ -52,13 +55,29 @@ class SearchState:
             }
         )
 
-    def stop_reason(self) -> str | None:
+    def progress(self) -> Progress:
+        assert self.best is not None
+        run = self.run
+        counts = run.generation, run.evaluations, run.seconds, run.progress
+        return Progress(*counts, self.objective, self.best, self.population)
+
+    def result(
+        self, schedule: Schedule, stop_reason: str, seconds: float, recipe: Recipe | None
+    ) -> Result:
+        assert self.best is not None
+        run = self.run
+        found = schedule, self.best, self.population, self.logbook
+        effort = run.generation, run.evaluations, seconds
+        return Result(*found, stop_reason, *effort, self.seed, run.budget, recipe, self.operators)
+
+    def stop_reason(self, has_generations: bool = True) -> str | None:
         run, budget = self.run, self.run.budget
         if run._interrupted:
             return "interrupted"
         if budget.target is not None and self._has_met(budget.target):
             return "target"
-        if budget.generations is not None and run.generation >= budget.generations:
+        generations = budget.generations if has_generations else None
+        if generations is not None and run.generation >= generations:
             return "generations"
         if budget.evaluations is not None and run.evaluations >= budget.evaluations:
             return "evaluations"

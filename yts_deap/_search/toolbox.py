@@ -12,9 +12,10 @@ from deap import base, tools
 from yts_deap._base.errors import InputError
 from yts_deap._base.parameters import Value
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import evaluate_delay_travel, evaluate_on, evaluate_terms
+from yts_deap._individuals.evaluation import evaluate_objectives, evaluate_on
 from yts_deap._individuals.fitness import DelayTravelFitness, TermsFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
+from yts_deap._individuals.multi_objective import class_for
 from yts_deap._model.instance import Instance
 from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.combinators import Adaptive, OneOf
@@ -37,15 +38,23 @@ def make_toolbox(
     *,
     multi_objective: bool | Sequence[str] = False,
 ) -> base.Toolbox:
-    """Return an ordinary `deap.base.Toolbox` with a recipe's operators, bound to an instance.
+    """Make an ordinary `deap.base.Toolbox` with a recipe's operators, bound to an instance.
 
-    It has `individual`, `population`, `evaluate`, `select`, `mate`, `mutate`, `improve`,
-    `survive`, `clone` and `map`. A role that the recipe leaves off changes nothing. `solve` also
-    reads its attributes `population_size`, `crossover_rate` and `mutation_rate`.
+    Args:
+        instance: The instance to schedule.
+        recipe: A recipe, its name or its file. The default is "memetic", or "terminal" if the
+            instance `is_coupled`.
+        multi_objective: Two or more terms, whose values are then the fitness, with `selNSGA2` as
+            `select`. True stands for delay and travel.
 
-    The default recipe is "memetic", or "terminal" if the instance `is_coupled`. `multi_objective`
-    names two or more terms, whose values are then the fitness, with `selNSGA2` as `select`. True
-    stands for delay and travel.
+    Returns:
+        A toolbox with `individual`, `population`, `evaluate`, `select`, `mate`, `mutate`,
+        `improve`, `survive`, `clone` and `map`. A role that the recipe leaves off changes nothing.
+        `solve` also reads its attributes `population_size`, `crossover_rate` and `mutation_rate`.
+
+    Raises:
+        InputError: The recipe is invalid, is an algorithm, or has an operator that does not suit
+            the instance; or a term is unknown.
     """
     if recipe is None:
         recipe = default_recipe(instance) if instance.is_coupled else FIRST_DEFAULT
@@ -56,9 +65,12 @@ def make_toolbox(
     kind = INDIVIDUAL_TYPES[recipe.individual]
     toolbox = base.Toolbox()
     toolbox.register("clone", _clone)
-    toolbox.register("evaluate", evaluate_on, instance)
-    toolbox.register("individual", kind.random, instance)
-    toolbox.register("population", tools.initRepeat, list, toolbox.individual)
+    # Only these encodings are nothing but their genes.
+    encoding = kind if recipe.individual in ("priority", "random_key") else None
+    keywords = {"encoding": encoding} if encoding else {}
+    _register(toolbox, "evaluate", evaluate_on, instance, **keywords)
+    _register(toolbox, "individual", kind.random, instance)
+    _register(toolbox, "population", tools.initRepeat, list, toolbox.individual)
     toolbox.register("select", select_all)
     toolbox.register("survive", keep_offspring)
     for role in ("mate", "mutate", "improve"):
@@ -68,21 +80,21 @@ def make_toolbox(
     for role, step in recipe.roles.items():
         bound = _bind(step, role, supplies, {})
         alias = "population" if role == "init" else role
-        toolbox.register(alias, bound.func)
-        # `register` would take a parameter named `function` or `alias` for its own argument.
-        getattr(toolbox, alias).keywords.update(bound.keywords)
+        if bound.keywords.keys().isdisjoint(("alias", "function")):
+            toolbox.register(alias, bound.func, **bound.keywords)
+        else:
+            # DEAP would take a parameter of such a name for an argument of `register`.
+            _register(toolbox, alias, bound.func, **bound.keywords)
     if "init" in recipe.roles:
-        toolbox.register("population", _populate, toolbox.population)
+        _register(toolbox, "population", _populate, toolbox.population)
 
     if multi_objective:
-        fitness: Callable[[], Any] = DelayTravelFitness
-        toolbox.register("evaluate", evaluate_delay_travel, instance=instance)
-        if isinstance(multi_objective, Sequence):
-            terms = checked_terms(multi_objective)
-            fitness = partial(TermsFitness, len(terms))
-            toolbox.register("evaluate", evaluate_terms, instance=instance, terms=terms)
-        toolbox.register("individual", _with_fitness, fitness, toolbox.individual)
-        toolbox.register("population", _with_fitness, fitness, toolbox.population)
+        terms = checked_terms(multi_objective) if isinstance(multi_objective, Sequence) else None
+        fitness = partial(TermsFitness, len(terms)) if terms else DelayTravelFitness
+        arguments = {"instance": instance, "terms": terms, "encoding": encoding}
+        _register(toolbox, "evaluate", evaluate_objectives, **arguments)
+        for alias in ("individual", "population"):
+            _register(toolbox, alias, _with_fitness, fitness, getattr(toolbox, alias))
         toolbox.register("select", tools.selNSGA2)
         toolbox.register("survive", _survive_nsga2)
 
@@ -91,6 +103,20 @@ def make_toolbox(
     toolbox.crossover_rate = recipe.crossover_rate
     toolbox.mutation_rate = recipe.mutation_rate
     return toolbox
+
+
+def _register(
+    toolbox: base.Toolbox, alias: str, function: Callable[..., Any], /, *args: Any, **kwargs: Any
+) -> None:
+    """Register a function with its arguments bound out of sight of `toolbox.decorate`.
+
+    A decorator then gets only what the caller passes, such as the individual.
+    """
+    bound: Any = partial(function, *args, **kwargs)
+    # With attributes of its own, it is not merged into the `partial` that `register` makes.
+    bound.__name__, bound.__doc__ = function.__name__, function.__doc__
+    toolbox.register(alias, bound)
+    getattr(toolbox, alias).__name__ = alias
 
 
 def refuse_unfit_operators(recipe: Recipe, instance: Instance) -> None:
@@ -168,4 +194,5 @@ def _with_fitness(
     made = make(*args, **kwargs)
     for individual in [made] if isinstance(made, Individual) else made:
         individual.fitness = fitness()
+        individual.__class__ = class_for(individual)
     return made

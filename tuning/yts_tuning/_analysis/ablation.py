@@ -19,13 +19,15 @@ class Contribution:
     """What the component at a dotted key is worth.
 
     `contrast` sets the recipe that has it first, so a positive `contrast.gain` means that it helps.
-    `recipe` is the variant that was run to find out.
+    `recipe` is the variant that was run to find out. `applies` is False if it made the very same
+    runs, so that these instances say nothing about the component.
     """
 
     component: str
     change: str
     contrast: Contrast
     recipe: Recipe
+    applies: bool = True
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,7 +50,7 @@ Measure = Callable[[Sequence[Recipe]], ComparisonData]
 
 def weigh_removals(recipe: Recipe, variants: list[Variant], measure: Measure) -> list[Contribution]:
     comparison = measure([recipe, *(variant.recipe for variant in variants)])
-    return _ranked(variants, comparison.test([(recipe.name, v.recipe.name) for v in variants]))
+    return _ranked(variants, comparison, [(recipe.name, v.recipe.name) for v in variants])
 
 
 def follow_path(
@@ -72,15 +74,20 @@ def follow_path(
             raise InputError(f"no single change to {current.name} gives a valid recipe")
         comparison = measure([current, *(variant.recipe for variant in variants)])
         pairs = [(variant.recipe.name, current.name) for variant in variants]
-        rounds.append(_ranked(variants, comparison.test(pairs)))
+        rounds.append(_ranked(variants, comparison, pairs))
         current = rounds[-1][0].recipe
     return rounds[0], [ranked[0] for ranked in rounds]
 
 
-def _ranked(variants: list[Variant], contrasts: list[Contrast]) -> list[Contribution]:
-    contributions = [
-        Contribution(variant.component, variant.change, contrast, variant.recipe)
-        for variant, contrast in zip(variants, contrasts, strict=True)
-    ]
+def _ranked(
+    variants: list[Variant], comparison: ComparisonData, pairs: list[tuple[str, str]]
+) -> list[Contribution]:
+    contributions = []
+    for variant, pair, contrast in zip(variants, pairs, comparison.test(pairs), strict=True):
+        # Under a time limit, the same course at another speed is an effect too.
+        applies = bool(contrast.winner) or not comparison.made_same_runs(*pair)
+        contributions.append(
+            Contribution(variant.component, variant.change, contrast, variant.recipe, applies)
+        )
     # A member goes before a group that owes it everything.
     return sorted(contributions, key=lambda c: (-c.contrast.gain.mean, -c.component.count(".")))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Self
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from yts_deap import InputError
 from yts_tuning._analysis import statistics
 from yts_tuning._analysis.statistics import Contrast, Floats, Friedman
-from yts_tuning._runner.jobs import RunRecord
+from yts_tuning._runner.jobs import RunRecord, TracePoint
 
 
 class ComparisonData:
@@ -35,6 +35,9 @@ class ComparisonData:
         if len(seeds) != 1 or len(sizes) != 1:
             raise InputError("a comparison needs one run of each recipe, instance and seed")
         (self.repeats,) = sizes
+        self._runs_of = {
+            name: [run for row in table for run in row] for name, table in rows.items()
+        }
         self.objectives: dict[str, Floats] = {
             name: np.array([[run.objective for run in row] for row in table])
             for name, table in rows.items()
@@ -83,6 +86,29 @@ class ComparisonData:
         distinct = {name: runs[self._distinct_rows] for name, runs in self.objectives.items()}
         return statistics.contrasts(distinct, pairs)
 
+    def made_same_runs(self, first: str, second: str) -> bool:
+        """Say whether two recipes took the same course on every instance and seed.
+
+        Args:
+            first: The name of one recipe.
+            second: That of the other.
+
+        Returns:
+            Whether each pair of runs found the same objectives after the same evaluations. Runs
+            that the clock stopped are compared as far as both came, and must have improved.
+        """
+        has_evidence = False
+        for pair in zip(self._runs_of[first], self._runs_of[second], strict=True):
+            ours, theirs = (_course(run) for run in pair)
+            if all(run.stop_reason != "time_limit" for run in pair):
+                has_evidence, is_same = True, ours == theirs
+            else:
+                has_evidence |= len({objective for _, objective in {*ours} & {*theirs}}) > 1
+                is_same = _is_one_course(ours, theirs)
+            if not is_same:
+                return False
+        return has_evidence
+
     def only(self, recipes: Iterable[str]) -> Self:
         """Return the comparison of some of the recipes, with gaps from the same baselines."""
         runs = (run for recipe in recipes for run in self.runs if run.recipe == recipe)
@@ -97,3 +123,18 @@ class ComparisonData:
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self.recipes)} on {len(self.instances)} instances>"
+
+
+def _course(run: RunRecord) -> list[tuple[int, float]]:
+    """Return the evaluations and the best objective along a run, less a step that was cut short."""
+    points: Sequence[TracePoint] = run.trace
+    if run.stop_reason == "time_limit" and len({p.objective for p in points[-2:]}) > 1:
+        points = points[:-1]
+    final = [] if run.stop_reason == "time_limit" else [(run.evaluations, run.objective)]
+    return [(point.evaluations, point.objective) for point in points] + final
+
+
+def _is_one_course(ours: list[tuple[int, float]], theirs: list[tuple[int, float]]) -> bool:
+    """Say whether two thinned traces can be samples of one falling curve."""
+    merged = sorted([*ours, *theirs], key=lambda point: (point[0], -point[1]))
+    return all(before[1] >= after[1] for before, after in pairwise(merged))

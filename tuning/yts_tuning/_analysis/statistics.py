@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ ALPHA = 0.05
 # Objectives that agree to this many digits differ only in the order of a sum.
 _DIGITS = 9
 _MOST_FOR_EXACT_TEST = 50
+# By the number of recipes, the most instances for which Friedman's p is exact within a second.
+_MOST_FOR_EXACT_FRIEDMAN = {3: 50, 4: 20, 5: 8, 6: 3}
 
 
 class Estimate(NamedTuple):
@@ -149,7 +152,29 @@ def friedman(ranked: Floats) -> Friedman | None:
         return None
     if (ranked == ranked[0]).all():
         return Friedman(0.0, 1.0)
-    return Friedman(*map(float, stats.friedmanchisquare(*ranked)))
+    statistic, p = map(float, stats.friedmanchisquare(*ranked))
+    return Friedman(statistic, _exact_friedman_p(ranked) if is_friedman_exact(*ranked.shape) else p)
+
+
+def is_friedman_exact(recipes: int, instances: int) -> bool:
+    return instances <= _MOST_FOR_EXACT_FRIEDMAN.get(recipes, 0)
+
+
+def _exact_friedman_p(ranked: Floats) -> float:
+    """Return the chance of rank sums so far apart, if each instance's ranks were dealt at random.
+
+    It follows the distribution of the sorted rank sums from one instance to the next.
+    """
+    doubled = np.rint(2 * ranked).astype(np.int64)
+    sums, chances = np.zeros((1, len(doubled)), dtype=np.int64), np.ones(1)
+    digits = (doubled.max() * doubled.shape[1] + 1) ** np.arange(len(doubled))
+    for column in doubled.T.tolist():
+        deals = np.array(list(set(permutations(column))))
+        sums = np.sort((sums[:, None] + deals).reshape(-1, len(doubled)))
+        _, firsts, groups = np.unique(sums @ digits, return_index=True, return_inverse=True)
+        sums, chances = sums[firsts], np.bincount(groups, chances.repeat(len(deals))) / len(deals)
+    observed = np.square(doubled.sum(axis=1)).sum()
+    return min(1.0, float(chances[np.square(sums).sum(axis=1) >= observed].sum()))
 
 
 def instances_needed(tests: int) -> int:

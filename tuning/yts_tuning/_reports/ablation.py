@@ -15,6 +15,7 @@ from yts_tuning._reports.report import Block, Plot, Report
 from yts_tuning._reports.tables import ReportTable, p_clause, percent
 
 _REMOVED = "What each component gains over its replacement, with all others in place."
+_IDLE = "does not apply here"
 
 
 def ablation_report(ablation: AblationData) -> Report:
@@ -56,7 +57,7 @@ def ablation_findings(ablation: AblationData) -> list[str]:
     name, removed = ablation.recipe.name, ablation.removed
     helpful = [each for each in removed if each.contrast.winner == name]
     harmful = [each for each in reversed(removed) if each.contrast.winner not in (name, None)]
-    unclear = [each.component for each in removed if each.contrast.winner is None]
+    unclear = [each.component for each in removed if each.applies and not each.contrast.winner]
     findings = []
     if helpful:
         findings.append(f"{name} owes its results to {_listed(helpful)}.")
@@ -64,6 +65,11 @@ def ablation_findings(ablation: AblationData) -> list[str]:
         findings.append(f"{name} does better without {_listed(harmful)}.")
     if unclear:
         findings.append(f"No significant effect was found for {', '.join(dict.fromkeys(unclear))}.")
+    findings += [
+        f"{_label(each)} {_IDLE}: the variant made the same runs as {name}."
+        for each in removed
+        if not each.applies
+    ]
     if ablation.source:
         (overall,) = ablation.comparison.test([(name, ablation.source.name)])
         first = ablation.added[0]
@@ -89,7 +95,11 @@ def contribution_tables(ablation: AblationData) -> list[ReportTable]:
 
 
 def _table(name: str, caption: str, contributions: list[Contribution]) -> ReportTable:
-    rows = [[c.component, c.change, *shared.contrast_cells(c.contrast)] for c in contributions]
+    same_runs = [_IDLE, *[""] * (len(shared.CONTRAST_HEADERS) - 1)]
+    rows = [
+        [c.component, c.change, *(shared.contrast_cells(c.contrast) if c.applies else same_runs)]
+        for c in contributions
+    ]
     headers = ("Component", "Change", *shared.CONTRAST_HEADERS)
     return ReportTable(name, f"{caption} {shared.CONTRAST_KEY}", headers, rows, text_columns=2)
 
@@ -108,7 +118,8 @@ def _label(contribution: Contribution) -> str:
 
 def _bars(name: str, caption: str, contributions: list[Contribution]) -> Plot:
     contrasts = [each.contrast for each in contributions]
-    return gain_plot(name, caption, list(map(_label, contributions)), contrasts)
+    labels = [_label(c) if c.applies else f"{c.component}: {_IDLE}" for c in contributions]
+    return gain_plot(name, caption, labels, contrasts)
 
 
 def _path_plot(comparison: ComparisonData, path: list[Contribution]) -> Plot:

@@ -10,7 +10,7 @@ import numpy as np
 import tomli_w
 
 from yts_tuning._analysis.comparison import ComparisonData
-from yts_tuning._analysis.statistics import Contrast, gain
+from yts_tuning._analysis.statistics import Contrast, gain, is_friedman_exact
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot, rank_plot
 from yts_tuning._reports.fairness import conditions
 from yts_tuning._reports.notebook import outcome_html
@@ -32,6 +32,7 @@ CONTRAST_KEY = (
     "winning a pair of runs; both are averaged over instances. W/T/L counts the instances won, "
     "tied and lost. p is from Wilcoxon's signed-rank test; bold is significant at 5%."
 )
+_FEW_INSTANCES = 15
 
 
 def comparison_report(comparison: ComparisonData) -> Report:
@@ -60,11 +61,22 @@ def comparison_html(comparison: ComparisonData) -> str:
 def comparison_findings(comparison: ComparisonData) -> list[str]:
     leader = next(iter(comparison.mean_ranks))
     findings = [verdict(each) for each in comparison.contrasts if each.first == leader]
+    findings += [
+        f"{each.first} and {each.second} made the same runs: what sets them apart does not "
+        "apply here."
+        for each in comparison.contrasts
+        if not each.winner and comparison.made_same_runs(each.first, each.second)
+    ]
     if comparison.friedman:
-        statistic, p = comparison.friedman
+        (statistic, p), count = comparison.friedman, len(comparison.recipes)
+        caveat = "exact"
+        if not is_friedman_exact(count, comparison.sample_size):
+            caveat = "approximate"
+            if comparison.sample_size < _FEW_INSTANCES:
+                caveat += ", and only rough on so few instances"
         findings.append(
-            f"Friedman's test of all {len(comparison.recipes)} rankings gives a chi-square of "
-            f"{number(statistic)}, {p_clause(p)}."
+            f"Friedman's test of all {count} rankings gives a chi-square of {number(statistic)}, "
+            f"{p_clause(p)} ({caveat})."
         )
     return [*findings, *conditions(comparison, len(comparison.contrasts))]
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from statistics import fmean
 
+from yts_deap._plugins.own_code import names_own_code
 from yts_deap._plugins.registry import ALGORITHM
+from yts_deap._running.counting import COUNTING_KEY
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import instances_needed
 from yts_tuning._reports.tables import counted
+from yts_tuning._runner.jobs import instances_without_variation
 
 # A search ends with the step in which it meets its limit, so it always takes a little more.
 _TOLERATED_SHARE = 0.2
@@ -23,10 +27,15 @@ def conditions(comparison: ComparisonData, tests: int) -> list[str]:
     limits = " or ".join(budget.to_dict()).replace("time_limit", "time")
     seeds = f"the same {counted(comparison.repeats, 'seed').removeprefix('1 ')} on each of "
     seeds += counted(sample, "instance")
-    if lines := [*_overruns(comparison), *_unbounded(comparison)]:
+    if lines := [*_overruns(comparison), *_unbounded(comparison), *_undercounted(comparison)]:
         lines.append(f"All were offered {budget} a run, and had {seeds}.")
     else:
         lines.append(f"All had equal {limits} ({budget} a run) and {seeds}.")
+    if flat := instances_without_variation(comparison.runs):
+        lines.append(
+            f"On {counted(len(flat), 'instance')}, such as {flat[0]}, every run began and ended at "
+            "the same objective, which tells no recipe from another."
+        )
     if copies := len(comparison.instances) - sample:
         lines.append(f"The tests leave out {counted(copies, 'duplicate instance')}.")
     if sample < (needed := instances_needed(tests)):
@@ -61,8 +70,28 @@ def _overruns(comparison: ComparisonData) -> Iterator[str]:
 
 
 def _unbounded(comparison: ComparisonData) -> Iterator[str]:
-    algorithms = list(dict.fromkeys(r.recipe for r in comparison.runs if ALGORITHM in r.settings))
-    if algorithms and comparison.runs[0].budget.time_limit is None:
-        costs = [f"{name} took {mean_seconds(comparison, name):.2g} s" for name in algorithms]
-        listed = ", ".join(costs[:_MOST_RECIPES_NAMED])
-        yield f"A counted budget does not bind an algorithm; a run of {listed} on average."
+    """Name the algorithms that a counted budget did not stop."""
+    budget = comparison.runs[0].budget
+    runs = [run for run in comparison.runs if ALGORITHM in run.settings]
+    least = math.inf if budget.evaluations is None else (1 - _TOLERATED_SHARE) * budget.evaluations
+    short = (run for run in runs if run.stop_reason == "finished" and run.evaluations < least)
+    names = list(dict.fromkeys(run.recipe for run in short))
+    if names and budget.time_limit is None:
+        costs = [
+            f"{name} took {mean_seconds(comparison, name):.2g} s and "
+            + counted(round(fmean(r.evaluations for r in runs if r.recipe == name)), "evaluation")
+            for name in names[:_MOST_RECIPES_NAMED]
+        ]
+        opening = "An algorithm ended before the limit"
+        if budget.evaluations is None:
+            opening = "A budget of generations does not bind an algorithm"
+        yield f"{opening}; a run of {', '.join(costs)} on average."
+
+
+def _undercounted(comparison: ComparisonData) -> Iterator[str]:
+    earlier = {r.recipe: r.settings for r in comparison.runs if COUNTING_KEY not in r.versions}
+    if names := [name for name, settings in earlier.items() if names_own_code(settings)]:
+        yield (
+            f"Warning: runs of {', '.join(names[:_MOST_RECIPES_NAMED])} were stored by an earlier "
+            "release, which did not count your code's calls of `evaluate`; make them again."
+        )

@@ -28,7 +28,7 @@ def contribution_rows(ablation: AblationData) -> Iterator[dict[str, Any]]:
     for kind in ("removed", "added", "path"):
         for each in getattr(ablation, kind):
             named = {"kind": kind, "component": each.component, "change": each.change}
-            yield named | _flat(each.contrast)
+            yield named | _flat(each.contrast) | {"applies": each.applies}
 
 
 def trial_rows(tuning: TuningData) -> Iterator[dict[str, Any]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 import traceback
+import warnings
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from yts_deap import Budget, Instance, Recipe, solve
 from yts_deap._files.trace import Log, thinned_trace
 from yts_deap._model.terms import install_terms
 from yts_deap._plugins.own_code import unpack
+from yts_deap._running.counting import COUNTING_KEY, COUNTING_VERSION
+from yts_deap._search.objective_checks import ConstantObjectiveWarning
 from yts_deap._search.result import versions
 from yts_tuning._runner.environment import environment
 from yts_tuning._runner.jobs import RunRecord, TracePoint
@@ -42,6 +45,8 @@ def execute(parcel: Parcel) -> RunRecord | Failure:
     for name, wanted in parcel.environment.items():
         if (found := environment().get(name)) != wanted:
             return Failure(f"the worker has {name} {found}, not {wanted}; install the same there")
+    # The runner warns once, for all workers.
+    warnings.simplefilter("ignore", ConstantObjectiveWarning)
     try:
         install_terms(_open_terms(parcel.terms))
         # The recipe is opened afresh, so that what an operator keeps in a global cannot leak from
@@ -84,7 +89,7 @@ def _run(recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord | Fail
         recipe_hash=recipe.fingerprint,
         instance_hash=instance.fingerprint,
         settings=recipe.to_dict(),
-        versions=dict(versions()),
+        versions={**versions(), COUNTING_KEY: COUNTING_VERSION},
         trace=_trace(result.logbook),
         terms=dict(result.schedule.terms),
         weights=dict(result.schedule.weights),

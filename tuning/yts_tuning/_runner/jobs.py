@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -125,6 +126,15 @@ class RunRecord:
         """Undo `to_dict`."""
         trace = tuple(TracePoint(*point) for point in fields["trace"])
         return cls(**{**fields, "budget": Budget(**fields["budget"]), "trace": trace})
+
+
+def instances_without_variation(runs: Iterable[RunRecord]) -> list[str]:
+    """Return the instances on which all runs began and ended at one and the same objective."""
+    met: dict[str, list[float]] = {}
+    for run in runs:
+        if run.trace:
+            met.setdefault(run.instance, []).extend((run.trace[0].objective, run.objective))
+    return [name for name, values in met.items() if math.isclose(min(values), max(values))]
 
 
 class RunError(InputError):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickle
+import threading
 import uuid
 import warnings
 from collections import Counter, deque
@@ -20,10 +21,11 @@ from yts_deap import InputError, Integer
 from yts_deap._base.disk import PathLike, check_writable, write_atomically
 from yts_deap._base.errors import Problem
 from yts_deap._plugins.own_code import OwnCode
+from yts_deap._search.objective_checks import warn_of_constant_objective
 from yts_deap._search.toolbox import refuse_unfit_operators
 from yts_tuning._runner.environment import environment
 from yts_tuning._runner.execution import Failure, Parcel
-from yts_tuning._runner.jobs import Job, RunError, RunRecord
+from yts_tuning._runner.jobs import Job, RunError, RunRecord, instances_without_variation
 from yts_tuning._runner.pools import DaskPool, LocalPool, Pool
 from yts_tuning._runner.progress import Meter, format_duration
 from yts_tuning._runner.store import RunStore, write_runs_csv
@@ -57,6 +59,9 @@ class Runner:
         self._records: dict[tuple[str, ...], RunRecord] = {}
         self._failure_log: list[str] = []
         self._unknowns_told: set[str] = set()
+        self._instances_checked: set[str] = set()
+        # Threads, as of Optuna's `n_jobs`, take turns, so that no more runs are made than fit.
+        self._turn = threading.RLock()
 
     def __enter__(self) -> Self:
         self._visit = uuid.uuid4().hex
@@ -84,7 +89,8 @@ class Runner:
 
     def capacity(self, is_timed: bool) -> int:
         """Return how many runs it makes at once, which for timed runs is at most one a core."""
-        return self._started_pool().capacity(is_timed)
+        with self._turn:
+            return self._started_pool().capacity(is_timed)
 
     def announce(self, jobs: Sequence[Job], later_runs: int = 0) -> None:
         """Say how much there is to do: these jobs, and at most so many like them afterwards."""
@@ -106,28 +112,40 @@ class Runner:
         """
         self._open_stack()
         jobs = list(jobs)
-        missing = {job.key: job for job in jobs if self._store.get(self._key(job)) is None}
-        for job in {j.recipe.name: j for j in missing.values() if j.instance.is_coupled}.values():
-            refuse_unfit_operators(job.recipe, job.instance)
-        self.meter.expect_at_least(len(missing))
-        try:
-            failures = self._make(list(missing.values()))
-        finally:
-            records = self.recall(jobs)
-        if failures:
-            raise self._report(failures)
+        with self._turn:
+            missing = {job.key: job for job in jobs if self._store.get(self._key(job)) is None}
+            coupled = {job.recipe.name: job for job in missing.values() if job.instance.is_coupled}
+            for job in coupled.values():
+                refuse_unfit_operators(job.recipe, job.instance)
+            self.meter.expect_at_least(len(missing))
+            try:
+                failures = self._make(list(missing.values()))
+            finally:
+                records = self.recall(jobs)
+            if failures:
+                raise self._report(failures)
+            self._check_objectives(jobs, records)
         return records
 
     def recall(self, jobs: Iterable[Job]) -> list[RunRecord]:
         """Return the records of those jobs that are stored, and make no run."""
         found = []
-        for job in jobs:
-            if stored := self._store.get(self._key(job)):
-                name, instance = job.recipe.name, job.instance.name
-                record = replace(stored, recipe=name, instance=instance, stage=job.stage)
-                self._records[job.key, name, instance, job.stage] = record
-                found.append(record)
+        with self._turn:
+            for job in jobs:
+                if stored := self._store.get(self._key(job)):
+                    name, instance = job.recipe.name, job.instance.name
+                    record = replace(stored, recipe=name, instance=instance, stage=job.stage)
+                    self._records[job.key, name, instance, job.stage] = record
+                    found.append(record)
         return found
+
+    def _check_objectives(self, jobs: list[Job], records: list[RunRecord]) -> None:
+        """Look, once for each instance, into one on which no run has met a second objective."""
+        instances = {job.instance.name: job.instance for job in jobs}
+        for name in instances_without_variation(records):
+            if name not in self._instances_checked:
+                warn_of_constant_objective(instances[name])
+        self._instances_checked |= instances.keys()
 
     def _write_runs(self, path: Path) -> None:
         write_runs_csv(self.records, path)

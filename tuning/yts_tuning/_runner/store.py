@@ -34,7 +34,7 @@ class RunStore:
         # Some builds of SQLite would read a relative name that begins with `file:` as a URI.
         place = Path(self._path).absolute() if folder else self._path
         with self._explaining():
-            self._database = sqlite3.connect(place, isolation_level=None)
+            self._database = sqlite3.connect(place, isolation_level=None, check_same_thread=False)
             (version,) = self._database.execute("PRAGMA user_version").fetchone()
             strip_header({"version": version or STORE_VERSION}, "yts-runs", STORE_VERSION)
             self._is_older = 0 < version < STORE_VERSION

@@ -76,17 +76,20 @@ class Objective:
         baseline = self.runner.run(self.baseline_jobs)
         steps, jobs = zip(*self.schedule(trial), strict=True)
         capacity = self.runner.capacity(self.budget.time_limit is not None)
-        wave = math.ceil(capacity / _RUNS_BETWEEN_CHECKS) * _RUNS_BETWEEN_CHECKS
+        batch = math.ceil(capacity / _RUNS_BETWEEN_CHECKS) * _RUNS_BETWEEN_CHECKS
         runs: list[RunRecord] = []
         scores = []
+        # Optuna takes no intermediate values in a study of several directions.
+        may_prune = not isinstance(trial, optuna.Trial) or len(trial.study.directions) == 1
         for done, step in enumerate(steps):
-            if done and done % _RUNS_BETWEEN_CHECKS == 0 and trial.should_prune():
+            if may_prune and done and done % _RUNS_BETWEEN_CHECKS == 0 and trial.should_prune():
                 raise optuna.TrialPruned
             if done == len(runs):
-                runs += self.runner.run(jobs[done : done + wave])
+                runs += self.runner.run(jobs[done : done + batch])
                 trial.set_user_attr(RUNS_MADE, len(runs))
             scores.append(score([runs[done]], [baseline[step]]))
-            trial.report(scores[-1], step)
+            if may_prune:
+                trial.report(scores[-1], step)
         return fmean(scores)
 
     def schedule(self, trial: BaseTrial) -> list[tuple[int, Job]]:

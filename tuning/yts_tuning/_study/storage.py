@@ -134,16 +134,19 @@ def open_study(
             if "population" in stored.get("search space", {}):
                 objective.space.include_population()
                 setup["search space"] = objective.space.describe()
-            # Version 1 hashed code in another way, so its runs have to speak for it.
-            is_old = study.user_attrs[_ATTRIBUTE].get("version", 1) == 1
-            software = {topic: setup[topic] for topic in ("code", "libraries") if is_old}
-            _refuse_changes(stored | software, setup)
+            # Version 1 hashed code in another way, so its runs have to speak for it. So do those
+            # of any other release, which may count evaluations or search in another way.
+            is_first = study.user_attrs[_ATTRIBUTE].get("version", 1) == 1
+            if is_first:
+                stored |= {topic: setup[topic] for topic in ("code", "libraries")}
+            release = {"yts-deap": setup["code"]["yts-deap"]}
+            _refuse_changes(stored | {"code": stored.get("code", {}) | release}, setup)
             if not all(trial.state.is_finished() for trial in trials):
                 raise InputError("has unfinished trials that another program added")
-            if not is_old:
+            if not is_first and stored["code"] == setup["code"]:
                 return study
-            own_code = [label for label in setup["code"] if label != "yts-deap"]
-            if doubt := doubt_about_trials(study, objective, own_code):
+            unchecked = [label for label in setup["code"] if is_first and label != "yts-deap"]
+            if doubt := doubt_about_trials(study, objective, unchecked):
                 raise InputError(f"was made by an earlier release, and {doubt}; {_AFRESH}")
         header = {"format": STUDY_FORMAT, "version": STUDY_VERSION}
         study.set_user_attr(_ATTRIBUTE, header | setup)
