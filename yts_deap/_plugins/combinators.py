@@ -41,7 +41,7 @@ class Combinator:
     @property
     def __name__(self) -> str:
         """A decorator may ask for it, as of any function."""
-        return type(self).__name__
+        return str(type(self).__name__)
 
 
 class InSequence(Combinator):

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from yts_deap._running.budget import Budget
-from yts_deap._running.counting import OUR_MODULES, Ledger, is_users
+from yts_deap._running.counting import Ledger, is_users
 
 # Beside a counted limit, the clock drives `progress` only after this share of the time limit, so
 # that a search that is well within its time stays repeatable.
@@ -54,7 +54,7 @@ class Run:
         self._evaluation_limit = math.inf if budget.evaluations is None else budget.evaluations
         self._instance: Any = None
         self._ledger = Ledger()
-        # False where no scoring needs a look at its caller.
+        # False outside a search, in its callback, and where it runs no code of a user's.
         self._is_counting = True
         self._observers: list[Observer] = []
 
@@ -126,11 +126,9 @@ class Run:
         Args:
             count: How many schedules were scored.
         """
-        caller = sys._getframe(1)
-        if self is IDLE or caller.f_globals.get("__name__", "").startswith(OUR_MODULES):
-            self.evaluations += count
-        else:
-            self.evaluations += self._ledger.declare(caller, count)
+        if self._is_counting and is_users(caller := sys._getframe(1)):
+            count = self._ledger.declare(caller, count)
+        self.evaluations += count
 
     def _charge_caller(
         self, caller: FrameType, count: int, individual: Any, instance: Any, objective: float | None

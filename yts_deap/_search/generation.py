@@ -7,7 +7,6 @@ from typing import Any
 
 from yts_deap._base.errors import InputError
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import evaluate_on
 from yts_deap._running.run import Run
 from yts_deap._search.toolbox import unchanged
 
@@ -50,21 +49,16 @@ def evaluate_all(toolbox: Any, individuals: list[Individual], run: Run) -> list[
         # A recipe that changes nothing must still use up a budget of evaluations.
         run.evaluations += 1
     started, least_spent = run.seconds, run.evaluations
-    # A user's `evaluate` is charged for all that it scores through ours, and for one at least.
-    bound = getattr(toolbox.evaluate, "func", None)
-    run._is_counting = getattr(bound, "func", None) is not evaluate_on
-    scored = individuals
     for individual, values in zip(waiting, toolbox.map(toolbox.evaluate, waiting), strict=True):
         if len(values) != 1:
             raise InputError("solve minimises one objective; for two, use a DEAP algorithm")
         individual.fitness.values = values
+        # A user's `evaluate` is charged for all that it scores through ours, and for one at least.
         least_spent += 1
         run._charge(run.evaluations < least_spent, individual, None)
         if run._is_urgent() and run.seconds - started > _GRACE_SECONDS:
-            scored = [individual for individual in individuals if individual.fitness.wvalues]
-            break
-    run._is_counting = True
-    return scored
+            return [individual for individual in individuals if individual.fitness.wvalues]
+    return individuals
 
 
 def _is_on(operator: Any) -> bool:

@@ -6,7 +6,6 @@ import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from inspect import isfunction
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from yts_deap._individuals.evaluation import evaluate
 from yts_deap._individuals.handover import HandoverIndividual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
-from yts_deap._plugins.combinators import operator_name
+from yts_deap._plugins.combinators import COMBINATORS, operator_name
 from yts_deap._plugins.own_code import OwnCode
 from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
 from yts_deap._running.budget import Budget
@@ -68,6 +67,7 @@ class Search:
             else _completed(setup.algorithm)
         )
         self._has_warned = False
+        self._has_own_code = not all(map(_is_built_in, vars(self._toolbox).values()))
         self._checkpoint = None
         if setup.checkpoint is not None:
             settings = _settings(self._recipe or self._toolbox)
@@ -78,6 +78,7 @@ class Search:
         self._clock = SearchClock()
         self._state = SearchState(Run(setup.budget, self._clock.read), setup.seed, records)
         self._state.run._instance = setup.instance
+        self._state.run._is_counting = self._has_own_code
 
     def interrupt(self) -> None:
         self._state.run._interrupted = True
@@ -146,7 +147,7 @@ class Search:
                 run._is_counting = False
                 if callback(state.progress()):
                     stop_reason = stop_reason or "callback"
-                run._is_counting = True
+                run._is_counting = self._has_own_code
             if checkpoint and is_whole:
                 (checkpoint.save if stop_reason else checkpoint.save_if_due)(state)
             if stop_reason:
@@ -186,6 +187,20 @@ def _completed(toolbox: base.Toolbox) -> base.Toolbox:
     return twin
 
 
+def _is_built_in(entry: Any) -> bool:
+    """Say whether an entry of a toolbox is sure to run only our code, DEAP's and Python's."""
+    if isinstance(entry, partial):
+        return all(map(_is_built_in, (entry.func, *entry.args, *entry.keywords.values())))
+    if type(entry) in COMBINATORS.values():
+        return all(map(_is_built_in, entry.operators))
+    if not callable(entry):
+        return True
+    # A decorator's wrapper may borrow the `__module__` of what it wraps.
+    if hasattr(entry, "__wrapped__") or getattr(entry, "__closure__", None):
+        return False
+    return f"{getattr(entry, '__module__', '')}.".startswith((*OUR_MODULES, "deap.", "builtins."))
+
+
 def _settings(algorithm: Any) -> dict[str, Any]:
     """Describe a recipe or a toolbox as flat settings, by which a checkpoint knows it."""
     if isinstance(algorithm, Recipe):
@@ -215,8 +230,6 @@ def _digests(algorithm: Any, instance: Instance) -> dict[str, str]:
     code = OwnCode(terms=instance.own_terms)
     for name in _CALLED_BY_LOOP:
         function = getattr(algorithm, name)
-        while isinstance(function, partial):
-            function = function.func
-        if not (isfunction(function) and function.__module__.startswith(OUR_MODULES)):
+        if not _is_built_in(function := getattr(function, "func", function)):
             code.add(f"toolbox.{name}", function)
     return code.digests
