@@ -5,7 +5,13 @@ from __future__ import annotations
 import codecs
 import os
 import secrets
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from itertools import chain, count
 from pathlib import Path
+from typing import NamedTuple
 
 from yts_deap._base.errors import InputError
 from yts_deap._base.limits import MAX_FILE_BYTES
@@ -20,6 +26,24 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+class WriteFailure(NamedTuple):
+    """A file that could not be written.
+
+    Attributes:
+        cause: Why not.
+        copy: Where its content was saved instead, if anywhere.
+    """
+
+    cause: str
+    copy: Path | None
+
+    def __str__(self) -> str:
+        return f"{self.cause}; saved as {self.copy} instead" if self.copy else self.cause
+
+
+_failures: ContextVar[dict[Path, WriteFailure] | None] = ContextVar("failures", default=None)
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -69,25 +93,112 @@ def check_writable(path: PathLike) -> None:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Write a file, making its folder, so that a reader sees all of the old or all of the new."""
+    """Write a file, making its folder, so that a reader sees all of the old or all of the new.
+
+    Args:
+        path: The file.
+        content: Its bytes, or text to write as UTF-8.
+
+    Raises:
+        InputError: If it cannot be written. Under `deferring_write_errors`, the content is saved
+            under another name, and the error waits.
+    """
     data = content.encode() if isinstance(content, str) else content
+    target, failures, failure = Path(path), _failures.get(), None
     try:
-        if _is_stream(Path(path)):
-            Path(path).write_bytes(data)
-            return
-        target = Path(path).resolve()
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
-        try:
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        replace_file(target, data)
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+        cause = f"cannot be written: {error.strerror}"
+        if failures is None:
+            raise InputError(cause, str(path)) from None
+        failure = WriteFailure(cause, save_under_spare_name(target, data))
+        if failure.copy is None and target in failures:
+            return
+    if failures is not None:
+        # A file that is written again and again, as a checkpoint is, keeps only its last copy.
+        if (earlier := failures.pop(target, None)) and earlier.copy:
+            with suppress(OSError):
+                earlier.copy.unlink()
+        if failure and failure.copy != target:
+            failures[target] = failure
+
+
+def replace_file(path: Path, data: bytes) -> None:
+    """Do as `write_atomically`, but raise the `OSError`."""
+    if _is_stream(path):
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    _create(draft, data)
+    try:
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def deferring_write_errors() -> Iterator[dict[Path, WriteFailure]]:
+    """Let a long command finish, and print its result, though a file cannot be written.
+
+    Yields:
+        The failures so far, by file, which the caller must report.
+    """
+    failures: dict[Path, WriteFailure] = {}
+    token = _failures.set(failures)
+    try:
+        yield failures
+    finally:
+        _failures.reset(token)
+
+
+def defer_write_error(path: Path, error: InputError, copy: Path | None = None) -> None:
+    """Add to the failures of `deferring_write_errors`, or outside of that raise the error.
+
+    Args:
+        path: The file that was not written.
+        error: Why not.
+        copy: Where its content is instead.
+    """
+    if (failures := _failures.get()) is None:
+        raise error
+    failures[path] = WriteFailure("; ".join(map(str, error.problems)), copy)
+
+
+def save_under_spare_name(path: Path, data: bytes) -> Path | None:
+    """Write to a name that is free, as plan-2.csv for plan.csv, beside it or in the temp folder.
+
+    Returns:
+        The new file, or None if neither folder takes it.
+    """
+    with suppress(OSError):
+        if not _is_stream(path):
+            return _create_numbered(path, data)
+    with suppress(OSError):
+        return _create_numbered(Path(tempfile.gettempdir(), path.name), data)
+    return None
+
+
+def _create_numbered(path: Path, data: bytes) -> Path:
+    names = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))
+    spare = next(name for name in names if not os.path.lexists(name))
+    # Not by renaming, which may be what the system refuses.
+    _create(spare, data)
+    return spare
+
+
+def _create(path: Path, data: bytes) -> None:
+    """Write a new file, or leave none."""
+    file = path.open("xb")
+    try:
+        with file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
 
 
 def _is_stream(path: Path) -> bool:

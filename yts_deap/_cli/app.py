@@ -8,18 +8,22 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
 from importlib.metadata import entry_points, version
 from pkgutil import iter_modules
 from typing import Annotated, Any
 
+from yts_deap._base.disk import deferring_write_errors
 from yts_deap._base.errors import ChromosomeError, InputError
 from yts_deap._cli import commands
 from yts_deap._cli.exit_codes import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 
 # The paper's experiments take nothing of the user's.
 _WITHOUT_PLUGINS = ("reproduce",)
+# These have no search to lose, so they stop at a file that cannot be written.
+_QUICK = ("check", "convert", "generate", "mapping")
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
@@ -30,26 +34,50 @@ def main() -> None:
     # As in the workers. Our matrices are small, and idle threads would spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    _write_utf8_when_redirected()
+    wanted = sys.argv[1] if sys.argv[1:] else ""
+    with ExitStack() as stack:
+        unwritten = {} if wanted in _QUICK else stack.enter_context(deferring_write_errors())
+        try:
+            code = _run(wanted)
+        finally:
+            for path, failure in unwritten.items():
+                print(f"error: {path}: {failure}", file=sys.stderr)
+            # Collecting numba's objects on the way out would keep the prompt waiting.
+            gc.freeze()
+    sys.exit(code or (EXIT_BAD_INPUT if unwritten else 0))
+
+
+def _write_utf8_when_redirected() -> None:
+    """Windows would use its code page, in which we could not read our own output back."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+            if encoding and stream is sys.stdout:
+                # Users' operators may print in a worker.
+                os.environ["PYTHONIOENCODING"] = "utf-8:backslashreplace"
+
+
+def _run(wanted: str) -> int | str | None:
+    """Run a command, and return its exit code."""
     try:
         if sys.argv[1:] == ["--version"]:
             print(f"yts-deap {version('yts-deap')}")
         else:
-            _build_app(sys.argv[1] if sys.argv[1:] else "")(prog_name="yts")
+            _build_app(wanted)(prog_name="yts")
+    except SystemExit as end:
+        return end.code
     except KeyboardInterrupt:
-        sys.exit(EXIT_INTERRUPTED)
+        return EXIT_INTERRUPTED
     except BrokenPipeError:
         # Otherwise Python would complain again as it flushes on the way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, ChromosomeError, OSError) as error:
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)
-        sys.exit(EXIT_BAD_INPUT)
-    finally:
-        # Collecting numba's objects on the way out would keep the prompt waiting.
-        gc.freeze()
+        return EXIT_BAD_INPUT
+    return 0
 
 
 def _build_app(wanted: str) -> Any:

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from pydantic import ConfigDict
 
-from yts_deap._base.disk import PathLike
-from yts_deap._base.documents import naming_source, read_document, write_document
+from yts_deap._base.disk import PathLike, write_atomically
+from yts_deap._base.documents import format_document, naming_source, read_document
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
 from yts_deap._individuals.given_times import impossible_times, no_sooner_than, schedule_at
 from yts_deap._individuals.route import RouteIndividual
@@ -67,10 +67,15 @@ def write_solution(
     """Write a schedule as JSON, with any `extra` keys, such as how it was found."""
     if Path(path).suffix.lower() in WRITTEN_AS_LISTS:
         warnings.warn(f"{path} will hold JSON; `write_schedule` writes lists", stacklevel=2)
+    write_atomically(path, format_solution(schedule, extra))
+
+
+def format_solution(schedule: Schedule, extra: Mapping[str, Any] | None = None) -> str:
+    """Return the text that `write_solution` writes."""
     own = _fields(schedule)
     routes = own.pop("routes")
     others = {k: v for k, v in (extra or {}).items() if k not in (*own, "format", "version")}
-    write_document(path, SOLUTION_FORMAT, SOLUTION_VERSION, {**own, **others, "routes": routes})
+    return format_document(SOLUTION_FORMAT, SOLUTION_VERSION, {**own, **others, "routes": routes})
 
 
 def _fields(schedule: Schedule) -> dict[str, Any]:

@@ -90,7 +90,10 @@ class Checkpoint:
             raise InputError(
                 f"an operator's memory is not JSON: {error}", str(self._path)
             ) from None
-        write_document(self._path, CHECKPOINT_FORMAT, CHECKPOINT_VERSION, fields)
+        try:
+            write_document(self._path, CHECKPOINT_FORMAT, CHECKPOINT_VERSION, fields)
+        except InputError as error:
+            warnings.warn(f"{error}; the search goes on", RuntimeWarning, stacklevel=1)
         cost = perf_counter() - started
         self._next_save = started + max(_SECONDS_BETWEEN_SAVES, cost / _LARGEST_SHARE_OF_TIME)
 

@@ -13,8 +13,8 @@ from yts_deap._cli import options
 from yts_deap._cli.display import print_facts, print_schedule, progress_bar
 from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._files.schedules import check_schedule_path, write_schedule
-from yts_deap._model.plausibility import review_plan
+from yts_deap._cli.outputs import write_outputs
+from yts_deap._files.schedules import check_schedule_path
 
 if TYPE_CHECKING:
     from yts_deap._exact.result import ExactProgress
@@ -58,9 +58,7 @@ def command(
             update(min(1, now.seconds / time_limit) if time_limit else None, text)
 
         result = solve_exact(instance, time_limit=time_limit, initial=initial, callback=show)
-    review_plan(result.schedule, instance)
-    for output in outputs or ():
-        write_schedule(result.schedule, instance, output, result.provenance())
+    write_outputs(result.schedule, instance, outputs, result.provenance())
     facts = [
         ("Lower bound", f"{result.bound:.4f} (gap {result.gap:.2%})"),
         ("Status", f"{result.status.replace('_', ' ')}, after {result.seconds:.1f} s"),

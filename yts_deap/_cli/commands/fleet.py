@@ -17,6 +17,7 @@ from yts_deap._cli import options
 from yts_deap._cli.display import print_facts, print_table, series_bar
 from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
+from yts_deap._cli.outputs import going_on_without
 from yts_deap._model.instance import Instance
 from yts_deap._model.performance.measures import measure_performance
 from yts_deap._model.plausibility import review_plan
@@ -83,9 +84,11 @@ def command(
     if output:
         from yts_deap._tables.sheets.output import write_table
 
-        write_table("fleet", [list(rows[0]), *(list(row.values()) for row in rows)], output)
+        with going_on_without(output):
+            write_table("fleet", [list(rows[0]), *(list(row.values()) for row in rows)], output)
     if plot:
-        _draw(study, max_delay, truck_cost, plot)
+        with going_on_without(plot):
+            _draw(study, max_delay, truck_cost, plot)
     print_facts([("Instance", instance.name), ("Search", f"{chosen.name}, seed {study.seed}")])
     print()
     cells = ([_cell(name, value) for name, value in row.items()] for row in rows)

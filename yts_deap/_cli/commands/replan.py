@@ -12,10 +12,10 @@ from yts_deap._cli import options
 from yts_deap._cli.display import print_schedule, print_table, search_bar
 from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._files.schedules import check_schedule_path, is_dispatch_list, write_schedule
+from yts_deap._cli.outputs import write_outputs
+from yts_deap._files.schedules import check_schedule_path, is_dispatch_list
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import some_of
-from yts_deap._model.plausibility import review_plan
 from yts_deap._replanning.outcome import Replan
 from yts_deap._replanning.replan import replan
 from yts_deap._tables.cells.timeline import Timeline
@@ -69,9 +69,7 @@ def command(
             callback=show,
             encoding=encoding,
         )
-    review_plan(result.schedule, instance)
-    for output in outputs or ():
-        write_schedule(result.schedule, instance, output, result.provenance())
+    write_outputs(result.schedule, instance, outputs, result.provenance())
     print_schedule(result.schedule, instance, _facts(result, instance))
     if result.changes:
         print()

@@ -15,9 +15,10 @@ from yts_deap._cli import options
 from yts_deap._cli.display import print_schedule, print_table, search_bar
 from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._files.schedules import check_schedule_path, write_schedule
+from yts_deap._cli.outputs import going_on_without, write_outputs
+from yts_deap._files.schedules import check_schedule_path
 from yts_deap._model.instance import Instance
-from yts_deap._model.plausibility import MissingRoadWarning, review_plan
+from yts_deap._model.plausibility import MissingRoadWarning
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
 
@@ -73,13 +74,12 @@ def command(
             workers=workers,
             profile=profile,
         )
-    review_plan(result.schedule, instance)
-    for output in outputs or ():
-        write_schedule(result.schedule, instance, output, result.provenance())
+    write_outputs(result.schedule, instance, outputs, result.provenance())
     if report:
         from yts_deap._pages.report import write_report
 
-        write_report(result, instance, report)
+        with going_on_without(report):
+            write_report(result, instance, report)
     facts = [("Search", f"{chosen.name}, {_effort(result)}")]
     if result.stop_reason != "interrupted":
         # The bound refuses what it does not model, such as a user's term.

@@ -68,7 +68,11 @@ class _Draft:
         return "\n".join(lines) + "\n"
 
     def _relative(self, file: Path) -> str:
-        return Path(os.path.relpath(file, self._folder)).as_posix()
+        try:
+            return Path(os.path.relpath(file, self._folder)).as_posix()
+        except ValueError:
+            # On Windows, no relative path leads to another drive.
+            return file.resolve().as_posix()
 
     def _open(self, path: Path) -> Source:
         return Source(path, self._options.get("encoding"), self._vocabulary.is_header)

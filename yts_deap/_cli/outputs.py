@@ -1,0 +1,49 @@
+"""Write what a search has found, so that one file that fails does not lose it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from yts_deap._base.disk import defer_write_error, save_under_spare_name
+from yts_deap._base.errors import InputError
+from yts_deap._files.schedules import write_schedule
+from yts_deap._files.solutions import format_solution
+from yts_deap._model.instance import Instance
+from yts_deap._model.plausibility import review_plan
+from yts_deap._model.schedule import Schedule
+
+
+def write_outputs(
+    schedule: Schedule, instance: Instance, outputs: Iterable[Path] | None, extra: Mapping[str, Any]
+) -> None:
+    """Review a schedule and write each output, or a solution file in place of one that is refused.
+
+    Args:
+        schedule: What the search found.
+        instance: The instance that it is for.
+        outputs: The paths given as `--output`.
+        extra: Further keys of a solution file, such as how it was found.
+
+    Raises:
+        SolutionError: If the schedule drives where there is no road.
+    """
+    review_plan(schedule, instance)
+    for output in outputs or ():
+        try:
+            write_schedule(schedule, instance, output, extra)
+        except InputError as error:
+            solution = format_solution(schedule, extra).encode()
+            copy = save_under_spare_name(output.with_suffix(".json"), solution)
+            defer_write_error(output, error, copy)
+
+
+@contextmanager
+def going_on_without(output: Path) -> Iterator[None]:
+    """Keep an error in making this output until the command has printed its result."""
+    try:
+        yield
+    except InputError as error:
+        defer_write_error(output, error)
