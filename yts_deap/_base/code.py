@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cache, cached_property
 from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path, PurePath
 from types import (
     BuiltinMethodType,
@@ -25,11 +26,22 @@ from typing import Any
 
 import numpy as np
 
+from yts_deap._numba.inspection import (
+    is_compiled,
+    is_kernel,
+    is_numba_type,
+    jitclass_fields,
+    overloads_of,
+)
+
 OUR_PACKAGES = ("yts_deap", "yts_operators")
 _BOOKKEEPING = {
     *("__doc__", "__module__", "__firstlineno__", "__slotnames__", "__dict__", "__weakref__"),
     *("__annotations__", "__orig_bases__", "__dataclass_fields__", "__dataclass_params__"),
     *("_abc_impl", "__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__"),
+    # From Python 3.14, annotations are worked out when they are first read.
+    *("__annotate__", "__annotate_func__", "__annotations_cache__", "__classdictcell__"),
+    "__conditional_annotations__",
 }
 # What these return cannot be known before the function runs.
 _LOOKUPS = {"eval", "exec", "globals", "__import__", "import_module"}
@@ -81,7 +93,7 @@ class CodeWalk:
             return str(sorted(map(self._describe, sorted(value, key=repr))))
         if type(value) is tuple:
             return f"({','.join(map(self._describe, value))})"
-        if isinstance(value, np.dtype | np.number | PurePath) or _is_numba_type(value):
+        if isinstance(value, np.dtype | np.number | PurePath) or is_numba_type(value):
             return repr(value)
         if id(value) in self._seen:
             return f"#{self._seen[id(value)][0]}"
@@ -95,13 +107,14 @@ class CodeWalk:
             return list(value.items())
         if isinstance(value, CodeType):
             arguments = value.co_varnames[: value.co_argcount + value.co_kwonlyargcount]
-            body = [value.co_code, value.co_exceptiontable, value.co_consts, value.co_names]
-            return [arguments, *body, *_imported_inside(value)]
+            return [arguments, *_body(value), *_imported_inside(value)]
         if isinstance(value, ModuleType):
             return [_own_members(value)] if self._follows(value.__name__) else _named(value)
         if isinstance(value, FunctionType):
             return self._function_parts(value)
         if isinstance(value, type):
+            if (fields := jitclass_fields(value)) is not None:
+                return [value.__bases__, fields]
             # DEAP's `creator` makes classes that say they are its own.
             is_open = self._follows(value.__module__) or value.__module__ == "deap.creator"
             return [value.__bases__, _own_members(value)] if is_open else _named(value)
@@ -134,13 +147,16 @@ class CodeWalk:
             # A library made it for the user, who may have put anything inside.
             return [*_named(function), function.__defaults__, cells]
 
-        names = sorted(set(_names(function.__code__)))
-        used = [function.__globals__[name] for name in names if name in function.__globals__]
+        names = sorted({name for code in nested_code(function.__code__) for name in code.co_names})
+        used = self._globals_of(function, names)
         self._note_unknowns(function, names, used)
         used = self.functions[function] = list(self._through_modules([*used, *cells], names, set()))
-        versions = [(t._overload_func, _compiling_options(t)) for t in overloads_of(function)]
+        versions = [(each.implementation, each.options) for each in overloads_of(function)]
         defaults = [function.__defaults__, function.__kwdefaults__]
         return [function.__code__, *defaults, vars(function), used, versions]
+
+    def _globals_of(self, function: FunctionType, names: list[str]) -> list[Any]:
+        return [function.__globals__[name] for name in names if name in function.__globals__]
 
     def _note_unknowns(self, function: FunctionType, names: list[str], used: list[Any]) -> None:
         modules = {value.__name__ for value in used if isinstance(value, ModuleType)}
@@ -214,38 +230,6 @@ def package_of(module: str | None) -> str:
     return (module or "").partition(".")[0]
 
 
-def is_kernel(value: Any) -> bool:
-    is_numbas = any(package_of(kind.__module__) == "numba" for kind in type(value).__mro__)
-    return is_numbas and hasattr(value, "py_func")
-
-
-def is_compiled(function: FunctionType) -> bool:
-    """Say whether numba compiles a plain function: as a subkernel, or as the body of a kernel."""
-    kernel = function.__globals__.get(function.__name__)
-    return bool(overloads_of(function)) or (is_kernel(kernel) and kernel.py_func is function)  # type: ignore[union-attr]
-
-
-_overloads: dict[int, list[Any]] = {}
-_registrations_read = 0
-
-
-def overloads_of(function: FunctionType) -> list[Any]:
-    """Return numba's templates for a function, as `subkernel` and `numba.extending` make them."""
-    global _registrations_read
-    if typing := sys.modules.get("numba.core.typing.templates"):
-        news = typing.builtin_registry.globals[_registrations_read:]
-        _registrations_read += len(news)
-        for value, kind in news:
-            templates = [t for t in getattr(kind, "templates", ()) if hasattr(t, "_overload_func")]
-            _overloads.setdefault(id(value), []).extend(templates)
-    return _overloads.get(id(function), [])
-
-
-def _compiling_options(template: Any) -> dict[str, Any]:
-    """Leave out the class that compiles, which holds what it has compiled so far."""
-    return {key: value for key, value in template._jit_options.items() if key != "pipeline_class"}
-
-
 def source_digest(module_file: Path) -> str:
     """Hash the source of a module, or of a whole package."""
     is_package = module_file.name == "__init__.py"
@@ -253,10 +237,6 @@ def source_digest(module_file: Path) -> str:
     # Line endings differ between checkouts.
     sources = (file.read_bytes().replace(b"\r", b"") for file in sorted(files, key=Path.as_posix))
     return hashlib.sha256(b"".join(sources)).hexdigest()
-
-
-def _is_numba_type(value: Any) -> bool:
-    return type(value).__module__.startswith("numba.core.types")
 
 
 def _is_frozen(member: Any) -> bool:
@@ -286,11 +266,20 @@ def _own_members(owner: Any) -> dict[str, Any]:
     return {name: value for name, value in vars(owner).items() if name not in _BOOKKEEPING}
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """Yield some code, and that of each function and class that is defined inside it."""
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from nested_code(constant)
+
+
+def _body(code: CodeType) -> list[Any]:
+    if "__firstlineno__" not in code.co_names:
+        return [code.co_code, code.co_exceptiontable, code.co_consts, code.co_names]
+    # From Python 3.13, the body of a class stores the number of its first line.
+    steps = pairwise(dis.get_instructions(code))
+    return [(step.opname, step.argval) for step, then in steps if then.argval != "__firstlineno__"]
 
 
 def _imported_inside(code: CodeType) -> Iterator[str]:

@@ -5,14 +5,15 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Collection
-from functools import cached_property, lru_cache, partial, reduce
+from functools import cached_property, lru_cache, reduce
 from pkgutil import resolve_name
 from types import FunctionType
 from typing import Any
 
 import cloudpickle
 
-from yts_deap._base.code import CodeWalk, is_kernel, overloads_of
+from yts_deap._base.code import CodeWalk
+from yts_deap._numba.inspection import is_kernel, overloads_of, reduce_kernel
 
 _CachedFunction = type(lru_cache(len))
 
@@ -42,15 +43,11 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if is_kernel(value):
             if _is_importable(value):
                 return resolve_name, (f"{value.__module__}:{value.__qualname__}",)
-            # A worker keeps a kernel under its id, which must change if a callee has.
-            state = value._reduce_states()
-            state["uuid"] += CodeWalk(value).digest
-            return partial(type(value)._rebuild, **state), ()
+            return reduce_kernel(value, CodeWalk(value).digest)
         reduced = super().reducer_override(value)
         is_by_value = isinstance(value, FunctionType) and reduced is not NotImplemented
-        if is_by_value and (templates := overloads_of(value)):
+        if is_by_value and (overloads := overloads_of(value)):
             make, arguments, state, *_, restore = reduced
-            overloads = [(t._overload_func, t._jit_options, t._strict) for t in templates]
             return make, arguments, (restore, state, overloads), None, None, _restore_subkernel
         return reduced
 

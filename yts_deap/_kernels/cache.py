@@ -3,155 +3,214 @@
 from __future__ import annotations
 
 import hashlib
+import logging
 import os
-import pickle
+import re
+import secrets
 import stat
 import sys
 import tempfile
+import time
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from itertools import zip_longest
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import llvmlite
 import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
+import numpy as np
+from numba.core import event
 
-from yts_deap._base.code import OUR_PACKAGES, CodeWalk, is_compiled, package_of
-from yts_deap._base.disk import write_atomically
-from yts_deap._base.errors import InputError
+from yts_deap._base.code import OUR_PACKAGES, CodeWalk, package_of
+from yts_deap._base.disk import replace_file
+from yts_deap._base.garbage import without_collecting
 from yts_deap._kernels.progress import compiling
+from yts_deap._kernels.staleness import compilations
+from yts_deap._numba import support
+from yts_deap._numba.inspection import is_compiled
 
-# The globals that each function had when a kernel first needed it.
-_first_globals: dict[Any, list[Any]] = {}
+# Raise this when the layout of a file changes, or how `_numba` builds code.
+_FORMAT = 2
+_MAX_SECONDS_UNUSED = 30 * 24 * 3600
+_MAX_FOLDER_BYTES = 256 * 2**20
+_OUR_FILES = re.compile(r".*-[0-9a-f]{24}\.(kernel|lock)|\.[0-9a-f]{12}\.tmp")
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_FOLDER_ADVICE = "Set NUMBA_CACHE_DIR to a folder that can be written."
 
 
-class KernelCache(NullCache):  # type: ignore[misc]
-    """Stands in for numba's cache, with one file for each signature of a kernel.
+def attach_cache(kernel: Any, *, is_linked: bool) -> None:
+    """Cache a kernel if this numba allows, and otherwise say so when something is compiled.
+
+    Args:
+        kernel: numba's dispatcher.
+        is_linked: Whether it holds all that it calls, and no other kernel is linked to it.
+    """
+    if support.can_store():
+        _storage().CacheHook(kernel, KernelCache(kernel, is_linked))
+    else:
+        _announce_no_cache()
+
+
+class _Entry(NamedTuple):
+    """Where a kernel that is being compiled will be saved, and what its key was made from."""
+
+    file: Path | None
+    walk: CodeWalk
+    compiled_before: int
+
+
+class KernelCache:
+    """One file for each signature of a kernel, which begins with a checksum.
 
     A process that misses holds the file's lock until it has compiled, so others wait and then load.
     Callers are locked before their callees, which rules out a circle but for mutual recursion.
     """
 
     # The system frees a killed holder's lock. This is for one that is suspended, or in a circle.
-    patience = 120.0
+    lock_timeout = 120.0
     # An exception in the middle of a load may make LLVM free something twice.
     is_loading = False
 
-    def __init__(self, kernel: Any, *, is_whole: bool) -> None:
-        """A kernel `is_whole` if it holds all that it calls, and no other is linked to it."""
-        self._function, self._compile = kernel.py_func, kernel.compile
-        self._options, self._is_whole = kernel.targetoptions, is_whole
-        self._scopes: list[ExitStack] = []
-        self._files: dict[Any, Path | None] = {}
-        kernel._cache, kernel.compile = self, self._compile_and_unlock
+    def __init__(self, kernel: Any, is_linked: bool) -> None:
+        self._function, self._options = kernel.py_func, kernel.targetoptions
+        self._is_linked = is_linked
+        self._is_ours = package_of(self._function.__module__) in OUR_PACKAGES
+        self._missed: dict[Any, _Entry] = {}
+        self._files: set[Path] = set()
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load(self, signature: Any, context: Any, scope: ExitStack) -> Any:
+        """Return the kernel from the first folder that has it, or None if it must be compiled."""
         # Only now has all that the kernel reaches been defined.
-        walk = CodeWalk(self._function, OUR_PACKAGES)
-        file = self._files[signature] = self._file_for(walk, signature, context)
-        if file is None:
-            return None
-        if (loaded := self._load(file, signature, context)) is None:
-            self._lock(file)
-            loaded = self._load(file, signature, context)
-        if loaded is None:
-            functions = filter(is_compiled, walk.functions)
-            self._scopes[-1].enter_context(compiling(self._function, functions))
-        return loaded
+        walk, source = CodeWalk(self._function, OUR_PACKAGES), self._function.__code__.co_filename
+        file = None
+        if not walk.unknowns and Path(source).is_file():
+            name = self._file_name(walk, signature, context)
+            for candidate in (root / "kernels" / name for root in _roots(Path(source))):
+                loaded = self._read(candidate, signature, context)
+                if loaded is None and _is_usable(candidate):
+                    file = candidate
+                    _lock(file, scope)
+                    loaded = self._read(file, signature, context)
+                if loaded is not None:
+                    compilations.trust(self._function)
+                    compilations.record(() if self._is_linked else _compiled_in(walk))
+                    return loaded
+                if file:
+                    break
+            else:
+                _say_unsaved(f"no folder for them can be written. {_FOLDER_ADVICE}")
+            scope.enter_context(compiling(self._function, _compiled_in(walk), bool(file)))
+        scope.enter_context(without_collecting())
+        self._missed[signature] = _Entry(file, walk, len(compilations.compiled))
+        return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        file = self._files[signature]
-        if file and not _holds_addresses(compiled):
-            # A full disk costs only the next run's time.
-            with suppress(InputError):
-                write_atomically(file, dumps((signature, compiled._reduce())))
+    def save(self, signature: Any, compiled: Any) -> None:
+        """Write a kernel that `load` missed, unless its key might not describe it."""
+        if signature not in self._missed:
+            return
+        file, walk, compiled_before = self._missed.pop(signature)
+        is_doubtful = not self._is_ours and compilations.has_unseen_code(walk, compiled_before)
+        if stale := compilations.stale_functions(walk):
+            warnings.warn(
+                f"`{stale[0]}` was compiled before a global that it uses was changed, so the "
+                f"kernel `{self._function.__name__}` may use the old value; pass it as an argument",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+        elif file and not is_doubtful:
+            self._write(file, signature, compiled)
 
-    def flush(self) -> None:
-        for file in filter(None, self._files.values()):
-            file.unlink(missing_ok=True)
+    def clear(self) -> None:
+        """Delete the files that this kernel has read or written."""
+        for file in self._files:
+            with suppress(OSError):
+                file.unlink()
 
-    def _compile_and_unlock(self, signature: Any) -> Any:
-        with numba.core.compiler_lock.global_compiler_lock, ExitStack() as scope:
-            self._scopes.append(scope)
-            scope.callback(self._scopes.pop)
-            return self._compile(signature)
-
-    def _lock(self, file: Path) -> None:
-        from filelock import FileLock, Timeout
-
-        try:
-            self._scopes[-1].enter_context(FileLock(file.with_suffix(".lock"), self.patience))
-        except Timeout:
-            KernelCache.patience = 0.0
-        except (OSError, NotImplementedError):
-            pass
-
-    def _file_for(self, walk: CodeWalk, signature: Any, context: Any) -> Path | None:
-        source = Path(self._function.__code__.co_filename)
-        if _has_rebound_globals(walk) or walk.unknowns or not source.is_file():
-            return None
+    def _file_name(self, walk: CodeWalk, signature: Any, context: Any) -> str:
         # The machine code names its functions, and imports their modules when it is loaded.
         names = sorted(f"{function.__module__}.{function.__name__}" for function in walk.functions)
-        tools = sys.implementation.cache_tag, numba.__version__, context.codegen().magic_tuple()
+        versions = [library.__version__ for library in (llvmlite, numba, np)]
+        machine = sys.implementation.cache_tag, _storage().describe_processor(context)
         options = CodeWalk(self._options).digest
-        switches = options, self._is_whole, numba.config.BOUNDSCHECK, numba.config.OPT
-        key = repr((walk.digest, names, str(signature), tools, switches))
-        name = self._function.__name__.strip("<>")
-        name += f"-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
-        files = (root / "kernels" / name for root in _roots(source))
-        return next((file for file in files if _is_usable(file)), None)
+        switches = options, self._is_linked, numba.config.BOUNDSCHECK, numba.config.OPT
+        key = repr((_FORMAT, walk.digest, names, str(signature), versions, machine, switches))
+        digest = hashlib.sha256(key.encode()).hexdigest()[:24]
+        return f"{self._function.__name__.strip('<>')}-{digest}.kernel"
 
-    def _load(self, file: Path, signature: Any, context: Any) -> Any:
+    def _read(self, file: Path, signature: Any, context: Any) -> Any:
         try:
-            stored_signature, parts = pickle.loads(file.read_bytes())
-        except Exception:
-            # Missing or damaged, it is compiled again.
+            stored = file.read_bytes()
+        except OSError:
             return None
-        if stored_signature != signature:
+        content = stored[_CHECKSUM_BYTES:]
+        if stored[:_CHECKSUM_BYTES] != _checksum(file, content):
             return None
+        self._files.add(file)
+        # The time of the last use decides what is evicted.
+        with suppress(OSError):
+            os.utime(file)
         KernelCache.is_loading = True
         try:
-            if self._is_whole and package_of(self._function.__module__) in OUR_PACKAGES:
-                # Ours call only numba's runtime. The rest of numba, and SciPy, import slowly.
-                rtsys.initialize(context)
-            else:
-                context.refresh()
-            return CompileResult._rebuild(context, *parts)
+            is_bare = self._is_linked and self._is_ours
+            return _storage().from_bytes(content, signature, context, needs_only_runtime=is_bare)
+        except Exception:
+            # It may name a class that is gone, or this numba may load in another way.
+            return None
         finally:
             KernelCache.is_loading = False
 
+    def _write(self, file: Path, signature: Any, compiled: Any) -> None:
+        _evict(file.parent)
+        try:
+            if content := _storage().to_bytes(signature, compiled):
+                replace_file(file, _checksum(file, content) + content)
+                self._files.add(file)
+        except OSError as error:
+            _say_unsaved(f"{file.parent}: {error.strerror}. {_FOLDER_ADVICE}")
+        except Exception as error:
+            _say_unsaved(f"numba {numba.__version__} raised {error!r}.")
 
-def _holds_addresses(compiled: Any) -> bool:
-    """They mean nothing to another process. Functions that call each other have some."""
-    names = (variable.name for variable in compiled.library._final_module.global_variables)
-    marks = ("numba.dynamic.globals", ".numba.unresolved")
-    return bool(compiled.lifted) or any(name.startswith(marks) for name in names)
+
+def _storage() -> Any:
+    """Import it only once `support` has found the names that it imports."""
+    from yts_deap._numba import storage
+
+    return storage
+
+
+def _compiled_in(walk: CodeWalk) -> Iterator[Any]:
+    return filter(is_compiled, walk.functions)
+
+
+def _checksum(file: Path, content: bytes) -> bytes:
+    """The name counts too, since it is the key."""
+    return hashlib.sha256(file.name.encode() + content).digest()
+
+
+def _lock(file: Path, scope: ExitStack) -> None:
+    from filelock import FileLock, Timeout
+
+    try:
+        scope.enter_context(FileLock(file.with_suffix(".lock"), KernelCache.lock_timeout))
+    except Timeout:
+        KernelCache.lock_timeout = 0.0
+    except (OSError, NotImplementedError):
+        pass
 
 
 def _is_usable(file: Path) -> bool:
-    """Say whether the file can be read, or else written."""
-    if os.access(file, os.R_OK):
-        return True
+    """Say whether a file can be made in this one's folder, by trying once."""
+    # Not `tempfile`: on Windows it takes a refusal for a clash of names, and tries without end.
+    probe = file.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=file.parent).close()
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError:
         return False
     return True
-
-
-def _has_rebound_globals(walk: CodeWalk) -> bool:
-    """Say whether a callee may have been compiled with other values than the walk has seen."""
-    pairs = [(_first_globals.setdefault(f, now), now) for f, now in walk.functions.items() if now]
-    return any(
-        old is not new and CodeWalk(old).digest != CodeWalk(new).digest
-        for then, now in pairs
-        for old, new in zip_longest(then, now)
-    )
 
 
 def _roots(source: Path) -> Iterator[Path]:
@@ -169,3 +228,42 @@ def _roots(source: Path) -> Iterator[Path]:
             # The cache holds code, so nobody else may be able to write there.
             if status.st_uid == os.getuid() and stat.S_IMODE(status.st_mode) == 0o700:
                 yield private
+
+
+@cache
+def _evict(folder: Path) -> None:
+    """Once in a process, delete what is long unused, and the least recently used over the limit."""
+    files = []
+    with suppress(OSError):
+        for file in folder.iterdir():
+            with suppress(OSError):
+                if _OUR_FILES.fullmatch(file.name):
+                    status = file.stat()
+                    files.append((status.st_mtime, status.st_size, file))
+    total = 0
+    for used_at, size, file in sorted(files, reverse=True):
+        total += size
+        if time.time() - used_at > _MAX_SECONDS_UNUSED or total > _MAX_FOLDER_BYTES:
+            with suppress(OSError):
+                file.unlink()
+
+
+@cache
+def _say_unsaved(reason: str) -> None:
+    logging.getLogger("yts_deap").warning(
+        "Compiled kernels cannot be saved, so each run compiles them again: %s", reason
+    )
+
+
+class _NoCacheNotice(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: Any) -> None:
+        advice = "Upgrade yts-deap, or install an earlier numba."
+        _say_unsaved(f"numba {numba.__version__} is not as this release expects. {advice}")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@cache
+def _announce_no_cache() -> None:
+    event.register("numba:compile", _NoCacheNotice())

@@ -18,13 +18,24 @@ Rng = NDArray[np.uint64]
 
 
 def draw_seed() -> int:
-    """Draw a seed for `make_rng` from Python's `random`."""
+    """Draw a seed for `make_rng` from Python's `random`.
+
+    Returns:
+        63 random bits, to pass to a kernel.
+    """
     return random.getrandbits(63)
 
 
 @jit
 def make_rng(seed: int) -> Rng:
-    """Return a generator's state, given a seed from `draw_seed`."""
+    """Start a generator inside a kernel.
+
+    Args:
+        seed: What `draw_seed` returned.
+
+    Returns:
+        The generator's state, which each draw changes in place.
+    """
     rng = np.empty(1, dtype=np.uint64)
     rng[0] = seed | 1
     return rng
@@ -32,7 +43,14 @@ def make_rng(seed: int) -> Rng:
 
 @subkernel
 def uniform(rng: Rng) -> float:
-    """Draw from [0, 1)."""
+    """Draw a real number uniformly.
+
+    Args:
+        rng: A generator from `make_rng`.
+
+    Returns:
+        A number from 0 up to, but not including, 1.
+    """
     state = rng[0]
     state ^= state << np.uint64(13)
     state ^= state >> np.uint64(7)
@@ -43,13 +61,26 @@ def uniform(rng: Rng) -> float:
 
 @subkernel
 def below(rng: Rng, end: int) -> int:
-    """Draw a whole number from 0 to `end` − 1."""
+    """Draw a whole number uniformly.
+
+    Args:
+        rng: A generator from `make_rng`.
+        end: How many numbers there are to draw from; at least 1.
+
+    Returns:
+        A number from 0 to `end` − 1.
+    """
     return int(uniform(rng) * end)
 
 
 @subkernel
 def shuffle(rng: Rng, values: Ints) -> None:
-    """Shuffle in place."""
+    """Put values in a uniformly random order.
+
+    Args:
+        rng: A generator from `make_rng`.
+        values: The array, which is changed in place.
+    """
     for last in range(len(values) - 1, 0, -1):
         other = below(rng, last + 1)
         values[last], values[other] = values[other], values[last]

@@ -15,11 +15,12 @@ from yts_deap._kernels.compiler import compile_for_c
 from yts_deap._kernels.views import pointer
 from yts_deap._model.instance import Instance
 from yts_deap._model.terms import Term
+from yts_deap._numba.support import private_options
 from yts_deap._terms.calling import CALL, FAILED
 
 _ROWS = len(Timetable._fields)
 # Code that unpacks all those arrays from Python or C would take longer to compile than the term.
-_NO_ENTRIES = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_NO_ENTRIES = private_options(is_called_from_python=False)
 
 
 class Numerals(NamedTuple):

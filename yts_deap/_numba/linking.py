@@ -1,7 +1,7 @@
 """Optimise a kernel and make its machine code once, together with all that it calls.
 
-Left alone, numba does both for each callee, and again for its copy inside each caller. This module
-reaches into numba, so `compiler` uses it only with the version that it was tried on.
+Left alone, numba does both for each callee, and again for its copy inside each caller. Compiling
+together is quicker, and so is the code, since LLVM may then change how the callees are called.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
-from llvmlite.binding import Linkage, parse_assembly
+from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 
 # Code that names these needs an address of its own: it talks to Python, or recurses by pointer.
@@ -42,14 +42,6 @@ def make_callable(callee: Any) -> Any:
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        # numba also builds a pipeline for each function that is only declared.
-        module.data_layout = self._codegen._data_layout
-        for function in module.functions:
-            if not function.is_declaration:
-                passes, builder = self._codegen._function_pass_manager()
-                passes.run(function, builder)
-
     def _link_callees(self, module: Any) -> None:
         waiting, seen = list(self._linking_libraries), set()
         for library in waiting:
@@ -134,31 +126,19 @@ class _Callee(_Library):
 class _Program(_Library):
     """A kernel's entry from Python, with a private copy of all that it calls."""
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
     def finalize(self) -> None:
         module = self._final_module
-        self._entries = {function.name for function in module.functions if _is_exported(function)}
+        entries = {function.name for function in module.functions if _is_exported(function)}
         self._link_callees(module)
         self._linking_libraries.clear()
         # LLVM may drop a private function's unused arguments, of which a `Yard` brings dozens.
         for function in module.functions:
-            if not function.is_declaration and function.name not in self._entries:
+            if not function.is_declaration and function.name not in entries:
                 if function.name.startswith("_Z"):
                     function.linkage = Linkage.internal
                 elif function.linkage == Linkage.weak_odr:
                     function.linkage = Linkage.linkonce_odr
         super().finalize()
-
-    def serialize_using_object_code(self) -> Any:
-        # Nothing is linked to it, so of its intermediate code numba needs only the entry's name.
-        stubs = "".join(f'define void @"{name}"() {{ unreachable }}' for name in self._entries)
-        return (
-            self.name,
-            "object",
-            (self._get_compiled_object(), parse_assembly(stubs).as_bitcode()),
-        )
 
 
 def _is_exported(function: Any) -> bool:
