@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs peers terminal-peers against-release
+.PHONY: run test lint docs oldest peers terminal-peers against-release
 
 run: .venv/.has-package
 	$(BIN)/yts solve examples/data/feeder
@@ -19,6 +19,9 @@ lint: .venv/.has-dev
 docs: .venv/.has-docs
 	$(BIN)/mkdocs build
 
+oldest: .venv-oldest/.has-oldest
+	bash .ci/main-jobs .venv-oldest/bin/python
+
 peers: .venv/.has-package .venv-peers/.has-peers
 	$(BIN)/python benchmarks/peers.py .venv-peers/bin/python --workers 2
 
@@ -31,6 +34,14 @@ against-release: .venv/.has-package .venv-release/.has-release
 .venv-release/.has-release:
 	$(PYTHON) -m venv .venv-release
 	.venv-release/bin/pip install --quiet "git+file://$(CURDIR)@add3b87"
+	touch $@
+
+# The oldest libraries have no wheels for a later Python, so PYTHON must be 3.11.
+.venv-oldest/.has-oldest: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	.venv-oldest/bin/pip install --quiet uv
+	.venv-oldest/bin/uv pip install --quiet --python .venv-oldest/bin/python \
+		--resolution lowest-direct --editable ".[test,postgres]"
 	touch $@
 
 .venv-peers/.has-peers: pyproject.toml
