@@ -37,5 +37,7 @@ def keep_released_names() -> None:
     package = sys.modules["yts_operators"]
     for module, names in _MODULES.items():
         sys.modules[f"yts_operators.{module}"] = package
+        # A pickle that is the first to import us goes on to look for the module's folder.
+        sys.modules.setdefault(f"yts_operators.{module.partition('.')[0]}", package)
         for name in names.split():
             getattr(package, name)._released_in = f"yts_operators.{module}"

@@ -9,17 +9,13 @@ import pytest
 
 import naive
 import yts_deap as yts
-import yts_operators as ops
+from operator_cases import opened
 from yts_deap._model import terms
 from yts_deap._running.run import ACTIVE_RUN
 from yts_deap.kernels import make_rng, yard_views
 from yts_deap.testing import random_instance
 from yts_operators import editing
 from yts_operators.editing import EditableSchedule
-
-
-def opened(instance, slot_choices=50):
-    return EditableSchedule(yts.RouteIndividual.random(instance), instance, slot_choices)
 
 
 def places(schedule, request):
@@ -269,51 +265,3 @@ def test_the_subkernels_edit_the_same_schedule(seed):
     coupled = opened(instance.replace(weights={"makespan": 1}))
     with pytest.raises(yts.InputError, match="price each route alone"):
         editing.price_removal(yard_views(coupled.editor.packed), coupled.editor, 0)
-
-
-def test_the_worst_and_the_related_are_those_removed():
-    def load(name, x, due=None):
-        return yts.Request(id=name, type="load", origin=(x, 0), destination=(x, 10), due=due)
-
-    requests = [load("near", 0), load("beside", 1), load("far", 900, -500), load("yonder", 901)]
-    instance = yts.Instance(trucks=4, requests=requests)
-    individual = yts.RouteIndividual.from_routes([[0], [1], [2], [3]], [-1] * 4)
-    schedule, pairs = EditableSchedule(individual, instance), set()
-    ops.ruin_worst(schedule, removed=1)
-    assert schedule.removed == [2]
-    for _ in range(40):
-        schedule.undo()
-        ops.ruin_related(schedule, removed=1.5)
-        pairs.add(tuple(sorted(schedule.removed)))
-    assert {pair for pair in pairs if len(pair) > 1} == {(0, 1), (2, 3)}
-
-
-def test_regret_gives_a_truck_to_the_request_that_needs_it():
-    def load(name, x):
-        fields = {"origin": (x, 0), "destination": (x, 0), "handling": 1000, "due": 1100}
-        return yts.Request(id=name, type="load", **fields)
-
-    instance = yts.Instance(
-        trucks=[yts.Truck(id="west", start=(0, 0)), yts.Truck(id="east", start=(50, 0))],
-        requests=[load("between", 20), load("beyond", -30)],
-        travel=yts.MetricTravel(speed=1),
-    )
-    schedule = opened(instance)
-    schedule.remove(0)
-    schedule.remove(1)
-    assert schedule.cheapest(0).truck == schedule.cheapest(1).truck == 0
-    ops.repair_regret(schedule)
-    assert schedule.routes == [[1], [0]]
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_alns_improves_a_coupled_schedule_and_alone_never_worsens(seed):
-    instance = random_instance(seed, 12, 3, coupled=True)
-    individual = yts.RouteIndividual.random(instance)
-    objectives = [yts.evaluate(individual, instance)]
-    for ruin in (ops.ruin_strings, ops.ruin_random, ops.ruin_worst, ops.ruin_related):
-        repair = random.choice([ops.repair_greedy, ops.repair_regret])
-        ops.mut_alns(individual, instance, ruin, repair, steps=5)
-        objectives.append(yts.evaluate(individual, instance))
-    assert objectives == sorted(objectives, reverse=True)
-    assert objectives[-1] < objectives[0]

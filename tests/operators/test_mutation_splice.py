@@ -9,7 +9,7 @@ import pytest
 import naive
 import yts_deap as yts
 import yts_operators as ops
-from support import YARD_100, run_yts
+from support import YARD_100
 from yts_deap.kernels import NONE, make_rng, yard_views
 from yts_deap.testing import random_instance
 from yts_operators._mutation.splice.operator import _survey
@@ -56,33 +56,6 @@ def test_a_call_outside_a_run_never_ends_worse():
     assert yts.evaluate(varied, instance)[0] <= good.fitness.values[0] + 1e-6
 
 
-def test_matching_finds_a_chain_that_dispatching_misses():
-    xs = random.Random(1).sample(range(30), 30)
-    requests = [
-        {"id": x, "type": "load", "origin": (10 * x, 0), "destination": (10 * x + 10, 0)}
-        for x in xs
-    ]
-    trucks = [{"id": "T", "start": (0, 0)}]
-    instance = yts.Instance(trucks=trucks, requests=requests)
-    (start,) = ops.init_matched(1, instance)
-    assert [xs[request] for request in start.routes[0]] == list(range(30))
-
-
-def test_settings_and_checkpoints_of_memetic_need_no_recipe(tmp_path):
-    done = run_yts("solve", YARD_100, "--generations", 1, "--set", "mutate.removed=4")
-    assert "memetic, seed" in done.stdout
-    instance, path = yts.read_instance(YARD_100), tmp_path / "run.json"
-    yts.solve(instance, "memetic", generations=1, checkpoint=path)
-    assert yts.solve(instance, generations=2, checkpoint=path).recipe.name == "memetic"
-
-
-@pytest.mark.parametrize(("evaluations", "size"), [(2000, 1), (40_000, 3), (400_000, 12)])
-def test_the_population_grows_with_the_root_of_the_budget(yard, evaluations, size):
-    recipe = yts.load_recipe("splice", {"mutate.sweeps": 5})
-    stop = lambda now: now.generation == 4  # noqa: E731
-    assert len(yts.solve(yard, recipe, evaluations=evaluations, callback=stop).population) == size
-
-
 def test_a_start_that_heat_does_not_beat_is_taken_up_again(yard):
     good = yts.solve(yard, seed=1, generations=10)
     hot = {"mutate.first_acceptance": 0.9, "mutate.last_acceptance": 0.9, "survive": "none"}
@@ -93,18 +66,3 @@ def test_a_start_that_heat_does_not_beat_is_taken_up_again(yard):
     result = yts.solve(yard, toolbox, seed=1, generations=10, initial=good.best)
     ratios = [row["min"] / good.objective for row in result.logbook]
     assert ratios[7] > 2 > ratios[8]
-
-
-@pytest.mark.parametrize(
-    ("budget", "first", "size"),
-    [({"evaluations": 4200}, 1, 4), ({"generations": 330}, 1, 1), ({"generations": 9}, 5, 5)],
-)
-def test_the_population_grows_with_a_budget_but_of_generations(paper, budget, first, size):
-    recipe = yts.load_recipe("splice", {"population": first, "mutate.sweeps": 1, "mate": "none"})
-    assert len(yts.solve(paper, recipe, seed=1, **budget).population) == size
-
-
-def test_a_large_instance_keeps_one_chain(paper):
-    changes = {"mutate.sweeps": 1, "survive.largest_instance": len(paper.requests) - 1}
-    result = yts.solve(paper, yts.load_recipe("splice", changes), seed=1, evaluations=4200)
-    assert len(result.population) == 1
