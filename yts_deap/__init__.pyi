@@ -2,9 +2,8 @@ from ._base.errors import ChromosomeError, InputError, SolutionError
 from ._base.parameters import Choice, Integer, Real
 from ._engine.timetable import Timetable
 from ._exact.bound.quick import lower_bound
-from ._exact.export import write_model
 from ._exact.result import ExactProgress, ExactResult
-from ._exact.solver import solve_exact
+from ._exact.solver import solve_exact, write_model
 from ._files.instances import draft_mapping, read_instance, read_instances, write_instance
 from ._files.schedules import read_solution, write_schedule
 from ._files.solutions import write_solution

@@ -2,7 +2,7 @@ import highspy
 import pytest
 
 import yts_deap as yts
-from yts_deap._exact.export import write_model
+from yts_deap._exact.solver import write_model
 
 
 @pytest.mark.parametrize("seed", range(0, 27, 2))

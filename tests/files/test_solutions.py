@@ -42,10 +42,10 @@ FAULTS = {
     "request '6' appears 2 times": lambda s: s["routes"][1]["stops"].append(stop(s)),
     "truck '2' appears 0 times": lambda s: s["routes"].pop(),
     "has no request '66'": lambda s: stop(s).update(request="66"),
-    "slot '3' holds 2 containers": lambda s: stop(s).update(slot="3"),
-    "slot 'X' is not allowed": lambda s: stop(s).update(slot="X"),
+    "slot '3' is full; its capacity is 1": lambda s: stop(s).update(slot="3"),
+    "may not use slot 'X'; no slot has that id": lambda s: stop(s).update(slot="X"),
     "is a discharge, but has no slot": lambda s: stop(s).pop("slot"),
-    "is a load, but has a slot": lambda s: stop(s, 1).update(slot="4"),
+    "has a fixed destination, and takes no slot": lambda s: stop(s, 1).update(slot="4"),
 }
 
 

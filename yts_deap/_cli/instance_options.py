@@ -92,13 +92,8 @@ def offering_a_mapping(options: dict[str, Any]) -> Iterator[None]:
             print(draft_mapping(error.path, **options), file=sys.stderr)
         except InputError:
             raise error from None
-        words = [
-            "yts",
-            "mapping",
-            str(error.path),
-            "--output",
-            f"{error.path.stem or 'export'}.toml",
-        ]
+        output = f"{error.path.stem or 'export'}.toml"
+        words = ["yts", "mapping", str(error.path), "--output", output]
         advice = (
             f"above is a mapping to start from: save it with `{shlex.join(words)}`"
             f"{' and the same options' if options else ''}, check it, and pass it as --mapping"

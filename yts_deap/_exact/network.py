@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from yts_deap._engine.layout import Terminal
 from yts_deap._exact.geometry import delay_rates, least_of, request_slot_pairs, travel_times
+from yts_deap._exact.handovers import least_needs, precedences, pushed_forward, set_downs, shifts
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import MATRIX, NONE, Floats, Ints, Records, Yard
 
@@ -126,13 +128,13 @@ class Network(NamedTuple):
 
 def build_network(yard: Yard, cutoff: float, least_travel: float) -> Network:
     """Keep all that schedules up to `cutoff` can use, given that all drive `least_travel`."""
-    yard = with_short_detours(yard, cutoff, np.empty(0))
+    yard = _with_capped_legs(yard, cutoff, np.empty(0))
     earliest_start = np.maximum(yard.requests["earliest"], yard.trucks["available"].min())
-    trips = list_trips(yard, earliest_start, cutoff)
-    return connect(yard, yard.trucks, trips, earliest_start, cutoff, least_travel)
+    trips = _list_trips(yard, earliest_start, cutoff)
+    return _connect(yard, yard.trucks, trips, earliest_start, cutoff, least_travel)
 
 
-def with_short_detours(yard: Yard, cutoff: float, other_deadlines: Floats) -> Yard:
+def _with_capped_legs(yard: Yard, cutoff: float, other_deadlines: Floats) -> Yard:
     """Where driving is free, shorten legs such as those without a road, which would swamp the rest.
 
     They still end after every deadline, so no schedule up to `cutoff` changes its cost.
@@ -148,7 +150,7 @@ def with_short_detours(yard: Yard, cutoff: float, other_deadlines: Floats) -> Ya
     return yard._replace(times=np.minimum(yard.times, 2 * span or 1.0))
 
 
-def connect(
+def _connect(
     yard: Yard,
     trucks: Records,
     trips: Trips,
@@ -199,7 +201,7 @@ def connect(
     )
 
 
-def list_trips(yard: Yard, earliest_start: Floats, cutoff: float) -> Trips:
+def _list_trips(yard: Yard, earliest_start: Floats, cutoff: float) -> Trips:
     """Return the trips whose loaded drive alone is within the cutoff."""
     jobs = yard.requests
     request, slot, place = request_slot_pairs(yard)
@@ -239,3 +241,34 @@ def _horizon(fleets: Records, trips: Trips, firsts: Arcs, links: Arcs) -> float:
     np.maximum.at(duration, trips.request, trips.duration)
     last_wait = max(trips.earliest_completion.max(), fleets["available"].max())
     return float(last_wait + empty.sum() + duration.sum())
+
+
+def build_coupled_network(
+    yard: Yard, terminal: Terminal, cutoff: float, least_travel: float
+) -> Network:
+    """Do as `build_network`, where trips include their handovers, and ends their shifts."""
+    trucks, needs = shifts(yard, terminal), least_needs(yard, terminal)
+    spare = max(0.0, cutoff * (1 + MARGIN) - yard.travel_weight * least_travel)
+    by_makespan = spare / terminal.makespan_weight if terminal.makespan_weight else math.inf
+    by_truck = trucks["until"] + spare / (terminal.overtime_weight or math.inf)
+    yard = _with_capped_legs(yard, cutoff, np.append(by_truck, by_makespan))
+
+    opens = np.maximum(needs.opens, trucks["available"].min())
+    trips = _list_trips(yard, opens[::2], cutoff)
+    request, drops = trips.request, set_downs(yard, terminal, trips.request, trips.slot)
+    loaded = least_of(len(yard.requests), request, trips.loaded)
+    heads = pushed_forward(opens, precedences(yard, terminal, needs, loaded))
+    duration = needs.seconds[2 * request] + trips.duration + drops.seconds
+    set_down = np.maximum(heads[2 * request + 1], drops.opens)
+    completion = np.maximum(heads[2 * request] + duration, set_down + drops.seconds)
+    holds = needs.hold[::2] - least_of(len(loaded), request, -drops.hold)
+    return _connect(
+        yard,
+        trucks,
+        trips._replace(duration=duration, earliest_completion=completion),
+        heads[::2],
+        cutoff,
+        least_travel,
+        deadline=min(by_makespan, by_truck.max()),
+        queueing=holds.sum(),
+    )

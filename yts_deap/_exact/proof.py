@@ -22,12 +22,11 @@ from yts_deap._engine.layout import terminal_views
 from yts_deap._exact.beam.sweep import BeamPass, widest_beam
 from yts_deap._exact.beam.tables import lay_out, may_go_round
 from yts_deap._exact.bound.quick import least_travel
-from yts_deap._exact.coupled_network import build_coupled_network
 from yts_deap._exact.milp.coupling import CoupledFormulation
 from yts_deap._exact.milp.formulation import Formulation
 from yts_deap._exact.milp.highs import run_highs
 from yts_deap._exact.milp.program import Program
-from yts_deap._exact.network import ArcValues, Network, build_network
+from yts_deap._exact.network import ArcValues, Network, build_coupled_network, build_network
 from yts_deap._exact.pricing.branching import as_schedule, split
 from yts_deap._exact.pricing.pruning import Pruning
 from yts_deap._individuals.route import RouteIndividual

@@ -1,13 +1,18 @@
-"""Prove a schedule optimal, or say how far from optimal it can be."""
+"""Prove a schedule optimal or say how far from optimal it can be, and export the MILP."""
 
 from __future__ import annotations
 
+import re
+import tempfile
 from collections.abc import Callable
 from contextlib import closing
+from pathlib import Path
 
 from numba.core import event
 
-from yts_deap._base.disk import PathLike
+from yts_deap._base.disk import PathLike, check_writable, write_atomically
+from yts_deap._base.errors import InputError
+from yts_deap._base.limits import NO_ROAD
 from yts_deap._exact.bound.quick import lower_bound
 from yts_deap._exact.proof import Proof
 from yts_deap._exact.result import ExactProgress, ExactResult, Status, proven_gap
@@ -51,7 +56,7 @@ def solve_exact(
     began = clock.read()
     with event.install_listener("numba:compiler_lock", clock):
         if initial is None:
-            start, is_interrupted = first_schedule(instance, time_limit)
+            start, is_interrupted = _first_schedule(instance, time_limit)
         else:
             start, is_interrupted = warm_start(initial, instance), False
         status: Status | None = "interrupted" if is_interrupted else None
@@ -80,7 +85,7 @@ def _advance(
     return "optimal"
 
 
-def first_schedule(
+def _first_schedule(
     instance: Instance, time_limit: float | None = None
 ) -> tuple[RouteIndividual, bool]:
     """Return a schedule to start from, and whether Ctrl-C cut the search for it short."""
@@ -93,3 +98,40 @@ def first_schedule(
     )
     found = solve(instance, seed=_HEURISTIC_SEED, generations=generations, time_limit=share)
     return warm_start(found.schedule, instance), found.stop_reason == "interrupted"
+
+
+def write_model(instance: Instance, path: PathLike) -> None:
+    """Write the MILP as an LP or an MPS file, by the suffix. Its optimum is the instance's.
+
+    Its big-Ms come from a short heuristic run, so it may leave out schedules worse than that.
+    Raises `InputError` for a user's term, and for numbers that no solver could take.
+    """
+    from highspy import HighsStatus
+
+    from yts_deap._exact.milp.highs_process import load
+
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise InputError("a model file's name must end in .lp or .mps", str(path))
+    check_solvable(instance)
+    if not instance.requests:
+        raise InputError("the instance has no requests, so there is no model to write", str(path))
+    check_writable(path)
+    start, is_interrupted = _first_schedule(instance)
+    if is_interrupted:
+        raise KeyboardInterrupt
+    arrays = Proof(instance, start).whole_model().arrays(named=True)
+    if abs(arrays["values"]).max() >= NO_ROAD / 2:
+        cause = "its times are too long for a MILP, as when a leg without a road must be driven"
+        raise InputError(f"cannot be written: {cause}", str(path))
+    try:
+        highs = load(arrays)
+    except OverflowError as error:
+        raise InputError(f"cannot be written: {error}", str(path)) from None
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, f"model{suffix}")
+        if highs.writeModel(str(draft)) == HighsStatus.kError:
+            raise InputError("cannot be written: HiGHS refused the model", str(path))
+        # GLPK refuses an objective without a term, as when no schedule costs anything.
+        nothing = f"obj: 0 {arrays['names'][0][0]}".encode()
+        write_atomically(path, re.sub(rb"obj: *(?=\r?\n)", nothing, draft.read_bytes(), count=1))

@@ -25,14 +25,46 @@ from yts_deap._tables.sheets.problems import LayoutError, warn
 def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
     """Read JSON, a workbook, a folder of CSV tables, or one CSV table of requests.
 
-    The keywords match the options of `yts solve`. `slots`, `locations`, `cranes`, `stock`, `times`,
-    `distances` and `settings` are the files of single tables, and `trucks` is a file or a count.
-    `speed`, `metric` and `weights` override the instance's own. `sheets`, `columns` and `values`
-    map our names to yours. `length_unit`, `time_unit`, `encoding`, `decimal`, `dates`, `start`,
-    `day_starts`, `handover` and `recovery` settle what a table leaves open. `mapping` is a TOML
-    file of any of these, such as `draft_mapping` makes.
+    Columns and sheets that are ignored give a warning.
 
-    Ignored columns and sheets give a warning. An `InputError` names the file, place and cause.
+    Args:
+        path: The file or folder.
+        **options: The options of `yts solve` for reading. None is the same as leaving one out.
+
+    Keyword Args:
+        mapping: A TOML file of any of the other options, such as `draft_mapping` makes.
+        trucks: The number of trucks, or the file of their table.
+        slots: The file of the table of slots.
+        locations: The file of the coordinates of named places.
+        cranes: The file of the table of cranes.
+        stock: The file of the containers that are in the slots already.
+        times: The file of a matrix of travel times.
+        distances: The file of a matrix of distances, which needs a speed.
+        settings: The file of the table of settings.
+        speed: The trucks' speed, in m/s or as text with a unit, in place of the instance's own.
+        metric: "euclidean" or "manhattan", in place of the instance's own.
+        weights: The weights to change, by the names of their terms.
+        delay_weight: The same as `weights={"delay": ...}`.
+        travel_weight: The same as `weights={"travel": ...}`.
+        handover: How long a crane holds a truck, where no table says.
+        recovery: How long a crane is busy after that, where no table says.
+        sheets: The sheet or file that holds each table, as in `{"requests": "Orders"}`.
+        columns: The header of each field, as in `{"due": "ETD"}`. An empty one ignores the field.
+        values: What the codes in a column mean, as in `{"type.1": "discharge"}`.
+        length_unit: The unit of coordinates whose header gives none.
+        time_unit: The unit of times whose header gives none.
+        encoding: The code page of CSV files that are not Unicode.
+        decimal: "point" or "comma", which settles what 1,234 means.
+        dates: "day-first", "month-first" or "year-first".
+        start: The clock time or date at which work begins. By default the first earliest time.
+        day_starts: The clock time before which times are on the next day.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: If anything is wrong or in doubt. It names the file, the place and the cause.
+        TypeError: If an option is unknown.
     """
     with naming_mapping(options):
         return _read(Path(path), gather_options(options))
@@ -71,8 +103,19 @@ def _changed(instance: Instance, options: Mapping[str, Any]) -> Instance:
 def read_instances(path: PathLike, **options: Unpack[ReadOptions]) -> list[Instance]:
     """Read one instance, or all those in a folder, in the order of their file names.
 
-    The keywords are those of `read_instance`. A folder with a `requests.csv` is one instance. Other
-    loose CSV files are instances if a keyword says how to read tables, or the folder has no others.
+    A folder with a `requests.csv` is one instance. Other loose CSV files are instances if an option
+    says how to read tables, or the folder has no others.
+
+    Args:
+        path: An instance, or a folder of them.
+        **options: Those of `read_instance`, which apply to each.
+
+    Returns:
+        At least one instance.
+
+    Raises:
+        InputError: If the folder holds no instance, or one cannot be read.
+        TypeError: If an option is unknown.
     """
     with naming_mapping(options):
         return _read_all(Path(path), gather_options(options), bool(options.get("mapping")))
@@ -113,10 +156,19 @@ def _loose_exports(folder: Path, shared: set[Path]) -> Iterator[Path]:
 
 
 def draft_mapping(path: PathLike, folder: PathLike = ".", **options: Unpack[ReadOptions]) -> str:
-    """Return a mapping to start from, as TOML: the options given, and guesses at the rest.
+    """Draft a mapping for an export, which lists its sheets and columns with sample values.
 
-    It lists the export's sheets and columns with sample values. `folder` is where it will be saved,
-    since the files that it names are relative to that.
+    Args:
+        path: A workbook, a CSV file, or a folder of CSV files.
+        folder: Where the mapping will be saved, since the files that it names are relative to that.
+        **options: Those of `read_instance` that are known already.
+
+    Returns:
+        TOML with the options given, and guesses at the rest, each marked as one.
+
+    Raises:
+        InputError: If the export cannot be opened, or is JSON.
+        TypeError: If an option is unknown.
     """
     from yts_deap._tables.drafting.draft import draft
 
@@ -128,7 +180,14 @@ def draft_mapping(path: PathLike, folder: PathLike = ".", **options: Unpack[Read
 def write_instance(instance: Instance, path: PathLike) -> None:
     """Write a workbook to a path in `.xlsx`, CSV tables to a folder, and otherwise JSON.
 
-    A path with no suffix is taken for a folder.
+    It is written in the lowest version of the format that holds it.
+
+    Args:
+        instance: The instance.
+        path: The file or folder. One with no suffix is taken for a folder.
+
+    Raises:
+        InputError: If it cannot be written, or the folder holds tables that would be read with it.
     """
     target = Path(path)
     if holds_tables(target) or not (target.suffix or target.exists()):

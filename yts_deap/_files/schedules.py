@@ -8,9 +8,14 @@ from typing import Any
 
 from yts_deap._base.disk import PathLike, check_writable, read_bytes
 from yts_deap._base.errors import InputError
-from yts_deap._files.solutions import WRITTEN_AS_LISTS, write_solution
-from yts_deap._files.solutions import read_solution as read_solution_file
+from yts_deap._files.solutions import (
+    WRITTEN_AS_LISTS,
+    read_old_solution,
+    read_solution_file,
+    write_solution,
+)
 from yts_deap._model.instance import Instance
+from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.schedule import Schedule
 from yts_deap._tables.schema.layout import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 
@@ -29,15 +34,27 @@ def read_solution(
 ) -> Schedule:
     """Read a solution file or a dispatch list, and score it on the instance.
 
-    Raises `SolutionError` if it breaks a constraint, or if a solution file's figures are missing or
-    wrong. `verify=False` ignores the figures, as for a plan made before due times changed.
+    With cranes or stacks it can pay to hold a truck back, so any feasible times in a solution file
+    are kept. A dispatch list may have been edited: its trucks, order and slots are read, and its
+    times are worked out anew.
 
-    A dispatch list may have been edited: its trucks, order and slots are read, and its times are
-    worked out anew. Without `verify`, routes that contradict a crane's sequence are mended.
-    `encoding` is the code page of a CSV list that a spreadsheet has not saved as Unicode.
+    Args:
+        path: A JSON solution, or a dispatch list as CSV or a workbook.
+        instance: The problem that it solves.
+        verify: If False, the file's figures are ignored, as for a plan made before due times
+            changed. Its times then give only the order at the cranes, though a replan's can only
+            become later, and routes that contradict a crane's sequence are mended.
+        encoding: The code page of a CSV list that a spreadsheet has not saved as Unicode.
+
+    Returns:
+        The schedule, with the times and the objective that it has on this instance.
+
+    Raises:
+        SolutionError: If it breaks a constraint, or a solution's figures are missing or wrong.
+        InputError: If the file cannot be read.
     """
     if not is_dispatch_list(path):
-        return read_solution_file(path, instance, verify=verify)
+        return read_solution_file(path, instance, verify)
 
     from yts_deap._files.dispatch_lists import read_dispatch_list
 
@@ -56,7 +73,14 @@ def write_schedule(
 ) -> None:
     """Write dispatch lists to a path in `.csv` or `.xlsx`, and otherwise a solution file.
 
-    Only a solution file holds the `extra` keys.
+    Args:
+        schedule: The schedule.
+        instance: The problem that it solves, from which the lists take places and clock times.
+        path: The file. It is replaced whole or not at all.
+        extra: Further keys, which only a solution file holds.
+
+    Raises:
+        InputError: If the file cannot be written, or its suffix is of a format that is not written.
     """
     check_schedule_path(path)
     if Path(path).suffix.lower() in WRITTEN_AS_LISTS:
@@ -65,3 +89,19 @@ def write_schedule(
         write_dispatch(schedule, instance, Path(path))
     else:
         write_solution(schedule, path, extra)
+
+
+def read_old_plan(
+    plan: PathLike | Schedule, instance: Instance, encoding: str | None = None
+) -> OldPlan:
+    """Read a plan that need not fit the instance any more."""
+    if isinstance(plan, Schedule):
+        old = OldPlan.from_schedule(plan)
+    elif is_dispatch_list(plan):
+        from yts_deap._tables.plans.old_lists import read_old_list
+
+        old = read_old_list(Path(plan), instance, encoding)
+    else:
+        old = read_old_solution(plan)
+    old.check(instance)
+    return old

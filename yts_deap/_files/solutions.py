@@ -20,6 +20,7 @@ from yts_deap._base.documents import format_document, naming_source, read_docume
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
 from yts_deap._individuals.given_times import impossible_times, no_sooner_than, schedule_at
 from yts_deap._individuals.route import RouteIndividual
+from yts_deap._model.consistency import SlotRules
 from yts_deap._model.fields import Figure, Model, Text
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import OldPlan, OldStop
@@ -64,7 +65,16 @@ class _Solution(_Open):
 def write_solution(
     schedule: Schedule, path: PathLike, extra: Mapping[str, Any] | None = None
 ) -> None:
-    """Write a schedule as JSON, with any `extra` keys, such as how it was found."""
+    """Write a schedule as a solution file, which is JSON. It is replaced whole or not at all.
+
+    Args:
+        schedule: The schedule.
+        path: The file.
+        extra: Further keys to record, such as how it was found. They cannot replace its own.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     if Path(path).suffix.lower() in WRITTEN_AS_LISTS:
         warnings.warn(f"{path} will hold JSON; `write_schedule` writes lists", stacklevel=2)
     write_atomically(path, format_solution(schedule, extra))
@@ -100,14 +110,8 @@ def _stop_fields(stop: Stop) -> dict[str, Any]:
     return {"request": stop.request, **slot, **times}
 
 
-def read_solution(path: PathLike, instance: Instance, *, verify: bool = True) -> Schedule:
-    """Read a solution's routes and slots, and score them on the instance.
-
-    Raises `SolutionError` if they break a constraint, or if the file's figures are missing or
-    wrong. `verify=False` ignores the figures, as for a plan made before due times changed.
-    With cranes or stacks, holding a truck back can pay, so any feasible times are kept as they are.
-    Without `verify`, they give only the order at the cranes, but a replan's can only move back.
-    """
+def read_solution_file(path: PathLike, instance: Instance, verify: bool) -> Schedule:
+    """Do as `read_solution`, for a JSON file."""
     with naming_source(path):
         solution = _Solution.from_dict(read_document(path, SOLUTION_FORMAT, SOLUTION_VERSION))
         return _scored(solution, instance, verify)
@@ -152,7 +156,8 @@ def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
     )
     given = {s.request: (s.start, s.completion) for route in stops.values() for s in route}
     times = np.array([given[request.id] for request in instance.requests], dtype=float)
-    may_wait = instance.cranes or solution.now is not None or _has_leaves(instance)
+    has_leaves = any(request.leaves is not None for request in instance.requests)
+    may_wait = instance.cranes or has_leaves or solution.now is not None
     if may_wait and len(times) and not np.isnan(times).any():
         schedule = replace(schedule_at(instance, routes, *times.T), now=solution.now)
         if verify:
@@ -166,10 +171,6 @@ def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
     if verify:
         _refuse(_wrong_figures(solution, schedule))
     return schedule
-
-
-def _has_leaves(instance: Instance) -> bool:
-    return any(request.leaves is not None for request in instance.requests)
 
 
 def _refuse(problems: Iterator[Problem]) -> None:
@@ -190,28 +191,14 @@ def _not_once_each(kind: str, found: Sequence[str], wanted: Sequence[str]) -> It
 
 def _broken_constraints(solution: _Solution, instance: Instance) -> Iterator[Problem]:
     requests = {request.id: request for request in instance.requests}
-    capacity = {slot.id: slot.capacity for slot in instance.slots}
+    slots = SlotRules(instance)
     stops = [stop for route in solution.routes for stop in route.stops]
     trucks = [route.truck for route in solution.routes]
     yield from _not_once_each("truck", trucks, [truck.id for truck in instance.trucks])
     yield from _not_once_each("request", [stop.request for stop in stops], list(requests))
     for stop in stops:
-        request, label = requests.get(stop.request), f"request {shorten(stop.request)}"
-        if request is None:
-            continue
-        if not request.needs_slot:
-            if stop.slot is not None:
-                yield Problem(
-                    (), f"{label} is a {request.type}, but has a slot; its destination is fixed"
-                )
-        elif stop.slot is None:
-            yield Problem((), f"{label} is a discharge, but has no slot")
-        elif stop.slot not in (request.slots or capacity):
-            yield Problem((), f"{label}: slot {shorten(stop.slot)} is not allowed")
-    for slot, count in Counter(stop.slot for stop in stops if stop.slot).items():
-        if count > capacity.get(slot, count):
-            cause = f"slot {shorten(slot)} holds {count} containers; its capacity is "
-            yield Problem((), f"{cause}{capacity[slot]}")
+        if stop.request in requests and (cause := slots.take(requests[stop.request], stop.slot)):
+            yield Problem((), cause)
 
 
 def _wrong_figures(solution: _Solution, schedule: Schedule) -> Iterator[Problem]:

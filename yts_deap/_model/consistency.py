@@ -1,7 +1,8 @@
-"""Checks that span several parts of an instance."""
+"""Checks that span several parts of an instance, and the rules for the slots of a plan."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from yts_deap._base.errors import Problem, shorten, suggest
 from yts_deap._model.description import Description
-from yts_deap._model.parts import PARTS, MatrixTravel
+from yts_deap._model.parts import PARTS, MatrixTravel, Request
 from yts_deap._model.spec import Kind, fields_of, specs
 
 
@@ -76,6 +77,33 @@ def crane_problems(instance: Description) -> Iterator[Problem]:
             if places.isdisjoint((request.origin, request.destination)):
                 cause = "has neither its origin nor a fixed destination at crane"
                 yield Problem(path, f"request {shorten(name)} {cause} {shorten(crane.id)}")
+
+
+class SlotRules:
+    """Checks the slots that a plan gives its requests, one request after another."""
+
+    def __init__(self, instance: Description) -> None:
+        self._capacity = {slot.id: slot.capacity for slot in instance.slots}
+        self._filled: Counter[str] = Counter()
+
+    def take(self, request: Request, slot: str | None) -> str | None:
+        """Count a request into its slot, and return the rule that this breaks, if any."""
+        label = f"request {shorten(request.id)}"
+        if slot is None:
+            return f"{label} is a discharge, but has no slot" if request.needs_slot else None
+        if not request.needs_slot:
+            return f"{label} has a fixed destination, and takes no slot"
+        if slot not in (request.slots or self._capacity):
+            hint = (
+                f"it may use {shorten(list(request.slots))}"
+                if request.slots
+                else "no slot has that id"
+            )
+            return f"{label} may not use slot {shorten(slot)}; {hint}"
+        self._filled[slot] += 1
+        if self._filled[slot] > self._capacity[slot]:
+            return f"slot {shorten(slot)} is full; its capacity is {self._capacity[slot]}"
+        return None
 
 
 def storage_problems(instance: Description) -> Iterator[Problem]:

@@ -98,9 +98,7 @@ class Instance(Description):
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the problem that ignores its name and its `time_origin`."""
-        document = self._to_dict_without_travel()
-        del document["name"]
-        digest = hashlib.sha256(json.dumps(document, sort_keys=True).encode())
+        digest = hashlib.sha256(json.dumps(self._parts_as_data(), sort_keys=True).encode())
         if isinstance(self.travel, MatrixTravel):
             digest.update(json.dumps(self.travel.locations).encode())
             digest.update(self.travel.times.astype("<f8").tobytes())
@@ -114,22 +112,18 @@ class Instance(Description):
         Returns:
             The fields, from which `from_dict` builds an equal instance. Parts omit their defaults.
         """
+        travel, parts = dict(self.travel), self._parts_as_data()
         if isinstance(self.travel, MatrixTravel):
-            travel = {"locations": self.travel.locations, "times": self.travel.times.tolist()}
-        else:
-            travel = self.travel.model_dump()
-        document = self._to_dict_without_travel()
-        head = {key: document.pop(key) for key in ("name", "trucks", "weights")}
-        if self.time_origin:
-            head["time_origin"] = self.time_origin
-        return {**head, "travel": travel, **document}
+            travel["times"] = self.travel.times.tolist()
+        head = {"name": self.name, "trucks": parts["trucks"], "weights": parts["weights"]}
+        origin = {"time_origin": self.time_origin} if self.time_origin else {}
+        return {**head, **origin, "travel": travel, **parts}
 
-    def _to_dict_without_travel(self) -> dict[str, Any]:
+    def _parts_as_data(self) -> dict[str, Any]:
         trucks = [truck.model_dump(exclude_defaults=True) for truck in self.trucks]
         cranes = [crane.model_dump(exclude_defaults=True) for crane in self.cranes]
         is_plain_fleet = trucks == as_fleet(len(trucks))
         return {
-            "name": self.name,
             "trucks": len(trucks) if is_plain_fleet else trucks,
             "weights": written_weights(self.weights),
             **({"locations": dict(self.locations)} if self.locations else {}),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from functools import partial
 from typing import Any
 
 from yts_deap._model.instance import Instance
@@ -14,7 +15,19 @@ def random_instance(
     """Draw an awkward instance: ties, zeros, negative due times, tight and limited storage.
 
     By the seed's remainder modulo 3, travel is euclidean, manhattan, or an asymmetric matrix that
-    breaks the triangle inequality. If `coupled`, it has cranes, sequences, stacks and shifts too.
+    breaks the triangle inequality.
+
+    Args:
+        seed: The same seed gives the same instance.
+        requests: The number of requests.
+        trucks: The number of trucks.
+        coupled: Whether it has cranes, sequences, stacks and shifts too.
+
+    Returns:
+        An instance that has a feasible schedule.
+
+    Raises:
+        InputError: If there is no truck, or a number is beyond the limits.
     """
     rng = random.Random(seed)
     names = [f"P{index}" for index in range(requests + 2)]
@@ -27,9 +40,7 @@ def random_instance(
     def point() -> tuple[float, float]:
         return rng.randint(0, 100), rng.uniform(0, 100)
 
-    def some_of(**fields: Any) -> dict[str, Any]:
-        return {name: value for name, value in fields.items() if rng.random() < 0.6}
-
+    some_of = partial(_sometimes, rng, 0.6)
     is_discharge = [rng.random() < 0.5 for _ in range(requests)]
     slots: list[dict[str, Any]] = []
     room: list[str] = []
@@ -79,10 +90,12 @@ def random_instance(
     return Instance.from_dict(fields)
 
 
-def _couple(rng: random.Random, fields: dict[str, Any], places: list[str], horizon: float) -> None:
-    def sometimes(share: float, **values: Any) -> dict[str, Any]:
-        return {name: value for name, value in values.items() if rng.random() < share}
+def _sometimes(rng: random.Random, share: float, **values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if rng.random() < share}
 
+
+def _couple(rng: random.Random, fields: dict[str, Any], places: list[str], horizon: float) -> None:
+    sometimes = partial(_sometimes, rng)
     cranes: list[dict[str, Any]] = [
         {"id": f"C{index}", "places": places[index::4], "sequence": []}
         | sometimes(

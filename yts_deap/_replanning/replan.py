@@ -10,7 +10,7 @@ from yts_deap._base.disk import PathLike
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.limits import MAX_MAGNITUDE
 from yts_deap._base.parameters import Real
-from yts_deap._files.old_plans import read_old_plan
+from yts_deap._files.schedules import read_old_plan
 from yts_deap._individuals.fitting import fit_plan
 from yts_deap._model.instance import Instance, as_coupled, indices
 from yts_deap._model.old_plan import OldPlan

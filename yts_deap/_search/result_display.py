@@ -7,7 +7,7 @@ from typing import Any
 
 from yts_deap._base.notebook import html_block, html_sketch, html_table
 from yts_deap._files.trace import thinned_trace
-from yts_deap._model.schedule_display import schedule_html
+from yts_deap._model.schedule import schedule_html
 
 
 def result_html(result: Any) -> str:

@@ -12,8 +12,7 @@ from deap import base
 from yts_deap._base.disk import PathLike
 from yts_deap._base.errors import ChromosomeError, InputError, SolutionError, shorten
 from yts_deap._base.parameters import Integer
-from yts_deap._files.old_plans import read_old_plan
-from yts_deap._files.schedules import read_solution
+from yts_deap._files.schedules import read_old_plan, read_solution
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.fitting import describe_fit, fit_plan
 from yts_deap._individuals.route import RouteIndividual

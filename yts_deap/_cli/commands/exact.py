@@ -34,9 +34,8 @@ def command(
 ) -> None:
     """Prove the optimum of a small instance, or bound it."""
     # Imported here, so that `yts --help` does not wait for SciPy.
-    from yts_deap._exact.export import write_model
     from yts_deap._exact.scope import check_solvable
-    from yts_deap._exact.solver import solve_exact
+    from yts_deap._exact.solver import solve_exact, write_model
 
     if export and (outputs or initial or time_limit is not None):
         raise InputError("--export solves nothing; leave out --output, --initial and --time-limit")

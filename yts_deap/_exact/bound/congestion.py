@@ -8,6 +8,7 @@ Lagrangian relaxation of time-indexed scheduling on parallel machines.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,7 +16,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from yts_deap._exact.bound.demands import Demands
-from yts_deap._exact.bound.descent import descend
 from yts_deap._kernels.layout import Floats
 
 _MOST_REQUESTS_FITTED = 400
@@ -27,6 +27,8 @@ _CURVATURE = 0.02
 # Widths of the soft minimum, as shares of a request's delay over one period.
 _SOFTNESS = (2.0, 0.4, 0.05)
 _CELLS_AT_ONCE = 50_000
+_LEAST_GAIN = 1e-6
+_SUFFICIENT_DECREASE = 1e-4
 
 
 class TimePrices(NamedTuple):
@@ -120,7 +122,7 @@ def _fit_knots(demands: Demands, busy: Floats, available: Floats, edges: Floats)
 
     knots = np.zeros(_KNOTS)
     for softness in _SOFTNESS:
-        knots = descend(partial(loss, softness=softness), knots, _CURVATURE / softness, _FIT_CALLS)
+        knots = _projected_bfgs(partial(loss, softness=softness), knots, _CURVATURE / softness)
     return np.asarray(price_unit * knots)
 
 
@@ -161,3 +163,32 @@ class _Interpolation:
         return np.asarray(
             np.bincount(self._left, weights, self._size) - onward + np.roll(onward, 1)
         )
+
+
+def _projected_bfgs(
+    loss: Callable[[Floats], tuple[float, Floats]], point: Floats, curvature: float
+) -> Floats:
+    """Minimise a smooth convex `loss`, which also gives its gradient, over non-negative points.
+
+    SciPy's L-BFGS-B and SLSQP wake BLAS threads, and were twenty times slower on a busy machine.
+    """
+    hessian = curvature * np.eye(len(point))
+    value, gradient = loss(point)
+    length = 1.0
+    for _ in range(_FIT_CALLS):
+        free = (point > 0) | (gradient < 0)
+        direction = np.zeros(len(point))
+        direction[free] = -np.linalg.solve(hessian[np.ix_(free, free)], gradient[free])
+        if -gradient @ direction < _LEAST_GAIN:
+            break
+        step = np.maximum(0, point + length * direction) - point
+        new_value, new_gradient = loss(point + step)
+        if new_value >= value + _SUFFICIENT_DECREASE * min(0.0, float(gradient @ step)):
+            length /= 4
+            continue
+        change, expected = new_gradient - gradient, hessian @ step
+        if change @ step > 1e-6 * (expected @ step):
+            hessian += np.outer(change, change) / (change @ step)
+            hessian -= np.outer(expected, expected) / (expected @ step)
+        point, value, gradient, length = point + step, new_value, new_gradient, min(1, 4 * length)
+    return point

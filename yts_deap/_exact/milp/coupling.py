@@ -8,8 +8,7 @@ import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.layout import terminal_views
-from yts_deap._engine.timetable import new_rows, timetable_views
-from yts_deap._exact.geometry import least_of
+from yts_deap._exact.geometry import least_of, travel_times
 from yts_deap._exact.handovers import (
     Needs,
     Precedences,
@@ -22,7 +21,6 @@ from yts_deap._exact.milp.formulation import Formulation
 from yts_deap._exact.network import Network
 from yts_deap._individuals.given_times import impossible_times, schedule_at
 from yts_deap._individuals.route import RouteIndividual
-from yts_deap._kernels.chromosome import fill_timetable
 from yts_deap._kernels.layout import NONE, Floats, Ints
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
@@ -193,32 +191,26 @@ class CoupledFormulation(Formulation):
     def schedule(self, values: Floats) -> Schedule | None:
         """Time the chosen routes and orders anew. Returns None if only a tolerance allowed them."""
         instance, routes = self._instance, self._decode(values)
-        empty, loaded = self._drives(routes)
+        yard, origins = self._yard, self._yard.requests["origin"]
+        ends = yard.requests["destination"].copy()
+        ends[yard.discharges] = yard.slots["place"][routes.slots[yard.discharges]]
         drops = set_downs(self._yard, self._terminal, self._requests, routes.slots)
         picks = self._least.of(slice(0, None, 2))
         begin = np.column_stack([picks.opens, drops.opens]).ravel()
-        carrying = picks.seconds + self._yard.requests["handling"] + loaded
+        carrying = picks.seconds + yard.requests["handling"] + travel_times(yard, origins, ends)
         parts = [self._listed, (2 * self._requests, 2 * self._requests + 1, carrying)]
-        for route, available in zip(
-            map(np.array, routes.routes), self._yard.trucks["available"], strict=True
-        ):
+        for route, truck in zip(map(np.array, routes.routes), yard.trucks, strict=True):
             if len(route):
-                begin[2 * route[0]] = max(begin[2 * route[0]], available + empty[route[0]])
-                lag = drops.seconds[route[:-1]] + empty[route[1:]]
-                parts.append((2 * route[:-1] + 1, 2 * route[1:], lag))
+                earlier, later = route[:-1], route[1:]
+                empty = travel_times(yard, np.append(truck["start"], ends[earlier]), origins[route])
+                begin[2 * route[0]] = max(begin[2 * route[0]], truck["available"] + empty[0])
+                parts.append((2 * earlier + 1, 2 * later, drops.seconds[earlier] + empty[1:]))
         for columns, order in self._orders:
             parts.append(Precedences._make(part[values[columns] > 0.5] for part in order))
         rules = Precedences(*map(np.concatenate, zip(*parts, strict=True)))
         for _ in range(len(begin) + 1):
-            begin, earlier = pushed_forward(begin, rules), begin
-            if (begin == earlier).all():
+            begin, previous = pushed_forward(begin, rules), begin
+            if (begin == previous).all():
                 found = schedule_at(instance, routes, begin[::2], begin[1::2] + drops.seconds)
                 return None if any(True for _ in impossible_times(found, instance)) else found
         return None
-
-    def _drives(self, routes: RouteIndividual) -> tuple[Floats, Floats]:
-        """Return each request's empty and loaded drive."""
-        rows = new_rows(len(self._requests))
-        timetable = timetable_views(rows)
-        fill_timetable(self._instance.packed, routes.genes, routes.slots, *timetable[:2], rows[2:])
-        return timetable.empty, timetable.loaded

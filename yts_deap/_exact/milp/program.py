@@ -70,13 +70,9 @@ class Program:
         is_broken = (row_lower > _NEGLIGIBLE) | (row_upper < -_NEGLIGIBLE)
         kept = np.union1d(matrix.indices, np.flatnonzero(is_broken))
         matrix, row_lower, row_upper = matrix[kept], row_lower[kept], row_upper[kept]
-        names = (
-            (self._column_names(), np.array(self._row_labels())[kept].tolist())
-            if named
-            else ([], [])
-        )
+        row_names = np.array(self._row_labels())[kept].tolist() if named else []
         return {
-            "names": names,
+            "names": (self._column_names() if named else [], row_names),
             "cost": cost,
             "upper": upper,
             "integer": integer,

@@ -25,6 +25,10 @@ class Unreadable:
 Cell = str | float | bool | date | time | timedelta | Unreadable
 
 
+def error_cell(text: str) -> Unreadable:
+    return Unreadable(f"holds the spreadsheet error {text[:20]!r}", text)
+
+
 class PaddedNumber(float):
     """A whole number that the sheet shows with leading zeros."""
 

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+from itertools import zip_longest
+
 from yts_deap._tables.cells.cell import Cell
 from yts_deap._tables.cells.labels import UNIT_NAMES, fold, split_label
 from yts_deap._tables.cells.numbers import split_point
 from yts_deap._tables.sheets.grid import Grid
 
 
-def join_second_header(headers: list[str], below: list[str]) -> list[str] | None:
+def split_header(grid: Grid, top: int) -> tuple[list[str], list[int]]:
+    """Return the headers that begin in row `top`, and the data rows below them."""
+    rows = [row for row in grid.filled_rows() if row > top and grid.rows[row] != grid.rows[top]]
+    if rows and (joined := _join_second_header(grid.texts(top), grid.texts(rows[0]))):
+        return joined, rows[1:]
+    return grid.texts(top), rows
+
+
+def _join_second_header(headers: list[str], below: list[str]) -> list[str] | None:
     """Join a row of units, or of "x" and "y" under a merged name, to the header above it."""
     joined, group, is_header = [], "", False
-    width = max(len(headers), len(below))
-    for header, text in zip(
-        *([*row, *[""] * (width - len(row))] for row in (headers, below)), strict=True
-    ):
+    for header, text in zip_longest(headers, below, fillvalue=""):
         group = header or group
         word = fold(text).strip("[]()")
         if word in ("", "-", "unit", "units") or text == header:

@@ -11,14 +11,12 @@ from yts_deap._tables.cells.digits import read_day_number
 from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.cells.names import TOTAL
 from yts_deap._tables.cells.times import looks_like_a_day
-from yts_deap._tables.finding.shapes import join_second_header, turned_slots
+from yts_deap._tables.finding.shapes import split_header, turned_slots
 from yts_deap._tables.schema.fields import FIELDS, LISTS, MOMENTS, whole_field
 from yts_deap._tables.schema.layout import MATRICES
 from yts_deap._tables.schema.vocabulary import CHOSEN, Match, Vocabulary
 from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid, column_letters
 from yts_deap._tables.sheets.problems import Problems, warn
-
-_WIDEST_HEADER = 2_000
 
 
 class Column(NamedTuple):
@@ -46,7 +44,6 @@ class Table:
         self.is_numbered = name == "requests" and vocabulary.ignores(name, "id")
         self.name, self.grid = name, grid
         self.columns: dict[str, list[Column]] = {}
-        self.rows: list[int] = []
         self.contested: list[str] = []
         self._turned_from: Grid | None = None
         if name == "slots" and (turned := turned_slots(grid)):
@@ -54,7 +51,8 @@ class Table:
         filled = self.grid.filled_rows()
 
         def fields_in(row: int) -> int:
-            return len({m.field for t in self._texts(row) for m in vocabulary.matches(name, t)})
+            texts = self.grid.texts(row)
+            return len({m.field for text in texts for m in vocabulary.matches(name, text)})
 
         top = max(filled[:HEADER_WITHIN], key=fields_in)
         if fields_in(top) < 2:
@@ -62,19 +60,12 @@ class Table:
             widths = {row: len(self.grid.filled_columns(row)) for row in filled[:HEADER_WITHIN]}
             wide = next(row for row, width in widths.items() if 2 * width > max(widths.values()))
             top = top if fields_in(top) and top <= wide + 1 else wide
-        headers = self._texts(top)
-        self.rows = [
-            row for row in filled if row > top and self.grid.rows[row] != self.grid.rows[top]
-        ]
-        if self.rows and (joined := join_second_header(headers, self._texts(self.rows[0]))):
-            headers = joined
-            del self.rows[0]
-        self.headers = headers
-        matches = _in_context(name, [vocabulary.matches(name, text) for text in headers], beside)
-        ignored = self._match(headers, matches, top, vocabulary, problems)
+        self.headers, self.rows = split_header(self.grid, top)
+        matches = _in_context(name, [vocabulary.matches(name, h) for h in self.headers], beside)
+        ignored = self._match(matches, top, vocabulary, problems)
         self.required = self._required(beside)
-        self._check_required(headers, top, problems)
-        self._check_unnamed(headers, ignored, problems)
+        self._check_required(top, problems)
+        self._check_unnamed(self.headers, ignored, problems)
         self._check_shifted(len(self.grid.rows[top]), problems)
         self._drop_totals()
 
@@ -97,23 +88,14 @@ class Table:
             for column in self.columns.get(field, ()):
                 yield from (self.grid.cell(row, column.position) for row in self.rows)
 
-    def _texts(self, row: int) -> list[str]:
-        cells = self.grid.rows[row][:_WIDEST_HEADER]
-        return ["?" if isinstance(cell, Unreadable) else str(cell) for cell in cells]
-
     def _match(
-        self,
-        headers: list[str],
-        matches: list[list[Match]],
-        top: int,
-        vocabulary: Vocabulary,
-        problems: Problems,
+        self, matches: list[list[Match]], top: int, vocabulary: Vocabulary, problems: Problems
     ) -> list[str]:
         """Fill `columns`, and return a description of each named column that is left over."""
         surest = dict(sorted(match[:2] for found in matches for match in found))
         lists = LISTS[self.name]
         ignored = []
-        for position, (header, found) in enumerate(zip(headers, matches, strict=True)):
+        for position, (header, found) in enumerate(zip(self.headers, matches, strict=True)):
             kept = {m.field: m for m in found if m.sureness == surest[m.field] or m.field in lists}
             for field, _, unit in kept.values():
                 column = Column(position, header, unit, vocabulary.codes(self.name, field, header))
@@ -130,7 +112,7 @@ class Table:
                     f"--column {self.name}.{field}=HEADER",
                 )
         missing = [field for field in FIELDS[self.name] if not self.has(whole_field(field))]
-        return [self._describe(top, at, headers[at], missing) for at in ignored]
+        return [self._describe(top, at, self.headers[at], missing) for at in ignored]
 
     def _pair_up(self, field: str) -> bool:
         """Say whether a time's columns are a date and a clock time, and put the date first."""
@@ -172,7 +154,7 @@ class Table:
             return ["id", "location"]
         return ["id"]
 
-    def _check_required(self, headers: list[str], top: int, problems: Problems) -> None:
+    def _check_required(self, top: int, problems: Problems) -> None:
         needed = self.required[self.is_numbered :]
         if self.name == "requests" and self.has("origin"):
             needed += [] if self.has("destination") else ["type"]
@@ -184,11 +166,12 @@ class Table:
                 lacking += sorted({field[:-1] + axis for axis in "xy"} - self.columns.keys())
         if lacking:
             options = " ".join(f"--column {self.name}.{field}=HEADER" for field in lacking)
+            found = shorten([header for header in self.headers if header], 150)
             other_way = " (or quay, yard and type)" if "origin" in lacking else ""
             problems.add_alone(
                 self.grid.place(top),
-                f"no column for {' or '.join(lacking)} among "
-                f"{shorten([h for h in headers if h], 150)}; name yours with {options}{other_way}",
+                f"no column for {' or '.join(lacking)} among {found}; name yours with "
+                f"{options}{other_way}",
             )
 
     def _check_unnamed(self, headers: list[str], ignored: list[str], problems: Problems) -> None:

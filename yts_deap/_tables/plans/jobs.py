@@ -1,24 +1,88 @@
-"""Read the rows of a dispatch list in the names and times of an instance."""
+"""Read the rows of a dispatch list: as they stand, and in the names and times of an instance."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from yts_deap._base.errors import SolutionError, shorten
+from yts_deap._base.errors import InputError, SolutionError, shorten
+from yts_deap._base.limits import MAX_REQUESTS
+from yts_deap._model.consistency import SlotRules
 from yts_deap._model.instance import Instance
-from yts_deap._tables.cells.labels import fold
-from yts_deap._tables.cells.names import TOTAL, Names, place_text, without_point
+from yts_deap._tables.cells.cell import Cell, Unreadable
+from yts_deap._tables.cells.labels import fold, split_label
+from yts_deap._tables.cells.names import TOTAL, Names, place_text, read_name, without_point
+from yts_deap._tables.cells.numbers import Numbers
 from yts_deap._tables.cells.timeline import DAY, Timeline
 from yts_deap._tables.cells.times import Times
-from yts_deap._tables.plans.rows import ListedRow, ListedSheet
+from yts_deap._tables.finding.shapes import split_header
+from yts_deap._tables.finding.sources import Source
+from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid
 from yts_deap._tables.sheets.problems import Problems
 
+# A crane may have both handovers of every request.
+MOST_ROWS = 2 * MAX_REQUESTS
+_ROWS_SHOWING_MARK = 500
 # A spreadsheet may save a time without its seconds.
 _ROUNDED_WITHIN = 60
+
+
+@dataclass(frozen=True)
+class ListedRow:
+    """One row. Any column, a planner's own too, is found by its key: "setdown" for "Set-down"."""
+
+    sheet: ListedSheet
+    row: int
+
+    def cell(self, key: str) -> Cell:
+        column = self.sheet.columns.get(key)
+        return "" if column is None else self.sheet.grid.cell(self.row, column)
+
+    def name(self, key: str) -> str | None:
+        cell = self.cell(key)
+        if isinstance(cell, Unreadable) and cell.shown.startswith("#"):
+            return cell.shown
+        return None if cell == "" else read_name(cell)
+
+    def place(self, key: str | None = None) -> str:
+        column = self.sheet.columns.get(key or "")
+        return self.sheet.grid.place(self.row, column) + ("" if column is None else f" ({key})")
+
+
+class ListedSheet:
+    """A sheet or file with a header that has the `needed` columns."""
+
+    def __init__(self, grid: Grid, needed: tuple[str, ...] = ("truck", "request")) -> None:
+        self.grid = grid
+        filled = grid.filled_rows()
+        top = next((r for r in filled[:HEADER_WITHIN] if {*self._keys(r)} >= {*needed}), None)
+        if top is None:
+            cause = f"is not a dispatch list: no row has the headers {' and '.join(needed)}"
+            raise InputError(cause, grid.source)
+        keys = self._keys(top)
+        for key in ("truck", "stop", "request", "slot"):
+            if keys.count(key) > 1:
+                raise InputError(f"has two columns {shorten(key)}; rename one", grid.place(top))
+        self.columns: Mapping[str, int] = {key: keys.index(key) for key in keys if key}
+        headers, rows = split_header(grid, top)
+        self.rows = [ListedRow(self, row) for row in rows]
+        self.units = {key: split_label(headers[at]).unit for key, at in self.columns.items()}
+        self.numbers = Numbers(
+            None, grid.separator, lambda: (c for r in grid.rows[:_ROWS_SHOWING_MARK] for c in r)
+        )
+
+    def _keys(self, row: int) -> list[str]:
+        return [split_label(text).key for text in self.grid.texts(row)]
+
+
+def open_list(path: Path, encoding: str | None = None) -> Source:
+    return Source(
+        path, encoding, lambda text: split_label(text).key in ("truck", "stop", "request")
+    )
 
 
 class ListedJob(NamedTuple):
@@ -113,9 +177,8 @@ def check_jobs(jobs: Iterable[ListedJob], instance: Instance, source: str) -> No
     """Refuse a list that does not serve each request once, in a slot that it may take."""
     problems, notes = Problems(SolutionError), Problems()
     requests = {request.id: request for request in instance.requests}
-    capacity = {slot.id: slot.capacity for slot in instance.slots}
+    slots = SlotRules(instance)
     first_row: dict[str, ListedRow] = {}
-    filled: Counter[str] = Counter()
     for job in jobs:
         row, request, label = job.row, requests[job.request], f"request {shorten(job.request)}"
         if (first := first_row.setdefault(job.request, row)) is not row:
@@ -123,19 +186,8 @@ def check_jobs(jobs: Iterable[ListedJob], instance: Instance, source: str) -> No
                 "" if first.sheet is row.sheet else f" of sheet {shorten(first.sheet.grid.name)}"
             )
             problems.add(row.place("request"), f"{label} is also in row {first.row + 1}{where}")
-        elif job.slot is None:
-            if request.needs_slot:
-                problems.add(row.place("slot"), f"{label} is a discharge, but has no slot")
-        elif not request.needs_slot:
-            problems.add(row.place("slot"), f"{label} has a fixed destination, and takes no slot")
-        elif job.slot not in (request.slots or capacity):
-            cause = f"{label} may not use slot {shorten(job.slot)}; it may use "
-            problems.add(row.place("slot"), cause + shorten(list(request.slots or ())))
-        else:
-            filled[job.slot] += 1
-            if filled[job.slot] > capacity[job.slot]:
-                cause = f"slot {shorten(job.slot)} is full; its capacity is {capacity[job.slot]}"
-                problems.add(row.place("slot"), cause)
+        elif cause := slots.take(request, job.slot):
+            problems.add(row.place("slot"), cause)
         for key, place in (("origin", request.origin), ("destination", request.destination)):
             cell = row.cell(key)
             if place and isinstance(cell, str) and fold(cell) not in ("", fold(place_text(place))):

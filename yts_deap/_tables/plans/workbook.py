@@ -8,10 +8,16 @@ from pathlib import Path
 from yts_deap._base.errors import InputError, SolutionError, shorten
 from yts_deap._model.instance import Instance
 from yts_deap._tables.finding.sources import Source
-from yts_deap._tables.plans.jobs import JobReader, ListedJob, check_jobs
+from yts_deap._tables.plans.jobs import (
+    MOST_ROWS,
+    JobReader,
+    ListedJob,
+    ListedSheet,
+    check_jobs,
+    open_list,
+)
 from yts_deap._tables.plans.ordering import routes_of
-from yts_deap._tables.plans.rows import MOST_ROWS, ListedSheet, open_list
-from yts_deap._tables.schema.dispatch import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
+from yts_deap._tables.schema.layout import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
 from yts_deap._tables.sheets.problems import Problems, warn
 
 Routes = dict[str, list[ListedJob]]

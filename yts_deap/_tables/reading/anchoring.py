@@ -11,8 +11,7 @@ from typing import Any
 from yts_deap._base.errors import InputError
 from yts_deap._tables.cells.timeline import DAY, Timeline, format_moment
 from yts_deap._tables.cells.times import Moment
-from yts_deap._tables.reading.numeric_dates import settle_numbers
-from yts_deap._tables.reading.time_cell import TimeCell
+from yts_deap._tables.reading.numeric_dates import TimeCell, settle_numbers
 from yts_deap._tables.schema.fields import OPENINGS
 from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.sheets.problems import Problems

@@ -2,22 +2,38 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count, pairwise
 from typing import Any
 
 from yts_deap._base.errors import shorten
-from yts_deap._tables.cells.names import Names, place_text
-from yts_deap._tables.cells.steps import StepKey
+from yts_deap._tables.cells.cell import Cell, unexpected
+from yts_deap._tables.cells.labels import fold
+from yts_deap._tables.cells.names import Names, place_text, read_name
+from yts_deap._tables.cells.numbers import Numbers, readings
 from yts_deap._tables.finding.table import Table
 from yts_deap._tables.reading.places import Point
 from yts_deap._tables.schema.fields import CRANE_OPTIONS, QUAY_END, STEPS, Record
 from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.sheets.problems import Problems, warn
 
+_StepKey = tuple[tuple[str, float], ...]
+_PART = re.compile(r"(\d{1,15})|([^\W\d_]+)")
+_CLOCK = re.compile(r"(?:^|[\sT])\d\d?:\d\d")
 _Place = str | Point
 _AT_A_PLACE = {name: name for name in CRANE_OPTIONS} | {"crane_capacity": "capacity"}
+
+
+def read_step(cell: Cell, numbers: Numbers) -> _StepKey | None:
+    """Read a number, or a label whose numbers count as such: QC1/2 comes before QC1/10."""
+    if isinstance(cell, int | float) or (isinstance(cell, str) and readings(cell)):
+        return (("", numbers.read(cell)),)
+    text = read_name(cell)
+    if _CLOCK.search(text):
+        raise unexpected("a step such as 7 or QC1/7", cell)
+    return tuple((word, float(digits or 0)) for digits, word in _PART.findall(fold(text))) or None
 
 
 class Cranes:
@@ -60,7 +76,7 @@ class Cranes:
 
     def add_steps(self, table: Table, requests: list[Record]) -> None:
         """Take the steps out of the job list, and make each crane's sequence of them."""
-        steps: dict[str, list[tuple[StepKey, int, str, str]]] = defaultdict(list)
+        steps: dict[str, list[tuple[_StepKey, int, str, str]]] = defaultdict(list)
         fields = [field for field in STEPS if field in table.columns]
         for row, request in zip(table.rows, requests, strict=True):
             quay = request.pop("quay", None)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from yts_deap._base.errors import InputError, shorten
+from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem, shorten
 from yts_deap._model.instance import Instance, resized_fleet
-from yts_deap._model.parts import Crane, MetricTravel, Weights
+from yts_deap._model.parts import PARTS, Crane, MetricTravel, Weights
 from yts_deap._model.plausibility import warn_of_scale
 from yts_deap._model.spec import Kind, fields_of
 from yts_deap._tables.cells.names import Names
@@ -22,7 +22,6 @@ from yts_deap._tables.reading.overrides import changed_fields
 from yts_deap._tables.reading.places import UNKNOWN_PLACE
 from yts_deap._tables.reading.records import RecordReader
 from yts_deap._tables.reading.stock import leave_room, stack_up
-from yts_deap._tables.reading.validation import validate
 from yts_deap._tables.schema.fields import COLUMNS, Record
 from yts_deap._tables.schema.layout import MATRICES
 from yts_deap._tables.schema.options import NoTrucksError, table_options
@@ -32,6 +31,8 @@ from yts_deap._tables.sheets.grid import Grid
 from yts_deap._tables.sheets.problems import LayoutError, Problems, warn
 
 _LIKE_A_MASS = 1_000
+# Cranes are put together from several tables, so they have no rows of their own.
+_BY_ROW = {table: model for table, model in PARTS.items() if table != "cranes"}
 
 
 def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
@@ -59,7 +60,7 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
         raise InputError(cause, settings.place("trucks"))
     travel = fields.get("travel", MetricTravel())
     fields |= changed_fields(settings, Weights(), travel, has_distances="distances" in grids)
-    instance = validate(fields, tables, path)
+    instance = _validated(fields, tables, path)
     if settings.trucks not in (None, len(instance.trucks)):
         instance = instance.replace(trucks=resized_fleet(instance.trucks, settings.trucks or 0))
     warn_of_scale(instance)
@@ -98,7 +99,7 @@ def _read_fields(
 
     reader = RecordReader(tables.values(), settings, problems)
     locations = reader.places.locations
-    in_matrix = fields["travel"]["locations"] if matrices else None
+    in_matrix = fields["travel"]["locations"] if matrices else []
     records = _read_records(tables, reader, in_matrix, problems)
     problems.raise_any()
     _warn_of_masses(tables["requests"], records["requests"])
@@ -125,10 +126,7 @@ def _read_fields(
 
 
 def _read_records(
-    tables: Mapping[str, Table],
-    reader: RecordReader,
-    in_matrix: list[str] | None,
-    problems: Problems,
+    tables: Mapping[str, Table], reader: RecordReader, in_matrix: list[str], problems: Problems
 ) -> dict[str, list[Record]]:
     """Read each table after those whose names it uses."""
     records: dict[str, list[Record]] = {}
@@ -197,3 +195,45 @@ def _warn_of_idle_limits(instance: Instance, path: Path) -> None:
     if instance.cranes and not has_own and not any(durations):
         cause = "no handover takes time, so no crane is ever busy; give one with --handover SECONDS"
         warn(str(path), cause)
+
+
+def _validated(fields: Mapping[str, Any], tables: Mapping[str, Table], path: Path) -> Instance:
+    """Build the instance, and put what the model refuses in terms of rows and columns."""
+    try:
+        return Instance.from_dict(fields)
+    except InputError as error:
+        found = error.problems
+    # The model stops after a few faults, which would spoil their count.
+    is_counted = len(found) <= MAX_PROBLEMS_SHOWN
+    if not is_counted and (every := tuple(_faults_of_rows(fields, tables))):
+        found, is_counted = every, True
+    problems = Problems()
+    for problem in found:
+        match problem.path:
+            case (str(name), int(index), *rest) if name in tables and name in _BY_ROW:
+                field = str(rest[0]) if rest else None
+                problems.add(tables[name].place(tables[name].rows[index], field), problem.cause)
+            case ("cranes", int(index), *rest):
+                crane = f"crane {shorten(fields['cranes'][index]['id'])}"
+                problems.add(", ".join([str(path), crane, *map(str, rest[:1])]), problem.cause)
+            case ("slots",) if "slots" not in tables:
+                advice = "use --slots FILE or --sheet slots=NAME"
+                problems.add(str(path), f"discharges need a destination or a slots table; {advice}")
+            case (str(name), *_) if name in tables:
+                problems.add(tables[name].grid.source, problem.cause)
+            case _:
+                problems.add(str(path), problem)
+    raise problems.error(is_counted=is_counted)
+
+
+def _faults_of_rows(fields: Mapping[str, Any], tables: Mapping[str, Table]) -> Iterator[Problem]:
+    for name, kind in _BY_ROW.items():
+        seen = set()
+        for index, record in enumerate(fields[name] if name in tables else ()):
+            try:
+                kind.from_dict(record)
+            except InputError as error:
+                yield from (Problem((name, index, *at), cause) for at, cause in error.problems)
+            if record["id"] in seen:
+                yield Problem((name, index, "id"), f"duplicate id {shorten(record['id'])}")
+            seen.add(record["id"])

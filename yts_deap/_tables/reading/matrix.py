@@ -18,6 +18,8 @@ from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.sheets.grid import Grid
 from yts_deap._tables.sheets.problems import Problems, warn
 
+# The row or the column of each location.
+_Labels = dict[str, int]
 _SHAPE = "a matrix has the names of its places across the top, and again down its first column"
 _NO_ROAD = ("inf", "+inf", "infinity", "∞", "no road")
 _MARKED_UNIT = re.compile(r"[(\[]|[\s_]in[\s_]")
@@ -72,8 +74,8 @@ def read_matrix(
     return {"locations": list(columns), "times": times}
 
 
-def _labels(grid: Grid, cells: Mapping[int, tuple[int, int]], problems: Problems) -> dict[str, int]:
-    labels: dict[str, int] = {}
+def _labels(grid: Grid, cells: Mapping[int, tuple[int, int]], problems: Problems) -> _Labels:
+    labels: _Labels = {}
     for index, at in cells.items():
         try:
             name = read_name(grid.cell(*at))
@@ -85,12 +87,7 @@ def _labels(grid: Grid, cells: Mapping[int, tuple[int, int]], problems: Problems
 
 
 def _pair_up(
-    grid: Grid,
-    rows: dict[str, int],
-    columns: dict[str, int],
-    top: int,
-    side: int,
-    problems: Problems,
+    grid: Grid, rows: _Labels, columns: _Labels, top: int, side: int, problems: Problems
 ) -> dict[str, int]:
     """Return the row of each column's location, in whatever order the rows are."""
     names = Names("location", columns, f"; it is not in row {top + 1}")

@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
+from typing import Any, NamedTuple
 
 from yts_deap._base.errors import InputError
 from yts_deap._tables.cells.digits import SERIAL_DAY_ZERO, SERIAL_DAYS, read_digit_date, read_unix
 from yts_deap._tables.cells.timeline import DAY
-from yts_deap._tables.reading.time_cell import TimeCell
 from yts_deap._tables.schema.fields import OPENINGS
 from yts_deap._tables.schema.settings import Settings
 
 _SERIAL_SPAN = 60
 # From 2001 to 2033. Later ones look like YYYYMMDDHH or YYMMDDHHMM.
 _UNIX_SECONDS = (1e9, 2e9)
+
+
+class TimeCell(NamedTuple):
+    """A time that stands in `record[field]`. `opens_work` is true if a truck may start at it."""
+
+    record: dict[str, Any]
+    field: str
+    opens_work: bool
+    has_unit: bool
+    place: Callable[[], str]
+
+    @property
+    def moment(self) -> Any:
+        return self.record[self.field]
 
 
 def settle_numbers(cells: Sequence[TimeCell], settings: Settings) -> None:

@@ -42,13 +42,10 @@ def changed_fields(
             with naming_source(settings.place(f"{term}_weight")):
                 get_term(term)
         changes["weights"] = weights.replace(**settings.weights)
-    if given := _given(metric=settings.metric, speed=None if has_distances else settings.speed):
+    wanted = {"metric": settings.metric, "speed": None if has_distances else settings.speed}
+    if given := {name: value for name, value in wanted.items() if value}:
         if not isinstance(travel, MetricTravel):
             cause = "has no effect, since travel comes from a matrix; leave it out"
             raise InputError(cause, settings.place(next(iter(given))))
         changes["travel"] = travel.replace(**given)
     return changes
-
-
-def _given(**values: object) -> dict[str, object]:
-    return {name: value for name, value in values.items() if value is not None}

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from yts_deap._base.errors import shorten
 from yts_deap._tables.cells.cell import AmbiguityError, Cell
-from yts_deap._tables.cells.globe import Projection
 from yts_deap._tables.cells.labels import DEGREES, METRES
 from yts_deap._tables.cells.names import Names, read_name
 from yts_deap._tables.cells.numbers import Numbers, split_point
 
+# WGS 84
+_EQUATOR_RADIUS = 6_378_137.0
+_ECCENTRICITY_SQUARED = 0.00669437999014
 Point = tuple[float, float]
 _DASHES = ("-", "–", "—")
 _BOTH_ANGLES = re.compile(r"lat\w*\W+l[on]\w*|l[on]\w*\W+lat\w*")
@@ -18,6 +21,28 @@ UNKNOWN_PLACE = (
     "; give coordinates as (x, y), or a table of places with --locations, --sheet, --times or "
     "--distances"
 )
+
+
+class _Projection:
+    """Metres east and north of the first point that is given, on a plane that touches it."""
+
+    def __init__(self) -> None:
+        self._centre: tuple[float, float] | None = None
+
+    def __call__(self, longitude: float, latitude: float) -> tuple[float, float]:
+        if not (abs(latitude) <= 90 and abs(longitude) <= 360):
+            raise ValueError(
+                f"latitude {latitude:.10g} and longitude {longitude:.10g} are not on the globe"
+            )
+        self._centre = self._centre or (longitude, latitude)
+        east = (longitude - self._centre[0] + 180) % 360 - 180
+        north = latitude - self._centre[1]
+        middle = math.radians(self._centre[1] + north / 2)
+        flattening = 1 - _ECCENTRICITY_SQUARED * math.sin(middle) ** 2
+        across = _EQUATOR_RADIUS / math.sqrt(flattening)
+        along = across * (1 - _ECCENTRICITY_SQUARED) / flattening
+        x, y = math.radians(east) * across * math.cos(middle), math.radians(north) * along
+        return round(x, 3), round(y, 3)
 
 
 class _Angle(float):
@@ -29,7 +54,7 @@ class Places:
 
     def __init__(self, length_unit: str) -> None:
         self._length_unit = length_unit
-        self._project = Projection()
+        self._project = _Projection()
         self._is_in_degrees: bool | None = None
         self.locations: dict[str, Point] = {}
         self.names = Names("place", (), UNKNOWN_PLACE)

@@ -15,13 +15,12 @@ from yts_deap._tables.cells.digits import digits_of
 from yts_deap._tables.cells.labels import METRES_A_SECOND
 from yts_deap._tables.cells.names import Names, code_of, read_name
 from yts_deap._tables.cells.numbers import Numbers
-from yts_deap._tables.cells.steps import read_step
 from yts_deap._tables.cells.timeline import DAY
 from yts_deap._tables.cells.times import Times, read_duration
 from yts_deap._tables.finding.table import Column, Table
-from yts_deap._tables.reading.ends import orient
+from yts_deap._tables.reading.cranes import read_step
+from yts_deap._tables.reading.numeric_dates import TimeCell
 from yts_deap._tables.reading.places import Places
-from yts_deap._tables.reading.time_cell import TimeCell
 from yts_deap._tables.schema.fields import (
     COLUMNS,
     LIST_KINDS,
@@ -39,6 +38,10 @@ from yts_deap._tables.sheets.problems import Problems, warn
 _Reader = Callable[[Cell], Any]
 _NOT_NUMBERS = (Kind.NAME, Kind.STEP, *LIST_KINDS)
 _NO_SLOTS = "; give the table of slots with --slots FILE or --sheet slots=NAME"
+_ENDS = {
+    "discharge": {"quay": "origin", "yard": "destination"},
+    "load": {"yard": "origin", "quay": "destination"},
+}
 
 
 class RecordReader:
@@ -155,7 +158,7 @@ class RecordReader:
                 is_sound = False
                 self._problems.add(table.place(row, field), "is empty")
         if is_sound and table.name == "requests":
-            orient(record, table, row, self._problems, self.notes)
+            _set_ends(record, table, row, self._problems, self.notes)
 
     def _settle_place(self, record: Record, field: str) -> None:
         name = record.get(field)
@@ -240,3 +243,37 @@ def _warn_of_hours(table: Table, field: str) -> None:
             cause = "read as hours and minutes; say [hh:mm] or [mm:ss] in the header or --time-unit"
             warn(table.place(row, field), cause)
             return
+
+
+def _set_ends(
+    request: dict[str, Any], table: Table, row: int, problems: Problems, notes: Problems
+) -> None:
+    """Fill in the origin and destination. `quay` stays, to show whose step the row has."""
+    kind = request.get("type")
+    given = {"quay": request.get("quay"), "yard": request.pop("yard", None)}
+    ends = _ENDS.get(kind or "", {})
+    for name, place in given.items():
+        if place is None:
+            continue
+        if name in ends and request.get(ends[name]) in (None, place):
+            request[ends[name]] = place
+        elif name in ends:
+            cause = f"is {shorten(place)}, but the {ends[name]} of this {kind} is another place"
+            problems.add(table.place(row, name), cause)
+        elif place not in (request.get("origin"), request.get("destination")):
+            cause = "must be load or discharge, to show which of quay and yard is the origin"
+            problems.add(table.place(row, "type"), cause)
+            return
+
+    if kind == "load" and table.has("yard") and request.pop("slots", None):
+        notes.add(table.place(row, "slots"), "ignored, since a load is fetched from its yard")
+    if kind == "discharge" and given["yard"] is not None and "slots" in request:
+        cause = f"{shorten(given['yard'])} is no slot, so it cannot be one of the allowed slots"
+        problems.add(table.place(row, "yard"), cause)
+    for name, end in (ends or {"origin": "origin"}).items():
+        is_needed = end == "origin" or (kind == "load" and table.has(name))
+        if is_needed and request.get(end) is None:
+            problems.add(table.place(row, name if table.has(name) else end), "is empty")
+    if kind is None and request.get("destination") is None:
+        cause = "is empty, and so is the destination; only a discharge can do without one"
+        problems.add(table.place(row, "type"), cause)

@@ -1,8 +1,11 @@
-"""Which files and sheets hold which tables."""
+"""Which files and sheets hold which tables, of an instance and of its dispatch lists."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import json
+import re
+import zlib
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from yts_deap._base.limits import (
@@ -38,6 +41,10 @@ _TABLE_NAMES = {name: table for table in TABLES for name in (table, table.remove
     "jobs": "requests",
     "traveltimes": "times",
 }
+DISPATCH_SHEET = "dispatch"
+# The sheet that has a row, with a checksum, for each truck or crane.
+OVERVIEWS = {"truck": "summary", "crane": "cranes"}
+_NOT_IN_SHEET_NAMES = re.compile(r"[^\w .+=<>$#-]|_x")
 
 
 def table_named(name: str) -> str | None:
@@ -74,3 +81,19 @@ def is_table_folder(folder: Path, sheets: Mapping[str, str] | None = None) -> bo
 
 def _is_called(file: Path, name: str) -> bool:
     return fold(name) in (fold(file.name), fold(file.stem))
+
+
+def sheet_names(kind: str, ids: Iterable[str]) -> dict[str, str]:
+    """Return the sheet of each truck or crane."""
+    names: dict[str, str] = {}
+    taken: set[str] = set()
+    for number, each in enumerate(ids, start=1):
+        name = f"{kind} {_NOT_IN_SHEET_NAMES.sub('-', each)[:18]}"
+        names[each] = f"{name} ({number})" if name.lower() in taken else name
+        taken.add(names[each].lower())
+    return names
+
+
+def checksum(jobs: Iterable[tuple[str, str | None]]) -> str:
+    """Sum up requests and slots in order, so that a reader can tell which sheet was edited."""
+    return f"c{zlib.crc32(json.dumps(list(jobs)).encode()):08x}"

@@ -6,14 +6,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from yts_deap._base.errors import InputError
-from yts_deap._tables.cells.cell import Cell
+from yts_deap._tables.cells.cell import Cell, Unreadable
 
 # Enough for the largest matrix, with its labels and a margin.
 MAX_CELLS = 10_000_000
 MAX_ROWS = 2**20
 HEADER_WITHIN = 50
-
-
+_WIDEST_HEADER = 2_000
 CellRange = tuple[int, int, int, int]
 
 
@@ -35,6 +34,11 @@ class Grid:
 
     def filled_columns(self, row: int) -> list[int]:
         return [column for column, cell in enumerate(self.rows[row]) if cell != ""]
+
+    def texts(self, row: int) -> list[str]:
+        """Return a row as it would be read if it were the header."""
+        cells = self.rows[row][:_WIDEST_HEADER]
+        return ["?" if isinstance(cell, Unreadable) else str(cell) for cell in cells]
 
     def place(self, row: int, column: int | None = None) -> str:
         across = "" if column is None else f", column {column_letters(column)}"

@@ -13,9 +13,9 @@ from typing import Any
 from yts_deap._base.disk import read_bytes
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import MAX_FILE_BYTES
-from yts_deap._tables.cells.cell import Cell, PaddedNumber, ShownTime, trim
+from yts_deap._tables.cells.cell import Cell, PaddedNumber, ShownTime, error_cell, trim
 from yts_deap._tables.sheets.grid import CellRange, Grid, check_length
-from yts_deap._tables.sheets.workbook_scan import error_cell, scan_ods, scan_xlsx
+from yts_deap._tables.sheets.workbook_scan import scan_ods, scan_xlsx
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _ENCRYPTED_PART = "EncryptedPackage".encode("utf-16-le")

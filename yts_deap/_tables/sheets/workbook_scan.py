@@ -22,6 +22,7 @@ from yts_deap._tables.cells.cell import (
     PaddedNumber,
     ShownTime,
     Unreadable,
+    error_cell,
 )
 from yts_deap._tables.sheets.grid import CellRange, check_length, check_size
 
@@ -48,10 +49,6 @@ class Scan:
         if height > self.height or width > self.width:
             self.height, self.width = max(self.height, height), max(self.width, width)
             check_size(self.height, self.height * self.width, self.source)
-
-
-def error_cell(text: str) -> Unreadable:
-    return Unreadable(f"holds the spreadsheet error {text[:20]!r}", text)
 
 
 def _local(name: str) -> str:

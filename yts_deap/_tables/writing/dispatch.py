@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._model.trips import Trip, trips_by_truck
+from yts_deap._model.trips import Trip, Turn, trips_by_truck, turns_by_crane
 from yts_deap._tables.cells.names import place_text, write_plain_name
 from yts_deap._tables.cells.timeline import Timeline
-from yts_deap._tables.schema.dispatch import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
+from yts_deap._tables.schema.layout import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
 from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
-from yts_deap._tables.writing.crane_lists import crane_sheets
 
 _MOST_SHEETS = 200
 _Columns = dict[str, Callable[[Trip], Value]]
@@ -86,7 +85,7 @@ def write_dispatch(schedule: Schedule, instance: Instance, path: Path) -> None:
         names = sheet_names("truck", lists)
         sheets |= {names[truck]: [headers, *rows] for truck, rows in lists.items()}
     if instance.cranes:
-        overview, work_lists = crane_sheets(trips, instance)
+        overview, work_lists = _crane_sheets(trips, instance)
         sheets |= {OVERVIEWS["crane"]: overview}
         sheets |= work_lists if len(work_lists) <= _MOST_SHEETS else {}
     write_workbook(sheets, path)
@@ -120,3 +119,41 @@ def _terms(schedule: Schedule) -> Rows:
         for term, cost in schedule.costs.items()
     )
     return [("term", "value", "weight", "cost"), *rows]
+
+
+def _crane_sheets(
+    trips: Mapping[str, list[Trip]], instance: Instance
+) -> tuple[Rows, dict[str, Rows]]:
+    """Return a row for each crane, and each crane's work list under the name of its sheet."""
+    turns = turns_by_crane(trips, instance)
+    names = sheet_names("crane", turns)
+    overview: list[list[Value]] = [["crane", "handovers", "queueing [s]", "checksum"]]
+    sheets = {}
+    for crane, listed in turns.items():
+        queueing = round(sum(turn.queueing for turn in listed), 3)
+        jobs = ((turn.trip.stop.request, turn.trip.stop.slot) for turn in listed)
+        overview.append([write_plain_name(crane), len(listed), queueing, checksum(jobs)])
+        sheets[names[crane]] = _work_list(listed, instance)
+    return overview, sheets
+
+
+def _work_list(turns: list[Turn], instance: Instance) -> Rows:
+    timeline = Timeline(instance.time_origin)
+    headers = ["turn", f"time{timeline.unit}", "request", "type", "handover", "truck", "place"]
+    rows: list[list[Value]] = [
+        [*headers, "slot", *(["tier"] if instance.has_stacks else []), "truck's queueing [s]"]
+    ]
+    for number, turn in enumerate(turns, start=1):
+        request, stop = turn.trip.request, turn.trip.stop
+        rows.append(
+            [
+                *(number, timeline.shown(turn.begin), write_plain_name(request.id), request.type),
+                "off the truck" if turn.is_set_down else "onto the truck",
+                write_plain_name(turn.truck),
+                place_text(turn.place),
+                stop.slot and write_plain_name(stop.slot),
+                *([stop.tier] if instance.has_stacks else []),
+                round(turn.queueing, 3),
+            ]
+        )
+    return rows
