@@ -32,6 +32,9 @@ plugins:
         python:
           paths: [., operators, tuning]
           options:
+            docstring_style: google
+            docstring_section_style: list
+            docstring_options: { returns_multiple_items: false, returns_named_value: false, warn_missing_types: false }
             filters: ["!^_", "!^model_"]
             inherited_members: true
             merge_init_into_class: true
@@ -42,6 +45,7 @@ plugins:
             show_root_heading: true
             show_signature_annotations: true
             show_source: false
+            unwrap_annotated: true
 
 nav:
   - Home: index.md

@@ -8,7 +8,7 @@ from support import DATA, PAPER_EXAMPLE, PAPER_OPTIMUM, run, run_yts
 INTERRUPTING = """
 import signal
 from yts_deap._cli.app import main
-from yts_deap._exact.pricing.pruning import Master
+from yts_deap._exact.pricing.subproblem import Master
 Master.add = lambda *_: signal.raise_signal(signal.SIGINT)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 main()

@@ -9,7 +9,7 @@ from support import PAPER_OPTIMUM
 from yts_deap._exact import proof
 from yts_deap._exact.milp.highs import run_highs
 from yts_deap._exact.network import ArcValues
-from yts_deap._exact.pricing import pruning
+from yts_deap._exact.pricing import subproblem
 from yts_deap._exact.pricing.branching import split
 from yts_deap._exact.solver import solve_exact
 from yts_deap._model.times import rescale_times
@@ -23,7 +23,7 @@ def from_poor_start(instance, **options):
 
 @pytest.fixture
 def milp_only(monkeypatch):
-    monkeypatch.setattr(pruning, "build_grid", lambda *_: None)
+    monkeypatch.setattr(subproblem, "build_grid", lambda *_: None)
 
 
 @pytest.mark.parametrize("seed", range(9, 27))
@@ -147,7 +147,7 @@ def test_branching_agrees_with_the_milp_alone(monkeypatch):
 
     monkeypatch.setattr(proof, "split", recorded_split)
     branched = solve_exact(instance, initial=start)
-    monkeypatch.setattr(pruning, "build_grid", lambda *_: None)
+    monkeypatch.setattr(subproblem, "build_grid", lambda *_: None)
     plain = solve_exact(instance, initial=start)
     assert parts
     assert (branched.status, plain.status) == ("optimal", "optimal")
@@ -162,7 +162,7 @@ def test_a_full_tree_hands_its_open_parts_to_the_milp(small, monkeypatch):
 
     monkeypatch.setattr(proof, "split", split_on_first_requests)
     monkeypatch.setattr(proof, "as_schedule", lambda *_: None)
-    monkeypatch.setattr(proof, "_MOST_PARTS", 2)
+    monkeypatch.setattr(proof, "_MOST_NODES", 2)
     instance, optimum = small[4]
     result = from_poor_start(instance)
     assert result.optimal

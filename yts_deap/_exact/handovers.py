@@ -127,7 +127,7 @@ def grouped(items: Ints, keys: Ints) -> list[Ints]:
     return np.split(items[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(items) else []
 
 
-def pushed_forward(times: Floats, rules: Precedences) -> Floats:
+def forward_pass(times: Floats, rules: Precedences) -> Floats:
     """Return the soonest times, from these on, that keep the precedences, taken once in order."""
     pushed = times.tolist()
     for before, after, lag in zip(*(column.tolist() for column in rules), strict=True):
@@ -135,13 +135,13 @@ def pushed_forward(times: Floats, rules: Precedences) -> Floats:
     return np.array(pushed)
 
 
-def pushed_back(times: Floats, rules: Precedences) -> Floats:
+def backward_pass(times: Floats, rules: Precedences) -> Floats:
     """Return the latest times, up to these, that keep the precedences."""
-    return -pushed_forward(
+    return -forward_pass(
         -times, Precedences(rules.after[::-1], rules.before[::-1], rules.lag[::-1])
     )
 
 
 def time_to_end(needs: Needs, rules: Precedences) -> Floats:
     """Return the least time from the beginning of each handover to the last completion."""
-    return -pushed_back(-needs.seconds, rules)
+    return -backward_pass(-needs.seconds, rules)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from yts_deap._engine.layout import Terminal
 from yts_deap._exact.geometry import delay_rates, least_of, request_slot_pairs, travel_times
-from yts_deap._exact.handovers import least_needs, precedences, pushed_forward, set_downs, shifts
+from yts_deap._exact.handovers import forward_pass, least_needs, precedences, set_downs, shifts
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import MATRIX, NONE, Floats, Ints, Records, Yard
 
@@ -257,7 +257,7 @@ def build_coupled_network(
     trips = _list_trips(yard, opens[::2], cutoff)
     request, drops = trips.request, set_downs(yard, terminal, trips.request, trips.slot)
     loaded = least_of(len(yard.requests), request, trips.loaded)
-    heads = pushed_forward(opens, precedences(yard, terminal, needs, loaded))
+    heads = forward_pass(opens, precedences(yard, terminal, needs, loaded))
     duration = needs.seconds[2 * request] + trips.duration + drops.seconds
     set_down = np.maximum(heads[2 * request + 1], drops.opens)
     completion = np.maximum(heads[2 * request] + duration, set_down + drops.seconds)

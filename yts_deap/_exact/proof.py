@@ -19,8 +19,8 @@ from itertools import count
 import numpy as np
 
 from yts_deap._engine.layout import terminal_views
-from yts_deap._exact.beam.sweep import BeamPass, widest_beam
-from yts_deap._exact.beam.tables import lay_out, may_go_round
+from yts_deap._exact.beam.search import BeamPass, widest_beam
+from yts_deap._exact.beam.tables import build_tables, has_instant_cycle
 from yts_deap._exact.bound.quick import least_travel
 from yts_deap._exact.milp.coupling import CoupledFormulation
 from yts_deap._exact.milp.formulation import Formulation
@@ -28,7 +28,7 @@ from yts_deap._exact.milp.highs import run_highs
 from yts_deap._exact.milp.program import Program
 from yts_deap._exact.network import ArcValues, Network, build_coupled_network, build_network
 from yts_deap._exact.pricing.branching import as_schedule, split
-from yts_deap._exact.pricing.pruning import Pruning
+from yts_deap._exact.pricing.subproblem import Subproblem
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import yard_views
 from yts_deap._model.instance import Instance
@@ -37,7 +37,7 @@ from yts_deap._model.schedule import Schedule
 _RELATIVE_GAP, _ABSOLUTE_GAP = 1e-6, 1e-10
 _ROOT_ROUNDS, _BRANCH_ROUNDS = 30, 1
 # Beyond these the tree would take too much memory, and the MILP takes over.
-_MOST_PARTS, _MOST_STORED_ARCS = 5_000, 20_000_000
+_MOST_NODES, _MOST_STORED_ARCS = 5_000, 20_000_000
 _MOST_MILP_ATTEMPTS = 20
 _FIRST_WIDTH, _WIDENING, _HEURISTIC_WIDTH = 64, 4, 1024
 # A bound is trusted up to this share of the cutoff that it was worked out under.
@@ -105,19 +105,19 @@ class Proof:
         if self._instance.is_coupled:
             yield from self._solve_milp(self._network())
             return
-        root = Pruning(self._yard, self._network(), self.objective)
+        root = Subproblem(self._yard, self._network(), self.objective)
         unsettled = yield from self._branch_and_price(root)
         # Built again, since a better schedule means narrower windows.
         whole = self._network()
         keep = whole.used_by(RouteIndividual.from_schedule(self._instance, self.schedule))
-        for part in unsettled:
-            promising = ArcValues(*(bounds < self.objective for bounds in part.arc_bounds))
-            also = whole.shared_with(part.network.keeping(promising))
+        for node in unsettled:
+            promising = ArcValues(*(bounds < self.objective for bounds in node.arc_bounds))
+            also = whole.shared_with(node.network.keeping(promising))
             keep = ArcValues(*map(np.logical_or, keep, also))
             yield True
         yield from self._solve_milp(whole.keeping(keep))
 
-    def _offer(self, found: RouteIndividual | Schedule | None) -> None:
+    def _update_incumbent(self, found: RouteIndividual | Schedule | None) -> None:
         if isinstance(found, RouteIndividual):
             found = found.to_schedule(self._instance)
         if found and found.objective < self.objective:
@@ -128,53 +128,53 @@ class Proof:
         self.raise_bound(min(bound, self.objective) - _ROUNDING * self._cutoff)
 
     def _widen_beam(self, *, for_proof: bool) -> Iterator[bool]:
-        laid_out = lay_out(self._yard, terminal_views(self._instance.packed))
-        if laid_out is None:
+        built = build_tables(self._yard, terminal_views(self._instance.packed))
+        if built is None:
             return
-        tables, root = laid_out
-        can_prove = for_proof and not may_go_round(tables)
+        tables, root = built
+        can_prove = for_proof and not has_instant_cycle(tables)
         width, widest = _FIRST_WIDTH, widest_beam(tables, root) if can_prove else _HEURISTIC_WIDTH
         while True:
-            sweep = BeamPass(tables, root, width, self.objective * (1 - _ROUNDING))
-            for _ in sweep.steps():
-                self.raise_bound(sweep.bound if can_prove else 0)
+            beam = BeamPass(tables, root, width, self.objective * (1 - _ROUNDING))
+            for _ in beam.steps():
+                self.raise_bound(beam.bound if can_prove else 0)
                 yield True
-            self._offer(sweep.best(len(self._yard.trucks)))
-            self.raise_bound(sweep.bound if can_prove else 0)
+            self._update_incumbent(beam.best(len(self._yard.trucks)))
+            self.raise_bound(beam.bound if can_prove else 0)
             yield True
-            if width >= widest or not sweep.has_dropped:
+            if width >= widest or not beam.has_dropped:
                 return
             width = min(widest, width * _WIDENING)
 
-    def _branch_and_price(self, root: Pruning) -> Generator[bool, None, list[Pruning]]:
-        """Search lowest bound first. Return the parts that may still hold a better schedule."""
+    def _branch_and_price(self, root: Subproblem) -> Generator[bool, None, list[Subproblem]]:
+        """Search lowest bound first. Return the nodes that may still hold a better schedule."""
         serial = count()
         waiting = [(0.0, next(serial), root)]
-        unsettled: list[Pruning] = []
+        unsettled: list[Subproblem] = []
         unsettled_bound = math.inf
         while waiting and _fits_in_memory(len(waiting) + len(unsettled), root):
-            part = heapq.heappop(waiting)[2]
+            node = heapq.heappop(waiting)[2]
             elsewhere = min(unsettled_bound, waiting[0][0] if waiting else math.inf)
-            if part.bound >= self.objective:
+            if node.bound >= self.objective:
                 continue
-            for _ in part.tighten(self.objective, _ROOT_ROUNDS if part is root else _BRANCH_ROUNDS):
-                self._prove(min(part.bound, elsewhere))
+            for _ in node.tighten(self.objective, _ROOT_ROUNDS if node is root else _BRANCH_ROUNDS):
+                self._prove(min(node.bound, elsewhere))
                 yield True
-            self._offer(as_schedule(self._yard, part.network, part.mixture))
-            if part.bound >= self.objective:
+            self._update_incumbent(as_schedule(self._yard, node.network, node.columns))
+            if node.bound >= self.objective:
                 continue
-            if sides := split(part.network, part.mixture):
+            if sides := split(node.network, node.columns):
                 for side in sides:
-                    heapq.heappush(waiting, (part.bound, next(serial), part.keeping(side)))
-            elif part.mixture and part.refine():
-                heapq.heappush(waiting, (part.bound, next(serial), part))
+                    heapq.heappush(waiting, (node.bound, next(serial), node.keeping(side)))
+            elif node.columns and node.refine():
+                heapq.heappush(waiting, (node.bound, next(serial), node))
             else:
-                unsettled.append(part)
-                unsettled_bound = min(unsettled_bound, part.bound)
-        unsettled += [part for *_, part in waiting]
-        self._prove(min((part.bound for part in unsettled), default=math.inf))
+                unsettled.append(node)
+                unsettled_bound = min(unsettled_bound, node.bound)
+        unsettled += [node for *_, node in waiting]
+        self._prove(min((node.bound for node in unsettled), default=math.inf))
         yield True
-        return [part for part in unsettled if part.bound < self.objective]
+        return [node for node in unsettled if node.bound < self.objective]
 
     def _solve_milp(self, network: Network) -> Iterator[bool]:
         formulation = self._formulate(network, _unit_for(network.widest_window))
@@ -189,7 +189,7 @@ class Proof:
                 for kind, value in messages:
                     if kind == "solution":
                         solution = value
-                        self._offer(formulation.schedule(solution))
+                        self._update_incumbent(formulation.schedule(solution))
                     elif kind == "bound":
                         self._prove(value * cost_unit)
                     elif kind == "finished" and value == "Infeasible" and attempt > 0:
@@ -203,8 +203,8 @@ class Proof:
             formulation.program.exclude(solution)
 
 
-def _fits_in_memory(parts: int, root: Pruning) -> bool:
-    return parts < _MOST_PARTS and parts * len(root.network.links.tail) < _MOST_STORED_ARCS
+def _fits_in_memory(nodes: int, root: Subproblem) -> bool:
+    return nodes < _MOST_NODES and nodes * len(root.network.links.tail) < _MOST_STORED_ARCS
 
 
 def _unit_for(size: float) -> float:

@@ -20,7 +20,14 @@ def proven_gap(objective: float, bound: float) -> float:
 
 
 class ExactProgress(NamedTuple):
-    """What a callback gets, several times a second."""
+    """What the callback of `solve_exact` gets, several times a second.
+
+    Attributes:
+        seconds: The time taken so far, not counting compilation.
+        objective: That of the best schedule so far.
+        bound: A value that no schedule's objective is below.
+        gap: (objective − bound) / objective.
+    """
 
     seconds: float
     objective: float
@@ -30,10 +37,15 @@ class ExactProgress(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class ExactResult:
-    """The best schedule found, and a `bound` that no schedule's objective is below.
+    """What `solve_exact` has found and proven.
 
-    A `status` other than "optimal" says why the search stopped short. "unproven" means that HiGHS
-    failed, or ended with a proof too coarse for the schedule's true objective.
+    Attributes:
+        schedule: The best schedule found.
+        bound: A value that no schedule's objective is below.
+        status: "optimal", or why the search stopped short: "time_limit", "interrupted", "callback"
+            or "unproven". The last means that HiGHS failed, or ended with a proof too coarse for
+            the schedule's true objective.
+        seconds: The time taken, not counting compilation.
     """
 
     schedule: Schedule
@@ -57,12 +69,23 @@ class ExactResult:
         return self.status == "optimal"
 
     def provenance(self) -> dict[str, Any]:
-        """Return the bound and how it was reached, as plain data."""
+        """Describe the bound and how it was reached.
+
+        Returns:
+            Plain data with the keys `bound`, `optimal`, `status`, `seconds` and `versions`.
+        """
         proof = {name: getattr(self, name) for name in ("bound", "optimal", "status", "seconds")}
         return {**proof, "versions": {**versions(), "highspy": version("highspy")}}
 
     def write(self, path: PathLike) -> None:
-        """Write the schedule as a solution file, with its bound."""
+        """Write the schedule as a solution file, with its `provenance`.
+
+        Args:
+            path: The JSON file.
+
+        Raises:
+            InputError: If the file cannot be written.
+        """
         write_solution(self.schedule, path, self.provenance())
 
     def __repr__(self) -> str:

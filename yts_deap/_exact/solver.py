@@ -44,11 +44,21 @@ def solve_exact(
     initial: PathLike | Schedule | Individual | None = None,
     callback: Callback | None = None,
 ) -> ExactResult:
-    """Search until the best schedule is proven optimal, or until `time_limit` seconds or Ctrl-C.
+    """Search until the best schedule is proven optimal, or until a time limit or Ctrl-C.
 
-    `initial` takes the place of the short heuristic run that gives the first schedule. `callback`
-    may return True to stop. Raises `InputError` if the model is too large to build, or if the
-    instance weights a user's term. Compilation does not count as time.
+    Args:
+        instance: The problem.
+        time_limit: The most seconds to take, not counting compilation. By default there is none.
+        initial: A schedule to start from, or its file, in place of a short heuristic run.
+        callback: Gets an `ExactProgress` several times a second, and may return True to stop.
+
+    Returns:
+        The best schedule found, a bound that holds however the search ended, and why it ended.
+
+    Raises:
+        InputError: If the model is too large to build, the instance has a term or a field that the
+            solver does not model, such as a user's term, or the time limit is not valid.
+        SolutionError: If `initial` is no schedule of the instance.
     """
     check_solvable(instance)
     Budget(time_limit=time_limit)  # Refuses a bad limit in the words that `solve` uses.
@@ -101,10 +111,17 @@ def _first_schedule(
 
 
 def write_model(instance: Instance, path: PathLike) -> None:
-    """Write the MILP as an LP or an MPS file, by the suffix. Its optimum is the instance's.
+    """Write the mixed-integer linear program for another solver. Its optimum is the instance's.
 
     Its big-Ms come from a short heuristic run, so it may leave out schedules worse than that.
-    Raises `InputError` for a user's term, and for numbers that no solver could take.
+
+    Args:
+        instance: The problem.
+        path: A file whose suffix, `.lp` or `.mps`, chooses the format.
+
+    Raises:
+        InputError: If `solve_exact` would refuse the instance, it has no requests or numbers that
+            no solver could take, or the file cannot be written.
     """
     from highspy import HighsStatus
 

@@ -40,10 +40,24 @@ def generate_instance(
 ) -> Instance:
     """Draw an instance as the paper does, with places anywhere in a 1,500 m square.
 
-    Earliest times lie in [0, `horizon`]: normal under `criterion` 2, exponential under 3, else
-    uniform. Windows last 200 to 500 s: normal under 4, else uniform. There are three trucks, or
-    six under criterion 5. Discharges and slots follow Table 9 at 100, 200 and 300 containers;
-    at other sizes half are discharges, with 1.4 slots each.
+    Args:
+        containers: The number of requests.
+        discharges: How many of them are discharges. By default this follows the paper's Table 9
+            at 100, 200 and 300 containers, and is half at other sizes.
+        slots: The number of slots. By default it follows Table 9, with at least 1.4 a discharge.
+        trucks: The number of trucks: by default three, or six under criterion 5.
+        criterion: One of the paper's five ways to draw times. Earliest times are normal under 2,
+            exponential under 3, and else uniform. Windows last 200 to 500 s, and are normal under
+            4, and else uniform.
+        horizon: The latest that an earliest time can be, in seconds.
+        seed: The same seed and settings give the same instance.
+        name: Its name. By default that shows the size, the criterion and the seed.
+
+    Returns:
+        An instance of the paper's model.
+
+    Raises:
+        InputError: If a number is out of range, as with fewer slots than discharges.
     """
     require_within("containers", containers, 0, MAX_REQUESTS)
     _, usual_discharges, usual_slots = _TABLE_9.get(containers, (0, containers // 2, 0))
@@ -74,7 +88,18 @@ def generate_instance(
 
 
 def generate_suite(suite: str, seed: int = 1) -> list[Instance]:
-    """Draw the paper's 10 small instances ("table8") or its 45 large ones ("table12")."""
+    """Draw instances with the sizes of one of the paper's experiments.
+
+    Args:
+        suite: "table8" for its 10 small instances, or "table12" for its 45 large ones.
+        seed: The same seed gives the same instances.
+
+    Returns:
+        The instances, from the smallest to the largest.
+
+    Raises:
+        InputError: If the suite is unknown.
+    """
     if suite == "table8":
         return [
             generate_instance(

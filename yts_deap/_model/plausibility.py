@@ -50,7 +50,7 @@ def review_plan(schedule: Schedule, instance: Instance) -> None:
     else:
         _warn_of_years(schedule)
     warn_of_scale(instance)
-    if _has_no_hurry(instance):
+    if _ignores_finish_time(instance):
         _warn(
             "no request has a due time, so nothing is gained by finishing early, and one truck may "
             "do all the work; add due times, or --weight makespan=1 to finish as soon as possible"
@@ -127,7 +127,7 @@ def _warn_of_years(schedule: Schedule) -> None:
         _warn(f"request {shorten(latest.request)} is {_span(latest.delay)} late; check its times")
 
 
-def _has_no_hurry(instance: Instance) -> bool:
+def _ignores_finish_time(instance: Instance) -> bool:
     weights = instance.weights
     return (
         min(len(instance.trucks), len(instance.requests)) > 1

@@ -19,11 +19,19 @@ _COLOURS = {"Empty": "#BBBBBB", "Loaded": "#0072B2", "Loaded, late": "#D55E00"}
 @public
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """One request as it is served, with times in seconds. `slot` is None for a fixed destination.
+    """One request as it is served. Times are seconds.
 
-    The handover at the origin begins at `start`, and that at the destination at `set_down`. Where
-    slots are stacks, `tier` counts from 1 at the bottom, and a rehandle lies on a container that
-    leaves sooner.
+    Attributes:
+        request: The id of the request.
+        slot: The id of its slot, or None if its destination is fixed.
+        empty_travel: The time of the drive to its origin.
+        loaded_travel: The time of the drive from there to its destination.
+        start: When the handover at the origin begins.
+        completion: When the handover at the destination ends.
+        delay: How long after its due time it is completed, or 0.
+        set_down: When the handover at the destination begins; by default at `completion`.
+        tier: Its height in its stack, from 1 at the bottom, or None where slots are not stacks.
+        is_rehandle: Whether it lies above a container that leaves sooner.
     """
 
     request: str
@@ -50,7 +58,13 @@ class Stop:
 @public
 @dataclass(frozen=True, slots=True)
 class Route:
-    """One truck's work. `end_travel` is the drive to its `end` after the last stop."""
+    """One truck's work.
+
+    Attributes:
+        truck: The id of the truck.
+        stops: The requests that it serves, in order.
+        end_travel: The seconds of the drive to its `end` after the last stop.
+    """
 
     truck: str
     stops: tuple[Stop, ...]
@@ -75,10 +89,15 @@ class Route:
 @public
 @dataclass(frozen=True, slots=True, repr=False)
 class Schedule:
-    """A scored schedule of the instance named `instance`, with one route for each truck.
+    """A scored schedule: who serves what and when, in the ids of its instance.
 
-    `terms` has the unweighted value of each term, and `weights` what a unit of each costs.
-    `now` is the moment of the replan that made it, if one did.
+    Attributes:
+        instance: The name of the instance.
+        objective: The weighted sum of the terms.
+        routes: One route for each truck, idle ones too, in the order of the instance.
+        terms: The unweighted value of each term, by its name.
+        weights: What a unit of each term costs.
+        now: The moment of the replan that made it, or None.
     """
 
     instance: str
@@ -109,7 +128,11 @@ class Schedule:
         return sum(route.late_requests for route in self.routes)
 
     def to_dataframe(self) -> Any:
-        """Return a pandas DataFrame with a row for each stop, and its truck."""
+        """Convert it to a table. This needs pandas.
+
+        Returns:
+            A DataFrame with a row for each stop, and the column `truck` before the stop's fields.
+        """
         rows = ({"truck": r.truck, **asdict(stop)} for r in self.routes for stop in r.stops)
         return data_frame(rows, ["truck", *(each.name for each in fields(Stop))])
 

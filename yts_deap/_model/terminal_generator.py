@@ -37,10 +37,22 @@ def generate_terminal(
 ) -> Instance:
     """Draw a terminal in which each quay crane discharges its part of a ship and then loads it.
 
-    A "vessel" has a sequence for each quay crane, and weights makespan and travel. "stacks" adds
-    when each container leaves, and "planted" does so that no rehandle is needed. "windows" has
-    time windows in place of sequences, and the paper's objective. By default there are 2 to 8
-    quay cranes by the size, and two blocks and four trucks for each.
+    Args:
+        containers: The number of requests.
+        kind: "vessel" has a sequence for each quay crane, and weights makespan and travel. "stacks"
+            adds when each container leaves, and "planted" does so that no rehandle is needed.
+            "windows" has time windows in place of sequences, and the paper's objective.
+        quay_cranes: Their number: by default 2 to 8, by the size.
+        blocks: The number of yard blocks, each with a crane: by default two for each quay crane.
+        trucks: Their number: by default four for each quay crane.
+        seed: The same seed and settings give the same instance.
+        name: Its name. By default that shows the kind, the size and the seed.
+
+    Returns:
+        A coupled instance.
+
+    Raises:
+        InputError: If the kind is unknown, or a number is out of range.
     """
     Choice(*KINDS).check("kind", kind)
     require_within("containers", containers, 0, MAX_REQUESTS)

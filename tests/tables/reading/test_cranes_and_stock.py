@@ -14,7 +14,7 @@ def cranes(instance):
     return [crane.model_dump(exclude_defaults=True) for crane in instance.cranes]
 
 
-def test_a_cranes_table(read):
+def test_cranes_are_read_from_their_table(read):
     table = "crane,places,handover [min],recovery,capacity,sequence\nQ,,2,,,2 1\nY,A; b,1,80,2,"
     assert cranes(read(JOBS, PLACES | {"cranes": table})) == [
         {"id": "Q", "places": ("Q",), "handover": 120, "sequence": ("2", "1")},
@@ -64,7 +64,7 @@ def test_the_step_of_a_move_is_at_its_one_crane(read, refusal):
         ("id,capacity\nQ,0", "crane 'Q', capacity"),
     ],
 )
-def test_faulty_cranes(refusal, table, expected):
+def test_faulty_cranes_are_refused(refusal, table, expected):
     assert expected in refusal(JOBS, PLACES | {"cranes": table})
 
 
@@ -107,7 +107,7 @@ def test_stock_is_stacked_by_tier(read, early, middle, late):
         ("S,1,5\nS,2,2026-03-09", "use one kind"),
     ],
 )
-def test_faulty_stock(refusal, stock, expected):
+def test_faulty_stock_is_refused(refusal, stock, expected):
     assert expected in refusal(ARRIVALS.format(1), STACKS | {"stock": f"slot,tier,leaves\n{stock}"})
 
 

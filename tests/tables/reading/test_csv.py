@@ -73,7 +73,9 @@ def test_other_code_pages_need_the_option_only_where_they_matter(read, refusal, 
         (",", ['"12'], {}, "row 2: a quote is opened and never closed"),
     ],
 )
-def test_numbers(read, refusal, separator, cells, options, expected):
+def test_numbers_are_read_with_either_decimal_mark(
+    read, refusal, separator, cells, options, expected
+):
     rows = [f"{n},{LOAD},".replace(",", separator) + cell for n, cell in enumerate(cells)]
     text = "\n".join([f"{HEAD},due".replace(",", separator), *rows])
     if isinstance(expected, str):
@@ -93,7 +95,7 @@ def test_numbers(read, refusal, separator, cells, options, expected):
         ("slots", "\"['A', 'C 1']\""),
     ],
 )
-def test_allowed_slots(read, headers, cells):
+def test_allowed_slots_are_read_in_each_spelling(read, headers, cells):
     instance = read(f"id,type,origin,{headers}\n1,DI,0 0,{cells}", SLOTS)
     assert instance.requests[0].slots == ("A", "C 1")
 
@@ -177,7 +179,7 @@ def test_labelled_distances(read, refusal, matrix):
         (",P,Q\nP,0,1,5\nQ,1,0", "no location above it"),
     ],
 )
-def test_faulty_matrices(refusal, matrix, expected):
+def test_faulty_matrices_are_refused(refusal, matrix, expected):
     assert expected in refusal(f"{HEAD}\n1,L,P,Q", {"times": matrix})
 
 
@@ -197,7 +199,7 @@ def test_settings_and_their_overrides(read, settings):
     assert (len(changed.trucks), changed.travel.speed, changed.weights.delay) == (2, 7, 0)
 
 
-def test_faulty_settings(read, refusal):
+def test_faulty_settings_are_refused(read, refusal):
     requests = f"{HEAD}\n1,{LOAD}"
     assert "how many trucks" in refusal(requests, trucks=None)
     assert "--trucks: expected a finite number" in refusal(requests, trucks=10**400)

@@ -139,7 +139,7 @@ def test_allowed_blocks_need_no_table_of_their_own(read):
         ("id,from,to,due date,due time\n1,Q,A,5,6", {}, "would be due"),
     ],
 )
-def test_faults(refusal, text, options, expected):
+def test_a_faulty_export_is_refused_with_its_place_and_cause(refusal, text, options, expected):
     assert expected in refusal(text, YARD, **options)
 
 

@@ -50,7 +50,7 @@ def test_minutes_and_seconds_in_a_workbook(tmp_path, cell, code, seconds):
     assert request.handling == request.due == instance.travel.times[0, 1] == seconds
 
 
-def test_minutes_in_doubt(tmp_path):
+def test_ambiguous_minutes_are_not_guessed(tmp_path):
     assert sample("minutes.xlsx").requests[0].handling == 90
     rows = [["id", "from", "to", "handling"], [1, "0 0", "9 9", time(1, 30)]]
     path = workbook(tmp_path / "jobs.xlsx", rows, {"D2": "h:mm"})
@@ -169,7 +169,7 @@ def test_rounding_is_not_lateness(command):
     assert "0 of 1" in command("solve", FILES / "on-the-dot.csv", *times, *BRIEFLY)
 
 
-def test_a_plan_with_no_reason_to_hurry(command):
+def test_a_plan_without_due_times_gets_a_warning(command):
     solve = ("solve", FILES / "no-due.csv", "--trucks", 2, *BRIEFLY)
     assert "--weight makespan=1" in command(*solve)
     shared = command(*solve, "--weight", "makespan=1")

@@ -50,7 +50,7 @@ def test_workbook_has_a_sheet_for_each_truck_and_keeps_text(tmp_path):
     assert sheet["J3"].value == datetime(2024, 5, 5, 0, 0, 10)
 
 
-def test_other_suffixes(tmp_path, paper):
+def test_the_suffix_chooses_the_format_of_a_schedule(tmp_path, paper):
     schedule, instance = plan()
     write_schedule(schedule, instance, tmp_path / "plan.json")
     assert yts.read_solution(tmp_path / "plan.json", instance) == schedule

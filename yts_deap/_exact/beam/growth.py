@@ -1,10 +1,10 @@
-"""Add one handover to partial schedules in every way, and weed out those that others beat."""
+"""Extend labels, or partial schedules, by one handover, and remove those that are dominated."""
 
 from __future__ import annotations
 
 import math
 
-from yts_deap._exact.beam.outlook import Outlook, first_free, is_made, look_ahead
+from yts_deap._exact.beam.bounding import Scratch, bound_label, first_free, is_made
 from yts_deap._exact.beam.tables import (
     CLOCK,
     COST,
@@ -32,13 +32,13 @@ _TRIES_A_CALL, _COMPARISONS_A_CALL = 20_000, 5_000_000
 
 
 def most_children(tables: Tables) -> int:
-    return len(tables.ways) + tables.fleet * len(tables.jobs)
+    return len(tables.modes) + tables.fleet * len(tables.jobs)
 
 
 @jit
-def grow(
+def extend(
     tables: Tables,
-    outlook: Outlook,
+    scratch: Scratch,
     parents: Labels,
     parent: int,
     children: Labels,
@@ -65,23 +65,23 @@ def grow(
             spot = state & SPOT_MASK
             first, end = (2 * spot + 1, 2 * spot + 2) if spot < count else (0, 2 * count)
             for handover in range(first, end, 2):
-                if not _may_go(tables, key, handover):
+                if not _is_ready(tables, key, handover):
                     continue
-                turn = tables.turns[handover]
-                for way in tables.ways[turn["ways_from"] : turn["ways_to"]]:
-                    drive = way["drive"] if handover & 1 else tables.empty[spot, handover >> 1]
-                    begin = _begin(tables, times, way, time + drive)
-                    if begin > too_late or not _has_room(tables, key, way["slot"]):
+                task = tables.tasks[handover]
+                for mode in tables.modes[task["modes_from"] : task["modes_to"]]:
+                    drive = mode["drive"] if handover & 1 else tables.empty[spot, handover >> 1]
+                    begin = _begin(tables, times, mode, time + drive)
+                    if begin > too_late or not _has_room(tables, key, mode["slot"]):
                         continue
                     _copy(parents, parent, children, size)
                     children.times[size, COST] += tables.travel_weight * drive
-                    _book(tables, children, size, truck, handover, way, begin)
-                    bound = look_ahead(
-                        tables, outlook, children.keys[size], children.times[size], cutoff
+                    _book(tables, children, size, truck, handover, mode, begin)
+                    bound = bound_label(
+                        tables, scratch, children.keys[size], children.times[size], cutoff
                     )
                     tries += 1
                     if bound < cutoff:
-                        _file(tables, children, size)
+                        _sort_and_hash(tables, children, size)
                         children.bounds[size] = max(bound, parents.bounds[parent])
                         size += 1
         parent += 1
@@ -89,8 +89,8 @@ def grow(
 
 
 @subkernel
-def _may_go(tables: Tables, key: Ints, handover: int) -> bool:
-    follows = tables.turns[handover]["follows"]
+def _is_ready(tables: Tables, key: Ints, handover: int) -> bool:
+    follows = tables.tasks[handover]["follows"]
     return not is_made(key, handover) and (follows == NONE or is_made(key, follows))
 
 
@@ -100,10 +100,10 @@ def _has_room(tables: Tables, key: Ints, slot: int) -> bool:
 
 
 @subkernel
-def _begin(tables: Tables, times: Floats, way: Records, arrival: float) -> float:
-    begin: float = max(arrival, max(times[CLOCK], way["opens"]))
-    if way["crane"] != NONE:
-        queue = tables.queues[way["crane"]]
+def _begin(tables: Tables, times: Floats, mode: Records, arrival: float) -> float:
+    begin: float = max(arrival, max(times[CLOCK], mode["opens"]))
+    if mode["crane"] != NONE:
+        queue = tables.queues[mode["crane"]]
         begin = max(begin, times[first_free(times, queue["machine"], queue["machines"])])
     return begin
 
@@ -115,11 +115,11 @@ def _first_gap(tables: Tables, key: Ints, times: Floats) -> float:
     for truck in range(tables.fleet):
         state = key[TRUCK_STATES + truck]
         handover = 2 * (state & SPOT_MASK) + 1
-        if state != RETIRED and handover < len(tables.turns) and _may_go(tables, key, handover):
-            way = tables.ways[tables.turns[handover]["ways_from"]]
-            if way["slot"] == NONE:
-                arrival = times[TRUCK_TIMES + truck] + way["drive"]
-                soonest = min(soonest, _begin(tables, times, way, arrival) + way["hold"])
+        if state != RETIRED and handover < len(tables.tasks) and _is_ready(tables, key, handover):
+            mode = tables.modes[tables.tasks[handover]["modes_from"]]
+            if mode["slot"] == NONE:
+                arrival = times[TRUCK_TIMES + truck] + mode["drive"]
+                soonest = min(soonest, _begin(tables, times, mode, arrival) + mode["hold"])
     return soonest
 
 
@@ -129,30 +129,30 @@ def _copy(parents: Labels, parent: int, children: Labels, child: int) -> None:
         children.keys[child, column] = parents.keys[parent, column]
     for column in range(parents.times.shape[1]):
         children.times[child, column] = parents.times[parent, column]
-    for column in range(TRUCK_NAMES, parents.notes.shape[1]):
-        children.notes[child, column] = parents.notes[parent, column]
-    children.notes[child, PARENT] = parent
+    for column in range(TRUCK_NAMES, parents.trace.shape[1]):
+        children.trace[child, column] = parents.trace[parent, column]
+    children.trace[child, PARENT] = parent
 
 
 @subkernel
 def _book(
-    tables: Tables, labels: Labels, row: int, truck: int, handover: int, way: Records, begin: float
+    tables: Tables, labels: Labels, row: int, truck: int, handover: int, mode: Records, begin: float
 ) -> None:
-    key, times, notes = labels.keys[row], labels.times[row], labels.notes[row]
-    request, done = handover >> 1, begin + way["seconds"] + way["extra"]
-    notes[TRUCK], notes[HANDOVER], notes[SLOT] = notes[TRUCK_NAMES + truck], handover, way["slot"]
+    key, times, trace = labels.keys[row], labels.times[row], labels.trace[row]
+    request, done = handover >> 1, begin + mode["seconds"] + mode["handling"]
+    trace[TRUCK], trace[HANDOVER], trace[SLOT] = trace[TRUCK_NAMES + truck], handover, mode["slot"]
     key[handover & 1] |= 1 << request
-    key[TRUCK_STATES + truck] = key[TRUCK_STATES + truck] & ~SPOT_MASK | way["spot"]
+    key[TRUCK_STATES + truck] = key[TRUCK_STATES + truck] & ~SPOT_MASK | mode["spot"]
     times[CLOCK], times[TRUCK_TIMES + truck] = begin, done
-    if way["crane"] != NONE:
-        queue = tables.queues[way["crane"]]
-        times[first_free(times, queue["machine"], queue["machines"])] = begin + way["hold"]
+    if mode["crane"] != NONE:
+        queue = tables.queues[mode["crane"]]
+        times[first_free(times, queue["machine"], queue["machines"])] = begin + mode["hold"]
     if handover & 1:
         job = tables.jobs[request]
         times[COST] += job["rate"] * max(0.0, done - job["due"])
         times[MAKESPAN] = max(times[MAKESPAN], done)
-        if way["slot"] != NONE:
-            column = TRUCK_STATES + tables.fleet + 2 * way["slot"]
+        if mode["slot"] != NONE:
+            column = TRUCK_STATES + tables.fleet + 2 * mode["slot"]
             times[COST] += tables.rehandle_weight * (key[column + 1] >> request & 1)
             key[column], key[column + 1] = key[column] - 1, key[column + 1] | job["blocks"]
     if key[PICKED] == (1 << len(tables.jobs)) - 1:
@@ -173,10 +173,10 @@ def _retire_idle_trucks(tables: Tables, key: Ints, times: Floats) -> None:
 
 
 @subkernel
-def _file(tables: Tables, labels: Labels, row: int) -> None:
+def _sort_and_hash(tables: Tables, labels: Labels, row: int) -> None:
     """Sort the trucks, so that it does not matter which is which, and hash the key."""
-    key, times, notes = labels.keys[row], labels.times[row], labels.notes[row]
-    states, free, names = key[TRUCK_STATES:], times[TRUCK_TIMES:], notes[TRUCK_NAMES:]
+    key, times, trace = labels.keys[row], labels.times[row], labels.trace[row]
+    states, free, names = key[TRUCK_STATES:], times[TRUCK_TIMES:], trace[TRUCK_NAMES:]
     for truck in range(1, tables.fleet):
         state, time, name, hole = states[truck], free[truck], names[truck], truck
         while hole and (
@@ -192,33 +192,33 @@ def _file(tables: Tables, labels: Labels, row: int) -> None:
     mixed = 0
     for value in key:
         mixed = (mixed ^ mixed >> 29 ^ value) * _HASH_FACTOR
-    notes[HASH] = mixed
+    trace[HASH] = mixed
 
 
 @jit
-def weed(labels: Labels, order: Ints, place: int, kept: int) -> tuple[int, int]:
+def remove_dominated(labels: Labels, order: Ints, place: int, kept: int) -> tuple[int, int]:
     """Go on through `order`, which is by hash and then by cost, from `place` for a while.
 
-    Its first `kept` places collect the rows that none before them beats. Returns both counts.
+    Its first `kept` places collect the rows that no earlier one dominates. Returns both counts.
     """
     work = 0
     while place < len(order) and work < _COMPARISONS_A_CALL:
-        row, rival, is_beaten = order[place], kept - 1, False
+        row, other, is_dominated = order[place], kept - 1, False
         while (
-            rival >= 0
-            and not is_beaten
-            and labels.notes[order[rival], HASH] == labels.notes[row, HASH]
+            other >= 0
+            and not is_dominated
+            and labels.trace[order[other], HASH] == labels.trace[row, HASH]
         ):
-            is_beaten, rival = _beats(labels, order[rival], row), rival - 1
-        work += kept - rival
-        if not is_beaten:
+            is_dominated, other = _dominates(labels, order[other], row), other - 1
+        work += kept - other
+        if not is_dominated:
             order[kept], kept = row, kept + 1
         place += 1
     return place, kept
 
 
 @subkernel
-def _beats(labels: Labels, one: int, other: int) -> bool:
+def _dominates(labels: Labels, one: int, other: int) -> bool:
     for column in range(labels.times.shape[1]):
         if labels.times[one, column] > labels.times[other, column]:
             return False

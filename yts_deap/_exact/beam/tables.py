@@ -32,9 +32,16 @@ SPOT_BITS = 16
 SPOT_MASK, RETIRED = 2**SPOT_BITS - 1, 2**62
 
 JOB = record(due=float, rate=float, duration=float, blocks=int)
-TURN = record(ways_from=int, ways_to=int, follows=int, lag=float, tail=float, on_time=float)
-WAY = record(
-    slot=int, spot=int, crane=int, drive=float, opens=float, seconds=float, hold=float, extra=float
+TASK = record(modes_from=int, modes_to=int, follows=int, lag=float, tail=float, on_time=float)
+MODE = record(
+    slot=int,
+    spot=int,
+    crane=int,
+    drive=float,
+    opens=float,
+    seconds=float,
+    hold=float,
+    handling=float,
 )
 QUEUE = record(first=int, end=int, machine=int, machines=int, hold=float, rate=float, requests=int)
 
@@ -43,12 +50,12 @@ class Labels(NamedTuple):
     """Partial schedules, one in each row. Of two with equal `keys`, lower `times` are better.
 
     `keys` ends with each slot's room and the requests that would be rehandles there, and `times`
-    with when each machine is free. `notes` says how it came about, and `bounds` what it can become.
+    with when each machine is free. `trace` has its parent and last move, and `bounds` its bound.
     """
 
     keys: Ints
     times: Floats
-    notes: Ints
+    trace: Ints
     bounds: Floats
 
     def of(self, rows: Any) -> Labels:
@@ -58,15 +65,15 @@ class Labels(NamedTuple):
 class Tables(NamedTuple):
     """A spot is where a truck stands: loaded with request r, then at a set-down, then unused.
 
-    A handover (a `turn`) can be made in several `ways`, one for each slot. A way's `extra` is the
-    handling that follows it. `empty[spot, r]` is the drive to request r, and `reach` the least time
+    Each handover is a task with one mode for each slot that it may use. A mode's `handling` follows
+    the handover. `empty[spot, r]` is the drive to request r, and `reach` the least time
     until the truck is there, by way of any other requests. `queues` has each crane and, last, the
     fleet; `by_tail` and `by_due` list the handovers that are sure to need them.
     """
 
     jobs: Records
-    turns: Records
-    ways: Records
+    tasks: Records
+    modes: Records
     order: Ints
     empty: Floats
     reach: Floats
@@ -83,7 +90,7 @@ class Tables(NamedTuple):
     rehandle_weight: float
 
 
-def lay_out(yard: Yard, terminal: Terminal) -> tuple[Tables, Labels] | None:
+def build_tables(yard: Yard, terminal: Terminal) -> tuple[Tables, Labels] | None:
     """Return the tables and the empty schedule, or None if the instance is too large for them."""
     count, all_trucks = len(yard.requests), shifts(yard, terminal)
     fleet_of_truck = np.unique(all_trucks, return_inverse=True)[1]
@@ -94,8 +101,8 @@ def lay_out(yard: Yard, terminal: Terminal) -> tuple[Tables, Labels] | None:
     trucks, needs = all_trucks[names], least_needs(yard, terminal)
     ends, end_of_truck = np.unique(trucks[["end", "until"]], return_inverse=True)
     starts, start_of_truck = np.unique(trucks["start"], return_inverse=True)
-    handover, ways, places = _ways(yard, terminal, needs)
-    request, drops = handover[handover % 2 == 1] // 2, ways[handover % 2 == 1]
+    handover, modes, places = _modes(yard, terminal, needs)
+    request, drops = handover[handover % 2 == 1] // 2, modes[handover % 2 == 1]
     loaded = least_of(count, request, drops["drive"])
     carrying = least_of(count, request, drops["drive"] + drops["seconds"])
     jobs = _jobs(terminal, needs.seconds[::2] + yard.requests["handling"] + carrying)
@@ -110,20 +117,20 @@ def lay_out(yard: Yard, terminal: Terminal) -> tuple[Tables, Labels] | None:
     for by in range(count):
         reach = np.minimum(reach, reach[:, by, None] + jobs["duration"][by] + empty[by])
 
-    turns = _turns(yard, terminal, needs, jobs, loaded)
-    turns["ways_from"] = np.searchsorted(handover, np.arange(2 * count))
-    turns["ways_to"] = np.append(turns["ways_from"][1:], len(ways))
+    tasks = _tasks(yard, terminal, needs, jobs, loaded)
+    tasks["modes_from"] = np.searchsorted(handover, np.arange(2 * count))
+    tasks["modes_to"] = np.append(tasks["modes_from"][1:], len(modes))
     cycle = jobs["duration"] + empty[:count].min(axis=1)
     tables = Tables(
         jobs,
-        turns,
-        ways,
+        tasks,
+        modes,
         terminal.safe_order.copy(),
         empty,
         reach,
         travel_times(yard, np.concatenate([origins, places]), ends["end"][:, None]),
         ends["until"].copy(),
-        *_queues(terminal, needs, jobs, turns, cycle, len(trucks)),
+        *_queues(terminal, needs, jobs, tasks, cycle, len(trucks)),
         len(trucks),
         count + len(places),
         yard.travel_weight,
@@ -135,26 +142,30 @@ def lay_out(yard: Yard, terminal: Terminal) -> tuple[Tables, Labels] | None:
     blocked = _leaving_after(terminal, terminal.stacks["soonest"], count)
     keys = [0, 0, *states, *np.column_stack([yard.slots["capacity"], blocked]).ravel()]
     times = [0, 0, -np.inf, *trucks["available"], *np.full(terminal.machine_count, -np.inf)]
-    notes = [*[NONE] * TRUCK_NAMES, *names]
-    return tables, Labels(np.array([keys]), np.array([times]), np.array([notes]), np.zeros(1))
+    trace = [*[NONE] * TRUCK_NAMES, *names]
+    return tables, Labels(np.array([keys]), np.array([times]), np.array([trace]), np.zeros(1))
 
 
-def _ways(yard: Yard, terminal: Terminal, needs: Needs) -> tuple[Ints, Records, Ints]:
-    """Return the handover of each way, the ways, and the places of the set-downs."""
+def _modes(yard: Yard, terminal: Terminal, needs: Needs) -> tuple[Ints, Records, Ints]:
+    """Return the handover of each mode, the modes, and the places of the set-downs."""
     count = len(yard.requests)
     request, slot, place = request_slot_pairs(yard)
     places, spot = np.unique(place, return_inverse=True)
-    ways = np.zeros(count + len(request), dtype=WAY)
-    picks, drops = ways[:count], ways[count:]
+    modes = np.zeros(count + len(request), dtype=MODE)
+    picks, drops = modes[:count], modes[count:]
     made = needs.of(slice(0, None, 2)), set_downs(yard, terminal, request, slot)
     for field in Needs._fields:
-        ways[field] = np.concatenate([getattr(part, field) for part in made])
-    picks["slot"], picks["spot"], picks["extra"] = NONE, np.arange(count), yard.requests["handling"]
+        modes[field] = np.concatenate([getattr(part, field) for part in made])
+    picks["slot"], picks["spot"], picks["handling"] = (
+        NONE,
+        np.arange(count),
+        yard.requests["handling"],
+    )
     drops["slot"], drops["spot"] = slot, count + spot
     drops["drive"] = travel_times(yard, yard.requests["origin"][request], place)
     handover = np.concatenate([2 * np.arange(count), 2 * request + 1])
     order = np.argsort(handover, kind="stable")
-    return handover[order], ways[order], places
+    return handover[order], modes[order], places
 
 
 def _leaving_after(terminal: Terminal, moments: Floats, count: int) -> Ints:
@@ -172,62 +183,62 @@ def _jobs(terminal: Terminal, duration: Floats) -> Records:
     return jobs
 
 
-def _turns(yard: Yard, terminal: Terminal, needs: Needs, jobs: Records, loaded: Floats) -> Records:
+def _tasks(yard: Yard, terminal: Terminal, needs: Needs, jobs: Records, loaded: Floats) -> Records:
     rules = precedences(yard, terminal, needs, loaded)
-    turns = np.zeros(len(needs.hold), dtype=TURN)
-    turns["follows"] = terminal.handovers["follows"][: len(turns)]
-    is_next = turns["follows"][rules.after] == rules.before
-    np.maximum.at(turns["lag"], rules.after[is_next], rules.lag[is_next])
-    turns["tail"] = time_to_end(needs, rules)
+    tasks = np.zeros(len(needs.hold), dtype=TASK)
+    tasks["follows"] = terminal.handovers["follows"][: len(tasks)]
+    is_next = tasks["follows"][rules.after] == rules.before
+    np.maximum.at(tasks["lag"], rules.after[is_next], rules.lag[is_next])
+    tasks["tail"] = time_to_end(needs, rules)
     # A request counts once at a crane that makes both its handovers.
     is_twice = (needs.crane[::2] == needs.crane[1::2]) & (needs.crane[::2] != NONE)
-    turns["on_time"][::2] = np.where(is_twice, np.inf, jobs["due"] - jobs["duration"])
-    turns["on_time"][1::2] = jobs["due"] - needs.seconds[1::2]
-    return turns
+    tasks["on_time"][::2] = np.where(is_twice, np.inf, jobs["due"] - jobs["duration"])
+    tasks["on_time"][1::2] = jobs["due"] - needs.seconds[1::2]
+    return tasks
 
 
 def _queues(
-    terminal: Terminal, needs: Needs, jobs: Records, turns: Records, cycle: Floats, fleet: int
+    terminal: Terminal, needs: Needs, jobs: Records, tasks: Records, cycle: Floats, fleet: int
 ) -> tuple[Records, Ints, Ints]:
     members = [np.flatnonzero(needs.crane == crane) for crane in range(len(terminal.cranes))]
     queues = np.zeros(len(members) + 1, dtype=QUEUE)
     queues["hold"] = [*(needs.hold[each].min(initial=np.inf) for each in members), cycle.min()]
     queues["machine"][:-1] = TRUCK_TIMES + fleet + terminal.cranes["machine"]
     queues["machines"] = [*terminal.cranes["machines"], fleet]
-    members.append(np.arange(0, len(turns), 2))
+    members.append(np.arange(0, len(tasks), 2))
     queues["end"] = np.cumsum([len(each) for each in members])
     queues["first"][1:] = queues["end"][:-1]
     for queue, each in zip(queues, members, strict=True):
-        requests = each[np.isfinite(turns["on_time"][each])] // 2
+        requests = each[np.isfinite(tasks["on_time"][each])] // 2
         queue["rate"] = jobs["rate"][requests].min() if len(requests) else 0
         queue["requests"] = np.sum(1 << requests)
     by_tail, by_due = (
         np.concatenate([each[np.argsort(key[each], kind="stable")] for each in members])
-        for key in (-turns["tail"], turns["on_time"])
+        for key in (-tasks["tail"], tasks["on_time"])
     )
     return queues, by_tail, by_due
 
 
-def may_go_round(tables: Tables) -> bool:
+def has_instant_cycle(tables: Tables) -> bool:
     """Say whether handovers that take no time could each come before the next, in a circle.
 
     A truck may then break a sequence or a stack's order within one moment, which is allowed but
     which no order of handovers expresses.
     """
-    turns, count = tables.turns, len(tables.jobs)
-    handover = np.repeat(np.arange(2 * count), turns["ways_to"] - turns["ways_from"])
+    tasks, count = tables.tasks, len(tables.jobs)
+    handover = np.repeat(np.arange(2 * count), tasks["modes_to"] - tasks["modes_from"])
     instant = TIME_TOLERANCE * count
     seconds, drive = (
         least_of(2 * count, handover, values)
-        for values in (tables.ways["seconds"] + tables.ways["extra"], tables.ways["drive"])
+        for values in (tables.modes["seconds"] + tables.modes["handling"], tables.modes["drive"])
     )
-    on_truck, in_turn = np.zeros((2, 2 * count, 2 * count), dtype=bool)
+    on_truck, ordered = np.zeros((2, 2 * count, 2 * count), dtype=bool)
     on_truck[::2, 1::2] = np.diag(seconds[::2] + drive[1::2] <= instant)
     on_truck[1::2, ::2] = seconds[1::2, None] + tables.empty[:count] <= instant
-    listed = np.flatnonzero((turns["follows"] != NONE) & (turns["lag"] <= instant))
-    in_turn[turns["follows"][listed], listed] = True
-    in_turn[1::2, 1::2] |= tables.jobs["blocks"] >> np.arange(count)[:, None] & 1 == 1
-    leads_to = on_truck | in_turn
+    listed = np.flatnonzero((tasks["follows"] != NONE) & (tasks["lag"] <= instant))
+    ordered[tasks["follows"][listed], listed] = True
+    ordered[1::2, 1::2] |= tables.jobs["blocks"] >> np.arange(count)[:, None] & 1 == 1
+    leads_to = on_truck | ordered
     for by in range(2 * count):
         leads_to |= leads_to[:, by, None] & leads_to[by]
-    return bool((in_turn & leads_to.T).any())
+    return bool((ordered & leads_to.T).any())

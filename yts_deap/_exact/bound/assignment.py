@@ -132,7 +132,7 @@ class Assignment:
             storing = np.minimum(storing, cost(discharges, busy + drive) - slope * drive)
 
         total, empty, duration = self._solve(self._yard.travel_weight, arriving, storing.T)
-        return total - prices.worth(self._yard.trucks["available"]), empty, duration
+        return total - prices.fleet_cost(self._yard.trucks["available"]), empty, duration
 
     def _solve(
         self, travel_weight: float, arriving: Floats, storing: Floats

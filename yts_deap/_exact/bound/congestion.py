@@ -2,7 +2,7 @@
 
 A request keeps a truck busy for its empty drive, handling and loaded drive, and these spans do not
 overlap on one truck. So, for any prices, the delay of a schedule costs at least what the requests
-pay if each picks its cheapest span alone, less the worth of all the fleet's time. This is the
+pay if each picks its cheapest span alone, less the price of all the fleet's time. This is the
 Lagrangian relaxation of time-indexed scheduling on parallel machines.
 """
 
@@ -20,12 +20,12 @@ from yts_deap._kernels.layout import Floats
 
 _MOST_REQUESTS_FITTED = 400
 _FITTED_PERIODS = 96
-# The fitted prices are a broken line, which takes far fewer steps than a price for each period.
+# The fitted prices are piecewise linear, which takes far fewer steps than a price for each period.
 _KNOTS = 33
 _FIT_CALLS = 50
 _CURVATURE = 0.02
 # Widths of the soft minimum, as shares of a request's delay over one period.
-_SOFTNESS = (2.0, 0.4, 0.05)
+_SMOOTHING = (2.0, 0.4, 0.05)
 _CELLS_AT_ONCE = 50_000
 _LEAST_GAIN = 1e-6
 _SUFFICIENT_DECREASE = 1e-4
@@ -43,7 +43,7 @@ class TimePrices(NamedTuple):
         before = self.prices[0] * np.minimum(0, times - self.edges[0])
         return np.asarray(before + np.interp(times, self.edges, totals))
 
-    def worth(self, available: Floats) -> float:
+    def fleet_cost(self, available: Floats) -> float:
         """Return the price of a fleet's time, rounded up since large sums will cancel."""
         return float((self.until(self.edges[-1]) - self.until(available)).sum()) * (1 + 1e-9)
 
@@ -60,12 +60,15 @@ class TimePrices(NamedTuple):
             price = self.until(completion) - self.until(completion - busy)
             return demands.delay_cost(completion) + price
 
-        # The cost is piecewise linear in the completion, so its minimum is at a corner where its
-        # slope grows: where the work ends as the price rises, or begins as it falls.
-        own, change = _own_corners(demands), np.diff(self.prices, append=0.0)
+        # The cost is piecewise linear in the completion, so its minimum is at a breakpoint where
+        # its slope grows: where the work ends as the price rises, or begins as it falls.
+        own, change = _delay_breakpoints(demands), np.diff(self.prices, append=0.0)
         least: Floats = cost(own).min(axis=0)
-        for corners in (self.edges[1:][change > 0, None], self.edges[1:][change < 0, None] + busy):
-            costs = np.where(corners >= own[0], cost(corners), np.inf)
+        for breakpoints in (
+            self.edges[1:][change > 0, None],
+            self.edges[1:][change < 0, None] + busy,
+        ):
+            costs = np.where(breakpoints >= own[0], cost(breakpoints), np.inf)
             least = np.minimum(least, costs.min(axis=0, initial=np.inf))
         return least
 
@@ -76,7 +79,7 @@ class TimePrices(NamedTuple):
         return float(np.ptp(windows, axis=1).max() * step / 4)
 
 
-def _own_corners(demands: Demands) -> Floats:
+def _delay_breakpoints(demands: Demands) -> Floats:
     """Return each request's first possible completion, and its last one at no further delay."""
     first = demands.earliest_completion
     return np.stack([first, np.where(demands.rate > 0, np.maximum(first, demands.due), first)])
@@ -88,7 +91,7 @@ def fit_prices(demands: Demands, busy: Floats, available: Floats, periods: int) 
     knots = np.zeros(_KNOTS)
     if demands.rate.any() and busy.any():
         knots = _fit_knots(demands, busy, available, np.linspace(begin, end, _FITTED_PERIODS + 1))
-    prices = _broken_line(periods, is_idle_before=available.min() < begin) @ knots
+    prices = _piecewise_linear(periods, is_idle_before=available.min() < begin) @ knots
     return TimePrices(np.linspace(begin, end, periods + 1), prices)
 
 
@@ -98,35 +101,35 @@ def _fit_knots(demands: Demands, busy: Floats, available: Floats, edges: Floats)
     cost_unit = demands.rate.mean() * width
     price_unit = cost_unit / max(busy.mean(), 1e-9 * width)
     sample = np.random.default_rng(0).permutation(len(busy))[:_MOST_REQUESTS_FITTED]
-    line = _broken_line(len(edges) - 1, is_idle_before=available.min() < edges[0])
+    line = _piecewise_linear(len(edges) - 1, is_idle_before=available.min() < edges[0])
     totals = np.pad(np.cumsum(line, axis=0), ((1, 0), (0, 0))) * width * price_unit / cost_unit
     unavailable = _Interpolation(edges, available).spread(np.ones(len(available))) @ totals
     supply = (len(available) * totals[-1] - unavailable) / len(busy)
 
     demands, busy = demands.of(sample), busy[sample]
-    own = _own_corners(demands)
+    own = _delay_breakpoints(demands)
     completions = np.concatenate([own, edges[:, None] + busy])
     delay = np.where(completions >= own[0], demands.delay_cost(completions) / cost_unit, np.inf)
     ends, starts = _Interpolation(edges, completions), _Interpolation(edges, completions - busy)
 
-    def loss(knots: Floats, softness: float) -> tuple[float, Floats]:
+    def loss(knots: Floats, smoothing: float) -> tuple[float, Floats]:
         paid = totals @ knots
         costs = delay + (ends(paid) - starts(paid)).reshape(delay.shape)
         least = costs.min(axis=0)
-        odds = np.exp(np.maximum((least - costs) / softness, -30))
+        odds = np.exp(np.maximum((least - costs) / smoothing, -30))
         total = odds.sum(axis=0)
         shares = (odds / total).ravel()
         demand = (ends.spread(shares) - starts.spread(shares)) @ totals / len(busy)
-        value = (least - softness * np.log(total)).mean() - supply @ knots
+        value = (least - smoothing * np.log(total)).mean() - supply @ knots
         return -value, supply - demand
 
     knots = np.zeros(_KNOTS)
-    for softness in _SOFTNESS:
-        knots = _projected_bfgs(partial(loss, softness=softness), knots, _CURVATURE / softness)
+    for smoothing in _SMOOTHING:
+        knots = _projected_bfgs(partial(loss, smoothing=smoothing), knots, _CURVATURE / smoothing)
     return np.asarray(price_unit * knots)
 
 
-def _broken_line(periods: int, *, is_idle_before: bool) -> Floats:
+def _piecewise_linear(periods: int, *, is_idle_before: bool) -> Floats:
     """Return the matrix that takes prices at the knots to a price for each period."""
     middles = (np.arange(periods) + 0.5) / periods
     to_middles = _Interpolation(np.linspace(0, 1, _KNOTS), middles)

@@ -9,10 +9,10 @@ from yts_deap._exact.bound.demands import Demands, least_demands
 from yts_deap._exact.bound.sharing import shared_load
 from yts_deap._exact.geometry import allowed_pairs, least_over_slots
 from yts_deap._exact.handovers import (
+    forward_pass,
     grouped,
     least_needs,
     precedences,
-    pushed_forward,
     release_lags,
     time_to_end,
 )
@@ -32,7 +32,7 @@ class Workload:
         self._terminal, self._needs = terminal, least_needs(yard, terminal)
         needs, plain = self._needs, least_demands(yard)
         rules = precedences(yard, terminal, needs, plain.loaded)
-        self._heads = pushed_forward(np.maximum(needs.opens, yard.trucks["available"].min()), rules)
+        self._heads = forward_pass(np.maximum(needs.opens, yard.trucks["available"].min()), rules)
         self._tails = time_to_end(needs, rules)
         handovers, jobs = needs.seconds[::2] + needs.seconds[1::2], yard.requests.copy()
         jobs["earliest"], jobs["handling"] = self._heads[::2], jobs["handling"] + handovers
@@ -61,13 +61,13 @@ class Workload:
             shared_load(self.yard, self._terminal, self._needs, heads, after),
         ]
         for queue, machines in self._queues(np.arange(len(heads))):
-            ends.append(_busy_until(heads[queue], hold[queue] / machines, after[queue]))
+            ends.append(_one_machine_bound(heads[queue], hold[queue] / machines, after[queue]))
         available = np.sort(self.yard.trucks["available"])
         # However many trucks take part, one is done no sooner than their mean.
         work = demands.duration.sum() + empty_travel
         ends.append(((np.cumsum(available) + work) / np.arange(1, len(available) + 1)).min())
         after = self._tails[1::2] - self._needs.seconds[1::2]
-        ends.append(_busy_until(heads[::2], demands.duration / len(available), after))
+        ends.append(_one_machine_bound(heads[::2], demands.duration / len(available), after))
         return float(max(ends))
 
     def overtime(self, last_completion: float, travel: float) -> float:
@@ -117,13 +117,13 @@ class Workload:
         cost = 0.0
         for level, step in zip(levels, np.diff(levels, prepend=0), strict=True):
             layer = demands.rate >= level
-            begins = _soonest_turns(self._heads[queue[layer]], holds[layer], machines)
+            begins = _earliest_begins(self._heads[queue[layer]], holds[layer], machines)
             delay = np.maximum(0, begins - np.sort(on_time[layer])).sum()
             cost += step * max(0.0, delay - alone[layer].sum())
         return cost
 
     def rehandles(self) -> int:
-        """Count the containers that no allowed stack, or no stack with room left, takes freely."""
+        """Count the containers that are rehandles in every allowed stack, or all that have room."""
         yard, soonest = self.yard, self._terminal.stacks["soonest"]
         if not len(yard.discharges):
             return 0
@@ -138,7 +138,7 @@ class Workload:
         return int((is_known & buries).sum() + crowded_out)
 
 
-def _busy_until(heads: Floats, work: Floats, tails: Floats) -> float:
+def _one_machine_bound(heads: Floats, work: Floats, tails: Floats) -> float:
     """Return the most that a least head, the work and a least tail of some jobs add up to."""
     spans = []
     for one, other in ((heads, tails), (tails, heads)):
@@ -149,7 +149,7 @@ def _busy_until(heads: Floats, work: Floats, tails: Floats) -> float:
     return float(max(spans))
 
 
-def _soonest_turns(heads: Floats, holds: Floats, machines: int) -> Floats:
+def _earliest_begins(heads: Floats, holds: Floats, machines: int) -> Floats:
     """Return the soonest that a crane can begin its first, second, ... handover of these."""
     heads, holds, count = np.sort(heads), np.sort(holds), len(heads)
     rounds = np.arange(count) // machines * holds[0]

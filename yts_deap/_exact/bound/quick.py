@@ -85,7 +85,7 @@ def _by_assignment(yard: Yard, demands: Demands) -> float:
         prices = fit_prices(demands, empty + duration, yard.trucks["available"], _PERIODS)
         # What congestion costs at these drives is the most that the prices can add to the travel.
         paid = prices.cheapest(demands, empty + duration).sum()
-        congestion = paid - prices.worth(yard.trucks["available"])
+        congestion = paid - prices.fleet_cost(yard.trucks["available"])
         if not prices.prices.any() or congestion <= _LEAST_GAIN * bound:
             break
         priced, new_empty, new_duration = assignment.with_time_prices(prices, empty, duration)
@@ -110,5 +110,6 @@ def _by_nearest_places(yard: Yard, demands: Demands) -> float:
     unavoidable = demands.delay_cost(demands.earliest_completion)
     priced = (prices.cheapest(demands, demands.duration + drive) for drive in (empty, 0))
     return max(
-        total(unavoidable, unavoidable), total(*priced) - prices.worth(yard.trucks["available"])
+        total(unavoidable, unavoidable),
+        total(*priced) - prices.fleet_cost(yard.trucks["available"]),
     )

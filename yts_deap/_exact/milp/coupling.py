@@ -12,9 +12,9 @@ from yts_deap._exact.geometry import least_of, travel_times
 from yts_deap._exact.handovers import (
     Needs,
     Precedences,
+    forward_pass,
     least_needs,
     precedences,
-    pushed_forward,
     set_downs,
 )
 from yts_deap._exact.milp.formulation import Formulation
@@ -29,8 +29,8 @@ from yts_deap._model.schedule import Schedule
 class CoupledFormulation(Formulation):
     """Adds cranes, stacks, makespan and overtime to the routes.
 
-    Handover h begins `_begin[h]` time units after `_opens[h]`. A way is a handover as it is made
-    on one trip.
+    Handover h begins `_begin[h]` time units after `_opens[h]`. A mode is a handover as it is
+    made on one trip.
     """
 
     def __init__(self, instance: Instance, network: Network, time_unit: float = 1.0) -> None:
@@ -39,14 +39,14 @@ class CoupledFormulation(Formulation):
         self._terminal = terminal = terminal_views(instance.packed)
         self._least = least = least_needs(yard, terminal)
         self._drops = set_downs(yard, terminal, trips.request, trips.slot)
-        self._way_handover = np.concatenate([2 * trips.request, 2 * trips.request + 1])
-        self._way_trip = np.tile(self._trip, 2)
+        self._mode_handover = np.concatenate([2 * trips.request, 2 * trips.request + 1])
+        self._mode_trip = np.tile(self._trip, 2)
         both = zip(least.of(2 * trips.request), self._drops, strict=True)
-        self._ways = Needs._make(map(np.concatenate, both))
+        self._modes = Needs._make(map(np.concatenate, both))
         # The columns that put one handover before another, and what each then demands.
         self._orders: list[tuple[Ints, Precedences]] = []
         self._add_begins()
-        for crane in np.unique(self._ways.crane[self._ways.crane != NONE]).tolist():
+        for crane in np.unique(self._modes.crane[self._modes.crane != NONE]).tolist():
             self._add_crane(crane)
         if terminal.rehandle_weight:
             self._add_stacks()
@@ -96,9 +96,9 @@ class CoupledFormulation(Formulation):
 
     def _add_crane(self, crane: int) -> None:
         program, machines = self.program, self._terminal.cranes["machines"][crane]
-        ways = np.flatnonzero(self._ways.crane == crane)
-        handovers, first, user = np.unique(self._way_handover[ways], True, True)
-        count, hold = len(handovers), self._ways.hold[ways[first]]
+        modes = np.flatnonzero(self._modes.crane == crane)
+        handovers, first, user = np.unique(self._mode_handover[modes], True, True)
+        count, hold = len(handovers), self._modes.hold[modes[first]]
         if count <= machines:
             return
         one, machine = np.indices((count, machines))
@@ -107,8 +107,8 @@ class CoupledFormulation(Formulation):
         allowed = (machine <= one).ravel()
         uses = program.add_columns("machine", *labels, upper=allowed, integer=True)
         uses = uses.reshape(count, machines)
-        by_way = user, self._way_trip[ways], -1
-        program.add_rows("manned", count, (one, uses, 1), by_way, lower=0, upper=0)
+        by_mode = user, self._mode_trip[modes], -1
+        program.add_rows("manned", count, (one, uses, 1), by_mode, lower=0, upper=0)
 
         before, after = np.nonzero(~np.eye(count, dtype=bool))
         rules = Precedences(handovers[before], handovers[after], hold[before])
@@ -209,7 +209,7 @@ class CoupledFormulation(Formulation):
             parts.append(Precedences._make(part[values[columns] > 0.5] for part in order))
         rules = Precedences(*map(np.concatenate, zip(*parts, strict=True)))
         for _ in range(len(begin) + 1):
-            begin, previous = pushed_forward(begin, rules), begin
+            begin, previous = forward_pass(begin, rules), begin
             if (begin == previous).all():
                 found = schedule_at(instance, routes, begin[::2], begin[1::2] + drops.seconds)
                 return None if any(True for _ in impossible_times(found, instance)) else found

@@ -1,4 +1,4 @@
-"""Read a mixture of walks: as a schedule if it is one, or else as a choice to branch on."""
+"""Read the master's solution: as a schedule if it is integral, or else as a choice to branch on."""
 
 from __future__ import annotations
 
@@ -16,14 +16,14 @@ _WHOLE = 1e-4
 
 
 def as_schedule(
-    yard: Yard, network: Network, mixture: list[tuple[Walk, float]]
+    yard: Yard, network: Network, columns: list[tuple[Walk, float]]
 ) -> RouteIndividual | None:
-    """Take the weightiest walks that fit together, if they serve every request."""
+    """Take the walks with the largest shares that fit together, if they serve every request."""
     routes: list[list[int]] = [[] for _ in yard.trucks]
     is_idle = np.ones(len(routes), dtype=bool)
     visits = np.zeros(len(yard.requests), dtype=np.int64)
     slots = np.full(len(visits), NONE)
-    for walk, _ in mixture:
+    for walk, _ in columns:
         trucks = np.flatnonzero(is_idle & (network.fleet_of_truck == walk.fleet))
         with_walk = visits + np.bincount(walk.requests, minlength=len(visits))
         if len(trucks) and with_walk.max() == 1:
@@ -35,10 +35,10 @@ def as_schedule(
     return None
 
 
-def split(network: Network, mixture: list[tuple[Walk, float]]) -> list[ArcValues]:
-    """Return the arcs left without and with the most doubtful choice; nothing if none is."""
+def split(network: Network, columns: list[tuple[Walk, float]]) -> list[ArcValues]:
+    """Return the arcs left without and with the most fractional choice; nothing if none is."""
     shares: dict[tuple[str, int, int], float] = defaultdict(float)
-    for walk, share in mixture:
+    for walk, share in columns:
         requests = walk.requests.tolist()
         shares["first", walk.fleet, requests[0]] += share
         for before, after in pairwise(requests):
@@ -63,12 +63,12 @@ def _arcs_for_and_against(
     none = ArcValues(*(np.zeros(len(arcs.tail), dtype=bool) for arcs in network.arcs))
     if kind == "trip":
         making = none._replace(links=links.tail == other, lasts=lasts.tail == other)
-        rivals = none._replace(links=link_from == one, lasts=last_from == one)
+        conflicts = none._replace(links=link_from == one, lasts=last_from == one)
     elif kind == "first":
         making = none._replace(firsts=(firsts.tail == one) & (firsts.head == other))
-        rivals = none._replace(firsts=firsts.head == other, links=links.head == other)
+        conflicts = none._replace(firsts=firsts.head == other, links=links.head == other)
     else:
         making = none._replace(links=(link_from == one) & (links.head == other))
         either = (link_from == one) | (links.head == other)
-        rivals = ArcValues(firsts.head == other, either, last_from == one)
-    return making, ArcValues(*(rival & ~made for rival, made in zip(rivals, making, strict=True)))
+        conflicts = ArcValues(firsts.head == other, either, last_from == one)
+    return making, ArcValues(*(arcs & ~made for arcs, made in zip(conflicts, making, strict=True)))

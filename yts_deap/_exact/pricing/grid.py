@@ -8,7 +8,7 @@ import numpy as np
 
 from yts_deap._exact.geometry import delay_rates
 from yts_deap._exact.network import Network
-from yts_deap._exact.pricing.walk_kernels import Lattice
+from yts_deap._exact.pricing.walk_kernels import TimeGrid
 from yts_deap._kernels.layout import NONE, Ints, Yard
 
 # For each request, the others that a walk there remembers having served.
@@ -20,7 +20,7 @@ _MOST_STATES = 1e7
 _WANTED_TIMES_A_REQUEST, _MOST_TIMES_A_REQUEST = 512, 16_384
 
 
-def build_grid(yard: Yard, network: Network, memory: Memory, fineness: int) -> Lattice | None:
+def build_grid(yard: Yard, network: Network, memory: Memory, fineness: int) -> TimeGrid | None:
     """Return None if the links are so short, for their time windows, that the grid is too large."""
     trips, links, count = network.trips, network.links, len(yard.requests)
     link_from = trips.request[links.tail]
@@ -47,7 +47,7 @@ def build_grid(yard: Yard, network: Network, memory: Memory, fineness: int) -> L
     request = np.repeat(np.arange(count), times)
     time = network.earliest_start[request] + step * (np.arange(len(request)) - nodes_from[request])
     pairs, link_pair = np.unique(link_from * count + links.head, return_inverse=True)
-    return Lattice(
+    return TimeGrid(
         step,
         np.argsort(time, kind="stable"),
         request,

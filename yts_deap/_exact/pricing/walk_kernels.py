@@ -10,7 +10,7 @@ from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints
 
 
-class Lattice(NamedTuple):
+class TimeGrid(NamedTuple):
     """A node is a request with a start time. `x_from[i]` to `x_from[i + 1]` are the x of i.
 
     A memory is a set of bits. `recall[link_pair[link], memory]` is the memory after a link, or
@@ -35,8 +35,8 @@ class Lattice(NamedTuple):
     recall: Ints
 
 
-class Tolls(NamedTuple):
-    """The cost of each trip and link, delay apart, and of ending a route after each trip."""
+class Costs(NamedTuple):
+    """The reduced cost of each trip and link, delay apart, and of ending after each trip."""
 
     trip: Floats
     link: Floats
@@ -44,18 +44,18 @@ class Tolls(NamedTuple):
 
 
 @subkernel
-def _make_trip(grid: Lattice, tolls: Tolls, node: int, trip: int) -> tuple[float, float]:
+def _make_trip(grid: TimeGrid, costs: Costs, node: int, trip: int) -> tuple[float, float]:
     """Return the completion and the cost of a trip that starts at a node."""
     request = grid.node_request[node]
     completion = max(
         grid.node_time[node] + grid.trip_duration[trip], grid.trip_earliest_completion[trip]
     )
     delay = max(0.0, completion - grid.due[request])
-    return completion, tolls.trip[trip] + grid.rate[request] * delay
+    return completion, costs.trip[trip] + grid.rate[request] * delay
 
 
 @subkernel
-def _node_after(grid: Lattice, link: int, completion: float) -> int:
+def _node_after(grid: TimeGrid, link: int, completion: float) -> int:
     """Return the node that a link reaches, rounding time down, or `NONE` if it is too late."""
     request = grid.link_head[link]
     first = grid.nodes_from[request]
@@ -64,7 +64,7 @@ def _node_after(grid: Lattice, link: int, completion: float) -> int:
 
 
 @jit
-def fill_costs_to_go(grid: Lattice, tolls: Tolls, to_go: Floats) -> None:
+def fill_costs_to_go(grid: TimeGrid, costs: Costs, to_go: Floats) -> None:
     """Set `to_go[node, memory]` to the least cost of the rest of a route."""
     for node in grid.nodes_by_time[::-1]:
         request = grid.node_request[node]
@@ -72,14 +72,14 @@ def fill_costs_to_go(grid: Lattice, tolls: Tolls, to_go: Floats) -> None:
         for memory in range(memories):
             to_go[node, memory] = np.inf
         for trip in range(grid.trips_from[request], grid.trips_from[request + 1]):
-            completion, cost = _make_trip(grid, tolls, node, trip)
+            completion, cost = _make_trip(grid, costs, node, trip)
             for memory in range(memories):
-                to_go[node, memory] = min(to_go[node, memory], cost + tolls.finish[trip])
+                to_go[node, memory] = min(to_go[node, memory], cost + costs.finish[trip])
             for link in range(grid.links_from[trip], grid.links_from[trip + 1]):
                 target = _node_after(grid, link, completion)
                 if target == NONE:
                     continue
-                pair, spent = grid.link_pair[link], cost + tolls.link[link]
+                pair, spent = grid.link_pair[link], cost + costs.link[link]
                 for memory in range(memories):
                     recalled = grid.recall[pair, memory]
                     if recalled != NONE:
@@ -88,21 +88,21 @@ def fill_costs_to_go(grid: Lattice, tolls: Tolls, to_go: Floats) -> None:
 
 
 @jit
-def trace_walk(grid: Lattice, tolls: Tolls, to_go: Floats, node: int, trips: Ints) -> int:
+def trace_walk(grid: TimeGrid, costs: Costs, to_go: Floats, node: int, trips: Ints) -> int:
     """Write the trips of the cheapest route that begins at a node, and return their number."""
     count = memory = 0
     while node != NONE:
         request = grid.node_request[node]
         least, next_node, next_memory = np.inf, NONE, 0
         for trip in range(grid.trips_from[request], grid.trips_from[request + 1]):
-            completion, cost = _make_trip(grid, tolls, node, trip)
-            if cost + tolls.finish[trip] < least:
-                least, next_node, trips[count] = cost + tolls.finish[trip], NONE, trip
+            completion, cost = _make_trip(grid, costs, node, trip)
+            if cost + costs.finish[trip] < least:
+                least, next_node, trips[count] = cost + costs.finish[trip], NONE, trip
             for link in range(grid.links_from[trip], grid.links_from[trip + 1]):
                 target = _node_after(grid, link, completion)
                 recalled = grid.recall[grid.link_pair[link], memory]
                 if target != NONE and recalled != NONE:
-                    total = cost + tolls.link[link] + to_go[target, recalled]
+                    total = cost + costs.link[link] + to_go[target, recalled]
                     if total < least:
                         least, next_node, next_memory, trips[count] = total, target, recalled, trip
         node, memory, count = next_node, next_memory, count + 1
@@ -111,7 +111,7 @@ def trace_walk(grid: Lattice, tolls: Tolls, to_go: Floats, node: int, trips: Int
 
 @jit
 def fill_costs_through(
-    grid: Lattice, tolls: Tolls, to_go: Floats, so_far: Floats, by_link: Floats, by_trip: Floats
+    grid: TimeGrid, costs: Costs, to_go: Floats, so_far: Floats, by_link: Floats, by_trip: Floats
 ) -> None:
     """Spread `so_far` forward from the first nodes, and note the cheapest routes on the way.
 
@@ -122,17 +122,17 @@ def fill_costs_through(
         request = grid.node_request[node]
         memories = grid.memory_count[request]
         for trip in range(grid.trips_from[request], grid.trips_from[request + 1]):
-            completion, cost = _make_trip(grid, tolls, node, trip)
+            completion, cost = _make_trip(grid, costs, node, trip)
             for memory in range(memories):
                 by_trip[trip] = min(by_trip[trip], so_far[node, memory] + cost)
             for link in range(grid.links_from[trip], grid.links_from[trip + 1]):
                 target = _node_after(grid, link, completion)
                 if target == NONE:
                     continue
-                pair, toll = grid.link_pair[link], cost + tolls.link[link]
+                pair, added = grid.link_pair[link], cost + costs.link[link]
                 for memory in range(memories):
                     recalled = grid.recall[pair, memory]
                     if recalled != NONE:
-                        spent = so_far[node, memory] + toll
+                        spent = so_far[node, memory] + added
                         so_far[target, recalled] = min(so_far[target, recalled], spent)
                         by_link[link] = min(by_link[link], spent + to_go[target, recalled])

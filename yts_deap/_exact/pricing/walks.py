@@ -14,8 +14,8 @@ import numpy as np
 from yts_deap._exact.geometry import least_of
 from yts_deap._exact.network import ArcValues, Network
 from yts_deap._exact.pricing.walk_kernels import (
-    Lattice,
-    Tolls,
+    Costs,
+    TimeGrid,
     fill_costs_through,
     fill_costs_to_go,
     trace_walk,
@@ -54,7 +54,7 @@ def constraint_limits(yard: Yard, network: Network) -> Floats:
 class Walks:
     """The cheapest walks under one set of multipliers, and the `bound` that they prove."""
 
-    def __init__(self, yard: Yard, network: Network, grid: Lattice, multipliers: Floats) -> None:
+    def __init__(self, yard: Yard, network: Network, grid: TimeGrid, multipliers: Floats) -> None:
         self._network, self._grid, self._multipliers = network, grid, multipliers
         trips, firsts, lasts = network.trips, network.firsts, network.lasts
         self._slots_from = len(yard.requests)
@@ -62,13 +62,13 @@ class Walks:
         by_request, by_slot, by_end = np.split(multipliers, [self._slots_from, self._ends_from])
         weight = yard.travel_weight
         self._last_cost = weight * lasts.empty + by_end[lasts.head]
-        self._tolls = Tolls(
+        self._costs = Costs(
             weight * trips.loaded - by_request[trips.request] - np.append(by_slot, 0)[trips.slot],
             weight * network.links.empty,
             least_of(len(trips.slot), lasts.tail, self._last_cost),
         )
         self._to_go = np.full((len(grid.node_time), grid.memory_count.max()), np.inf)
-        fill_costs_to_go(grid, self._tolls, self._to_go)
+        fill_costs_to_go(grid, self._costs, self._to_go)
 
         arrival = network.fleets["available"][firsts.tail] + firsts.empty
         steps = np.maximum(0, arrival - network.earliest_start[firsts.head]) // grid.step
@@ -91,7 +91,7 @@ class Walks:
     def _walk(self, first: int) -> Walk:
         network = self._network
         trips = np.empty(len(self._to_go), dtype=np.int64)
-        length = trace_walk(self._grid, self._tolls, self._to_go, self._first_node[first], trips)
+        length = trace_walk(self._grid, self._costs, self._to_go, self._first_node[first], trips)
         trips = trips[:length].copy()
         requests, slots = network.trips.request[trips], network.trips.slot[trips]
         fleet = network.firsts.tail[first]
@@ -110,9 +110,9 @@ class Walks:
         others = self.bound - self._by_fleet[network.firsts.tail]
         so_far = np.full(self._to_go.shape, np.inf)
         np.minimum.at(so_far[:, 0], self._first_node, others + self._first_cost)
-        by_link = np.full(len(self._tolls.link), np.inf)
-        by_trip = np.full(len(self._tolls.trip), np.inf)
-        fill_costs_through(self._grid, self._tolls, self._to_go, so_far, by_link, by_trip)
+        by_link = np.full(len(self._costs.link), np.inf)
+        by_trip = np.full(len(self._costs.trip), np.inf)
+        fill_costs_through(self._grid, self._costs, self._to_go, so_far, by_link, by_trip)
         by_last = by_trip[network.lasts.tail] + self._last_cost
         by_arc = ArcValues(others + self._by_first, by_link, by_last)
         return by_arc, (so_far + self._to_go).min(axis=1)

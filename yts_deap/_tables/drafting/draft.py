@@ -133,8 +133,8 @@ class _Draft:
 
     def _describe(self, table: Table) -> None:
         read = {c.position: field for field, columns in table.columns.items() for c in columns}
-        rivals = self._settle_rivals(table)
-        read = {at: field for at, field in read.items() if field not in rivals.values()}
+        chosen = self._choose_among_contested(table)
+        read = {at: field for at, field in read.items() if field not in chosen.values()}
         samples = {
             at: Sample(header, [c for r in table.rows if (c := table.grid.cell(r, at)) != ""])
             for at, header in enumerate(table.headers[:_MOST_COLUMNS])
@@ -145,7 +145,7 @@ class _Draft:
             *table.columns,
             *(f for f in FIELDS[table.name] if self._vocabulary.ignores(table.name, f)),
         }
-        guesses = guess_columns(table.name, unread, known, len(table.rows)) | rivals
+        guesses = guess_columns(table.name, unread, known, len(table.rows)) | chosen
         lines = self._sections["columns"]
         ours = ", ".join(dict.fromkeys(map(whole_field, FIELDS[table.name])))
         lines += [*([""] if lines else []), f"# {table.name}: ours are {ours}"]
@@ -168,7 +168,7 @@ class _Draft:
             if field == "type":
                 self._list_codes(sample)
 
-    def _settle_rivals(self, table: Table) -> dict[str, str]:
+    def _choose_among_contested(self, table: Table) -> dict[str, str]:
         """Of several columns that would be one field, guess the one with the most values."""
 
         def variety(column: Column) -> int:

@@ -40,7 +40,7 @@ def _join_second_header(headers: list[str], below: list[str]) -> list[str] | Non
     return joined if is_header and joined[first] == headers[first] else None
 
 
-def turned_slots(grid: Grid) -> Grid | None:
+def transposed_slots(grid: Grid) -> Grid | None:
     """Turn a row of ids over a row of coordinates, as in the paper's Table 2, into columns."""
     filled = grid.filled_rows()
     if len(filled) < 2 or any(len(grid.filled_columns(row)) > 1 for row in filled[:-2]):

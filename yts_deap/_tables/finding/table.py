@@ -11,7 +11,7 @@ from yts_deap._tables.cells.digits import read_day_number
 from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.cells.names import TOTAL
 from yts_deap._tables.cells.times import looks_like_a_day
-from yts_deap._tables.finding.shapes import split_header, turned_slots
+from yts_deap._tables.finding.shapes import split_header, transposed_slots
 from yts_deap._tables.schema.fields import FIELDS, LISTS, MOMENTS, whole_field
 from yts_deap._tables.schema.layout import MATRICES
 from yts_deap._tables.schema.vocabulary import CHOSEN, Match, Vocabulary
@@ -45,9 +45,9 @@ class Table:
         self.name, self.grid = name, grid
         self.columns: dict[str, list[Column]] = {}
         self.contested: list[str] = []
-        self._turned_from: Grid | None = None
-        if name == "slots" and (turned := turned_slots(grid)):
-            self._turned_from, self.grid = grid, turned
+        self._original: Grid | None = None
+        if name == "slots" and (transposed := transposed_slots(grid)):
+            self._original, self.grid = grid, transposed
         filled = self.grid.filled_rows()
 
         def fields_in(row: int) -> int:
@@ -75,9 +75,9 @@ class Table:
     def place(self, row: int, field: str | None = None, column: Column | None = None) -> str:
         found = self.columns.get(field or "") or self.columns.get(f"{field}_x")
         column = column or (found[0] if found else None)
-        if self._turned_from:
-            original_row = self._turned_from.filled_rows()[-2 + (column.position if column else 0)]
-            return self._turned_from.place(original_row, row - 1)
+        if self._original:
+            original_row = self._original.filled_rows()[-2 + (column.position if column else 0)]
+            return self._original.place(original_row, row - 1)
         if column is None:
             return self.grid.place(row) + (f", {field}" if field else "")
         header = f" ({shorten(column.header, 40)[1:-1]})" if column.header else ""
@@ -92,11 +92,11 @@ class Table:
         self, matches: list[list[Match]], top: int, vocabulary: Vocabulary, problems: Problems
     ) -> list[str]:
         """Fill `columns`, and return a description of each named column that is left over."""
-        surest = dict(sorted(match[:2] for found in matches for match in found))
+        highest = dict(sorted(match[:2] for found in matches for match in found))
         lists = LISTS[self.name]
         ignored = []
         for position, (header, found) in enumerate(zip(self.headers, matches, strict=True)):
-            kept = {m.field: m for m in found if m.sureness == surest[m.field] or m.field in lists}
+            kept = {m.field: m for m in found if m.priority == highest[m.field] or m.field in lists}
             for field, _, unit in kept.values():
                 column = Column(position, header, unit, vocabulary.codes(self.name, field, header))
                 self.columns.setdefault(field, []).append(column)
@@ -241,7 +241,7 @@ def _in_context(
         [
             match._replace(field="id") if is_name and match.field == "location" else match
             for match in found
-            if match.sureness == CHOSEN or whole_field(match.field) not in unmeant
+            if match.priority == CHOSEN or whole_field(match.field) not in unmeant
         ]
         for found in matches
     ]

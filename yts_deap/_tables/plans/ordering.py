@@ -28,25 +28,25 @@ def routes_of(
     if not jobs:
         return {truck: [] for truck in trucks}
     runs = _numbered_runs(jobs)
-    strays = _overtyped(jobs, runs) if runs else _strays(jobs, trucks)
-    is_tangled = any(not _rises([jobs[i].stop for i in each]) for each in rows.values())
-    is_sorted = (strays or is_tangled) and _is_sorted(jobs)
+    displaced = _overtyped(jobs, runs) if runs else _displaced(jobs, trucks)
+    is_unordered = any(not _rises([jobs[i].stop for i in each]) for each in rows.values())
+    is_sorted = (displaced or is_unordered) and _is_sorted(jobs)
 
     routes = {}
     for truck, indices in rows.items():
         route = routes[truck] = [jobs[index] for index in indices]
-        settled = [jobs[index] for index in indices if index not in strays]
-        guests = [index for index in indices if index in strays]
+        settled = [jobs[index] for index in indices if index not in displaced]
+        incoming = [index for index in indices if index in displaced]
         if _rises([job.stop for job in route]) or all(job.stop is None for job in route):
-            if guests and not is_sorted and _is_renumbered(route, whole_only=True):
+            if incoming and not is_sorted and _is_renumbered(route, whole_only=True):
                 cause = f"stands among another truck's rows, but says {shorten(truck)}, so it stays"
-                notes.add(jobs[guests[0]].row.place("truck"), f"{cause} with that truck")
+                notes.add(jobs[incoming[0]].row.place("truck"), f"{cause} with that truck")
             continue
         if not runs and (is_sorted or (_is_renumbered(route) and _keeps_times(settled))):
             routes[truck] = sorted(route, key=lambda job: (_known(job.stop), _known(job.start)))
             followed = "the stop numbers"
-        elif guests and not all(_is_appended(jobs, index, strays) for index in guests):
-            routes[truck], followed = _joined(jobs, settled, guests, strays)
+        elif incoming and not all(_is_appended(jobs, index, displaced) for index in incoming):
+            routes[truck], followed = _joined(jobs, settled, incoming, displaced)
         else:
             followed = "the rows"
         cause = f"the rows and stop numbers of truck {shorten(truck)} disagree; followed {followed}"
@@ -70,8 +70,8 @@ def _keeps_times(jobs: Sequence[ListedJob]) -> bool:
 def _is_renumbered(route: Sequence[ListedJob], *, whole_only: bool = False) -> bool:
     """Say whether the stops are 1 to n, or have one such as 2.5 or 0 that we never write."""
     stops = {job.stop for job in route if job.stop is not None}
-    is_squeezed = not whole_only and any(stop % 1 or stop < 1 for stop in stops)
-    return len(stops) == len(route) and (is_squeezed or max(stops) == len(route))
+    has_inserted = not whole_only and any(stop % 1 or stop < 1 for stop in stops)
+    return len(stops) == len(route) and (has_inserted or max(stops) == len(route))
 
 
 def _numbered_runs(jobs: Sequence[ListedJob]) -> list[list[int]]:
@@ -88,15 +88,15 @@ def _numbered_runs(jobs: Sequence[ListedJob]) -> list[list[int]]:
 
 def _overtyped(jobs: Sequence[ListedJob], runs: list[list[int]]) -> set[int]:
     """Return the rows outside the run that is most nearly all their truck's."""
-    homes: dict[str, tuple[float, int, list[int]]] = {}
+    own_runs: dict[str, tuple[float, int, list[int]]] = {}
     for run in runs:
         for truck, count in Counter(jobs[index].truck for index in run).items():
-            homes[truck] = max(homes.get(truck, (0, 0, [])), (count / len(run), count, run))
-    at_home = {i for truck, (*_, run) in homes.items() for i in run if jobs[i].truck == truck}
-    return set(range(len(jobs))) - at_home
+            own_runs[truck] = max(own_runs.get(truck, (0, 0, [])), (count / len(run), count, run))
+    in_own_run = {i for truck, (*_, run) in own_runs.items() for i in run if jobs[i].truck == truck}
+    return set(range(len(jobs))) - in_own_run
 
 
-def _strays(jobs: Sequence[ListedJob], trucks: Sequence[str]) -> set[int]:
+def _displaced(jobs: Sequence[ListedJob], trucks: Sequence[str]) -> set[int]:
     """Return the fewest rows without which the trucks stand in their blocks, as written."""
     rank = {truck: number for number, truck in enumerate(trucks)}
     if sum(a.truck != b.truck for a, b in pairwise(jobs)) < len({job.truck for job in jobs}):
@@ -107,12 +107,12 @@ def _strays(jobs: Sequence[ListedJob], trucks: Sequence[str]) -> set[int]:
         length = bisect_right(ends, rank[job.truck], key=lambda end: rank[jobs[end].truck])
         before.append(ends[length - 1] if length else None)
         ends[length : length + 1] = [index]
-    strays = set(range(len(jobs)))
+    displaced = set(range(len(jobs)))
     kept: int | None = ends[-1]
     while kept is not None:
-        strays.remove(kept)
+        displaced.remove(kept)
         kept = before[kept]
-    return strays
+    return displaced
 
 
 def _is_sorted(jobs: Sequence[ListedJob]) -> bool:
@@ -154,25 +154,25 @@ def _is_in_old_place(jobs: Sequence[ListedJob], index: int) -> bool:
     return follows or (index + 1 < len(jobs) and jobs[index + 1].stop == stop + 1)
 
 
-def _is_appended(jobs: Sequence[ListedJob], index: int, strays: set[int]) -> bool:
-    is_last = all(later in strays for later in range(index, len(jobs)))
+def _is_appended(jobs: Sequence[ListedJob], index: int, displaced: set[int]) -> bool:
+    is_last = all(later in displaced for later in range(index, len(jobs)))
     return is_last and not _is_in_old_place(jobs, index)
 
 
 def _joined(
-    jobs: Sequence[ListedJob], settled: list[ListedJob], guests: list[int], strays: set[int]
+    jobs: Sequence[ListedJob], settled: list[ListedJob], incoming: list[int], displaced: set[int]
 ) -> tuple[list[ListedJob], str]:
     """Fit in the rows that stand in another truck's block, and say what placed them."""
     route, followed = list(settled), "the rows"
-    for index in guests:
-        guest = jobs[index]
-        if _is_appended(jobs, index, strays):
+    for index in incoming:
+        moved = jobs[index]
+        if _is_appended(jobs, index, displaced):
             later = [False for _ in route]
-        elif guest.start is not None and (guest.stop is None or _is_in_old_place(jobs, index)):
-            later = [_known(job.start) > guest.start for job in route]
-            followed = f"the start time of {shorten(guest.request)}"
+        elif moved.start is not None and (moved.stop is None or _is_in_old_place(jobs, index)):
+            later = [_known(job.start) > moved.start for job in route]
+            followed = f"the start time of {shorten(moved.request)}"
         else:
-            later = [_known(job.stop) >= _known(guest.stop) for job in route]
-            followed = f"the stop number of {shorten(guest.request)}"
-        route.insert([*later, True].index(True), guest)
+            later = [_known(job.stop) >= _known(moved.stop) for job in route]
+            followed = f"the stop number of {shorten(moved.request)}"
+        route.insert([*later, True].index(True), moved)
     return route, followed

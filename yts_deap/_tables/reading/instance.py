@@ -15,13 +15,13 @@ from yts_deap._model.spec import Kind, fields_of
 from yts_deap._tables.cells.names import Names
 from yts_deap._tables.finding.sources import load_grids
 from yts_deap._tables.finding.table import Table
-from yts_deap._tables.reading.anchoring import anchor
 from yts_deap._tables.reading.cranes import Cranes
 from yts_deap._tables.reading.matrix import read_matrix
 from yts_deap._tables.reading.overrides import changed_fields
 from yts_deap._tables.reading.places import UNKNOWN_PLACE
 from yts_deap._tables.reading.records import RecordReader
-from yts_deap._tables.reading.stock import leave_room, stack_up
+from yts_deap._tables.reading.stock import fill_contents, height_to_capacity
+from yts_deap._tables.reading.time_origin import times_to_seconds
 from yts_deap._tables.schema.fields import COLUMNS, Record
 from yts_deap._tables.schema.layout import MATRICES
 from yts_deap._tables.schema.options import NoTrucksError, table_options
@@ -64,7 +64,7 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
     if settings.trucks not in (None, len(instance.trucks)):
         instance = instance.replace(trucks=resized_fleet(instance.trucks, settings.trucks or 0))
     warn_of_scale(instance)
-    _warn_of_idle_limits(instance, path)
+    _warn_of_instant_cranes(instance, path)
     return instance
 
 
@@ -103,12 +103,12 @@ def _read_fields(
     records = _read_records(tables, reader, in_matrix, problems)
     problems.raise_any()
     _warn_of_masses(tables["requests"], records["requests"])
-    fields["time_origin"] = anchor(reader.time_cells, settings, problems)
+    fields["time_origin"] = times_to_seconds(reader.time_cells, settings, problems)
 
     if "stock" in tables:
-        stack_up(tables["stock"], records["stock"], records["slots"], problems)
+        fill_contents(tables["stock"], records["stock"], records["slots"], problems)
     if "slots" in tables:
-        leave_room(tables["slots"], records["slots"], problems)
+        height_to_capacity(tables["slots"], records["slots"], problems)
     cranes = Cranes(locations, problems, reader.notes)
     if "cranes" in tables:
         places = in_matrix or list(locations)
@@ -187,7 +187,7 @@ def _warn_of_masses(table: Table, requests: list[Record]) -> None:
         )
 
 
-def _warn_of_idle_limits(instance: Instance, path: Path) -> None:
+def _warn_of_instant_cranes(instance: Instance, path: Path) -> None:
     has_own = any(r.origin_handover or r.destination_handover for r in instance.requests)
     durations = (
         getattr(c, name) for c in instance.cranes for name in fields_of(Crane, Kind.DURATION)

@@ -10,7 +10,7 @@ from yts_deap._base.errors import InputError
 from yts_deap._model.instance import Instance, resized_fleet
 from yts_deap._model.parts import MetricTravel, Weights
 from yts_deap._model.terms import BUILT_IN_TERMS, get_term
-from yts_deap._tables.reading.anchoring import origin_text
+from yts_deap._tables.reading.time_origin import origin_text
 from yts_deap._tables.schema.options import changes_among, flag
 from yts_deap._tables.schema.settings import Settings
 

@@ -73,8 +73,8 @@ class Places:
         if pair := split_point(text):
             own_unit = "degrees" if _BOTH_ANGLES.fullmatch(unit) else "" if "x" in unit else unit
             x, y = (self.read_coordinate(part, numbers, own_unit) for part in pair)
-            is_turned = isinstance(x, _Angle) and not unit.startswith(("lo", "ln", "x"))
-            return self._point(y, x) if is_turned else self._point(x, y)
+            is_swapped = isinstance(x, _Angle) and not unit.startswith(("lo", "ln", "x"))
+            return self._point(y, x) if is_swapped else self._point(x, y)
         return None if text in _DASHES else text
 
     def join(

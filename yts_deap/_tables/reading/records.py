@@ -19,8 +19,8 @@ from yts_deap._tables.cells.timeline import DAY
 from yts_deap._tables.cells.times import Times, read_duration
 from yts_deap._tables.finding.table import Column, Table
 from yts_deap._tables.reading.cranes import read_step
-from yts_deap._tables.reading.numeric_dates import TimeCell
 from yts_deap._tables.reading.places import Places
+from yts_deap._tables.reading.time_origin import TimeCell
 from yts_deap._tables.schema.fields import (
     COLUMNS,
     LIST_KINDS,
@@ -82,7 +82,7 @@ class RecordReader:
         records = []
         for row in table.rows:
             record: Record = {"id": str(row + 1)} if table.is_numbered else {}
-            is_sound = True
+            is_valid = True
             for key, column, read in readers:
                 if (cell := table.grid.cell(row, column.position)) == "" and not column.codes:
                     continue
@@ -90,11 +90,11 @@ class RecordReader:
                     value = read(cell)
                 except ValueError as error:
                     self._problems.add(table.place(row, column=column), error)
-                    is_sound = False
+                    is_valid = False
                 else:
                     if value is not None:
                         record[key] = [*record.get(key, ()), *value] if key in lists else value
-            if is_sound:
+            if is_valid:
                 self._complete(record, places, table, row)
                 self._note_times(record, moments, table, row)
             records.append(record)
@@ -144,20 +144,20 @@ class RecordReader:
         return numbers.read
 
     def _complete(self, record: Record, places: list[str], table: Table, row: int) -> None:
-        is_sound = True
+        is_valid = True
         if table.name == "slots" and not table.has("location"):
             record["location"], places = record.get("id"), ["location"]
         for field in places:
             try:
                 self._settle_place(record, field)
             except ValueError as error:
-                record[field], is_sound = "", False
+                record[field], is_valid = "", False
                 self._problems.add(table.place(row, field), error)
         for field in table.required:
             if record.get(field) is None:
-                is_sound = False
+                is_valid = False
                 self._problems.add(table.place(row, field), "is empty")
-        if is_sound and table.name == "requests":
+        if is_valid and table.name == "requests":
             _set_ends(record, table, row, self._problems, self.notes)
 
     def _settle_place(self, record: Record, field: str) -> None:

@@ -11,7 +11,9 @@ from yts_deap._tables.schema.layout import LEAVES_LAST
 from yts_deap._tables.sheets.problems import Problems, warn
 
 
-def stack_up(table: Table, stock: list[Record], slots: list[Record], problems: Problems) -> None:
+def fill_contents(
+    table: Table, stock: list[Record], slots: list[Record], problems: Problems
+) -> None:
     """Give each slot its `contents`. Without tiers, the rows of a slot run from the bottom up."""
     stacks: dict[str, list[tuple[float, int, float]]] = defaultdict(list)
     for row, container in zip(table.rows, stock, strict=True):
@@ -37,7 +39,7 @@ def stack_up(table: Table, stock: list[Record], slots: list[Record], problems: P
             slot["contents"] = [leaves for *_, leaves in stack]
 
 
-def leave_room(table: Table, slots: list[Record], problems: Problems) -> None:
+def height_to_capacity(table: Table, slots: list[Record], problems: Problems) -> None:
     """Turn a slot's `height` into its `capacity`, which is the room above its contents."""
     for row, slot in zip(table.rows, slots, strict=True):
         if (height := slot.pop("height", None)) is None:

@@ -16,13 +16,13 @@ from yts_deap._tables.sheets.problems import Problems
 
 _ALL_KEYS = {key for spellings in SPELLINGS.values() for key in spellings} | SETTING_KEYS.keys()
 
-# How surely a header means a field. Of two columns for one field, the surer is read.
+# Of two columns for one field, that with the higher priority is read.
 ALIAS, OWN_NAME, CHOSEN = range(3)
 
 
 class Match(NamedTuple):
     field: str
-    sureness: int
+    priority: int
     unit: str
 
 
@@ -95,8 +95,8 @@ class Vocabulary:
         is_mass = name == "weight" and label.unit
         if not name or is_mass or self.ignores(table, name):
             return []
-        sureness = OWN_NAME if label.key == name.replace("_", "") else ALIAS
-        return [Match(name, sureness, unit or label.unit)]
+        priority = OWN_NAME if label.key == name.replace("_", "") else ALIAS
+        return [Match(name, priority, unit or label.unit)]
 
     def _chosen(self, table: str, header: str, label: Label) -> Iterator[Match]:
         for choice in self._choices:

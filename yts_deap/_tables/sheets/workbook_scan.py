@@ -73,7 +73,7 @@ def _column_number(letters: str) -> int:
 
 def scan_xlsx(parts: Mapping[str, bytes], sheet: str, most_rows: int, source: str) -> Scan:
     book = fromstring(parts["xl/workbook.xml"])
-    formats = _telling_formats(parts.get("xl/styles.xml"))
+    formats = _relevant_formats(parts.get("xl/styles.xml"))
     scan = Scan(source)
     formulas: dict[tuple[int, int], str | None] = {}
     row = filled = 0
@@ -117,7 +117,7 @@ def _sheet_part(parts: Mapping[str, bytes], book: Element, sheet: str) -> str:
     return posixpath.normpath(posixpath.join(folder, target)).lstrip("/").lower()
 
 
-def _telling_formats(xml: bytes | None) -> dict[str, str]:
+def _relevant_formats(xml: bytes | None) -> dict[str, str]:
     if xml is None:
         return {}
     styles = fromstring(xml)

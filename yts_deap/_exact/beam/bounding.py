@@ -1,4 +1,4 @@
-"""Bound what a partial schedule can become, and forget whatever cannot matter to that."""
+"""Bound the objective that a label can reach, and drop the differences that cannot affect it."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ from yts_deap._kernels.compiler import subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records
 
 
-class Outlook(NamedTuple):
-    """Room to work in: the soonest times of handovers, requests, cranes and trucks."""
+class Scratch(NamedTuple):
+    """Work arrays: the earliest times of handovers, requests, cranes and trucks."""
 
     heads: Floats
     departure: Floats
@@ -38,11 +38,11 @@ class Outlook(NamedTuple):
     machines: Floats
 
 
-def new_outlook(tables: Tables) -> Outlook:
+def new_scratch(tables: Tables) -> Scratch:
     count, queues = len(tables.jobs), len(tables.queues)
     machines = tables.queues["machines"].max()
     sizes = [2 * count, count, count, queues, queues, queues, tables.fleet, 2 * count, machines]
-    return Outlook._make(map(np.zeros, sizes))
+    return Scratch._make(map(np.zeros, sizes))
 
 
 @subkernel
@@ -70,75 +70,75 @@ def _sort(values: Floats, first: int, end: int) -> None:
 
 
 @subkernel
-def look_ahead(tables: Tables, outlook: Outlook, key: Ints, times: Floats, cutoff: float) -> float:
+def bound_label(tables: Tables, scratch: Scratch, key: Ints, times: Floats, cutoff: float) -> float:
     """Return a bound, and unless it reaches the cutoff, raise the times as far as is harmless."""
-    bound: float = times[COST] + _soonest_times(tables, outlook, key, times)
+    bound: float = times[COST] + _earliest_times(tables, scratch, key, times)
     if bound + tables.makespan_weight * times[MAKESPAN] >= cutoff:
         return math.inf
-    bound += _fleet_cost(tables, outlook, key, times) + _queueing_cost(tables, outlook, key, times)
+    bound += _fleet_cost(tables, scratch, key, times) + _queueing_cost(tables, scratch, key, times)
     bound += tables.makespan_weight * float(times[MAKESPAN])
     if bound < cutoff:
-        _forget(tables, outlook, key, times)
+        _canonicalise(tables, scratch, key, times)
     return bound
 
 
 @subkernel
-def _soonest_times(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> float:
+def _earliest_times(tables: Tables, scratch: Scratch, key: Ints, times: Floats) -> float:
     """Time each handover as if it went next. Returns the cost of loaded drives and of delay."""
     count, slots_from, cost = len(tables.jobs), TRUCK_STATES + tables.fleet, 0.0
     for crane in range(len(tables.queues) - 1):
-        queue, outlook.first_use[crane] = tables.queues[crane], math.inf
+        queue, scratch.first_use[crane] = tables.queues[crane], math.inf
         if queue["machines"]:
-            outlook.crane_free[crane] = times[
+            scratch.crane_free[crane] = times[
                 first_free(times, queue["machine"], queue["machines"])
             ]
-    outlook.departure[:] = math.inf
+    scratch.departure[:] = math.inf
     for truck in range(tables.fleet):
         state, time = key[TRUCK_STATES + truck], times[TRUCK_TIMES + truck]
         if state != RETIRED:
             spot = state & SPOT_MASK
             for request in range(count):
                 if request == spot:
-                    outlook.departure[request] = time
+                    scratch.departure[request] = time
                 elif not is_made(key, 2 * request):
                     arrival = time + tables.reach[spot, request]
-                    outlook.departure[request] = min(outlook.departure[request], arrival)
+                    scratch.departure[request] = min(scratch.departure[request], arrival)
 
     for handover in tables.order:
         if is_made(key, handover):
             continue
-        turn, request, ready = tables.turns[handover], handover >> 1, times[CLOCK]
-        if turn["follows"] != NONE and not is_made(key, turn["follows"]):
-            ready = max(ready, outlook.heads[turn["follows"]] + turn["lag"])
+        task, request, ready = tables.tasks[handover], handover >> 1, times[CLOCK]
+        if task["follows"] != NONE and not is_made(key, task["follows"]):
+            ready = max(ready, scratch.heads[task["follows"]] + task["lag"])
         head = done = least = math.inf
-        for index in range(turn["ways_from"], turn["ways_to"]):
-            way = tables.ways[index]
-            price = tables.travel_weight * way["drive"]
-            if way["slot"] != NONE:
-                if not key[slots_from + 2 * way["slot"]]:
+        for index in range(task["modes_from"], task["modes_to"]):
+            mode = tables.modes[index]
+            price = tables.travel_weight * mode["drive"]
+            if mode["slot"] != NONE:
+                if not key[slots_from + 2 * mode["slot"]]:
                     continue
-                is_rehandle = key[slots_from + 2 * way["slot"] + 1] >> request & 1
+                is_rehandle = key[slots_from + 2 * mode["slot"] + 1] >> request & 1
                 price += tables.rehandle_weight * is_rehandle
-            begin = max(outlook.departure[request] + way["drive"], max(ready, way["opens"]))
-            if way["crane"] != NONE:
-                begin = max(begin, outlook.crane_free[way["crane"]])
-                outlook.first_use[way["crane"]] = min(outlook.first_use[way["crane"]], begin)
+            begin = max(scratch.departure[request] + mode["drive"], max(ready, mode["opens"]))
+            if mode["crane"] != NONE:
+                begin = max(begin, scratch.crane_free[mode["crane"]])
+                scratch.first_use[mode["crane"]] = min(scratch.first_use[mode["crane"]], begin)
             head, least = min(head, begin), min(least, price)
-            done = min(done, begin + way["seconds"] + way["extra"])
+            done = min(done, begin + mode["seconds"] + mode["handling"])
         if head == math.inf:
             return math.inf
-        outlook.heads[handover] = head
+        scratch.heads[handover] = head
         cost += least
         if handover & 1:
-            outlook.completion[request], times[MAKESPAN] = done, max(times[MAKESPAN], done)
+            scratch.completion[request], times[MAKESPAN] = done, max(times[MAKESPAN], done)
             cost += tables.jobs[request]["rate"] * max(0.0, done - tables.jobs[request]["due"])
         else:
-            outlook.departure[request] = done
+            scratch.departure[request] = done
     return cost
 
 
 @subkernel
-def _fleet_cost(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> float:
+def _fleet_cost(tables: Tables, scratch: Scratch, key: Ints, times: Floats) -> float:
     """Share the remaining work out evenly. Returns the cost of empty drives and of overtime."""
     count, overtime, travel, work = len(tables.jobs), 0.0, 0.0, 0.0
     for truck in range(tables.fleet):
@@ -147,9 +147,9 @@ def _fleet_cost(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> f
         if state == RETIRED:
             free = math.inf
         elif spot < tables.first_unused:
-            free = outlook.completion[spot] if spot < count else free
+            free = scratch.completion[spot] if spot < count else free
             overtime += max(0.0, free - tables.until[state >> SPOT_BITS])
-        outlook.truck_free[truck] = free
+        scratch.truck_free[truck] = free
     for request in range(count):
         if not is_made(key, 2 * request):
             empty = math.inf
@@ -160,76 +160,76 @@ def _fleet_cost(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> f
                     empty = min(empty, tables.empty[other, request])
             travel, work = travel + empty, work + empty + tables.jobs[request]["duration"]
     if key[PICKED] != (1 << count) - 1:
-        _sort(outlook.truck_free, 0, tables.fleet)
+        _sort(scratch.truck_free, 0, tables.fleet)
         end = math.inf
         for truck in range(tables.fleet):
-            work += outlook.truck_free[truck]
+            work += scratch.truck_free[truck]
             end = min(end, work / (truck + 1))
         times[MAKESPAN] = max(times[MAKESPAN], end)
     return tables.travel_weight * travel + tables.overtime_weight * overtime
 
 
 @subkernel
-def _queueing_cost(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> float:
+def _queueing_cost(tables: Tables, scratch: Scratch, key: Ints, times: Floats) -> float:
     """Return the delay that queues add, over those that have no request in common."""
     fleet_queue = len(tables.queues) - 1
     for number in range(len(tables.queues)):
         queue = tables.queues[number]
         for machine in range(queue["machines"]):
-            outlook.machines[machine] = (
-                outlook.truck_free[machine]
+            scratch.machines[machine] = (
+                scratch.truck_free[machine]
                 if number == fleet_queue
                 else times[queue["machine"] + machine]
             )
-        outlook.excess[number] = _serve_queue(tables, outlook, key, times, queue)
+        scratch.excess[number] = _serve_queue(tables, scratch, key, times, queue)
     cost, counted = 0.0, 0
     while True:
         best, most = NONE, 0.0
         for number in range(len(tables.queues)):
-            if outlook.excess[number] > most and not counted & tables.queues[number]["requests"]:
-                best, most = number, outlook.excess[number]
+            if scratch.excess[number] > most and not counted & tables.queues[number]["requests"]:
+                best, most = number, scratch.excess[number]
         if best == NONE:
             return cost
-        cost, outlook.excess[best] = cost + most, 0.0
+        cost, scratch.excess[best] = cost + most, 0.0
         counted |= tables.queues[best]["requests"] & ~key[DONE]
 
 
 @subkernel
 def _serve_queue(
-    tables: Tables, outlook: Outlook, key: Ints, times: Floats, queue: Records
+    tables: Tables, scratch: Scratch, key: Ints, times: Floats, queue: Records
 ) -> float:
-    """Find the soonest first, second, ... turn, and give each to the most pressing handover."""
-    begins, length = outlook.begins, 0
+    """Find the earliest first, second, ... begin, and assign them by tail and by due time."""
+    begins, length = scratch.begins, 0
     for index in range(queue["first"], queue["end"]):
         if not is_made(key, tables.by_tail[index]):
-            begins[length], length = outlook.heads[tables.by_tail[index]], length + 1
+            begins[length], length = scratch.heads[tables.by_tail[index]], length + 1
     _sort(begins, 0, length)
     for place in range(length):
-        machine = first_free(outlook.machines, 0, queue["machines"])
-        begins[place] = max(begins[place], outlook.machines[machine])
-        outlook.machines[machine] = begins[place] + queue["hold"]
+        machine = first_free(scratch.machines, 0, queue["machines"])
+        begins[place] = max(begins[place], scratch.machines[machine])
+        scratch.machines[machine] = begins[place] + queue["hold"]
 
     by_tail, by_due, added = 0, 0, 0.0
     for index in range(queue["first"], queue["end"]):
         if not is_made(key, tables.by_tail[index]):
-            end = begins[by_tail] + tables.turns[tables.by_tail[index]]["tail"]
+            end = begins[by_tail] + tables.tasks[tables.by_tail[index]]["tail"]
             times[MAKESPAN], by_tail = max(times[MAKESPAN], end), by_tail + 1
         handover = tables.by_due[index]
-        if not is_made(key, handover) and tables.turns[handover]["on_time"] < math.inf:
-            alone = outlook.completion[handover >> 1] - tables.jobs[handover >> 1]["due"]
-            added += max(0.0, begins[by_due] - tables.turns[handover]["on_time"]) - max(0.0, alone)
+        if not is_made(key, handover) and tables.tasks[handover]["on_time"] < math.inf:
+            alone = scratch.completion[handover >> 1] - tables.jobs[handover >> 1]["due"]
+            added += max(0.0, begins[by_due] - tables.tasks[handover]["on_time"]) - max(0.0, alone)
             by_due += 1
     return float(queue["rate"] * added)
 
 
 @subkernel
-def _forget(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> None:
-    """Make schedules with the same future alike, so that one can stand for them all."""
+def _canonicalise(tables: Tables, scratch: Scratch, key: Ints, times: Floats) -> None:
+    """Make labels with the same completions equal, so that one can dominate the others."""
     count, waiting, clock = len(tables.jobs), 0, math.inf
     for handover in range(2 * count):
         if not is_made(key, handover):
-            clock = min(clock, outlook.heads[handover])
-            waiting += tables.ways[tables.turns[handover]["ways_from"]]["slot"] != NONE
+            clock = min(clock, scratch.heads[handover])
+            waiting += tables.modes[tables.tasks[handover]["modes_from"]]["slot"] != NONE
     times[CLOCK] = clock
     if not tables.makespan_weight:
         times[MAKESPAN] = 0.0
@@ -240,7 +240,7 @@ def _forget(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> None:
         first = tables.queues[crane]["machine"]
         end = first + tables.queues[crane]["machines"]
         for machine in range(first, end):
-            times[machine] = max(times[machine], outlook.first_use[crane])
+            times[machine] = max(times[machine], scratch.first_use[crane])
         _sort(times, first, end)
     for truck in range(tables.fleet):
         state, needed = key[TRUCK_STATES + truck], math.inf
@@ -248,13 +248,13 @@ def _forget(tables: Tables, outlook: Outlook, key: Ints, times: Floats) -> None:
         if state == RETIRED:
             continue
         if spot < count:
-            turn = tables.turns[2 * spot + 1]
-            for index in range(turn["ways_from"], turn["ways_to"]):
-                needed = min(needed, outlook.heads[2 * spot + 1] - tables.ways[index]["drive"])
+            task = tables.tasks[2 * spot + 1]
+            for index in range(task["modes_from"], task["modes_to"]):
+                needed = min(needed, scratch.heads[2 * spot + 1] - tables.modes[index]["drive"])
         elif spot < tables.first_unused and tables.until[state >> SPOT_BITS] < math.inf:
             continue
         else:
             for request in range(count):
                 if not is_made(key, 2 * request):
-                    needed = min(needed, outlook.heads[2 * request] - tables.empty[spot, request])
+                    needed = min(needed, scratch.heads[2 * request] - tables.empty[spot, request])
         times[TRUCK_TIMES + truck] = max(times[TRUCK_TIMES + truck], needed)

@@ -1,4 +1,4 @@
-"""Shrink a network by proving, arc by arc, that no schedule up to a cutoff uses it.
+"""A node of branch and price: column generation, and fixing arcs by their reduced costs.
 
 Each round finds good multipliers for the walk relaxation and drops what they rule out. The work
 that this saves pays for a finer grid and a longer memory in the next round.
@@ -16,7 +16,7 @@ import numpy as np
 from yts_deap._exact.geometry import least_of
 from yts_deap._exact.network import MARGIN, ArcValues, Network
 from yts_deap._exact.pricing.grid import Memory, build_grid
-from yts_deap._exact.pricing.walk_kernels import Lattice
+from yts_deap._exact.pricing.walk_kernels import TimeGrid
 from yts_deap._exact.pricing.walks import Walk, Walks, constraint_limits
 from yts_deap._kernels.layout import Floats, Ints, Yard
 
@@ -26,11 +26,11 @@ _MOST_REMEMBERED = 6
 # A round ends when less than this share of the gap is left to gain.
 _ENOUGH = 0.005
 # Half the width of the box for the next multipliers, as a share of a request's mean cost.
-_FIRST_REACH, _LEAST_REACH = 0.3, 0.05
+_FIRST_RADIUS, _LEAST_RADIUS = 0.3, 0.05
 
 
 class Master:
-    """Maximise the bound as the walks seen so far predict it. HiGHS sees costs in `unit`s."""
+    """The dual of the master problem over the walks seen so far. HiGHS sees costs in `unit`s."""
 
     def __init__(self, limits: Floats, fleet_sizes: Ints, unit: float) -> None:
         self._size, self._unit = len(limits), unit
@@ -60,24 +60,24 @@ class Master:
         multipliers = unit * np.array(highs.getSolution().col_value[: self._size])
         return np.clip(multipliers, lower, upper), -unit * highs.getObjectiveValue()
 
-    def mixture(self) -> list[tuple[Walk, float]]:
+    def columns(self) -> list[tuple[Walk, float]]:
         """Return the walks that the last proposal rests on and their shares, the largest first."""
         shares = -np.array(self._highs.getSolution().row_dual)
         order = np.argsort(-shares, kind="stable")
         return [(self._walks[row], shares[row]) for row in order[shares[order] > 1e-6]]
 
 
-class Pruning:
+class Subproblem:
     """A set of schedules, as a `network`, and what is proven about those up to the cutoff.
 
-    `bound` holds for all of them, and `arc_bounds` for those that use an arc. `mixture` is the
+    `bound` holds for all of them, and `arc_bounds` for those that use an arc. `columns` are the
     relaxation's solution: walks, with the share of a truck that takes each.
     """
 
     def __init__(self, yard: Yard, network: Network, cutoff: float) -> None:
         self._yard = yard
         self._unit = cutoff / len(yard.requests)
-        self._reach = _FIRST_REACH * self._unit
+        self._radius = _FIRST_RADIUS * self._unit
         self._limits = constraint_limits(yard, network)
         self._multipliers = np.zeros(len(self._limits))
         self._multipliers[: len(yard.requests)] = self._unit
@@ -86,10 +86,10 @@ class Pruning:
         self.network = network
         self.bound = 0.0
         self.arc_bounds = ArcValues(*(np.zeros(len(arcs.tail)) for arcs in network.arcs))
-        self.mixture: list[tuple[Walk, float]] = []
+        self.columns: list[tuple[Walk, float]] = []
 
-    def keeping(self, keep: ArcValues) -> Pruning:
-        """Return the part that uses only some arcs, which starts from all that is known here."""
+    def keeping(self, keep: ArcValues) -> Subproblem:
+        """Return the child that uses only some arcs, which starts from all that is known here."""
         part = copy.copy(self)
         part._memory = copy.deepcopy(self._memory)
         part.network = self.network.keeping(keep)
@@ -102,7 +102,7 @@ class Pruning:
             return False
         self._fineness *= _REFINEMENT
         # Their costs carry the rounding of the old grid.
-        self.mixture = []
+        self.columns = []
         return True
 
     def tighten(self, cutoff: float, rounds: int) -> Iterator[None]:
@@ -110,27 +110,27 @@ class Pruning:
         for _ in range(rounds):
             grid = build_grid(self._yard, self.network, self._memory, self._fineness)
             if grid is None:
-                self.mixture = []
+                self.columns = []
                 return
             walks = yield from self._ascend(grid, cutoff)
             link_count = len(self.network.links.tail)
             self._prune(grid, walks, cutoff * (1 + MARGIN))
             has_shrunk = len(self.network.links.tail) < 0.7 * link_count
-            has_learnt = _remember_cycles(self._memory, [walk for walk, _ in self.mixture])
+            has_learnt = _remember_cycles(self._memory, [walk for walk, _ in self.columns])
             if self.bound >= cutoff or not (has_shrunk or has_learnt):
                 return
 
-    def _ascend(self, grid: Lattice, cutoff: float) -> Generator[None, None, Walks]:
-        """Improve the multipliers within a moving box, and return the walks under the best."""
+    def _ascend(self, grid: TimeGrid, cutoff: float) -> Generator[None, None, Walks]:
+        """Improve the multipliers by the boxstep method, and return the walks under the best."""
         yard, network = self._yard, self.network
         master = Master(self._limits, np.bincount(network.fleet_of_truck), self._unit)
-        for walk, _ in self.mixture:
+        for walk, _ in self.columns:
             if walk.is_route_in(network):
                 master.add(walk)
-        self.mixture = []
+        self.columns = []
         ceiling = np.full(len(self._limits), np.inf)
         ceiling[len(yard.requests) : len(yard.requests) + len(yard.slots)] = 0
-        reach, self._reach = self._reach, _LEAST_REACH * self._unit
+        radius, self._radius = self._radius, _LEAST_RADIUS * self._unit
         best = latest = Walks(yard, network, grid, self._multipliers)
         for _ in range(_MOST_PROPOSALS):
             self.bound = max(self.bound, best.bound)
@@ -140,24 +140,24 @@ class Pruning:
             for walk in latest.cheapest():
                 master.add(walk)
             centre = self._multipliers
-            proposal = master.propose(centre - reach, np.minimum(centre + reach, ceiling))
+            proposal = master.propose(centre - radius, np.minimum(centre + radius, ceiling))
             if proposal is None:
                 break
             multipliers, predicted = proposal
-            hope = predicted - best.bound
-            if hope <= max(_ENOUGH * (cutoff - best.bound), MARGIN * cutoff):
+            expected = predicted - best.bound
+            if expected <= max(_ENOUGH * (cutoff - best.bound), MARGIN * cutoff):
                 break
             latest = Walks(yard, network, grid, multipliers)
             gain = latest.bound - best.bound
-            reach = max(self._reach, reach * (2 if gain > hope / 2 else 0.9))
+            radius = max(self._radius, radius * (2 if gain > expected / 2 else 0.9))
             if gain > 0:
                 best, self._multipliers = latest, multipliers
-        self.mixture = master.mixture()
+        self.columns = master.columns()
         return best
 
-    def _prune(self, grid: Lattice, walks: Walks, limit: float) -> None:
+    def _prune(self, grid: TimeGrid, walks: Walks, limit: float) -> None:
         by_arc, by_node = walks.bounds_through()
-        earliest, latest = _live_times(grid, np.flatnonzero(by_node <= limit))
+        earliest, latest = _time_windows(grid, np.flatnonzero(by_node <= limit))
         if np.isinf(earliest).any():
             self.bound = math.inf
             return
@@ -166,7 +166,7 @@ class Pruning:
         self.network = self.network.keeping(keep).within(earliest, latest)
 
 
-def _live_times(grid: Lattice, live: Ints) -> tuple[Floats, Floats]:
+def _time_windows(grid: TimeGrid, live: Ints) -> tuple[Floats, Floats]:
     count = len(grid.due)
     request, time = grid.node_request[live], grid.node_time[live]
     # A true start is later than its node by up to a step for each request served so far.
@@ -185,9 +185,9 @@ def _remember_cycles(memory: Memory, walks: list[Walk]) -> bool:
             seen_at[request] = position
     has_grown = False
     for request, between in sorted(cycles, key=lambda cycle: len(cycle[1])):
-        forgetful = {other for other in between if request not in memory[other]}
-        if all(len(memory[other]) < room[other] for other in forgetful):
-            for other in forgetful:
+        lacking = {other for other in between if request not in memory[other]}
+        if all(len(memory[other]) < room[other] for other in lacking):
+            for other in lacking:
                 memory[other].append(request)
                 has_grown = True
     return has_grown

@@ -7,8 +7,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from yts_deap._exact.beam.growth import grow, most_children, weed
-from yts_deap._exact.beam.outlook import new_outlook
+from yts_deap._exact.beam.bounding import new_scratch
+from yts_deap._exact.beam.growth import extend, most_children, remove_dominated
 from yts_deap._exact.beam.tables import COST, HASH, PARENT, SLOT, Labels, Tables
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import NONE, Ints
@@ -21,7 +21,7 @@ _OVERFLOW = 3
 def widest_beam(tables: Tables, root: Labels) -> int:
     """Return the width at which a pass takes all the memory that it may."""
     row = sum(part.nbytes for part in root)
-    return _MOST_BYTES // ((_OVERFLOW + 3) * row + 16 * len(tables.turns))
+    return _MOST_BYTES // ((_OVERFLOW + 3) * row + 16 * len(tables.tasks))
 
 
 class BeamPass:
@@ -32,7 +32,7 @@ class BeamPass:
 
     def __init__(self, tables: Tables, root: Labels, width: int, cutoff: float) -> None:
         self._tables, self._root, self._width, self._cutoff = tables, root, width, cutoff
-        self._outlook = new_outlook(tables)
+        self._scratch = new_scratch(tables)
         rows = _OVERFLOW * width + most_children(tables)
         self._children = Labels._make(
             np.empty_like(part, shape=(rows, *part.shape[1:])) for part in root
@@ -47,21 +47,21 @@ class BeamPass:
 
     def steps(self) -> Iterator[None]:
         layer = self._root
-        for _ in self._tables.turns:
+        for _ in self._tables.tasks:
             layer = yield from self._next_layer(layer)
             self.bound = min(self._least_dropped, layer.bounds.min(initial=self._cutoff))
-            self._moves.append(layer.notes[:, PARENT : SLOT + 1].astype(np.int32))
+            self._moves.append(layer.trace[:, PARENT : SLOT + 1].astype(np.int32))
 
     def _next_layer(self, parents: Labels) -> Generator[None, None, Labels]:
         children, cutoff, parent, size = self._children, self._cutoff, 0, 0
         room = _OVERFLOW * self._width
         while True:
             while parent < len(parents.bounds) and size < room:
-                parent, size = grow(
-                    self._tables, self._outlook, parents, parent, children, size, room, cutoff
+                parent, size = extend(
+                    self._tables, self._scratch, parents, parent, children, size, room, cutoff
                 )
                 yield
-            rows = yield from _unbeaten(children.of(slice(size)))
+            rows = yield from _nondominated(children.of(slice(size)))
             rows = rows[np.argsort(children.bounds[rows], kind="stable")]
             if len(rows) > self._width:
                 cutoff = children.bounds[rows[self._width]]
@@ -92,11 +92,11 @@ class BeamPass:
         return individual
 
 
-def _unbeaten(labels: Labels) -> Generator[None, None, Ints]:
+def _nondominated(labels: Labels) -> Generator[None, None, Ints]:
     total = labels.times.sum(axis=1, where=np.isfinite(labels.times))
-    order = np.lexsort((total, labels.times[:, COST], labels.notes[:, HASH]))
+    order = np.lexsort((total, labels.times[:, COST], labels.trace[:, HASH]))
     place = kept = 0
     while place < len(order):
-        place, kept = weed(labels, order, place, kept)
+        place, kept = remove_dominated(labels, order, place, kept)
         yield
     return order[:kept]

@@ -11,7 +11,7 @@ import naive_optimum
 import yts_deap as yts
 from yts_deap._exact.milp.highs_process import run
 from yts_deap._exact.milp.program import Program
-from yts_deap._exact.pricing import pruning
+from yts_deap._exact.pricing import subproblem
 from yts_deap.testing import random_instance
 
 
@@ -35,7 +35,7 @@ def test_a_poor_start_under_uneven_weights_does_not_stall_the_proof(seed, optimu
 @pytest.mark.filterwarnings("ignore:.*where there is no road")
 def test_legs_without_a_road_do_no_harm(seed, travel, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(pruning, "build_grid", lambda *_: None)
+        monkeypatch.setattr(subproblem, "build_grid", lambda *_: None)
     instance = random_instance(seed, requests=3, trucks=2)
     times = instance.travel.times.copy()
     times[np.random.default_rng(seed).random(times.shape) < 0.2] = math.inf
