@@ -36,10 +36,11 @@ def documented_names(home: str) -> list[str]:
 
 
 def entry(home: str, name: str) -> str:
-    # These records have no constructor to list their fields, which have no docstrings either.
+    # These records have no constructor to list their fields, so the docstring must, or the page.
     found = getattr(import_module(home), name)
     is_record = hasattr(found, "model_fields") or hasattr(found, "_fields")
-    return f"::: {home}.{name}\n    options: {{show_if_no_docstring: {is_record}}}"
+    lists_fields = is_record and "Attributes:" not in found.__doc__
+    return f"::: {home}.{name}\n    options: {{show_if_no_docstring: {lists_fields}}}"
 
 
 def reference_page(home: str) -> str:

@@ -31,7 +31,7 @@ def test_it_equals_brute_force_and_no_bound_on_the_way_is_too_high(tiny_terminal
 
 @pytest.mark.parametrize("seed", range(0, 40, 4))
 def test_the_milp_alone_equals_brute_force(tiny_terminal, seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(proof, "lay_out", lambda *_: None)
+    monkeypatch.setattr(proof, "build_tables", lambda *_: None)
     assert_proves(*tiny_terminal(seed), tmp_path)
 
 

@@ -20,14 +20,14 @@ def random_instance(
     Args:
         seed: The same seed gives the same instance.
         requests: The number of requests.
-        trucks: The number of trucks.
+        trucks: The number of trucks, at least 1.
         coupled: Whether it has cranes, sequences, stacks and shifts too.
 
     Returns:
         An instance that has a feasible schedule.
 
     Raises:
-        InputError: If there is no truck, or a number is beyond the limits.
+        InputError: If there are more requests or trucks than an instance may have.
     """
     rng = random.Random(seed)
     names = [f"P{index}" for index in range(requests + 2)]
