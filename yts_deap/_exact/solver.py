@@ -49,7 +49,8 @@ def solve_exact(
     Args:
         instance: The problem.
         time_limit: The most seconds to take, not counting compilation. By default there is none.
-        initial: A schedule to start from, or its file, in place of a short heuristic run.
+        initial: A schedule to start from, or its file, in place of a short heuristic run. One that
+            no longer fits the instance is adapted, with a warning.
         callback: Gets an `ExactProgress` several times a second, and may return True to stop.
 
     Returns:
@@ -58,7 +59,7 @@ def solve_exact(
     Raises:
         InputError: If the model is too large to build, the instance has a term or a field that the
             solver does not model, such as a user's term, or the time limit is not valid.
-        SolutionError: If `initial` is no schedule of the instance.
+        SolutionError: If `initial` is a plan of another yard.
     """
     check_solvable(instance)
     Budget(time_limit=time_limit)  # Refuses a bad limit in the words that `solve` uses.

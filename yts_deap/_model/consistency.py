@@ -37,10 +37,12 @@ def _unknown_names(
 ) -> Iterator[Problem]:
     known, is_matrix = set(names), isinstance(instance.travel, MatrixTravel)
     for table, model in PARTS.items():
-        fields = {field: specs(model)[field].kind for field in fields_of(model, *kinds)}
-        for (index, part), field in product(enumerate(getattr(instance, table)), fields):
-            value, kind = getattr(part, field), fields[field]
-            for step, name in enumerate([value] if kind is Kind.PLACE else value or ()):
+        parts = getattr(instance, table)
+        for index, field in product(range(len(parts)), fields_of(model, *kinds)):
+            if not (value := getattr(parts[index], field)) or value in known:
+                continue
+            kind = specs(model)[field].kind
+            for step, name in enumerate([value] if kind is Kind.PLACE else value):
                 if isinstance(name, str) and name not in known:
                     path = (table, index, field, step)[: 4 if kind is Kind.REQUESTS else 3]
                     yield Problem(path, f"unknown {noun} {shorten(name)}{suggest(name, names)}")
