@@ -17,10 +17,7 @@ from yts_deap import (
     RouteIndividual,
     evaluate,
 )
-from yts_deap.kernels import (
-    Ints,
-    Yard,
-)
+from yts_deap.kernels import Ints, Yard
 
 PERMUTATIONS = ("route", "priority", "handover")
 KEYS = ("random_key",)

@@ -21,21 +21,15 @@ from yts_deap.kernels import (
 from yts_operators._checks import check_settings
 from yts_operators._editing.editor import Editor, is_removed, note_removal, removed_count
 from yts_operators._editing.schedule import EditableSchedule
-from yts_operators._plan.removal import Ruin, new_ruin, remove_related
+from yts_operators._plan.plan import POSITIONS
+from yts_operators._plan.removal import RUIN_PARAMETERS, Ruin, new_ruin, remove_related
 
-_REMOVED: dict[str, Integer | Real] = {"removed": Real(1, 200, tune=(3, 16), log=True)}
-_STRINGS: dict[str, Integer | Real] = {
-    **_REMOVED,
-    "longest_string": Integer(1, 200, tune=(1, 10)),
-    "spatial_rate": Real(0, 1),
-    "rival_rate": Real(0, 1, tune=(0, 0.7)),
-}
+_REMOVED = {"removed": RUIN_PARAMETERS["removed"]}
 _WORST = _REMOVED | {"pool": Integer(1, 1000, tune=(2, 10))}
 _RELATED = _WORST | {"distance_weight": Real(0, 1000, tune=(0.2, 20), log=True)}
-_POSITIONS = 300
 
 
-@operator("ruin", parameters=_STRINGS, plain="ruin_random")
+@operator("ruin", parameters=RUIN_PARAMETERS, plain="ruin_random")
 def ruin_strings(
     schedule: EditableSchedule,
     removed: float = 6.0,
@@ -49,11 +43,11 @@ def ruin_strings(
     strings that are near in space (`spatial_rate`) or else in time, or that hold a wanted slot
     (`rival_rate`).
     """
-    check_settings(_STRINGS, locals())
+    check_settings(RUIN_PARAMETERS, locals())
     editor = schedule.editor
     all_slots = new_storage(editor.packed, len(editor.storage.found))
     ruin = new_ruin(editor.plan, all_slots, removed, longest_string, spatial_rate, rival_rate)
-    _remove_strings(editor, ruin, max(2, _POSITIONS // len(editor.trucks)), draw_seed())
+    _remove_strings(editor, ruin, max(2, POSITIONS // len(editor.trucks)), draw_seed())
 
 
 @jit
@@ -108,14 +102,14 @@ def ruin_related(
     def ends(request: int) -> tuple[int, int]:
         return yard.requests[request]["origin"], drop_off(yard, request, times.slot[request])[0]
 
-    def unlikeness(request: int) -> float:
+    def dissimilarity(request: int) -> float:
         drives = (travel_time(yard, *pair) for pair in zip(own_ends, ends(request), strict=True))
         return float(apart[request] + distance_weight * sum(drives))
 
     own_ends = ends(first)
     # NaN, the start of those that are already out, sorts last.
     nearest = np.argsort(apart, kind="stable")[: min(pool * count, len(served))].tolist()
-    others = sorted((request for request in nearest if request != first), key=unlikeness)
+    others = sorted((request for request in nearest if request != first), key=dissimilarity)
     for request in [first, *others[: count - 1]]:
         schedule.remove(request)
 

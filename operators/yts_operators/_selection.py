@@ -8,11 +8,7 @@ from typing import Any, TypeVar
 
 from deap import tools
 
-from yts_deap import (
-    Individual,
-    Integer,
-    operator,
-)
+from yts_deap import Individual, Integer, operator
 
 _Individual = TypeVar("_Individual", bound=Individual)
 

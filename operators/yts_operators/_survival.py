@@ -9,27 +9,19 @@ from typing import Any, TypeVar
 import numpy as np
 from deap import tools
 
-from yts_deap import (
-    Individual,
-    Instance,
-    Integer,
-    Real,
-    RouteIndividual,
-    current_run,
-    operator,
-)
+from yts_deap import Individual, Instance, Integer, Real, RouteIndividual, current_run, operator
 from yts_deap.kernels import NONE, Ints
 from yts_operators._checks import check_settings, checked_arrays
 
 _Individual = TypeVar("_Individual", bound=Individual)
-_CULLING: dict[str, Real | Integer] = {"diversity": Real(0, 1), "spacing": Real(0, 1)}
+_DIVERSITY: dict[str, Real | Integer] = {"diversity": Real(0, 1), "spacing": Real(0, 1)}
 _PARAMETERS: dict[str, Real | Integer] = {
-    **_CULLING,
+    **_DIVERSITY,
     "grow_to": Integer(0, 1000, tune=False),
     "generations": Integer(1, tune=(50, 500), log=True),
 }
 _SCALED_PARAMETERS: dict[str, Real | Integer] = {
-    **_CULLING,
+    **_DIVERSITY,
     "depth": Real(0.1, 10**6, tune=(1, 30), log=True),
     "most": Integer(1, 1000, tune=False),
     "largest_instance": Integer(0, tune=False),
@@ -41,7 +33,7 @@ _APART_FOR = 0.6
 # the cube of the requests over this, surviving parents only stall annealing.
 _FEWEST_GROWN = 8
 _CUBED_REQUESTS_PER_GENERATION = 1500
-_merit = attrgetter("fitness.wvalues")
+_fitness = attrgetter("fitness.wvalues")
 
 
 @operator("survive")
@@ -89,8 +81,8 @@ def sel_diverse(
         needed = max(generations, len(instance.requests) ** 3 / _CUBED_REQUESTS_PER_GENERATION)
         size = min(grow_to, int(affordable / needed))
         if size < min(grow_to, _FEWEST_GROWN):
-            return [max(offspring, key=_merit)]
-    return _cull(offspring + parents, size, instance, diversity, spacing)
+            return [max(offspring, key=_fitness)]
+    return _select_survivors(offspring + parents, size, instance, diversity, spacing)
 
 
 @operator("survive", parameters=_SCALED_PARAMETERS, individuals=["route"])
@@ -124,19 +116,21 @@ def sel_scaled(
             is_small = len(instance.requests) <= largest_instance
             size = min(most, int(math.sqrt(affordable / depth))) if is_small else 1
         if size < min(most, _FEWEST_SCALED):
-            return [max(offspring, key=_merit)]
+            return [max(offspring, key=_fitness)]
     pool = offspring + received + parents
     # Newcomers begin from the start, since copies of the first child would all be of one family.
     pool += [parents[-1].clone() for _ in range(size - len(pool))]
-    return _cull(pool, size, instance, diversity, spacing)
+    return _select_survivors(pool, size, instance, diversity, spacing)
 
 
-def _cull(
+def _select_survivors(
     pool: list[RouteIndividual], size: int, instance: Instance, diversity: float, spacing: float
 ) -> list[RouteIndividual]:
-    pool = sorted(pool, key=_merit, reverse=True)
-    traits = np.array([_traits(*checked_arrays(individual, instance)) for individual in pool])
-    distance = np.array([np.count_nonzero(traits != own, axis=1) for own in traits], dtype=float)
+    pool = sorted(pool, key=_fitness, reverse=True)
+    features = np.array([_features(*checked_arrays(individual, instance)) for individual in pool])
+    distance = np.array(
+        [np.count_nonzero(features != own, axis=1) for own in features], dtype=float
+    )
     progress = current_run().progress
     too_close = 0 if progress is None else spacing * len(instance.requests) * (1 - progress)
     alive = list(range(len(pool)))
@@ -145,10 +139,10 @@ def _cull(
     while len(alive) > size:
         nearest = distance[np.ix_(alive, alive)].min(axis=1)
         crowding = np.argsort(np.argsort(-nearest, kind="stable"))
-        badness = (
+        biased_fitness = (
             np.arange(len(alive)) + diversity * crowding + 2 * len(alive) * (nearest <= too_close)
         )
-        del alive[1 + int(badness[1:].argmax())]
+        del alive[1 + int(biased_fitness[1:].argmax())]
     return [pool[index] for index in alive]
 
 
@@ -162,7 +156,7 @@ def _affordable_offspring(latest: int) -> float | None:
     return float(min(made / max(run.progress, 1e-9), run.budget.generations or math.inf))
 
 
-def _traits(genes: Ints, slots: Ints) -> Ints:
+def _features(genes: Ints, slots: Ints) -> Ints:
     """Return each request's successor, then each one's slot."""
     successor = np.full(len(genes), NONE)
     successor[genes[:-1]] = np.where(genes[1:] < len(slots), genes[1:], NONE)

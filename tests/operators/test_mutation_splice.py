@@ -12,7 +12,7 @@ import yts_operators as ops
 from support import YARD_100
 from yts_deap.kernels import NONE, make_rng, yard_views
 from yts_deap.testing import random_instance
-from yts_operators._mutation.splice.operator import _survey
+from yts_operators._mutation.splice.neighbours import list_neighbours
 from yts_operators._mutation.splice.pieces import MOST_PIECES, PIECE, join
 from yts_operators._mutation.splice.pricing import choose_slots, price
 from yts_operators._mutation.splice.proposals import Odds, propose_links, propose_slot
@@ -26,7 +26,7 @@ def test_every_move_costs_what_it_was_priced_at(seed):
     instance = random_instance(seed, 14, 1 + seed % 4)
     individual, yard = yts.RouteIndividual.random(instance), yard_views(instance.packed)
     plan, storage = open_plan(instance.packed, individual.genes, individual.slots, 2)
-    near, rng = _survey(instance.packed, plan, storage, 6, 3), make_rng(seed)
+    near, rng = list_neighbours(instance.packed, plan, storage, 6, 3), make_rng(seed)
     odds, made = Odds(0.1, 0.25, 0.5, 0.75, 0.3, 5), 0
     for _ in range(150):
         request, pieces = random.randrange(14), np.zeros(MOST_PIECES, dtype=PIECE)

@@ -13,11 +13,10 @@ import yts_operators as ops
 from operator_cases import objective, relocations
 from yts_deap.kernels import make_rng, yard_views
 from yts_deap.testing import random_instance
-from yts_operators._plan.edits import set_slot, swap_strings
+from yts_operators._plan.edits import set_slot, splice_cost, swap_strings
 from yts_operators._plan.insertion import Scope, insert
 from yts_operators._plan.loading import close_plan, open_plan
 from yts_operators._plan.plan import Span
-from yts_operators._plan.prices import splice_cost
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -9,8 +9,7 @@ from yts_deap._kernels.layout import NONE
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Route, Schedule, Stop
 from yts_deap._model.terms import BUILT_IN_TERMS
-from yts_deap._terms.built_in import stacking
-from yts_deap._terms.values import term_value
+from yts_deap._terms.values import stacking, term_value
 
 _STOP_TIMES = ("empty", "loaded", "start", "completion", "delay", "set_down")
 

@@ -52,14 +52,9 @@ def logarithmic_from(axis: Axis, least: float, most: float) -> None:
 def legend_above(ax: Axes, handles: Sequence[Artist], columns: int = 8) -> None:
     """Put a legend over an axis, in as many of `columns` as its width has room for."""
     place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
-    style: dict[str, Any] = {
-        "frameon": False,
-        "fontsize": 9,
-        "columnspacing": 1.2,
-        "handlelength": 1.6,
-    }
+    style: dict[str, Any] = {"fontsize": 9, "columnspacing": 1.2, "handlelength": 1.6}
     for count in range(min(columns, len(handles)), 0, -1):
-        legend = ax.legend(handles=handles, ncols=count, **place, **style)
+        legend = ax.legend(handles=handles, ncols=count, frameon=False, **place, **style)
         if legend.get_window_extent().width <= _GROWTH_IN_LAYOUT * ax.bbox.width:
             break
 

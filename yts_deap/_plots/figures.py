@@ -1,13 +1,17 @@
-"""Make and encode matplotlib figures without pyplot, so that no window or backend is involved."""
+"""Make, encode and save figures without pyplot, so that no window or backend is involved."""
 
 from __future__ import annotations
 
 import base64
 import io
 import warnings
+from pathlib import Path
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+
+from yts_deap._base.disk import check_writable, write_atomically
+from yts_deap._base.errors import InputError
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -40,3 +44,13 @@ def figure_uri(figure: Figure, file_type: str = "svg") -> str:
     """Return a figure as the `src` of an image; "png" suits one with thousands of marks."""
     media_type = "image/svg+xml" if file_type == "svg" else f"image/{file_type}"
     return f"data:{media_type};base64,{base64.b64encode(encode_figure(figure, file_type)).decode()}"
+
+
+def check_figure_path(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError("a plot is written as .png, .svg or .pdf", str(path))
+    check_writable(path)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    write_atomically(path, encode_figure(figure, path.suffix.lower()[1:]))

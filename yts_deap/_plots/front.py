@@ -21,13 +21,7 @@ from yts_deap._plots.axes import (
     ready_axis,
     thousands,
 )
-from yts_deap._search.front import (
-    DELAY_AND_TRAVEL,
-    rescored,
-    term_pair,
-    term_values,
-    undominated,
-)
+from yts_deap._search.front import DELAY_AND_TRAVEL, rescored, term_pair, term_values, undominated
 
 _SPREAD_FOR_LOG = 30
 

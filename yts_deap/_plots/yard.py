@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,13 @@ from matplotlib.lines import Line2D
 
 from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import Truck
+from yts_deap._model.parts import MatrixTravel, Truck
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import Trip
 from yts_deap._plots.axes import AMBER, BLACK, BLUE, GREY, chosen_jobs, legend_above, ready_axis
 from yts_deap._plots.figures import COLOURS, new_figure, plain_label
-from yts_deap._plots.positions import Point, named_positions
 
+Point = tuple[float, float]
 _Locate = Callable[[Place], Point]
 _TRUCK_COLOURS = COLOURS[:6]
 _CRANE_COLOUR = "#F6DFA9"
@@ -45,7 +46,7 @@ def plot_yard(
     """
     jobs = chosen_jobs(schedule, instance, trucks)
     ax = ready_axis(ax, (8, 7.5))
-    named, is_to_scale = named_positions(instance)
+    named, is_to_scale = _named_positions(instance)
 
     def locate(place: Place) -> Point:
         return named[place] if isinstance(place, str) else place
@@ -86,11 +87,10 @@ def yard_figure(
     """Draw one map or, where the routes would hide each other, one for each truck."""
     jobs = chosen_jobs(schedule, instance, trucks)
     working = [truck for truck, route in jobs.items() if route]
-    shape = _shape(instance)
     # Trucks that share cranes drive the same few roads, so their maps would all look alike.
     is_crowded = sum(map(len, jobs.values())) > _MOST_LABELLED and not instance.cranes
     if not is_crowded or not 1 < len(working) <= _MOST_PANELS:
-        figure = new_figure(9, 7.5) if shape is None else new_figure(11, min(10 * shape + 2, 7.5))
+        figure = new_figure(*_map_size(instance))
         plot_yard(schedule, instance, figure.add_subplot(), trucks=trucks)
         return figure
 
@@ -113,13 +113,11 @@ def yard_figure(
     return figure
 
 
-def _shape(instance: Instance) -> float | None:
-    """Return the height of a terminal with cranes over its width."""
-    named, _ = named_positions(instance)
-    if not instance.cranes:
-        return None
-    width, height = np.ptp(list(named.values()), axis=0)
-    return float(height / width) if width else None
+def _map_size(instance: Instance) -> tuple[float, float]:
+    """Return inches. A terminal with cranes is mostly long, so its map takes its shape."""
+    points = list(_named_positions(instance)[0].values())
+    width, height = np.ptp(points, axis=0) if instance.cranes else (0, 0)
+    return (11, min(10 * (height / width) + 2, 7.5)) if width else (9, 7.5)
 
 
 def _draw_routes(
@@ -159,14 +157,10 @@ def _draw_routes(
     if crowd <= _MOST_ARROWS and (moves := lengths > 0).any():
         middles, ways = (begins + ends)[moves] / 2, (ends - begins)[moves] / lengths[moves, None]
         # An arrow as short as its head is only a head.
-        head: dict[str, Any] = {
-            "headwidth": 4,
-            "headlength": 6,
-            "headaxislength": 5,
-            "width": 0.011 * width,
-        }
-        head |= {"units": "inches", "scale_units": "inches", "scale": 1 / (0.066 * width)}
-        ax.quiver(*middles.T, *ways.T, color=colour, alpha=alpha, pivot="mid", **head)
+        head: dict[str, Any] = {"headwidth": 4, "headlength": 6, "headaxislength": 5}
+        size: dict[str, Any] = {"width": 0.011 * width, "scale": 1 / (0.066 * width)}
+        size["units"] = size["scale_units"] = "inches"
+        ax.quiver(*middles.T, *ways.T, color=colour, alpha=alpha, pivot="mid", **head, **size)
 
 
 def _draw_places(
@@ -177,14 +171,9 @@ def _draw_places(
     places = {job.request.origin for job in served}, {slot.location for slot in instance.slots}
     size = min(max(45 / math.sqrt(max(*map(len, places), 1)), 1.5), 7)
     depots = [p for t in instance.trucks if jobs.get(t.id) for p in (t.start, t.end) if p]
+    unused = (slot.location for slot in instance.slots if slot.id not in filled)
     groups: list[tuple[str, Iterable[Place], str, str, str]] = [
-        (
-            "other slot",
-            (s.location for s in instance.slots if s.id not in filled),
-            "s",
-            "none",
-            GREY,
-        ),
+        ("other slot", unused, "s", "none", GREY),
         ("filled slot", (s.location for s in instance.slots if s.id in filled), "s", BLACK, BLACK),
         ("fixed end", (j.destination for j in served if j.stop.slot is None), "^", GREY, BLACK),
         ("origin", (job.request.origin for job in served), "o", "white", BLACK),
@@ -207,35 +196,26 @@ def _draw_cranes(ax: Axes, instance: Instance, locate: _Locate) -> list[Artist]:
     size = min(max(70 / math.sqrt(len(instance.cranes) or 1), 6), 16)
     for crane in instance.cranes:
         points = sorted(map(locate, crane.places))
-        ax.plot(
-            *zip(*points, strict=True), lw=size, ms=size, mew=0, zorder=0.6, label="crane", **style
-        )
+        xs, ys = zip(*points, strict=True)
+        ax.plot(xs, ys, lw=size, ms=size, mew=0, zorder=0.6, label="crane", **style)
         if len(instance.cranes) <= _MOST_NAMES:
-            _write(
-                ax,
-                crane.id,
-                points[len(points) // 2],
-                (0, -size / 2 - 1),
-                ha="center",
-                va="top",
-                weight="bold",
-            )
+            middle, below = points[len(points) // 2], (0, -size / 2 - 1)
+            _write(ax, crane.id, middle, below, ha="center", va="top", weight="bold")
     return [Line2D([], [], lw=8, label="crane", **style)] if instance.cranes else []
 
 
 def _label(ax: Axes, served: Sequence[Trip], instance: Instance, locate: _Locate) -> None:
     """Name the places if they are few, and the requests and slots at unnamed ones."""
     labels: dict[Point, dict[str, None]] = {}
+    are_few = len(served) <= _MOST_LABELLED
     for job in served:
         slot = f"slot {job.stop.slot}" if job.stop.slot else ""
         for place, text in ((job.request.origin, job.request.id), (job.destination, slot)):
             crane = instance.crane_at(place)
-            if crane and (crane.id == place or len(served) > _MOST_LABELLED):
+            if crane and (crane.id == place or not are_few):
                 continue
-            if isinstance(place, str) or (text and len(served) <= _MOST_LABELLED):
-                labels.setdefault(locate(place), {})[place if isinstance(place, str) else text] = (
-                    None
-                )
+            if name := place if isinstance(place, str) else text if are_few else "":
+                labels.setdefault(locate(place), {})[name] = None
     for point, texts in labels.items() if len(labels) <= _MOST_NAMES else ():
         _write(ax, ", ".join(texts), point, (5, 5))
 
@@ -243,3 +223,32 @@ def _label(ax: Axes, served: Sequence[Trip], instance: Instance, locate: _Locate
 def _write(ax: Axes, text: str, point: Point, offset: Point, **style: Any) -> None:
     style["bbox"] = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
     ax.annotate(plain_label(text, 24), point, offset, textcoords="offset points", size=8, **style)
+
+
+@lru_cache(maxsize=1)
+def _named_positions(instance: Instance) -> tuple[Mapping[str, Point], bool]:
+    """Return the point of each named place, and whether the points are true coordinates."""
+    travel = instance.travel
+    if not isinstance(travel, MatrixTravel):
+        return instance.locations, True
+    used = {place for job in instance.requests for place in (job.origin, job.destination)}
+    used |= {slot.location for slot in instance.slots}
+    used |= {place for truck in instance.trucks for place in (truck.start, truck.end)}
+    used |= {place for crane in instance.cranes for place in crane.places}
+    if used - {None} <= instance.locations.keys():
+        return instance.locations, True
+    return dict(zip(travel.locations, _embed(travel), strict=True)), False
+
+
+def _embed(travel: MatrixTravel) -> list[Point]:
+    """Place the locations so that distances resemble travel times: classical scaling."""
+    from scipy.linalg import eigh
+
+    count = len(travel.times)
+    squares = ((travel.times + travel.times.T) / 2) ** 2
+    np.fill_diagonal(squares, 0)
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    values, vectors = eigh(-centred / 2, subset_by_index=(max(count - 2, 0), count - 1))
+    points = np.zeros((count, 2))
+    points[:, : len(values)] = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+    return [(x, y) for x, y in points.tolist()]

@@ -23,7 +23,7 @@ _ROWS = len(Timetable._fields)
 _NO_ENTRIES = private_options(is_called_from_python=False)
 
 
-class Numerals(NamedTuple):
+class NumericFields(NamedTuple):
     """What a compiled term gets as its `instance`: the fields that are numbers in every part.
 
     So code either means the same as it does on the `Instance`, or does not compile.
@@ -34,7 +34,7 @@ class Numerals(NamedTuple):
     trucks: NDArray[Any]
 
 
-def numerals_of(instance: Instance) -> Numerals:
+def numeric_fields(instance: Instance) -> NumericFields:
     def table(parts: tuple[Any, ...]) -> NDArray[Any]:
         names = type(parts[0]).model_fields if parts else ()
         columns = {name: [getattr(part, name) for part in parts] for name in names}
@@ -45,16 +45,16 @@ def numerals_of(instance: Instance) -> Numerals:
             records[name] = columns[name]
         return records
 
-    return Numerals(table(instance.requests), table(instance.slots), table(instance.trucks))
+    return NumericFields(table(instance.requests), table(instance.slots), table(instance.trucks))
 
 
-def compile_term(term: Term, numerals: Numerals) -> Any:
+def compile_term(term: Term, fields: NumericFields) -> Any:
     """Return a numba `cfunc` for `call_term`, or the reason why there is none, as text."""
     if numba.config.DISABLE_JIT:
         return "NUMBA_DISABLE_JIT is set"
-    request, slot, truck = (table.dtype for table in numerals)
+    request, slot, truck = (table.dtype for table in fields)
 
-    def guarded(timetable: Timetable, instance: Numerals) -> float:
+    def guarded(timetable: Timetable, instance: NumericFields) -> float:
         try:
             value = float(inner(timetable, instance))
         except Exception:
@@ -64,7 +64,7 @@ def compile_term(term: Term, numerals: Numerals) -> Any:
     def entry(address: int) -> float:
         call = numba.carray(pointer(address), 1, CALL)[0]
         rows = numba.carray(pointer(call["rows"]), (_ROWS, call["request_count"]), np.float64)
-        instance = Numerals(
+        instance = NumericFields(
             numba.carray(pointer(call["requests"]), call["request_count"], request),
             numba.carray(pointer(call["slots"]), call["slot_count"], slot),
             numba.carray(pointer(call["trucks"]), call["truck_count"], truck),

@@ -16,7 +16,7 @@ from yts_deap._engine.timetable import new_rows, timetable_views
 from yts_deap._model.instance import Instance
 from yts_deap._model.terms import Term
 from yts_deap._terms.calling import C_TERM, CALL, FAILED, own_cost
-from yts_deap._terms.compiling import compile_term, numerals_of
+from yts_deap._terms.compiling import compile_term, numeric_fields
 from yts_deap._terms.values import own_value
 
 _CALLS_BETWEEN_AUDITS = 200
@@ -42,13 +42,13 @@ class OwnTerms:
         self._functions: list[Any] = [None] * len(calls)
         if not self._terms:
             return
-        self._numerals = numerals_of(instance)
-        self._layout = tuple(table.dtype for table in self._numerals)
+        self._numeric = numeric_fields(instance)
+        self._layout = tuple(table.dtype for table in self._numeric)
         weights = instance.weights.to_dict()
         calls["weight"] = [1.0 if term.is_internal else weights[term.name] for term in self._terms]
         calls["address"] = calls.ctypes.data + CALL.itemsize * np.arange(len(calls))
         calls["rows"] = self.rows.ctypes.data
-        for name, table in self._numerals._asdict().items():
+        for name, table in self._numeric._asdict().items():
             calls[name], calls[f"{name[:-1]}_count"] = table.ctypes.data, len(table)
 
     @staticmethod
@@ -98,50 +98,50 @@ class OwnTerms:
 
     def _audit(self) -> None:
         for index, term in enumerate(self._terms):
-            truth = own_value(term, self._timetable, self._instance)
-            if isinstance(self._functions[index], C_TERM) or self._agrees(index, truth):
+            expected = own_value(term, self._timetable, self._instance)
+            if self._agrees(index, expected):
                 continue
             # An array that numba froze may have been changed in place, so it gets a second try.
             for is_fresh in (False, True):
                 self._bind(index, is_fresh)
-                if self._agrees(index, truth):
+                if self._agrees(index, expected):
                     break
             else:
-                self._use(index, "compiled, it gives another result", is_news=True)
+                self._use(index, "compiled, it gives another result", must_log=True)
 
-    def _agrees(self, index: int, truth: float) -> bool:
+    def _agrees(self, index: int, expected: float) -> bool:
         function = self._functions[index]
         if function is None or isinstance(function, C_TERM):
             return function is not None
         value = function.ctypes(int(self.calls["address"][index]))
-        return math.isclose(value, truth, rel_tol=1e-9, abs_tol=1e-9)
+        return math.isclose(value, expected, rel_tol=1e-9, abs_tol=1e-9)
 
     def _bind(self, index: int, is_fresh: bool) -> None:
         term = self._terms[index]
         if term.is_internal:
-            return self._use(index, "", is_news=False)
+            return self._use(index, "", must_log=False)
         layouts = _compiled.setdefault(term, {})
         made, frozen = layouts.get(self._layout, (None, []))
-        is_news = made is None and not layouts
+        must_log = made is None and not layouts
         if is_fresh or made is None or not _are_same(frozen, self._frozen[index]):
-            made = compile_term(term, self._numerals)
-            is_news |= any(
+            made = compile_term(term, self._numeric)
+            must_log |= any(
                 isinstance(old, str) != isinstance(made, str) for old, _ in layouts.values()
             )
             layouts[self._layout] = made, self._frozen[index]
-        self._use(index, made, is_news)
+        self._use(index, made, must_log)
 
-    def _use(self, index: int, made: Any, is_news: bool) -> None:
+    def _use(self, index: int, made: Any, must_log: bool) -> None:
         term = self._terms[index]
         if isinstance(made, str):
-            news = f"runs as plain Python, which is slower. numba: {made}"
+            message = f"runs as plain Python, which is slower. numba: {made}"
             self._functions[index] = function = C_TERM(partial(self._call_plain, term))
             self.calls["function"][index] = ctypes.cast(function, ctypes.c_void_p).value
         else:
-            news = "is compiled, and runs inside the kernels."
+            message = "is compiled, and runs inside the kernels."
             self._functions[index], self.calls["function"][index] = made, made.address
-        if is_news:
-            _log.warning("The term %r %s", term.name, news)
+        if must_log:
+            _log.warning("The term %r %s", term.name, message)
 
     def _call_plain(self, term: Term, _: int) -> float:
         try:

@@ -61,7 +61,7 @@ class CoupledScores:
         return cost + own.cost() if len(own.calls) and cost < math.inf else cost
 
     def _up_to_date(self) -> tuple[int, float, Floats]:
-        version = int(self._editor.tally[0]["version"])
+        version = int(self._editor.counters[0]["version"])
         if version == self._committed[0]:
             return self._committed
         if version != self._present[0]:

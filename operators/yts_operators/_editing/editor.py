@@ -16,7 +16,7 @@ from yts_operators._plan.plan import Plan
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # `version` names the present routes and slots: 0 as opened, and after each edit a new number.
-_TALLY = record(
+_COUNTERS = record(
     removed=int, touched=int, edits=int, version=int, committed=int, committed_objective=float
 )
 _MARK = record(is_removed=int, is_touched=int, committed_slot=int, last_slot=int)
@@ -38,58 +38,45 @@ class Editor(NamedTuple):
     removed: Ints
     touched: Ints
     marks: Records
-    tally: Records
+    counters: Records
 
 
 def open_editor(packed: Packed, genes: Ints, slots: Ints, slot_choices: int) -> Editor:
     """Return the editor of a checked chromosome."""
-    plan, storage = open_plan(packed, genes, slots, slot_choices)
-    plan, tally = _widened(plan), np.zeros(1, dtype=_TALLY)
-    tally["committed_objective"] = plan.objective
+    # Each route gets room for all requests, unless that takes memory out of all proportion.
+    least_room = _MOST_POSITIONS // (len(genes) - len(slots) + 1)
+    plan, storage = open_plan(packed, genes, slots, slot_choices, least_room)
+    counters = np.zeros(1, dtype=_COUNTERS)
+    counters["committed_objective"] = plan.objective
     trucks, requests = np.arange(len(plan.routes)), np.arange(len(slots))
     lists = requests, requests.copy(), requests.copy()
     marks = np.zeros(len(slots), dtype=_MARK)
-    return Editor(packed, trucks, plan, storage, open_journal(plan), *lists, marks, tally)
-
-
-def _widened(plan: Plan) -> Plan:
-    """Give each route room for all requests, unless that takes memory out of all proportion."""
-    routes, positions = plan.routes, plan.where["position"]
-    wanted = min(len(plan.slots), _MOST_POSITIONS // len(routes)) + 2
-    room = np.maximum(routes["limit"] - routes["first"], wanted)
-    routes["limit"] = np.cumsum(room)
-    shift = routes["limit"] - room - routes["first"]
-    for field in ("first", "last", "cursor"):
-        routes[field] += shift
-    positions += shift[plan.where["truck"]]
-    line = np.zeros(room.sum(), dtype=np.int64)
-    line[positions] = np.arange(len(positions))
-    return plan._replace(line=line)
+    return Editor(packed, trucks, plan, storage, open_journal(plan), *lists, marks, counters)
 
 
 @subkernel
 def note_removal(editor: Editor, request: int, slot: int) -> None:
-    tally, mark = editor.tally[0], editor.marks[request]
+    counters, mark = editor.counters[0], editor.marks[request]
     if not mark["is_touched"]:
         mark["is_touched"], mark["committed_slot"] = 1, slot
-        editor.touched[tally["touched"]] = request
-        tally["touched"] += 1
+        editor.touched[counters["touched"]] = request
+        counters["touched"] += 1
     mark["is_removed"], mark["last_slot"] = 1, slot
-    editor.removed[tally["removed"]] = request
-    tally["removed"] += 1
-    tally["version"] = tally["edits"] = tally["edits"] + 1
+    editor.removed[counters["removed"]] = request
+    counters["removed"] += 1
+    counters["version"] = counters["edits"] = counters["edits"] + 1
 
 
 @subkernel
 def note_insertion(editor: Editor, request: int) -> None:
-    tally, kept = editor.tally[0], 0
+    counters, kept = editor.counters[0], 0
     editor.marks[request]["is_removed"] = 0
-    for other in editor.removed[: tally["removed"]]:
+    for other in editor.removed[: counters["removed"]]:
         if other != request:
             editor.removed[kept] = other
             kept += 1
-    tally["removed"] = kept
-    tally["version"] = tally["edits"] = tally["edits"] + 1
+    counters["removed"] = kept
+    counters["version"] = counters["edits"] = counters["edits"] + 1
 
 
 def route_by_route(function: _Function) -> _Function:
@@ -118,7 +105,7 @@ def is_removed(editor: Editor, request: int) -> bool:
 @subkernel
 def removed_count(editor: Editor) -> int:
     """Return how many requests are out."""
-    return int(editor.tally[0]["removed"])
+    return int(editor.counters[0]["removed"])
 
 
 @subkernel

@@ -20,9 +20,8 @@ from yts_operators._editing.editor import (
     route_length,
 )
 from yts_operators._plan import insertion, journal
-from yts_operators._plan.edits import has_room, set_slot, splice
+from yts_operators._plan.edits import has_room, set_slot, splice, splice_cost
 from yts_operators._plan.plan import Span
-from yts_operators._plan.prices import splice_cost
 
 
 class Insertion(NamedTuple):
@@ -181,26 +180,29 @@ def commit(editor: Editor) -> None:
     """Make the schedule, which must be complete, the one that `undo` returns to."""
     if removed_count(editor):
         raise InputError("some requests are removed; insert them, or undo")
-    tally = editor.tally[0]
+    counters = editor.counters[0]
     journal.accept(editor.plan, editor.journal, editor.trucks)
-    tally["committed"], tally["committed_objective"] = tally["version"], editor.plan.objective[0]
+    counters["committed"], counters["committed_objective"] = (
+        counters["version"],
+        editor.plan.objective[0],
+    )
     _forget_edits(editor)
 
 
 @subkernel
 def undo(yard: Yard, editor: Editor) -> None:
     """Return to the last commit, or to the schedule as it was opened."""
-    plan, tally = editor.plan, editor.tally[0]
-    for request in editor.touched[: tally["touched"]]:
+    plan, counters = editor.plan, editor.counters[0]
+    for request in editor.touched[: counters["touched"]]:
         set_slot(yard, plan, editor.storage, request, editor.marks[request]["committed_slot"])
     journal.undo(yard, plan, editor.journal, editor.trucks)
-    tally["version"], plan.objective[0] = tally["committed"], tally["committed_objective"]
+    counters["version"], plan.objective[0] = counters["committed"], counters["committed_objective"]
     _forget_edits(editor)
 
 
 @subkernel
 def _forget_edits(editor: Editor) -> None:
-    tally = editor.tally[0]
-    for request in editor.touched[: tally["touched"]]:
+    counters = editor.counters[0]
+    for request in editor.touched[: counters["touched"]]:
         editor.marks[request]["is_touched"] = editor.marks[request]["is_removed"] = 0
-    tally["touched"] = tally["removed"] = 0
+    counters["touched"] = counters["removed"] = 0

@@ -88,7 +88,7 @@ class EditableSchedule:
     @property
     def removed(self) -> list[int]:
         """The requests that are out, in the order of their removal."""
-        removed: list[int] = self._editor.removed[: self._editor.tally[0]["removed"]].tolist()
+        removed: list[int] = self._editor.removed[: self._editor.counters[0]["removed"]].tolist()
         return removed
 
     def timetable(self) -> Timetable:
@@ -177,12 +177,12 @@ class EditableSchedule:
     def commit(self) -> None:
         """Make the schedule, which must be complete, the one that `undo` returns to."""
         self._call("commit", calls.commit)
-        self._settle()
+        self._notify_listeners()
 
     def undo(self) -> None:
         """Return to the last commit, or to the schedule as it was opened."""
         calls.undo(self._editor)
-        self._settle()
+        self._notify_listeners()
 
     def when_settled(self, listener: Callable[[float, float], object]) -> None:
         """Call a function at the next commit or undo, with the last commit's objective and the new.
@@ -197,7 +197,7 @@ class EditableSchedule:
             raise InputError(
                 f"to_individual(): request {removed[0]} is removed; insert it, or undo"
             )
-        if not self._editor.tally[0]["version"]:
+        if not self._editor.counters[0]["version"]:
             return self._opened.clone()
         individual = RouteIndividual(self._opened.genes, self._opened.slots)
         close_plan(self._editor.plan, individual.genes, individual.slots)
@@ -228,9 +228,7 @@ class EditableSchedule:
         if slot is not None:
             return slot
         marks = self._editor.marks
-        return (
-            int(marks[index(request)]["last_slot"]) if 0 <= _whole(request) < len(marks) else NONE
-        )
+        return int(marks[request]["last_slot"]) if 0 <= _whole(request) < len(marks) else NONE
 
     def _price(self, name: str, request: int, truck: int, position: int, slot: int | None) -> float:
         place = request, truck, position, self._slot(request, slot)
@@ -292,7 +290,7 @@ class EditableSchedule:
         trucks, slots = plan.where["truck"][:count].copy(), plan.slots.copy()
         return Timetable(trucks, slots, *[*times, homeward[:count]])
 
-    def _settle(self) -> None:
+    def _notify_listeners(self) -> None:
         if self._coupled:
             self._coupled.note_commit()
         before, self._committed_objective = self._committed_objective, self.objective

@@ -2,14 +2,7 @@
 
 from __future__ import annotations
 
-from yts_deap import (
-    Individual,
-    Instance,
-    RouteIndividual,
-    current_run,
-    evaluate,
-    operator,
-)
+from yts_deap import Individual, Instance, RouteIndividual, current_run, evaluate, operator
 from yts_deap.kernels import yard_views
 from yts_operators._dispatch_rules import dispatch_by
 

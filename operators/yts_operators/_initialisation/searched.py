@@ -9,6 +9,7 @@ import numpy as np
 from yts_deap import (
     Instance,
     Real,
+    Request,
     RouteIndividual,
     Weights,
     current_run,
@@ -86,26 +87,20 @@ def init_relaxed(n: int, instance: Instance, share: float = 0.4) -> list[RouteIn
     if found.stop_reason == "interrupted":
         raise KeyboardInterrupt
     if evaluate(found.best, instance)[0] < objective:
-        population = [
-            RouteIndividual(found.best.genes, found.best.decode(instance).slots),
-            *population[:-1],
-        ]
+        best = RouteIndividual(found.best.genes, found.best.decode(instance).slots)
+        return [best, *population[:-1]]
     return population
 
 
+def _without_handovers(request: Request) -> Request:
+    origin, destination = request.origin_handover or 0, request.destination_handover or 0
+    if not (origin or destination):
+        return request
+    handling = request.handling + origin + destination
+    return request.replace(handling=handling, origin_handover=None, destination_handover=None)
+
+
 def _relaxed(instance: Instance) -> Instance:
-    requests = [
-        request.replace(
-            handling=request.handling
-            + (request.origin_handover or 0)
-            + (request.destination_handover or 0),
-            origin_handover=None,
-            destination_handover=None,
-        )
-        if request.origin_handover or request.destination_handover
-        else request
-        for request in instance.requests
-    ]
     weights = {"delay": instance.weights.delay, "travel": instance.weights.travel}
     # Not `replace`: the rest of a replan would keep its further costs, and so stay coupled.
     return Instance(
@@ -114,6 +109,6 @@ def _relaxed(instance: Instance) -> Instance:
         weights=Weights(**weights, overtime=0, rehandles=0),
         travel=instance.travel,
         locations=instance.locations,
-        requests=tuple(requests),
+        requests=tuple(map(_without_handovers, instance.requests)),
         slots=instance.slots,
     )

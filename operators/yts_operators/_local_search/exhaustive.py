@@ -1,7 +1,7 @@
 """The exhaustive local search (section 4.6).
 
 It gives the same answer as scoring the whole route for every order, far sooner. Orders are built
-a request at a time, so that they share their beginnings, and the rest of the route is scored only
+a request at a time, so that they share their prefixes, and the rest of the route is scored only
 for those that no other beats in both time and cost.
 """
 
@@ -102,7 +102,7 @@ class _Segment(NamedTuple):
 
     stops: Records
     legs: Floats
-    beginnings: Records
+    prefixes: Records
     arrivals: Floats
     costs: Floats
     cost_bits: Ints
@@ -134,8 +134,8 @@ def _search(
         if len(route) >= length:
             offset = below(rng, len(route) - length + 1)
             _measure(yard, segment, truck, route, slots, offset)
-            _time_beginnings(yard, segment)
-            _time_endings(yard, segment)
+            _time_prefixes(yard, segment)
+            _time_full_orders(yard, segment)
             front = segment.front[: _gather_front(segment)]
             best = _best_order(yard, front, route[offset + length :], slots)
             for position in range(length):
@@ -173,7 +173,7 @@ def _measure(
     before, clock, _, _ = drive(yard, route[:offset], slots, vehicle["start"], vehicle["available"])
     is_last = offset + length == len(route)
     after = vehicle["end"] if is_last else yard.requests[route[offset + length]]["origin"]
-    root = segment.beginnings[0]
+    root = segment.prefixes[0]
     root["order"], root["clock"], root["cost"] = 0o76543210, clock, 0.0
     for index in range(length):
         stop, request = segment.stops[index], route[offset + index]
@@ -199,19 +199,19 @@ def _extend(
 
 
 @subkernel
-def _time_beginnings(yard: Yard, segment: _Segment) -> None:
+def _time_prefixes(yard: Yard, segment: _Segment) -> None:
     """Give each order of all but two stops its clock and its cost."""
     length, count = len(segment.stops), 1
     for depth in range(length - 2):
         choices = length - depth
-        # Backwards, so that the longer beginnings overwrite only those that have been extended.
+        # Backwards, so that the longer prefixes overwrite only those that have been extended.
         for parent in range(count - 1, -1, -1):
-            order, clock, cost = _read(at(segment.beginnings, parent))
+            order, clock, cost = _read(at(segment.prefixes, parent))
             previous = _digit(order, depth - 1) if depth else length
             for choice in range(choices):
                 index = _digit(order, depth + choice)
                 stop = at(segment.stops, index)
-                child = at(segment.beginnings, parent * choices + choice)
+                child = at(segment.prefixes, parent * choices + choice)
                 child["order"] = _exchanged(order, depth, depth + choice)
                 child["clock"], child["cost"] = _extend(
                     yard, stop, _leg(segment, previous, index), 0.0, clock, cost
@@ -220,11 +220,11 @@ def _time_beginnings(yard: Yard, segment: _Segment) -> None:
 
 
 @subkernel
-def _time_endings(yard: Yard, segment: _Segment) -> None:
-    """End each beginning in both ways, which gives every order its arrival and its cost."""
+def _time_full_orders(yard: Yard, segment: _Segment) -> None:
+    """End each prefix in both ways, which gives every order its arrival and its cost."""
     length = len(segment.stops)
-    for parent in range(len(segment.beginnings)):
-        order, clock, cost = _read(at(segment.beginnings, parent))
+    for parent in range(len(segment.prefixes)):
+        order, clock, cost = _read(at(segment.prefixes, parent))
         previous = _digit(order, length - 3) if length > 2 else length
         one, other = _digit(order, length - 2), _digit(order, length - 1)
         for choice in range(2):
@@ -243,7 +243,7 @@ def _gather_front(segment: _Segment) -> int:
     """List the cheapest order, then the cheapest of those that arrive sooner, and so on."""
     length, size, cheapest = len(segment.stops), 0, _cheapest_before(segment, math.inf)
     while cheapest < len(segment.costs):
-        chosen, order = segment.front[size], segment.beginnings[cheapest // 2]["order"]
+        chosen, order = segment.front[size], segment.prefixes[cheapest // 2]["order"]
         chosen["order"] = _exchanged(order, length - 2, length - 2 + cheapest % 2)
         chosen["clock"], chosen["cost"] = segment.arrivals[cheapest], segment.costs[cheapest]
         size, cheapest = size + 1, _cheapest_before(segment, chosen["clock"])

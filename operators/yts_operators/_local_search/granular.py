@@ -26,10 +26,24 @@ from yts_deap.kernels import (
 )
 from yts_operators._checks import check_settings, checked_arrays
 from yts_operators._mutation.rebook.operator import mut_rebook
-from yts_operators._plan.edits import can_swap, copy_into, set_slot, splice, swap_strings
+from yts_operators._plan.edits import (
+    can_swap,
+    copy_into,
+    set_slot,
+    splice,
+    splice_cost,
+    swap_strings,
+)
 from yts_operators._plan.loading import batch_size, close_plan, open_plan
-from yts_operators._plan.plan import TOLERANCE, Plan, Span, position_at, stop_at, tail_from
-from yts_operators._plan.prices import splice_cost
+from yts_operators._plan.plan import (
+    POSITIONS,
+    TOLERANCE,
+    Plan,
+    Span,
+    position_at,
+    stop_at,
+    tail_from,
+)
 
 _PARAMETERS: dict[str, Integer | Choice] = {
     "neighbours": Integer(1, 1000, tune=(3, 30), log=True),
@@ -40,7 +54,6 @@ _PARAMETERS: dict[str, Integer | Choice] = {
     "slots": Choice(True, False),
 }
 _SLOT_CHOICES = 6
-_POSITIONS = 300
 # In ranking neighbours, a second apart in the schedule weighs this much beside a second's drive.
 _TIME_WEIGHT = 0.02
 
@@ -54,7 +67,7 @@ class _Moves(NamedTuple):
     slots: bool
     all_slots: Storage
     near: Ints
-    nearness: Floats
+    distances: Floats
     spare: Ints
 
 
@@ -142,8 +155,8 @@ def _move_request(yard: Yard, plan: Plan, moves: _Moves, request: int) -> bool:
 @subkernel
 def _find_neighbours(yard: Yard, plan: Plan, moves: _Moves, request: int) -> int:
     """List the stops, trucks' starts included, that the request could best follow."""
-    stop, near, nearness = plan.stops[request], moves.near, moves.nearness
-    reach, count = max(2, _POSITIONS // len(plan.routes)), 0
+    stop, near, distances = plan.stops[request], moves.near, moves.distances
+    reach, count = max(2, POSITIONS // len(plan.routes)), 0
     for truck in range(len(plan.routes)):
         route, middle = plan.routes[truck], position_at(plan, truck, stop["start"])
         for position in range(
@@ -152,18 +165,18 @@ def _find_neighbours(yard: Yard, plan: Plan, moves: _Moves, request: int) -> int
             before = stop_at(plan, position)
             score = travel_time(yard, before["place"], stop["origin"])
             score += _TIME_WEIGHT * abs(before["completion"] - stop["start"])
-            if count < len(near) or score < nearness[-1]:
+            if count < len(near) or score < distances[-1]:
                 count = min(count + 1, len(near))
                 rank = count - 1
-                while rank > 0 and nearness[rank - 1] > score:
-                    near[rank], nearness[rank] = near[rank - 1], nearness[rank - 1]
+                while rank > 0 and distances[rank - 1] > score:
+                    near[rank], distances[rank] = near[rank - 1], distances[rank - 1]
                     rank -= 1
-                near[rank], nearness[rank] = plan.line[position], score
+                near[rank], distances[rank] = plan.line[position], score
     return count
 
 
 @subkernel
-def _pays(plan: Plan, cost: float) -> bool:
+def _improves(plan: Plan, cost: float) -> bool:
     return bool(cost < -TOLERANCE * max(plan.objective[0], 100.0))
 
 
@@ -173,7 +186,7 @@ def _swap_if_better(yard: Yard, plan: Plan, one: Span, other: Span, spare: Ints)
     if one.truck != other.truck:
         cost = splice_cost(yard, plan, one, line[other.first : other.end], math.inf)
         cost += splice_cost(yard, plan, other, line[one.first : one.end], -cost)
-        if _pays(plan, cost) and can_swap(plan, one, other):
+        if _improves(plan, cost) and can_swap(plan, one, other):
             swap_strings(yard, plan, one, other, spare)
             return True
         return False
@@ -185,7 +198,7 @@ def _swap_if_better(yard: Yard, plan: Plan, one: Span, other: Span, spare: Ints)
     length = copy_into(spare, length, line[left.end : right.first])
     length = copy_into(spare, length, line[left.first : left.end])
     both = Span(one.truck, left.first, right.end)
-    if _pays(plan, splice_cost(yard, plan, both, spare[:length], 0.0)):
+    if _improves(plan, splice_cost(yard, plan, both, spare[:length], 0.0)):
         splice(yard, plan, both, spare[:length])
         return True
     return False
@@ -225,7 +238,7 @@ def _refresh_if_better(yard: Yard, plan: Plan, request: int, partner: int) -> bo
     for index in range(count):
         span = spans[index]
         cost += splice_cost(yard, plan, span, plan.line[span.first : span.end], math.inf)
-    if not _pays(plan, cost):
+    if not _improves(plan, cost):
         return False
     for index in range(count):
         span = spans[index]

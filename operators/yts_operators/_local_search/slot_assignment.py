@@ -26,9 +26,9 @@ from yts_deap.kernels import (
     yard_views,
 )
 from yts_operators._checks import checked_arrays, refuse_coupled
+from yts_operators._plan.edits import shift_cost
 from yts_operators._plan.loading import open_plan
 from yts_operators._plan.plan import Plan, stop_at
-from yts_operators._plan.prices import shift_cost
 
 _CANDIDATES = Integer(1, 200, tune=False)
 _LARGEST_DENSE = 250_000
@@ -72,8 +72,8 @@ def ls_slot_assignment(
         else:
             choices = np.full((len(group), candidates + 1), NONE)
             _list_nearest(packed, plan, storage, group, choices)
-        for is_cautious in (False, True):
-            costs = _price(packed, plan, group, choices, is_cautious)
+        for forbids_delay in (False, True):
+            costs = _price(packed, plan, group, choices, forbids_delay)
             slots[group] = (_assign_dense if is_dense else _assign_sparse)(choices, costs, room)
             run.count_evaluations(1)
             if evaluate(individual, instance) <= before:
@@ -131,7 +131,7 @@ def _list_nearest(packed: Packed, plan: Plan, storage: Storage, group: Ints, cho
 
 
 @jit
-def _price(packed: Packed, plan: Plan, group: Ints, choices: Ints, is_cautious: bool) -> Floats:
+def _price(packed: Packed, plan: Plan, group: Ints, choices: Ints, forbids_delay: bool) -> Floats:
     yard, costs = unpack(packed), np.empty(choices.shape)
     for row, request in enumerate(group):
         stop, next_position = plan.stops[request], plan.where[request]["position"] + 1
@@ -145,7 +145,7 @@ def _price(packed: Packed, plan: Plan, group: Ints, choices: Ints, is_cautious: 
             onward = travel_time(yard, place, after["origin"])
             _, completion, delay = serve(stop, stop["start"], loaded, opens)
             shift = (completion + onward) - (stop["completion"] + after["empty"])
-            if not is_cautious:
+            if not forbids_delay:
                 own = weigh(yard, stop["weight"] * delay, loaded + onward)
                 costs[row, rank] = own + shift_cost(yard, plan, next_position, shift, math.inf)
             elif slot == plan.slots[request] or (shift <= 0 and delay <= stop["delay"]):

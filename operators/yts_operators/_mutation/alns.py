@@ -6,13 +6,7 @@ import random
 from collections.abc import Callable
 
 from yts_deap import InputError, Instance, Integer, Real, RouteIndividual, operator
-from yts_operators._annealing import (
-    Cooling,
-    allowed_worsening,
-    run_memory,
-    warmed,
-    warming_factor,
-)
+from yts_operators._annealing import Cooling, allowed_worsening, run_memory, warmed, warming_factor
 from yts_operators._checks import check_settings
 from yts_operators._editing.schedule import SLOT_CHOICES, EditableSchedule, copy_schedule
 from yts_operators._plan.plan import TOLERANCE

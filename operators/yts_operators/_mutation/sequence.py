@@ -25,8 +25,7 @@ _UNGUIDED = -1
 @operator("mutate")
 def mut_simple_swap(individual: RouteIndividual, instance: Instance) -> tuple[RouteIndividual]:
     """Swap two random requests."""
-    genes, slots = arrays(individual)
-    _swap(instance.packed, genes, slots, _UNGUIDED, draw_seed())
+    _swap(instance.packed, *arrays(individual), _UNGUIDED, draw_seed())
     return (individual,)
 
 
@@ -35,16 +34,14 @@ def mut_guided_swap(
     individual: RouteIndividual, instance: Instance, n: int = 3
 ) -> tuple[RouteIndividual]:
     """Swap a random request, at position m, with one at m ± n in another truck."""
-    genes, slots = arrays(individual)
-    _swap(instance.packed, genes, slots, _N.check("n", n), draw_seed())
+    _swap(instance.packed, *arrays(individual), _N.check("n", n), draw_seed())
     return (individual,)
 
 
 @operator("mutate")
 def mut_simple_insert(individual: RouteIndividual, instance: Instance) -> tuple[RouteIndividual]:
     """Move a random request to a random position in another truck."""
-    genes, slots = arrays(individual)
-    _insert(instance.packed, genes, slots, _UNGUIDED, draw_seed())
+    _insert(instance.packed, *arrays(individual), _UNGUIDED, draw_seed())
     return (individual,)
 
 
@@ -53,8 +50,7 @@ def mut_guided_insert(
     individual: RouteIndividual, instance: Instance, n: int = 3
 ) -> tuple[RouteIndividual]:
     """Move a random request from position m to m ± n in another truck."""
-    genes, slots = arrays(individual)
-    _insert(instance.packed, genes, slots, _N.check("n", n), draw_seed())
+    _insert(instance.packed, *arrays(individual), _N.check("n", n), draw_seed())
     return (individual,)
 
 

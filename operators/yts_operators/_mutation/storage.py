@@ -34,8 +34,7 @@ _BY_ROUTE = np.empty(0)
 @operator("mutate")
 def mut_simple_storage(individual: RouteIndividual, instance: Instance) -> tuple[RouteIndividual]:
     """Give a random discharge a random free slot, or trade with another if none is free."""
-    genes, slots = arrays(individual)
-    _change_slot(instance.packed, genes, slots, False, _BY_ROUTE, draw_seed())
+    _change_slot(instance.packed, *arrays(individual), False, _BY_ROUTE, draw_seed())
     return (individual,)
 
 

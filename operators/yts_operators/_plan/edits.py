@@ -1,4 +1,4 @@
-"""Change a plan, and bring its caches up to date."""
+"""The edits of a plan, which bring its caches up to date, and what each would cost."""
 
 from __future__ import annotations
 
@@ -122,11 +122,11 @@ def refresh(yard: Yard, plan: Plan, truck: int, first: int, last: int) -> None:
 
 @subkernel
 def _refresh_slopes(yard: Yard, plan: Plan, route: Records, first: int, last: int) -> None:
-    slope, slack, gain, hurried = 0.0, math.inf, math.inf, 0
+    slope, slack, gain, until_wait = 0.0, math.inf, math.inf, 0
     if last < route["last"]:
         after = stop_at(plan, last + 1)
         slope, slack, gain = after["slope"], after["slack"], after["gain"]
-        hurried = after["hurried"]
+        until_wait = after["until_wait"]
     for position in range(last, route["first"], -1):
         stop = stop_at(plan, position)
         if stop["delay"] > 0:
@@ -138,11 +138,51 @@ def _refresh_slopes(yard: Yard, plan: Plan, route: Records, first: int, last: in
         needed = max(stop["earliest"], stop["opens"] - stop["handling"] - stop["loaded"])
         if arrival < needed:
             slope, slack, gain = 0.0, needed - arrival + (0.0 if slope else slack), math.inf
-            hurried = 0
+            until_wait = 0
         else:
-            gain, hurried = min(gain, arrival - needed), hurried + 1
+            gain, until_wait = min(gain, arrival - needed), until_wait + 1
         is_same = slope == stop["slope"] and slack == stop["slack"] and gain == stop["gain"]
-        if position < first and is_same and hurried == stop["hurried"]:
+        if position < first and is_same and until_wait == stop["until_wait"]:
             break
         stop["slope"], stop["slack"], stop["gain"] = slope, slack, gain
-        stop["hurried"] = hurried
+        stop["until_wait"] = until_wait
+
+
+@subkernel
+def shift_cost(yard: Yard, plan: Plan, position: int, shift: float, cutoff: float) -> float:
+    """Return the cost of reaching a stop `shift` seconds later, or any value from `cutoff` up."""
+    cost = 0.0
+    while True:
+        stop = stop_at(plan, position)
+        bound: float = cost + stop["slope"] * shift
+        if -stop["gain"] <= shift <= stop["slack"] or bound >= cutoff:
+            return bound
+        if stop["place"] == NONE:
+            return cost
+        arrival = stop_at(plan, position - 1)["completion"] + stop["empty"] + shift
+        _, completion, delay = serve(stop, arrival, stop["loaded"], stop["opens"])
+        cost += weigh(yard, stop["weight"] * (delay - stop["delay"]), 0.0)
+        shift = completion - stop["completion"]
+        position += 1
+
+
+@subkernel
+def splice_cost(yard: Yard, plan: Plan, span: Span, requests: Ints, cutoff: float) -> float:
+    """Return the cost of putting `requests` in place of a span, or any value from `cutoff` up."""
+    before, after = stop_at(plan, span.first - 1), stop_at(plan, span.end)
+    place, clock, cost = before["place"], before["completion"], 0.0
+    for request in requests:
+        stop = plan.stops[request]
+        empty = travel_time(yard, place, stop["origin"])
+        _, clock, delay = serve(stop, clock + empty, stop["loaded"], stop["opens"])
+        cost += weigh(yard, stop["weight"] * delay, empty + stop["loaded"])
+        place = stop["place"]
+    for position in range(span.first, span.end):
+        cost -= stop_at(plan, position)["cost"]
+
+    route = plan.routes[span.truck]
+    is_idle = len(requests) == 0 and span.end - span.first == route["last"] - route["first"] - 1
+    onward = 0.0 if is_idle else travel_time(yard, place, after["origin"])
+    shift = clock + onward - (stop_at(plan, span.end - 1)["completion"] + after["empty"])
+    cost += weigh(yard, 0.0, onward - after["empty"])
+    return cost + shift_cost(yard, plan, span.end, shift, cutoff - cost)

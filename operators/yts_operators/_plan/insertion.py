@@ -29,13 +29,11 @@ from yts_deap.kernels import (
     unpack,
     weigh,
 )
-from yts_operators._plan.edits import has_room, set_slot, splice
+from yts_operators._plan.edits import has_room, set_slot, shift_cost, splice
 from yts_operators._plan.loading import batch_size, close_plan, open_plan
-from yts_operators._plan.plan import Plan, Span, position_at, stop_at
-from yts_operators._plan.prices import shift_cost
+from yts_operators._plan.plan import POSITIONS, Plan, Span, position_at, stop_at
 
 _SLOT_CHOICES = 4
-_POSITIONS = 300
 
 
 class Scope(NamedTuple):
@@ -169,7 +167,7 @@ def complete(
     """
     packed, run, fleet = instance.packed, current_run(), len(instance.trucks)
     plan, storage = open_plan(packed, partial_genes, slots, _SLOT_CHOICES)
-    scope = Scope(np.arange(fleet), max(2, _POSITIONS // fleet), 0.0)
+    scope = Scope(np.arange(fleet), max(2, POSITIONS // fleet), 0.0)
     batch = batch_size(packed, plan, 1 + fleet / 50)
     for first in range(0, len(missing), batch):
         if first and run.must_stop:

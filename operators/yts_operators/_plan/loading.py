@@ -6,23 +6,16 @@ import math
 
 import numpy as np
 
-from yts_deap.kernels import (
-    NONE,
-    Ints,
-    Packed,
-    Storage,
-    jit,
-    new_storage,
-    unpack,
-    yard_views,
-)
+from yts_deap.kernels import NONE, Ints, Packed, Storage, jit, new_storage, unpack, yard_views
 from yts_operators._plan.edits import locate, refresh, set_slot
 from yts_operators._plan.plan import LOCATION, ROUTE, STOP, Plan
 
 _SPARE_ROOM = 32
 
 
-def open_plan(packed: Packed, genes: Ints, slots: Ints, slot_choices: int) -> tuple[Plan, Storage]:
+def open_plan(
+    packed: Packed, genes: Ints, slots: Ints, slot_choices: int, least_room: int = 0
+) -> tuple[Plan, Storage]:
     """Return the plan of a checked chromosome.
 
     Requests may be missing from `genes`. They keep their slots, and the routes get room for them.
@@ -32,7 +25,7 @@ def open_plan(packed: Packed, genes: Ints, slots: Ints, slot_choices: int) -> tu
     lengths = np.diff(np.flatnonzero(genes >= count), prepend=-1, append=len(genes)) - 1
     # Room for any tail of any other route, unless that would take memory out of all proportion.
     spare = min(lengths.max(), 8 * count // fleet) + 4 * (count - lengths.sum()) // fleet
-    room = np.minimum(count, lengths + spare + _SPARE_ROOM) + 2
+    room = np.minimum(count, np.maximum(lengths + spare + _SPARE_ROOM, least_room)) + 2
     routes = np.zeros(fleet, dtype=ROUTE)
     routes["limit"] = np.cumsum(room)
     routes["first"] = routes["limit"] - room

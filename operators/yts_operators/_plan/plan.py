@@ -3,22 +3,15 @@
 Each route lies in `line` between two marker stops, the truck's start and end, with room to grow.
 Each stop caches what a later or earlier arrival would cost from there on: `slope` a second, which
 is exact from `gain` seconds earlier to `slack` seconds later. That cost is convex in the arrival,
-so beyond those limits the slope still gives a lower bound. `hurried` counts the stops from there on
-that come before the truck next waits.
+so beyond those limits the slope still gives a lower bound. `until_wait` counts the stops from there
+on that come before the truck next waits.
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from yts_deap.kernels import (
-    Floats,
-    Ints,
-    Records,
-    at,
-    record,
-    subkernel,
-)
+from yts_deap.kernels import Floats, Ints, Records, at, record, subkernel
 
 STOP = record(
     origin=int,
@@ -28,7 +21,7 @@ STOP = record(
     slope=float,
     slack=float,
     gain=float,
-    hurried=int,
+    until_wait=int,
     start=float,
     earliest=float,
     due=float,
@@ -43,6 +36,8 @@ STOP = record(
 # from `edited_from` on, and before the last `edited_tail` stops.
 ROUTE = record(first=int, last=int, limit=int, cursor=int, edited_from=int, edited_tail=int)
 LOCATION = record(truck=int, position=int)
+# About how many positions to look at on either side of a moment, over all routes.
+POSITIONS = 300
 # Rounding moves an objective by less than this share of it.
 TOLERANCE = 1e-11
 
@@ -78,14 +73,14 @@ def position_at(plan: Plan, truck: int, moment: float) -> int:
     route = plan.routes[truck]
     low, high = route["first"] + 1, route["last"]
     # Successive questions are mostly about nearly the same moment.
-    guess = min(route["cursor"], high)
+    probe = min(route["cursor"], high)
     for _ in range(3):
-        if guess < high and stop_at(plan, guess)["start"] < moment:
-            low = guess = guess + 1
-        elif guess > low and stop_at(plan, guess - 1)["start"] >= moment:
-            high = guess = guess - 1
+        if probe < high and stop_at(plan, probe)["start"] < moment:
+            low = probe = probe + 1
+        elif probe > low and stop_at(plan, probe - 1)["start"] >= moment:
+            high = probe = probe - 1
         else:
-            low = high = guess
+            low = high = probe
             break
     while low < high:
         middle = (low + high) // 2

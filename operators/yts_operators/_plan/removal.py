@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yts_deap import Integer, Real
 from yts_deap.kernels import (
     NONE,
     Floats,
@@ -23,6 +24,12 @@ from yts_deap.kernels import (
 from yts_operators._plan.edits import set_slot, splice
 from yts_operators._plan.plan import Plan, Span, position_at
 
+RUIN_PARAMETERS: dict[str, Integer | Real] = {
+    "removed": Real(1, 200, tune=(3, 16), log=True),
+    "longest_string": Integer(1, 200, tune=(1, 10)),
+    "spatial_rate": Real(0, 1),
+    "rival_rate": Real(0, 1, tune=(0, 0.7)),
+}
 _NEIGHBOUR_DRAWS = 10
 _NEARBY_POSITIONS = 2
 
@@ -77,7 +84,7 @@ def remove_related(
             break
         gone, pick = ruin.requests[below(rng, count)], NONE
         if uniform(rng) < ruin.rival_rate:
-            pick = _rival_for_slot(yard, plan, ruin.all_slots, gone, rng)
+            pick = _holder_of_near_slot(yard, plan, ruin.all_slots, gone, rng)
         if pick == NONE:
             if is_spatial:
                 pick = _neighbour(yard, plan, gone, reach, rng)
@@ -119,8 +126,8 @@ def _neighbour(yard: Yard, plan: Plan, request: int, reach: int, rng: Rng) -> in
 
 
 @subkernel
-def _rival_for_slot(yard: Yard, plan: Plan, all_slots: Storage, request: int, rng: Rng) -> int:
-    """Return the holder of a slot that a discharge would like, or `NONE`."""
+def _holder_of_near_slot(yard: Yard, plan: Plan, all_slots: Storage, request: int, rng: Rng) -> int:
+    """Return the holder of one of a discharge's nearest slots, or `NONE`."""
     if yard.requests[request]["destination"] != NONE:
         return NONE
     choices = find_nearest(yard, all_slots, request, plan.stops[request]["start"])

@@ -116,7 +116,7 @@ def _check_outputs(output: Path | None, plot: Path | None) -> None:
             raise InputError("the table is written as .csv or .xlsx; --plot draws it", str(output))
         check_writable(output)
     if plot:
-        from yts_deap._plots.saving import check_figure_path
+        from yts_deap._plots.figures import check_figure_path
 
         check_figure_path(plot)
 
@@ -159,9 +159,8 @@ def _cell(column: str, value: float | str) -> str:
 
 
 def _draw(study: FleetStudy, max_delay: float | None, truck_cost: float | None, path: Path) -> None:
-    from yts_deap._plots.figures import new_figure
+    from yts_deap._plots.figures import new_figure, save_figure
     from yts_deap._plots.fleet import plot_fleet
-    from yts_deap._plots.saving import save_figure
 
     figure = new_figure()
     plot_fleet(study, figure.add_subplot(), max_delay=max_delay, truck_cost=truck_cost)

@@ -73,7 +73,7 @@ def command(
     time_limit: options.TimeLimit = None,
 ) -> None:
     """Draw a Gantt chart, a yard map, the stacks, convergence, or the front of two terms."""
-    from yts_deap._plots.saving import check_figure_path, save_figure
+    from yts_deap._plots.figures import check_figure_path, save_figure
 
     instance, files = source.read(), solutions or []
     source.refuse_overwriting(output, also=tuple(files))

@@ -22,11 +22,7 @@ from yts_deap.kernels import (
     uniform,
     unpack,
 )
-from yts_operators._annealing import (
-    allowed_worsening,
-    warmed,
-    warming_factor,
-)
+from yts_operators._annealing import allowed_worsening, warmed, warming_factor
 from yts_operators._plan.edits import can_swap, copy_into, has_room, set_slot, splice, swap_strings
 from yts_operators._plan.insertion import Scope, insert
 from yts_operators._plan.journal import Journal, accept, undo
@@ -36,7 +32,7 @@ from yts_operators._plan.removal import Ruin, remove_related
 _COOLING_STEP = 0.02
 # Steps sweep through the requests roughly by due time, so that the stops in use stay in cache.
 _JITTER = 50
-# A block move alone is cheap, and now and then a ruin mends the seams that it leaves.
+# A block move alone is cheap, and now and then a ruin improves the links that it leaves.
 _RUIN_AFTER_BLOCK = 0.25
 _LONGEST_BLOCK = 12
 _BLOCK_REACH = 40
@@ -46,6 +42,10 @@ _BLOCK_BLINK = 0.3
 class Annealer(NamedTuple):
     """`fleet` is how many of `scope.trucks`, which holds them all, one step looks at."""
 
+    plan: Plan
+    storage: Storage
+    ruin: Ruin
+    journal: Journal
     scope: Scope
     fleet: int
     tail_rate: float
@@ -56,34 +56,14 @@ class Annealer(NamedTuple):
 
 
 @jit
-def anneal(
-    packed: Packed,
-    plan: Plan,
-    storage: Storage,
-    ruin: Ruin,
-    journal: Journal,
-    annealer: Annealer,
-    acceptance: float,
-    steps: int,
-    seed: int,
-) -> None:
+def anneal(packed: Packed, annealer: Annealer, acceptance: float, steps: int, seed: int) -> None:
     """Make some steps, steering the temperature so that a share of the worse ones is accepted."""
-    yard, rng = unpack(packed), make_rng(seed)
-    _anneal(yard, plan, storage, ruin, journal, annealer, acceptance, steps, rng)
+    _anneal(unpack(packed), annealer, acceptance, steps, make_rng(seed))
 
 
 @subkernel
-def _anneal(
-    yard: Yard,
-    plan: Plan,
-    storage: Storage,
-    ruin: Ruin,
-    journal: Journal,
-    annealer: Annealer,
-    acceptance: float,
-    steps: int,
-    rng: Rng,
-) -> None:
+def _anneal(yard: Yard, annealer: Annealer, acceptance: float, steps: int, rng: Rng) -> None:
+    plan, storage, ruin, journal = annealer.plan, annealer.storage, annealer.ruin, annealer.journal
     temperature, scope = annealer.temperature, annealer.scope
     warming = warming_factor(_COOLING_STEP, acceptance, 1 - acceptance)
     for _ in range(steps):
@@ -104,7 +84,7 @@ def _anneal(
 
         is_accepted, index = count > 0 or plan.objective[0] < threshold, 0
         while is_accepted and index < len(removed):
-            # With coordinates no insertion lowers the cost, so a hopeless step can end early.
+            # With coordinates no insertion lowers the cost, so a step can be rejected early.
             is_bounded = yard.metric != MATRIX or index == len(removed) - 1
             ceiling = threshold - plan.objective[0] if is_bounded else math.inf
             moment, request = plan.stops[removed[index]]["start"], removed[index : index + 1]

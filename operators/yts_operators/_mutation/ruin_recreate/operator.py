@@ -8,25 +8,18 @@ import numpy as np
 
 from yts_deap import Instance, Integer, Real, RouteIndividual, operator
 from yts_deap.kernels import draw_seed, new_storage
-from yts_operators._annealing import (
-    Cooling,
-    run_memory,
-    steps_for,
-)
+from yts_operators._annealing import Cooling, run_memory, steps_for
 from yts_operators._checks import check_settings, checked_arrays
 from yts_operators._mutation.rebook.operator import mut_rebook
 from yts_operators._mutation.ruin_recreate.annealing import Annealer, anneal
 from yts_operators._plan.insertion import Scope
 from yts_operators._plan.journal import open_journal, return_to_best
 from yts_operators._plan.loading import batch_size, close_plan, open_plan
-from yts_operators._plan.removal import new_ruin
+from yts_operators._plan.removal import RUIN_PARAMETERS, new_ruin
 
 _PARAMETERS: dict[str, Integer | Real] = {
     "sweeps": Real(0, 10**6, tune=(0.5, 10), log=True),
-    "removed": Real(1, 200, tune=(3, 16), log=True),
-    "longest_string": Integer(1, 200, tune=(1, 10)),
-    "spatial_rate": Real(0, 1),
-    "rival_rate": Real(0, 1, tune=(0, 0.7)),
+    **RUIN_PARAMETERS,
     "tail_rate": Real(0, 1, tune=(0, 0.6)),
     "block_rate": Real(0, 1, tune=(0, 0.9)),
     "slot_choices": Integer(1, 100, tune=(1, 10)),
@@ -91,10 +84,11 @@ def mut_ruin_recreate(
     scope = Scope(np.arange(len(instance.trucks)), max(2, positions // fleet), float(blink))
     cooling = Cooling(first_acceptance, last_acceptance, wanted, run_memory(), _TEMPERATURE)
     rates, turn = (float(tail_rate), float(block_rate)), np.array([random.randrange(len(slots))])
-    annealer = Annealer(scope, fleet, *rates, cooling.temperature, turn, plan.slots.copy())
+    state = cooling.temperature, turn, plan.slots.copy()
+    annealer = Annealer(plan, storage, ruin, journal, scope, fleet, *rates, *state)
     for done, steps in cooling.batches(0.1 * start / len(slots), batch_size(packed, plan, removed)):
         acceptance = cooling.acceptance(cooling.progress(done))
-        anneal(packed, plan, storage, ruin, journal, annealer, acceptance, steps, draw_seed())
+        anneal(packed, annealer, acceptance, steps, draw_seed())
     if cooling.returns_best(journal.best_objective[0] < start):
         return_to_best(plan, journal)
     close_plan(plan, genes, slots)

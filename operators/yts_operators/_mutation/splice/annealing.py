@@ -20,13 +20,10 @@ from yts_deap.kernels import (
     uniform,
     unpack,
 )
-from yts_operators._annealing import (
-    allowed_worsening,
-    warming_factor,
-)
+from yts_operators._annealing import allowed_worsening, warming_factor
 from yts_operators._mutation.splice.neighbours import Neighbours
 from yts_operators._mutation.splice.pieces import join
-from yts_operators._mutation.splice.pricing import choose_slots, guess, price
+from yts_operators._mutation.splice.pricing import choose_slots, estimate, price
 from yts_operators._mutation.splice.proposals import Odds, propose_links, propose_slot
 from yts_operators._plan.journal import Journal, accept
 from yts_operators._plan.plan import TOLERANCE, Plan
@@ -35,9 +32,13 @@ MOVES_IN_A_VISIT = 24
 _COOLING_STEP = 0.002
 
 
-class Splicer(NamedTuple):
+class Annealer(NamedTuple):
     """`least_slope` is the least that a second of any request's delay costs."""
 
+    plan: Plan
+    storage: Storage
+    near: Neighbours
+    journal: Journal
     odds: Odds
     slot_rate: float
     least_slope: float
@@ -49,67 +50,47 @@ class Splicer(NamedTuple):
 
 @jit
 def anneal(
-    packed: Packed,
-    plan: Plan,
-    storage: Storage,
-    near: Neighbours,
-    journal: Journal,
-    splicer: Splicer,
-    requests: Ints,
-    acceptance: float,
-    quench: float,
-    seed: int,
+    packed: Packed, annealer: Annealer, requests: Ints, acceptance: float, quench: float, seed: int
 ) -> None:
     """Visit some requests, steering the temperature so that a share of worse moves is accepted.
 
     With `quench` under 1 it uses that share of the temperature, and does not steer.
     """
-    yard, rng = unpack(packed), make_rng(seed)
-    _anneal(yard, plan, storage, near, journal, splicer, requests, acceptance, quench, rng)
+    _anneal(unpack(packed), annealer, requests, acceptance, quench, make_rng(seed))
 
 
 @subkernel
 def _anneal(
-    yard: Yard,
-    plan: Plan,
-    storage: Storage,
-    near: Neighbours,
-    journal: Journal,
-    splicer: Splicer,
-    requests: Ints,
-    acceptance: float,
-    quench: float,
-    rng: Rng,
+    yard: Yard, annealer: Annealer, requests: Ints, acceptance: float, quench: float, rng: Rng
 ) -> None:
-    temperature = splicer.temperature[0]
+    plan, storage, near = annealer.plan, annealer.storage, annealer.near
+    temperature, least_slope = annealer.temperature[0], annealer.least_slope
     step = _COOLING_STEP if quench == 1 else 0.0
     warming = warming_factor(step, acceptance, 1 - acceptance)
     for request in requests:
         # One draw serves until a move is made, which spares most moves a logarithm.
-        allowance = allowed_worsening(1.0, uniform(rng))
+        worsening = allowed_worsening(1.0, uniform(rng))
         for _ in range(MOVES_IN_A_VISIT):
-            threshold = quench * temperature * allowance
-            is_of_slots = plan.slots[request] != NONE and uniform(rng) < splicer.slot_rate
+            threshold = quench * temperature * worsening
+            is_of_slots = plan.slots[request] != NONE and uniform(rng) < annealer.slot_rate
             if is_of_slots:
-                count = propose_slot(yard, plan, storage, near, splicer.pieces, request, rng)
+                count = propose_slot(yard, plan, storage, near, annealer.pieces, request, rng)
             else:
-                count = propose_links(plan, near, splicer.odds, splicer.pieces, request, rng)
+                count = propose_links(plan, near, annealer.odds, annealer.pieces, request, rng)
             if count == 0:
                 continue
-            pieces, cost = splicer.pieces[:count], math.inf
-            has_hope = (
-                is_of_slots or guess(yard, plan, near, pieces, splicer.least_slope) < threshold
-            )
-            if has_hope and choose_slots(yard, plan, storage, near, pieces):
+            pieces, cost = annealer.pieces[:count], math.inf
+            may_pass = is_of_slots or estimate(yard, plan, near, pieces, least_slope) < threshold
+            if may_pass and choose_slots(yard, plan, storage, near, pieces):
                 cost = price(yard, plan, pieces, threshold)
             if cost >= threshold:
                 temperature *= warming
                 continue
             if cost > TOLERANCE * plan.objective[0]:
                 temperature *= 1 - step
-            edited = join(yard, plan, storage, pieces, splicer.spare, splicer.trucks)
-            accept(plan, journal, splicer.trucks[:edited])
-            allowance = allowed_worsening(1.0, uniform(rng))
+            edited = join(yard, plan, storage, pieces, annealer.spare, annealer.trucks)
+            accept(plan, annealer.journal, annealer.trucks[:edited])
+            worsening = allowed_worsening(1.0, uniform(rng))
         # Moves that fail for want of a slot must not warm it without end.
-        temperature = min(temperature, max(splicer.temperature[0], plan.objective[0]))
-    splicer.temperature[0] = temperature
+        temperature = min(temperature, max(annealer.temperature[0], plan.objective[0]))
+    annealer.temperature[0] = temperature

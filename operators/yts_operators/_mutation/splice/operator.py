@@ -6,22 +6,17 @@ import random
 
 import numpy as np
 
-from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, operator
-from yts_deap.kernels import NONE, Packed, Storage, draw_seed, yard_views
+from yts_deap import Instance, Integer, Real, RouteIndividual, operator
+from yts_deap.kernels import NONE, Ints, draw_seed, yard_views
+from yts_operators._annealing import Cooling, run_memory, steps_for
 from yts_operators._checks import check_settings, checked_arrays, refuse_coupled
-from yts_operators._mutation.splice.annealing import Splicer, anneal
-from yts_operators._mutation.splice.cooling import SpliceCooling
-from yts_operators._mutation.splice.neighbours import (
-    FREE_SLOTS_LISTED,
-    Neighbours,
-    new_neighbours,
-    survey_turns,
-)
+from yts_operators._mutation.splice.annealing import Annealer, anneal
+from yts_operators._mutation.splice.neighbours import FREE_SLOTS_LISTED, list_neighbours
 from yts_operators._mutation.splice.pieces import MOST_PIECES, PIECE
 from yts_operators._mutation.splice.proposals import Odds
 from yts_operators._plan.journal import open_journal, return_to_best
 from yts_operators._plan.loading import batch_size, close_plan, open_plan
-from yts_operators._plan.plan import Plan
+from yts_operators._plan.plan import TOLERANCE
 
 _ODDS = Real(0, 100, tune=(0.3, 6), log=True)
 _PARAMETERS: dict[str, Integer | Real] = {
@@ -39,6 +34,15 @@ _PARAMETERS: dict[str, Integer | Real] = {
     "last_acceptance": Real(1e-6, 0.9, tune=(0.0005, 0.02), log=True),
 }
 _SHARE_OF_HEADS = 1 / 3
+# With fewer visits to each request than this, a high temperature would undo more than there is time
+# to mend.
+_AMPLE_VISITS = 1500
+# Shares of the budget: the most for one call, and the last, in which the temperature falls to 0.
+_LONGEST_SHARE, _QUENCH = 0.12, 0.06
+_MOVES_TO_SETTING_UP = 5
+# An incumbent from before the first of these shares of the budget that still stands at the second
+# gets the rest.
+_EARLY, _LATE = 0.15, 0.6
 
 
 @operator("mutate", parameters=_PARAMETERS, whole_model=False)
@@ -80,33 +84,38 @@ def mut_splice(
     if not len(slots):
         return (individual,)
     packed, count = instance.packed, len(slots)
-    cooling = SpliceCooling(first_acceptance, last_acceptance, sweeps, count)
+    cooling = _SpliceCooling(first_acceptance, last_acceptance, sweeps, count)
     cooling.restart_if_stalled(genes, slots)
     plan, storage = open_plan(packed, genes, slots, FREE_SLOTS_LISTED)
     journal, start = open_journal(plan), float(plan.objective[0])
-    near = _survey(packed, plan, storage, neighbours, slot_choices)
+    near = list_neighbours(packed, plan, storage, neighbours, slot_choices)
     cooling.begin(start)
     yard = yard_views(packed)
     has_depots = (yard.trucks["end"] != NONE).any()
     kinds = np.cumsum([tails, shifts, swaps, cycles or 1e-12])
     bounds = [_SHARE_OF_HEADS * has_depots * tails, *kinds[:-1]] / kinds[-1]
-    splicer = Splicer(
-        Odds(*bounds.tolist(), float(stray_rate), int(longest_string)),  # type: ignore[call-arg]
+    odds = Odds._make([*bounds.tolist(), float(stray_rate), int(longest_string)])
+    least_slope = float(yard.delay_weight * yard.requests["weight"].min())
+    work = np.zeros(MOST_PIECES, dtype=PIECE), np.empty_like(slots), np.empty(2, dtype=np.int64)
+    annealer = Annealer(
+        plan,
+        storage,
+        near,
+        journal,
+        odds,
         float(slot_rate),
-        float(yard.delay_weight * yard.requests["weight"].min()),
+        least_slope,
         cooling.temperature,
-        np.zeros(MOST_PIECES, dtype=PIECE),
-        np.empty_like(slots),
-        np.empty(2, dtype=np.int64),
+        *work,
     )
 
-    requests, turn = near.order[near.turns], random.randrange(count)
+    turn = random.randrange(count)
     for done, visits in cooling.batches(1e-3 * start / count, batch_size(packed, plan, 1)):
         if cooling.neighbours_are_stale():
             break
-        some = requests[(turn + np.arange(done, done + visits)) % count]
+        some = near.requests[(turn + np.arange(done, done + visits)) % count]
         setting = cooling.setting(done, visits)
-        anneal(packed, plan, storage, near, journal, splicer, some, *setting, draw_seed())
+        anneal(packed, annealer, some, *setting, draw_seed())
 
     best = float(journal.best_objective[0])
     is_incumbent = cooling.is_new_incumbent(best)
@@ -118,15 +127,55 @@ def mut_splice(
     return (individual,)
 
 
-def _survey(
-    packed: Packed, plan: Plan, storage: Storage, neighbours: int, slot_choices: int
-) -> Neighbours:
-    """Return the lists of neighbours, which are whole unless the run must stop."""
-    near, survey = new_neighbours(packed, plan, neighbours, slot_choices)
-    batch, run = batch_size(packed, plan, 1), current_run()
-    for of_stops in (False, True):
-        for first in range(0, len(near.turns), batch):
-            if not run.must_stop:
-                turns = near.turns[first : first + batch]
-                survey_turns(packed, plan, storage, near, survey, turns, of_stops)
-    return near
+class _SpliceCooling(Cooling):
+    """Starts cooler on a short budget, ends in a quench, and may restart from the incumbent."""
+
+    def __init__(self, first: float, last: float, sweeps: float, requests: int) -> None:
+        memory = run_memory().setdefault("mut_splice", {})
+        super().__init__(first, last, steps_for(sweeps, requests), memory, "temperature")
+        self._requests, self._began, self._ready = requests, self.run.progress or 0.0, 0.0
+
+    def restart_if_stalled(self, genes: Ints, slots: Ints) -> None:
+        """Go back to a good start, if annealing has led to nothing better."""
+        if "record" not in self._memory:
+            self.note_incumbent(genes, slots)
+        elif "early" in self._memory and self._began > _LATE:
+            genes[:], slots[:] = self._memory.pop("early")
+
+    def note_incumbent(self, genes: Ints, slots: Ints) -> None:
+        self._memory.pop("early", None)
+        if self._began < _EARLY:
+            self._memory["early"] = genes.tolist(), slots.tolist()
+
+    def begin(self, objective: float) -> None:
+        """Mark the end of the call's setting up."""
+        memory, self._ready = self._memory, self.run.progress or 0.0
+        memory |= {"visits": 0, "since": self._began, "record": objective, "calls": 0} | memory
+        memory["calls"] += 1
+
+    def setting(self, done: int, visits: int) -> tuple[float, float]:
+        """Return the share to accept, and of the temperature to use, for the next `visits`."""
+        run, progress = self.run, self.progress(done)
+        if run.budget.generations:
+            progress = max(progress, (run.generation + done / self.steps) / run.budget.generations)
+        spent = progress - self._memory["since"]
+        affordable = self._memory["visits"] / spent if spent > 0 else 0.0
+        self._memory["visits"] += visits
+        scale = min(1.0, affordable / (_AMPLE_VISITS * self._requests)) ** 0.5
+        return scale * self.acceptance(progress), min(1.0, max(1e-3, (1 - progress) / _QUENCH))
+
+    def neighbours_are_stale(self) -> bool:
+        """Say whether the call has taken so much of the budget that it should list them anew."""
+        longest = max(_LONGEST_SHARE, _MOVES_TO_SETTING_UP * (self._ready - self._began))
+        return (self.run.progress or 0) - self._ready > longest
+
+    def is_new_incumbent(self, objective: float) -> bool:
+        """Say whether an objective is the best of the run, and if so keep it."""
+        incumbent = self._memory["record"]
+        self._memory["record"] = min(incumbent, objective)
+        return bool(objective < incumbent * (1 - TOLERANCE))
+
+    def returns_best(self, has_improved: bool) -> bool:
+        """A lone chain that did would throw half its steps away. In a population it is fairer."""
+        is_in_population = self._memory["calls"] >= 2 * (self.run.generation + 1)
+        return super().returns_best(is_in_population and has_improved)

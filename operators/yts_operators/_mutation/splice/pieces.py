@@ -47,13 +47,13 @@ def cut_for_exchange(pieces: Records, one: Span, other: Span) -> int:
 
 
 @subkernel
-def cut_for_slot(plan: Plan, pieces: Records, request: int, slot: int, rival: int) -> int:
-    """Write the move that gives a request a slot, out of which a `rival` may have to move."""
+def cut_for_slot(plan: Plan, pieces: Records, request: int, slot: int, holder: int) -> int:
+    """Write the move that gives a request a slot, out of which its `holder` may have to move."""
     here = plan.where[request]["position"]
-    there = here if rival == NONE else plan.where[rival]["position"]
+    there = here if holder == NONE else plan.where[holder]["position"]
     low, high = min(here, there), max(here, there)
     count = _add(pieces, 0, NONE, low)
-    if rival == NONE or plan.where[rival]["truck"] == plan.where[request]["truck"]:
+    if holder == NONE or plan.where[holder]["truck"] == plan.where[request]["truck"]:
         count = _add(pieces, count, low + 1, high)
     else:
         count = _add(pieces, count, low + 1, NONE)

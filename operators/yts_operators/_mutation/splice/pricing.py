@@ -1,4 +1,4 @@
-"""What a move would cost: a quick guess that rules most out, then its slots and its exact price."""
+"""What a move would cost: an estimate that rules most out, then its slots and its exact price."""
 
 from __future__ import annotations
 
@@ -18,13 +18,15 @@ from yts_deap.kernels import (
     weigh,
 )
 from yts_operators._mutation.splice.neighbours import Neighbours, exit_of
+from yts_operators._plan.edits import shift_cost
 from yts_operators._plan.plan import Plan, stop_at
-from yts_operators._plan.prices import shift_cost
 
 
 @subkernel
-def guess(yard: Yard, plan: Plan, near: Neighbours, pieces: Records, least_slope: float) -> float:
-    """Return a hopeful price, in a time that does not grow with the pieces' lengths.
+def estimate(
+    yard: Yard, plan: Plan, near: Neighbours, pieces: Records, least_slope: float
+) -> float:
+    """Return an optimistic price, in a time that does not grow with the pieces' lengths.
 
     `least_slope` is the least that a second of any request's delay costs.
     """
@@ -43,7 +45,7 @@ def guess(yard: Yard, plan: Plan, near: Neighbours, pieces: Records, least_slope
             delay = max(0.0, stop["completion"] + shift - stop["due"])
             cost += yard.delay_weight * stop["weight"] * (delay - stop["delay"])
             second, final = stop_at(plan, first + 1), stop_at(plan, last)
-            passes_on = second["hurried"] >= last - first
+            passes_on = second["until_wait"] >= last - first
             cost += (second["slope"] - passes_on * stop_at(plan, last + 1)["slope"]) * shift
             shift = max(passes_on * shift, final["earliest"] - final["start"])
         previous = at(plan.line, last)
@@ -98,19 +100,18 @@ def _slot_on_the_way(
     following = at(plan.line, at(pieces, index + 1)["first"])
     stop, target = at(plan.stops, request), at(plan.stops, following)["origin"]
     best, least, width = NONE, math.inf, near.slots.shape[1]
-    looks_ahead = following < len(plan.slots) and not near.is_loose[request]
+    looks_ahead = following < len(plan.slots) and not near.is_surrounded[request]
     for turn in range(-len(pieces), width + looks_ahead * width):
         if turn < 0:
             slot = pieces[turn]["held"]
+        elif turn < width:
+            slot = near.slots[request, turn]
         else:
-            slot = (
-                near.slots[request, turn] if turn < width else near.slots[following, turn - width]
-            )
+            slot = near.slots[following, turn - width]
         if slot != NONE and at(storage.room, slot) > 0:
             place, opens = drop_off(yard, request, slot)
-            _, completion, _ = serve(
-                stop, stop["start"], travel_time(yard, stop["origin"], place), opens
-            )
+            loaded = travel_time(yard, stop["origin"], place)
+            _, completion, _ = serve(stop, stop["start"], loaded, opens)
             arrival = completion + travel_time(yard, place, target)
             if arrival < least and is_allowed(yard, request, slot):
                 best, least = slot, arrival
@@ -155,7 +156,7 @@ def _pass_shift(yard: Yard, plan: Plan, first: int, end: int, shift: float) -> t
     cost = 0.0
     for position in range(first, end):
         stop = stop_at(plan, position)
-        is_linear = -stop["gain"] <= shift <= stop["slack"] and stop["hurried"] >= end - position
+        is_linear = -stop["gain"] <= shift <= stop["slack"] and stop["until_wait"] >= end - position
         if is_linear or shift == 0:
             return cost + (stop["slope"] - stop_at(plan, end)["slope"]) * shift, shift
         arrival = stop_at(plan, position - 1)["completion"] + stop["empty"] + shift

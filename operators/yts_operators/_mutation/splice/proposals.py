@@ -93,23 +93,23 @@ def propose_slot(
     rng: Rng,
 ) -> int:
     """Propose a slot near a discharge or near the next stop, or that of that stop's neighbour."""
-    held, rival = plan.slots[request], NONE
+    held, holder = plan.slots[request], NONE
     following = plan.line[plan.where[request]["position"] + 1]
     source = 0 if following >= len(plan.slots) else below(rng, 4)
     if source == 3:
-        rival = _neighbour(near, following, rng)
-        slot = plan.slots[rival] if rival < len(plan.slots) else NONE
+        holder = _neighbour(near, following, rng)
+        slot = plan.slots[holder] if holder < len(plan.slots) else NONE
     else:
         slot = near.slots[following if source == 2 else request, below(rng, near.slots.shape[1])]
     if slot in (NONE, held) or not is_allowed(yard, request, slot):
         return 0
     if storage.room[slot] > 0:
-        rival = NONE
-    elif rival == NONE:
-        rival = plan.holder[slot]
-        if rival == NONE or plan.slots[rival] != slot:
+        holder = NONE
+    elif holder == NONE:
+        holder = plan.holder[slot]
+        if holder == NONE or plan.slots[holder] != slot:
             return 0
-    return cut_for_slot(plan, pieces, request, slot, rival)
+    return cut_for_slot(plan, pieces, request, slot, holder)
 
 
 @subkernel
