@@ -20,8 +20,14 @@ _FEWER_IF_COUPLED = 20
 def repair_greedy(schedule: EditableSchedule, blink: float = 0.01, positions: int = 300) -> None:
     """Insert the removed requests in random order, each where it costs least.
 
-    Each goes to the best of about `positions` positions on either side of its former start, or a
-    twentieth as many on a coupled instance. A share `blink` of them is overlooked.
+    Args:
+        schedule: The schedule, which is edited in place.
+        blink: The share of positions that are overlooked.
+        positions: About how many positions a request tries on either side of its former start, or a
+            twentieth as many on a coupled instance.
+
+    Raises:
+        InputError: If a parameter is out of range.
     """
     check_settings(_GREEDY, locals())
     waiting, reach, run = schedule.removed, _reach(schedule, positions), current_run()
@@ -38,8 +44,16 @@ def repair_greedy(schedule: EditableSchedule, blink: float = 0.01, positions: in
 def repair_regret(schedule: EditableSchedule, trucks: int = 2, positions: int = 300) -> None:
     """Insert first the request that would lose most by not getting its best truck.
 
-    After Ropke and Pisinger (2006). The regret is what its cheapest places in its best `trucks`
-    trucks cost beyond the cheapest of all. `positions` is as for `repair_greedy`.
+    After Ropke and Pisinger (2006). The regret is what a request's cheapest places in its best
+    trucks cost beyond the cheapest of all.
+
+    Args:
+        schedule: The schedule, which is edited in place.
+        trucks: How many of its best trucks count.
+        positions: As for `repair_greedy`.
+
+    Raises:
+        InputError: If a parameter is out of range.
     """
     check_settings(_REGRET, locals())
     reach, run = _reach(schedule, positions), current_run()

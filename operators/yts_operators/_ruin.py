@@ -39,9 +39,19 @@ def ruin_strings(
 ) -> None:
     """Remove strings of requests that are near each other, as `mut_ruin_recreate` does.
 
-    After SISR (Christiaens and Vanden Berghe, 2020). It removes `removed` requests on average, in
-    strings that are near in space (`spatial_rate`) or else in time, or that hold a wanted slot
-    (`rival_rate`).
+    After SISR (Christiaens and Vanden Berghe, 2020).
+
+    Args:
+        schedule: The schedule, which is edited in place.
+        removed: How many requests are removed, on average.
+        longest_string: The most requests in one string.
+        spatial_rate: The share of steps whose strings are near in space; the others' are near in
+            time.
+        rival_rate: The share of strings that instead hold one of a removed discharge's nearest
+            slots.
+
+    Raises:
+        InputError: If a parameter is out of range.
     """
     check_settings(RUIN_PARAMETERS, locals())
     editor = schedule.editor
@@ -65,7 +75,15 @@ def _remove_strings(editor: Editor, ruin: Ruin, reach: int, seed: int) -> None:
 
 @operator("ruin", parameters=_REMOVED)
 def ruin_random(schedule: EditableSchedule, removed: float = 6.0) -> None:
-    """Remove random requests, `removed` of them on average."""
+    """Remove random requests, `removed` of them on average.
+
+    Args:
+        schedule: The schedule, which is edited in place.
+        removed: How many requests are removed, on average.
+
+    Raises:
+        InputError: If a parameter is out of range.
+    """
     check_settings(_REMOVED, locals())
     for request in _sample(schedule, _how_many(removed)):
         schedule.remove(request)
@@ -76,6 +94,14 @@ def ruin_worst(schedule: EditableSchedule, removed: float = 6.0, pool: int = 4) 
     """Remove the requests whose removal saves most, out of `pool` times as many drawn at random.
 
     After the worst removal of Ropke and Pisinger (2006).
+
+    Args:
+        schedule: The schedule, which is edited in place.
+        removed: How many requests are removed, on average.
+        pool: How many requests are drawn for each that is removed.
+
+    Raises:
+        InputError: If a parameter is out of range.
     """
     check_settings(_WORST, locals())
     count = _how_many(removed)
@@ -89,8 +115,17 @@ def ruin_related(
 ) -> None:
     """Remove a random request, and those most like it in their start, origin and destination.
 
-    After Shaw (1998). They are chosen out of `pool` times as many that start nearest in time. A
-    second's drive between two origins or destinations counts as `distance_weight` seconds.
+    After Shaw (1998).
+
+    Args:
+        schedule: The schedule, which is edited in place.
+        removed: How many requests are removed, on average.
+        pool: They are chosen out of this many times as many that start nearest in time.
+        distance_weight: As how many seconds between two starts a second's drive between two origins
+            or destinations counts.
+
+    Raises:
+        InputError: If a parameter is out of range.
     """
     check_settings(_RELATED, locals())
     if not (served := schedule.served):

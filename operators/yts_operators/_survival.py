@@ -38,13 +38,29 @@ _fitness = attrgetter("fitness.wvalues")
 
 @operator("survive")
 def sel_best(parents: list[Individual], offspring: list[Individual]) -> Any:
-    """Keep the best of parents and offspring together (`selBest`, as in μ + λ)."""
+    """Keep the best of parents and offspring together (`selBest`, as in μ + λ).
+
+    Args:
+        parents: The present population, with valid fitnesses.
+        offspring: Their children, with valid fitnesses.
+
+    Returns:
+        As many as there were parents.
+    """
     return tools.selBest(offspring + parents, len(parents))
 
 
 @operator("survive")
 def sel_elitist(parents: list[_Individual], offspring: list[_Individual]) -> list[_Individual]:
-    """Keep the offspring, with a copy of the best so far in place of the worst."""
+    """Keep the offspring, with a copy of the best so far in place of the worst.
+
+    Args:
+        parents: The present population, with valid fitnesses.
+        offspring: Their children, with valid fitnesses.
+
+    Returns:
+        As many as there were offspring.
+    """
     everyone = [*parents, *offspring]
     fitness = [individual.fitness.wvalues for individual in everyone]
     best = everyone[fitness.index(max(fitness))]
@@ -67,13 +83,26 @@ def sel_diverse(
     """Of parents and offspring, drop whoever is worst in objective and likeness to another.
 
     After the biased fitness of Vidal et al. (2012): the rank by objective plus `diversity` times
-    the rank by closeness to the nearest better one, in successors and slots. The best stays. Near
-    copies go first: those that differ in at most a share `spacing` of the requests, which falls
-    to none as the budget runs out.
+    the rank by closeness to the nearest better one, in successors and slots. The best stays.
 
-    With `grow_to`, the population takes the size, up to that, at which the budget lasts for
-    `generations`, or for n³ / 1500 with n requests if that is more. If that size is under eight,
-    only the best offspring survives.
+    Args:
+        parents: The present population, with valid fitnesses.
+        offspring: Their children, with valid fitnesses.
+        instance: The instance that is being solved.
+        diversity: The weight of the rank by closeness, beside that by objective.
+        spacing: Those that differ in at most this share of the requests are near copies, and go
+            first. The share falls to none as the budget runs out.
+        grow_to: Unless 0, the population takes the size, up to this, at which the budget lasts for
+            `generations`. If that size is under eight, only the best offspring survives.
+        generations: How many the budget must last for, or n³ / 1500 with n requests if that is
+            more.
+
+    Returns:
+        The next population.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If a parameter is out of range.
     """
     check_settings(_PARAMETERS, locals())
     size = len(parents)
@@ -98,13 +127,31 @@ def sel_scaled(
 ) -> list[RouteIndividual]:
     """Choose as `sel_diverse` does, for a population that grows with the root of the budget.
 
-    It takes the size, up to `most`, at which the budget lasts for `depth` generations for each
-    individual. At a size under three, only the best offspring survives. So it does with more than
-    `largest_instance` requests, where one chain ends better. The size stays as it is if the run has
+    At a size under three, only the best offspring survives. The size stays as it is if the run has
     no known end, or if it counts generations, whose time a larger one would multiply.
 
     The workers of one search pool their offspring late in the run. Lone chains stay apart, since
     going on from the better of two ends worse than taking the better at the end.
+
+    Args:
+        parents: The present population, with valid fitnesses.
+        offspring: Their children, with valid fitnesses.
+        instance: The instance that is being solved.
+        diversity: The weight of the rank by closeness, beside that by objective.
+        spacing: Those that differ in at most this share of the requests are near copies, and go
+            first. The share falls to none as the budget runs out.
+        depth: The population takes the size at which the budget lasts for this many generations for
+            each individual.
+        most: The largest size.
+        largest_instance: With more requests than this, only the best offspring survives, since one
+            chain ends better there.
+
+    Returns:
+        The next population.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If a parameter is out of range.
     """
     check_settings(_SCALED_PARAMETERS, locals())
     run, size = current_run(), len(parents)

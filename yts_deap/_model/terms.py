@@ -38,8 +38,19 @@ def term(*, name: str | None = None) -> Callable[[_Function], _Function]: ...
 def term(function: Any = None, /, *, name: str | None = None) -> Any:
     """Register `function(timetable, instance)` as a term that any instance can weight.
 
-    It gets a `Timetable` and returns one number, which must depend on nothing else. If numba can
-    compile it, it runs inside the kernels. The function itself is returned unchanged.
+    Use it as `@term` or as `@term(name=...)`. If numba can compile the function, it runs inside the
+    kernels.
+
+    Args:
+        function: Gets a `Timetable` and the instance, and returns one number, which must depend on
+            nothing else.
+        name: The term's name in weights; by default the function's.
+
+    Returns:
+        The function, unchanged, or without one a decorator.
+
+    Raises:
+        ValueError: If the name is taken or is not one word, or the function takes other arguments.
     """
 
     def register(function: _Function) -> _Function:

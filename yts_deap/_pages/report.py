@@ -31,7 +31,16 @@ _TEXT_COLUMNS = ("request", "type", "origin", "destination", "slot", "rehandle")
 
 
 def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) -> None:
-    """Write a page that needs no other file. With a `Result`, it also shows the search."""
+    """Write a schedule's figures and work lists as an HTML page that needs no other file.
+
+    Args:
+        plan: The schedule or, to show the search too, a `Result`.
+        instance: The instance that it is a plan of.
+        path: The file to write.
+
+    Raises:
+        InputError: If it cannot be written.
+    """
     result = plan if isinstance(plan, Result) else None
     schedule = plan.schedule if isinstance(plan, Result) else plan
     columns, lists = _dispatch(schedule, instance)

@@ -32,11 +32,21 @@ def plot_convergence(
     *,
     x: Literal["gen", "evals", "seconds"] = "gen",
 ) -> Axes:
-    """Draw the best objective so far of a result, a logbook, or several of them by name.
+    """Draw the best objective so far against the effort spent.
 
-    A list of them, such as one for each seed, is drawn as its mean, in a band that holds the
-    middle 80%. A name always gets the same colour and line style. A logbook of DEAP's own
-    algorithms needs a `min` statistic.
+    Args:
+        runs: A result, a logbook, a list of them, or several of those by name. A list, such as one
+            run for each seed, is drawn as its mean, in a band that holds the middle 80%. A name
+            always gets the same colour and line style. A logbook of DEAP's own algorithms needs a
+            `min` statistic.
+        ax: The axis to draw on; by default that of a new pyplot figure.
+        x: The effort: generations, evaluations or seconds.
+
+    Returns:
+        The axis.
+
+    Raises:
+        InputError: If `x` is unknown, or a logbook lacks a column.
     """
     if x not in _EFFORTS:
         raise InputError(f"x must be one of {', '.join(_EFFORTS)}, not {shorten(x)}")

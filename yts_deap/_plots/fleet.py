@@ -39,6 +39,15 @@ def plot_fleet(
     """Draw each size's delay and travel, and mark the sizes that a target and a cost pick.
 
     If any other term costs anything, it draws the objective and each weighted term instead.
+
+    Args:
+        study: The schedules of each fleet size.
+        ax: The axis to draw on; by default that of a new pyplot figure.
+        max_delay: A target for the total delay, in seconds. The smallest fleet within it is marked.
+        truck_cost: What a truck costs, in the objective's units. The cheapest fleet is marked.
+
+    Returns:
+        The axis.
     """
     ax = ready_axis(ax)
     costs = (item for schedule in study.schedules.values() for item in schedule.costs.items())

@@ -33,10 +33,21 @@ def plot_front(
     *,
     terms: Sequence[str] | None = None,
 ) -> Axes:
-    """Draw two terms' values for schedules or individuals, such as a DEAP `ParetoFront`.
+    """Draw the values of two terms for several plans, and join those that none beats on both.
 
-    `terms` are x and y, with the default of `solve_front`. Delay is weighted by request. A ring
-    marks the best plan under the instance's own weights.
+    Delay is weighted by request. A ring marks the best plan under the instance's own weights.
+
+    Args:
+        plans: Schedules or individuals, such as a DEAP `ParetoFront`.
+        instance: The instance that they are plans of.
+        ax: The axis to draw on; by default that of a new pyplot figure.
+        terms: The terms for x and y, with the default of `solve_front`.
+
+    Returns:
+        The axis.
+
+    Raises:
+        InputError: Unless `terms` are two different terms that exist.
     """
     pair, plans = term_pair(terms, instance), list(plans)
     points = term_values(plans, instance, pair)

@@ -66,7 +66,18 @@ def plot_stacks(
 ) -> Axes:
     """Draw each stack's old and new containers with their `leaves`, and mark the rehandles.
 
-    `slots` picks some by id. Of more than 240, those with the most rehandles are drawn.
+    Args:
+        schedule: The schedule to draw.
+        instance: The instance that it is a plan of.
+        ax: The axis to draw on; by default that of a new pyplot figure.
+        slots: The ids of the stacks to draw; by default all. Of more than 240, those with the most
+            rehandles are drawn.
+
+    Returns:
+        The axis.
+
+    Raises:
+        InputError: If the instance has no stacks, or an id is unknown.
     """
     stacks = _chosen_stacks(schedule, instance, slots)
     ax = ready_axis(ax, _size(stacks))

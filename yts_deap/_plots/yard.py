@@ -40,9 +40,21 @@ def plot_yard(
     *,
     trucks: Collection[str] | None = None,
 ) -> Axes:
-    """Draw the routes, of all trucks or of those in `trucks`, and the slots that they fill.
+    """Draw a map of the routes, and of the slots that they fill.
 
     If a matrix of times has places without coordinates, all are placed by their travel times.
+
+    Args:
+        schedule: The schedule to draw.
+        instance: The instance that it is a plan of.
+        ax: The axis to draw on; by default that of a new pyplot figure.
+        trucks: The ids of the trucks to draw; by default all.
+
+    Returns:
+        The axis.
+
+    Raises:
+        InputError: If an id is unknown.
     """
     jobs = chosen_jobs(schedule, instance, trucks)
     ax = ready_axis(ax, (8, 7.5))

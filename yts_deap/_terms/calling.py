@@ -54,7 +54,14 @@ def _call(_: Any, function: Any, address: Any) -> Any:
 
 @subkernel
 def own_cost(calls: Records) -> float:
-    """Return the weighted sum of users' terms on the timetable that `calls` point to."""
+    """Call users' terms on the timetable that `OwnTerms.rows` holds.
+
+    Args:
+        calls: `OwnTerms.calls`.
+
+    Returns:
+        Their weighted sum, or infinity if one fails; `OwnTerms.explain_failure` then says why.
+    """
     cost = 0.0
     for index in range(len(calls)):
         call = calls[index]

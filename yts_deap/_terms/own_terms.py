@@ -26,7 +26,11 @@ _log = logging.getLogger("yts_deap")
 
 
 class OwnTerms:
-    """`calls` is for the kernel `own_cost`, which scores whatever `rows` then hold."""
+    """The users' terms of an instance. The kernel `own_cost(calls)` scores what `rows` then hold.
+
+    Args:
+        instance: The instance, whose weights say which terms count.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._terms = instance, instance.own_terms
@@ -53,7 +57,14 @@ class OwnTerms:
 
     @staticmethod
     def of(instance: Instance) -> OwnTerms:
-        """Return those of an instance, made anew if a term or a global in it has changed."""
+        """Get the terms of an instance, made anew only if a term or a global in it has changed.
+
+        Args:
+            instance: The instance, which keeps them.
+
+        Returns:
+            Its terms, with their `calls` and `rows`.
+        """
         known: OwnTerms | None = vars(instance).get("_own_terms")
         if known is None or not known._is_current():
             known = vars(instance)["_own_terms"] = OwnTerms(instance)
@@ -65,9 +76,17 @@ class OwnTerms:
         return any(isinstance(function, C_TERM) for function in self._functions)
 
     def cost(self, *, audit: bool = False) -> float:
-        """Return the weighted sum of the terms on `rows`.
+        """Score the timetable in `rows`.
 
-        At first, now and then, and if `audit`, compiled terms are held to their plain functions.
+        Args:
+            audit: Whether to hold compiled terms to their plain functions, as is done at first and
+                now and then in any case.
+
+        Returns:
+            The weighted sum of the terms.
+
+        Raises:
+            InputError: If a term raises an error, or returns no finite number.
         """
         self._until_audit -= 1
         if audit or self._until_audit < 0:

@@ -31,6 +31,18 @@ def cx_time_slice(
 
     Each truck takes over the tail that it can best reach. Requests that neither part serves, or
     whose slot is taken, are reinserted greedily.
+
+    Args:
+        first: One parent, which becomes a child.
+        second: The other parent, which becomes the other child.
+        instance: The instance that is being solved.
+
+    Returns:
+        The two children.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If the instance is coupled.
     """
     refuse_coupled("cx_time_slice", instance)
     parents = _read(first, instance), _read(second, instance)

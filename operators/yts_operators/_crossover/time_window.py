@@ -26,6 +26,17 @@ def cx_time_window(
 
     Each child keeps its own parent's route lengths and slots. Requests that do not fit carry over
     to the next truck.
+
+    Args:
+        first: One parent, which becomes a child.
+        second: The other parent, which becomes the other child.
+        instance: The instance that is being solved.
+
+    Returns:
+        The two children.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
     """
     _cross(instance.packed, *arrays(first), *arrays(second))
     return first, second

@@ -24,9 +24,19 @@ _MOST_POSITIONS = 2_000_000
 
 
 class Editor(NamedTuple):
-    """An `EditableSchedule` as kernels see it. `packed` is its instance, and `trucks` all trucks.
+    """An `EditableSchedule` as kernels see it.
 
-    The other fields are private.
+    Attributes:
+        packed: Its instance.
+        trucks: The indices of all trucks.
+        plan: Private: the routes, with their cached times.
+        storage: Private: the room in each slot.
+        journal: Private: the routes at the last commit.
+        requests: Private: the indices of all requests.
+        removed: Private: those that are out.
+        touched: Private: those removed since the last commit.
+        marks: Private: whether each request is in those lists, and its former slots.
+        counters: Private: the lists' lengths, and the schedule's version.
     """
 
     packed: Packed
@@ -96,7 +106,18 @@ def refuse_coupled(yard: Yard) -> None:
 
 @subkernel
 def is_removed(editor: Editor, request: int) -> bool:
-    """Say whether a request is out of the schedule."""
+    """Say whether a request is out of the schedule.
+
+    Args:
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+
+    Returns:
+        True from its removal until it is inserted, or the removal is undone.
+
+    Raises:
+        InputError: If there is no such request.
+    """
     if not 0 <= request < len(editor.requests):
         raise InputError("the instance has no such request")
     return bool(editor.marks[request]["is_removed"] != 0)
@@ -104,13 +125,31 @@ def is_removed(editor: Editor, request: int) -> bool:
 
 @subkernel
 def removed_count(editor: Editor) -> int:
-    """Return how many requests are out."""
+    """Count the requests that are out.
+
+    Args:
+        editor: `EditableSchedule.editor`.
+
+    Returns:
+        How many there are.
+    """
     return int(editor.counters[0]["removed"])
 
 
 @subkernel
 def removed_request(editor: Editor, index: int) -> int:
-    """Return one of the requests that are out, counted in the order of their removal."""
+    """Name one of the requests that are out.
+
+    Args:
+        editor: `EditableSchedule.editor`.
+        index: Its rank in the order of removal, from 0.
+
+    Returns:
+        The request.
+
+    Raises:
+        InputError: If fewer are removed.
+    """
     if not 0 <= index < removed_count(editor):
         raise InputError("fewer requests than that are removed")
     return int(editor.removed[index])
@@ -118,7 +157,18 @@ def removed_request(editor: Editor, index: int) -> int:
 
 @subkernel
 def route_length(editor: Editor, truck: int) -> int:
-    """Return how many requests a truck serves."""
+    """Count the requests that a truck serves.
+
+    Args:
+        editor: `EditableSchedule.editor`.
+        truck: The truck's index.
+
+    Returns:
+        How many there are.
+
+    Raises:
+        InputError: If there is no such truck.
+    """
     if not 0 <= truck < len(editor.trucks):
         raise InputError("the instance has no such truck")
     route = editor.plan.routes[truck]
@@ -127,7 +177,19 @@ def route_length(editor: Editor, truck: int) -> int:
 
 @subkernel
 def request_at(editor: Editor, truck: int, position: int) -> int:
-    """Return the request at a position of a truck's route, counted from 0."""
+    """Read one stop of a truck's route.
+
+    Args:
+        editor: `EditableSchedule.editor`.
+        truck: The truck's index.
+        position: The position in its route, from 0.
+
+    Returns:
+        The request there.
+
+    Raises:
+        InputError: If there is no such truck or position.
+    """
     if position >= route_length(editor, truck) or position < 0:
         raise InputError("the route has no such position")
     return int(editor.plan.line[editor.plan.routes[truck]["first"] + 1 + position])
@@ -135,7 +197,18 @@ def request_at(editor: Editor, truck: int, position: int) -> int:
 
 @subkernel
 def locate(editor: Editor, request: int) -> tuple[int, int, int]:
-    """Return the truck, the position and the slot of a request that is in the schedule."""
+    """Find a request in the schedule.
+
+    Args:
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+
+    Returns:
+        Its truck, its position and its slot.
+
+    Raises:
+        InputError: If the request is not in the schedule.
+    """
     if is_removed(editor, request):
         raise InputError("the request is removed")
     plan, where = editor.plan, editor.plan.where[request]
@@ -146,7 +219,19 @@ def locate(editor: Editor, request: int) -> tuple[int, int, int]:
 @route_by_route
 @subkernel
 def times_of(yard: Yard, editor: Editor, request: int) -> tuple[float, float, float]:
-    """Return the start, the completion and the delay of a request that is in the schedule."""
+    """Read the times of a request in the schedule.
+
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+
+    Returns:
+        Its start, its completion and its delay.
+
+    Raises:
+        InputError: If the request is not in the schedule, or the instance is coupled.
+    """
     refuse_coupled(yard)
     locate(editor, request)
     stop = editor.plan.stops[request]
@@ -156,7 +241,18 @@ def times_of(yard: Yard, editor: Editor, request: int) -> tuple[float, float, fl
 @route_by_route
 @subkernel
 def objective_of(yard: Yard, editor: Editor) -> float:
-    """Return the objective of the requests that are in the schedule."""
+    """Read the schedule's objective.
+
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+
+    Returns:
+        The objective of the requests that are in it.
+
+    Raises:
+        InputError: If the instance is coupled.
+    """
     refuse_coupled(yard)
     return float(editor.plan.objective[0])
 

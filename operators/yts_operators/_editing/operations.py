@@ -25,7 +25,14 @@ from yts_operators._plan.plan import Span
 
 
 class Insertion(NamedTuple):
-    """A place for a request, and by how much the objective would rise. `slot` is -1 for none."""
+    """A place for a removed request.
+
+    Attributes:
+        truck: The truck's index.
+        position: The position in its route, from 0.
+        slot: The slot's index, or -1 for none.
+        price: By how much the objective would rise.
+    """
 
     truck: int
     position: int
@@ -51,7 +58,16 @@ def _take_out(yard: Yard, editor: Editor, request: int) -> None:
 
 @subkernel
 def remove(yard: Yard, editor: Editor, request: int) -> None:
-    """Take a request out of its route, and free its slot."""
+    """Take a request out of its route, and free its slot.
+
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+
+    Raises:
+        InputError: If the request is not in the schedule.
+    """
     _, _, slot = locate(editor, request)
     note_removal(editor, request, slot)
     _take_out(yard, editor, request)
@@ -60,7 +76,19 @@ def remove(yard: Yard, editor: Editor, request: int) -> None:
 @route_by_route
 @subkernel
 def price_removal(yard: Yard, editor: Editor, request: int) -> float:
-    """Return the change of the objective if a request were removed, which is mostly negative."""
+    """Price the removal of a request, without making it.
+
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+
+    Returns:
+        The change of the objective, which is mostly negative.
+
+    Raises:
+        InputError: If the request is not in the schedule, or the instance is coupled.
+    """
     refuse_coupled(yard)
     truck, position, _ = locate(editor, request)
     span = _span(editor, truck, position, 1)
@@ -96,7 +124,23 @@ def check_place(
 def price_insertion(
     yard: Yard, editor: Editor, request: int, truck: int, position: int, slot: int
 ) -> float:
-    """Return the change of the objective if a removed request were inserted there."""
+    """Price the insertion of a removed request, without making it.
+
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+        truck: The truck's index.
+        position: It goes before the request at this position, or last if that is the route's
+            length.
+        slot: A free slot that it is allowed, or -1 for a fixed destination.
+
+    Returns:
+        The change of the objective.
+
+    Raises:
+        InputError: If the request is not removed, the place is invalid, or the instance is coupled.
+    """
     refuse_coupled(yard)
     check_place(yard, editor, request, truck, position, slot)
     plan, alone = editor.plan, editor.requests[request : request + 1]
@@ -121,7 +165,20 @@ def put(yard: Yard, editor: Editor, request: int, truck: int, position: int, slo
 @route_by_route
 @subkernel
 def insert(yard: Yard, editor: Editor, request: int, truck: int, position: int, slot: int) -> None:
-    """Put a removed request before the one at `position`, or last if that is the route's length."""
+    """Put a removed request into a route.
+
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+        truck: The truck's index.
+        position: It goes before the request at this position, or last if that is the route's
+            length.
+        slot: A free slot that it is allowed, or -1 for a fixed destination.
+
+    Raises:
+        InputError: If the request is not removed, the place is invalid, or the instance is coupled.
+    """
     refuse_coupled(yard)
     put(yard, editor, request, truck, position, slot)
 
@@ -144,7 +201,23 @@ def _put_cheapest(
 def insert_cheapest(
     yard: Yard, editor: Editor, request: int, trucks: Ints, reach: int, blink: float, rng: Rng
 ) -> bool:
-    """Insert a request where `cheapest` would. Returns False if it finds no place."""
+    """Insert a removed request where `cheapest` would.
+
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+        trucks: The trucks to look in.
+        reach: How many positions to look at on either side of the request's former start.
+        blink: The share of positions that are overlooked at random.
+        rng: The state from `make_rng`.
+
+    Returns:
+        False if it finds no place.
+
+    Raises:
+        InputError: If the request is not removed, a truck is unknown, or the instance is coupled.
+    """
     is_placed = _put_cheapest(yard, editor, request, trucks, reach, blink, rng)
     if is_placed:
         note_insertion(editor, request)
@@ -156,10 +229,22 @@ def insert_cheapest(
 def cheapest(
     yard: Yard, editor: Editor, request: int, trucks: Ints, reach: int, blink: float, rng: Rng
 ) -> Insertion:
-    """Return the cheapest place for a removed request; its truck is `NONE` if there is none.
+    """Find the cheapest place for a removed request.
 
-    It looks in `trucks`, within `reach` positions of the request's former start, and overlooks a
-    share `blink` of the positions.
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+        request: The request's index.
+        trucks: The trucks to look in.
+        reach: How many positions to look at on either side of the request's former start.
+        blink: The share of positions that are overlooked at random.
+        rng: The state from `make_rng`.
+
+    Returns:
+        The place, whose truck is `NONE` if there is none.
+
+    Raises:
+        InputError: If the request is not removed, a truck is unknown, or the instance is coupled.
     """
     check_removed(editor, request)
     plan = editor.plan
@@ -177,7 +262,14 @@ def cheapest(
 
 @subkernel
 def commit(editor: Editor) -> None:
-    """Make the schedule, which must be complete, the one that `undo` returns to."""
+    """Make the schedule, which must be complete, the one that `undo` returns to.
+
+    Args:
+        editor: `EditableSchedule.editor`.
+
+    Raises:
+        InputError: If a request is removed.
+    """
     if removed_count(editor):
         raise InputError("some requests are removed; insert them, or undo")
     counters = editor.counters[0]
@@ -191,7 +283,12 @@ def commit(editor: Editor) -> None:
 
 @subkernel
 def undo(yard: Yard, editor: Editor) -> None:
-    """Return to the last commit, or to the schedule as it was opened."""
+    """Return to the last commit, or to the schedule as it was opened.
+
+    Args:
+        yard: The instance, from `unpack(editor.packed)`.
+        editor: `EditableSchedule.editor`.
+    """
     plan, counters = editor.plan, editor.counters[0]
     for request in editor.touched[: counters["touched"]]:
         set_slot(yard, plan, editor.storage, request, editor.marks[request]["committed_slot"])

@@ -29,11 +29,19 @@ class EditableSchedule:
 
     Requests, trucks and slots are indices into the instance, and a position counts from 0 in a
     route. A price is the change that an edit would make to `objective`. A call that cannot be
-    carried out raises `InputError`, and changes nothing. `slot_choices` is how many of the nearest
-    free slots, one for each place, `cheapest` tries.
+    carried out raises `InputError`, and changes nothing.
 
     On a coupled instance each price scores the whole schedule, and from the first edit on, the
     cranes serve first come, first served.
+
+    Args:
+        individual: The individual whose schedule is copied.
+        instance: The instance that it is a plan of.
+        slot_choices: How many of the nearest free slots, one for each place, `cheapest` tries.
+
+    Raises:
+        ChromosomeError: If the individual is not a plan of the instance.
+        InputError: If `instance` is not an `Instance`, or `slot_choices` is out of range.
     """
 
     def __init__(
@@ -92,7 +100,11 @@ class EditableSchedule:
         return removed
 
     def timetable(self) -> Timetable:
-        """Return a copy of the times, by request. One that is out has truck -1 and NaN times."""
+        """Read the times of all requests.
+
+        Returns:
+            A copy, by request. One that is out has truck -1 and NaN times.
+        """
         timetable = self._coupled.timetable() if self._coupled else self._plan_timetable()
         if removed := self.removed:
             for row in timetable:
@@ -100,11 +112,31 @@ class EditableSchedule:
         return timetable
 
     def locate(self, request: int) -> tuple[int, int, int]:
-        """Return the truck, the position and the slot of a request that is in the schedule."""
+        """Find a request in the schedule.
+
+        Args:
+            request: The request's index.
+
+        Returns:
+            Its truck, its position and its slot.
+
+        Raises:
+            InputError: If the request is not in the schedule.
+        """
         return self._call("locate", locate, request)
 
     def free_slots(self, request: int) -> list[int]:
-        """Return the allowed slots with room, or `[-1]` for a request with a fixed destination."""
+        """List where a request could be stored.
+
+        Args:
+            request: The request's index.
+
+        Returns:
+            The allowed slots with room, or `[-1]` for a request with a fixed destination.
+
+        Raises:
+            InputError: If there is no such request.
+        """
         self._call("free_slots", is_removed, request)
         if not needs_slot(self._yard, index(request)):
             return [NONE]
@@ -114,11 +146,28 @@ class EditableSchedule:
         return [int(slot) for slot in free]
 
     def remove(self, request: int) -> None:
-        """Take a request out of its route, and free its slot."""
+        """Take a request out of its route, and free its slot.
+
+        Args:
+            request: The request's index.
+
+        Raises:
+            InputError: If the request is not in the schedule.
+        """
         self._call("remove", calls.remove, request)
 
     def price_removal(self, request: int) -> float:
-        """Return the price of removing a request, which is mostly negative."""
+        """Price the removal of a request, without making it.
+
+        Args:
+            request: The request's index.
+
+        Returns:
+            The change of the objective, which is mostly negative.
+
+        Raises:
+            InputError: If the request is not in the schedule.
+        """
         if not self._coupled:
             return self._call("price_removal", calls.price_removal, request)
         self._call("price_removal", locate, request)
@@ -127,11 +176,37 @@ class EditableSchedule:
     def price_insertion(
         self, request: int, truck: int, position: int, slot: int | None = None
     ) -> float:
-        """Return the price of `insert`; it is infinite if a crane's sequence forbids the place."""
+        """Price the insertion of a removed request, without making it.
+
+        Args:
+            request: The request's index.
+            truck: The truck's index.
+            position: It goes before the request at this position, or last if that is the route's
+                length.
+            slot: A free slot that it is allowed; by default the one that it had.
+
+        Returns:
+            The change of the objective; infinite if a crane's sequence forbids the place.
+
+        Raises:
+            InputError: If the request is not removed, or the place is invalid.
+        """
         return self._price("price_insertion", request, truck, position, slot)
 
     def insert(self, request: int, truck: int, position: int, slot: int | None = None) -> None:
-        """Put a removed request at a position of a route, by default with the slot that it had."""
+        """Put a removed request into a route.
+
+        Args:
+            request: The request's index.
+            truck: The truck's index.
+            position: It goes before the request at this position, or last if that is the route's
+                length.
+            slot: A free slot that it is allowed; by default the one that it had.
+
+        Raises:
+            InputError: If the request is not removed, or the place is invalid or contradicts a
+                crane's sequence.
+        """
         if self._coupled and self._price("insert", request, truck, position, slot) == math.inf:
             place = f"insert({request}, {truck}, {position})"
             raise InputError(f"{place}: that position contradicts a crane's sequence")
@@ -145,11 +220,22 @@ class EditableSchedule:
         reach: int | None = None,
         blink: float = 0.0,
     ) -> Insertion | None:
-        """Return the cheapest place for a removed request, or None if there is none.
+        """Find the cheapest place for a removed request.
 
-        It looks in `trucks`, within `reach` positions of the request's former start, and by default
-        everywhere. It overlooks a random share `blink` of the positions. On a coupled instance it
-        settles for the best place so far once the run must stop.
+        On a coupled instance it settles for the best place so far once the run must stop.
+
+        Args:
+            request: The request's index.
+            trucks: The trucks to look in; by default all.
+            reach: How many positions to look at on either side of the request's former start; by
+                default all.
+            blink: The share of positions that are overlooked at random.
+
+        Returns:
+            The place, or None if there is none.
+
+        Raises:
+            InputError: If the request is not removed, or an argument is out of range.
         """
         scope = self._scope(trucks, reach, blink)
         if self._coupled:
@@ -166,7 +252,21 @@ class EditableSchedule:
         reach: int | None = None,
         blink: float = 0.0,
     ) -> bool:
-        """Insert a request where `cheapest` would. Returns False if that finds no place."""
+        """Insert a removed request where `cheapest` would.
+
+        Args:
+            request: The request's index.
+            trucks: The trucks to look in; by default all.
+            reach: How many positions to look at on either side of the request's former start; by
+                default all.
+            blink: The share of positions that are overlooked at random.
+
+        Returns:
+            False if that finds no place.
+
+        Raises:
+            InputError: If the request is not removed, or an argument is out of range.
+        """
         if not self._coupled:
             scope = self._scope(trucks, reach, blink)
             return self._call("insert_cheapest", calls.insert_cheapest, request, then=scope)
@@ -175,7 +275,11 @@ class EditableSchedule:
         return place is not None
 
     def commit(self) -> None:
-        """Make the schedule, which must be complete, the one that `undo` returns to."""
+        """Make the schedule, which must be complete, the one that `undo` returns to.
+
+        Raises:
+            InputError: If a request is removed.
+        """
         self._call("commit", calls.commit)
         self._notify_listeners()
 
@@ -185,14 +289,24 @@ class EditableSchedule:
         self._notify_listeners()
 
     def when_settled(self, listener: Callable[[float, float], object]) -> None:
-        """Call a function at the next commit or undo, with the last commit's objective and the new.
+        """Call a function at the next commit or undo.
 
         That is how `adaptive` learns what a ruin was worth, which shows only after the repair.
+
+        Args:
+            listener: Takes the last commit's objective and the new one.
         """
         self._listeners.append(listener)
 
     def to_individual(self) -> RouteIndividual:
-        """Return the schedule, which must be complete, as a new individual."""
+        """Encode the schedule, which must be complete.
+
+        Returns:
+            A new individual.
+
+        Raises:
+            InputError: If a request is removed.
+        """
         if removed := self.removed:
             raise InputError(
                 f"to_individual(): request {removed[0]} is removed; insert it, or undo"
@@ -204,7 +318,14 @@ class EditableSchedule:
         return individual
 
     def write_to(self, individual: RouteIndividual) -> None:
-        """Change an individual, in place, to the schedule, which must be complete."""
+        """Change an individual, in place, to the schedule, which must be complete.
+
+        Args:
+            individual: The individual to overwrite.
+
+        Raises:
+            InputError: If a request is removed.
+        """
         copy_schedule(self.to_individual(), individual)
 
     def __repr__(self) -> str:

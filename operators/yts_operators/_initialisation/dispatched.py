@@ -20,7 +20,16 @@ _STARTS = (
 def init_random(
     n: int, instance: Instance, individual_type: type[Individual] = RouteIndividual
 ) -> list[Individual]:
-    """Return `n` random individuals."""
+    """Return `n` random individuals.
+
+    Args:
+        n: How many individuals to make.
+        instance: The instance that is being solved.
+        individual_type: Their encoding.
+
+    Returns:
+        The new individuals.
+    """
     return [individual_type.random(instance) for _ in range(n)]
 
 
@@ -28,7 +37,16 @@ def init_random(
 def init_seeded(
     n: int, instance: Instance, individual_type: type[Individual] = RouteIndividual
 ) -> list[Individual]:
-    """The paper's pool: one dispatched by earliest time, one by due time, the rest random."""
+    """The paper's pool: one dispatched by earliest time, one by due time, the rest random.
+
+    Args:
+        n: How many individuals to make.
+        instance: The instance that is being solved.
+        individual_type: Their encoding.
+
+    Returns:
+        The new individuals.
+    """
     yard = yard_views(instance.packed)
     orders = (yard.by_earliest, yard.by_due)[:n]
     seeded = [individual_type.from_order(instance, order) for order in orders]
@@ -37,7 +55,15 @@ def init_seeded(
 
 @operator("init", individuals=["route"], plain="init_seeded")
 def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
-    """Drive the shift under several dispatch rules, and start from the best plans."""
+    """Drive the shift under several dispatch rules, and start from the best plans.
+
+    Args:
+        n: How many individuals to make.
+        instance: The instance that is being solved.
+
+    Returns:
+        The plans, the best first, repeated until there are `n`.
+    """
     run, yard = current_run(), yard_views(instance.packed)
     plans: list[RouteIndividual] = []
     for rules in _STARTS:

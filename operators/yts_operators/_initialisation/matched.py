@@ -20,6 +20,16 @@ def init_matched(n: int, instance: Instance) -> list[RouteIndividual]:
 
     The matching is one linear assignment, and is tried where no delay counts, with up to 1,500
     requests and trucks. It finds how few trucks will do, which annealing is slow to find.
+
+    Args:
+        n: How many individuals to make.
+        instance: The instance that is being solved.
+
+    Returns:
+        Copies of the best start.
+
+    Raises:
+        InputError: If the instance is coupled.
     """
     refuse_coupled("init_matched", instance)
     yard = yard_views(instance.packed)

@@ -34,6 +34,13 @@ def init_greedy(n: int, instance: Instance) -> list[RouteIndividual]:
 
     The first individual goes by due time. In the others, each request takes its turn at a random
     point of its window. On a coupled instance, this is `init_relaxed`.
+
+    Args:
+        n: How many individuals to make.
+        instance: The instance that is being solved.
+
+    Returns:
+        The new individuals.
     """
     if instance.is_coupled:
         return init_relaxed(n, instance)
@@ -63,6 +70,17 @@ def init_relaxed(n: int, instance: Instance, share: float = 0.4) -> list[RouteIn
     An overloaded fleet needs requests moved across the whole shift, which `memetic` does far
     faster than a window can. So where there are no cranes and delay is a fifth of the objective or
     more, it first gets a `share` of the budget.
+
+    Args:
+        n: How many individuals to make.
+        instance: The instance that is being solved.
+        share: The share of the budget for that search; 0 leaves it out.
+
+    Returns:
+        The new individuals.
+
+    Raises:
+        InputError: If a parameter is out of range.
     """
     _SHARE.check("share", share)
     population, run = init_dispatch(n, instance), current_run()

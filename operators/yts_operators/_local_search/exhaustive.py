@@ -51,6 +51,18 @@ def ls_exhaustive(
     """Put one random segment of each route into its best order. Shorter routes are skipped.
 
     Each order of a segment counts as an evaluation.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+        segment_length: How many requests a segment has, from 2 to 8.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If a parameter is out of range.
     """
     genes, slots = arrays(individual)
     length = _SEGMENT_LENGTH.check("segment_length", segment_length)

@@ -84,12 +84,28 @@ def ls_granular(
 ) -> tuple[RouteIndividual]:
     """Relocate and swap strings, exchange tails, and change or trade slots, while that pays.
 
-    A move puts a request straight after one of its `neighbours`, the stops that end nearest to
-    it. Strings of up to `longest_string` give relocate and or-opt. It ends at a local optimum, or
-    after `passes` over the requests. Each request examined counts as an evaluation.
+    After Toth and Vigo (2003). A move puts a request straight after one of its neighbours, the
+    stops that end nearest to it. Each request examined counts as an evaluation.
 
-    On a coupled instance it makes `neighbours` moves of `mut_rebook` for each request and pass,
-    and accepts none that worsens.
+    On a coupled instance it makes `neighbours` moves of `mut_rebook` for each request and pass, and
+    accepts none that worsens.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+        neighbours: How many neighbours a request has.
+        longest_string: The most requests in a string. Moving strings gives relocate and or-opt.
+        passes: The most passes over the requests. It ends sooner at a local optimum.
+        swaps: Whether to swap strings.
+        tails: Whether to exchange two trucks' tails.
+        slots: Whether to change or trade slots.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If a parameter is out of range.
     """
     check_settings(_PARAMETERS, locals())
     if instance.is_coupled:

@@ -44,11 +44,21 @@ def ls_slot_assignment(
     """Reassign the slots by a linear assignment, keeping the routes.
 
     A slot costs the trip to it and on to the next origin, and the delay that this change alone
-    would add. That is optimal where delays add up, as when nothing is late. Where it would
-    worsen the schedule, only slots that hold nothing up are considered.
+    would add. That is optimal where delays add up, as when nothing is late. Where it would worsen
+    the schedule, only slots that hold nothing up are considered.
 
-    On a large yard each discharge considers its `candidates` nearest slots, in a sparse
-    assignment for each group of 2,000 discharges.
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+        candidates: On a large yard, how many of its nearest slots each discharge considers, in a
+            sparse assignment for each group of 2,000 discharges.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If the instance is coupled, or a parameter is out of range.
     """
     refuse_coupled("ls_slot_assignment", instance)
     _CANDIDATES.check("candidates", candidates)

@@ -36,14 +36,27 @@ def mut_alns(
 ) -> tuple[RouteIndividual]:
     """Ruin and repair the schedule many times, under annealing, with operators of your choice.
 
-    After the adaptive large neighbourhood search of Ropke and Pisinger (2006). A call makes `steps`
-    steps, and each counts as an evaluation. A step whose repair leaves a request out is undone.
-    `slot_choices` is as for `EditableSchedule`.
+    After the adaptive large neighbourhood search of Ropke and Pisinger (2006). The temperature is
+    steered so that the share of worse steps that are accepted falls. Under `solve` it falls over
+    the whole budget, so a call may end worse than it began. In any other loop it falls within each
+    call, which returns the best that it met.
 
-    The temperature is steered so that the share of worse steps that are accepted falls from
-    `first_acceptance` to `last_acceptance`. Under `solve` it falls over the whole budget, so a call
-    may end worse than it began. In any other loop it falls within each call, which returns the best
-    that it met.
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+        ruin: Removes requests from an `EditableSchedule`, in place.
+        repair: Puts them back. A step whose repair leaves a request out is undone.
+        steps: How many steps a call makes. Each counts as an evaluation.
+        slot_choices: As for `EditableSchedule`.
+        first_acceptance: The share of worse steps that are accepted at the start.
+        last_acceptance: That share at the end.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If a parameter is out of range, or the ruin or repair returns something new.
     """
     check_settings(_PARAMETERS, locals())
     schedule = EditableSchedule(individual, instance, slot_choices)

@@ -24,7 +24,18 @@ _UNGUIDED = -1
 
 @operator("mutate")
 def mut_simple_swap(individual: RouteIndividual, instance: Instance) -> tuple[RouteIndividual]:
-    """Swap two random requests."""
+    """Swap two random requests.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+    """
     _swap(instance.packed, *arrays(individual), _UNGUIDED, draw_seed())
     return (individual,)
 
@@ -33,14 +44,38 @@ def mut_simple_swap(individual: RouteIndividual, instance: Instance) -> tuple[Ro
 def mut_guided_swap(
     individual: RouteIndividual, instance: Instance, n: int = 3
 ) -> tuple[RouteIndividual]:
-    """Swap a random request, at position m, with one at m ± n in another truck."""
+    """Swap a random request, at position m, with one at m ± n in another truck.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+        n: The most by which the two positions differ.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If a parameter is out of range.
+    """
     _swap(instance.packed, *arrays(individual), _N.check("n", n), draw_seed())
     return (individual,)
 
 
 @operator("mutate")
 def mut_simple_insert(individual: RouteIndividual, instance: Instance) -> tuple[RouteIndividual]:
-    """Move a random request to a random position in another truck."""
+    """Move a random request to a random position in another truck.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+    """
     _insert(instance.packed, *arrays(individual), _UNGUIDED, draw_seed())
     return (individual,)
 
@@ -49,7 +84,20 @@ def mut_simple_insert(individual: RouteIndividual, instance: Instance) -> tuple[
 def mut_guided_insert(
     individual: RouteIndividual, instance: Instance, n: int = 3
 ) -> tuple[RouteIndividual]:
-    """Move a random request from position m to m ± n in another truck."""
+    """Move a random request from position m to m ± n in another truck.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+        n: The most by which the two positions differ.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If a parameter is out of range.
+    """
     _insert(instance.packed, *arrays(individual), _N.check("n", n), draw_seed())
     return (individual,)
 

@@ -33,7 +33,18 @@ _BY_ROUTE = np.empty(0)
 
 @operator("mutate")
 def mut_simple_storage(individual: RouteIndividual, instance: Instance) -> tuple[RouteIndividual]:
-    """Give a random discharge a random free slot, or trade with another if none is free."""
+    """Give a random discharge a random free slot, or trade with another if none is free.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+    """
     _change_slot(instance.packed, *arrays(individual), False, _BY_ROUTE, draw_seed())
     return (individual,)
 
@@ -43,6 +54,16 @@ def mut_guided_storage(individual: RouteIndividual, instance: Instance) -> tuple
     """Give a random discharge a slot that it reaches by its due time, or else a nearer one.
 
     Times run from its scheduled start. It prefers a free slot, and otherwise trades.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
     """
     genes, slots = arrays(individual)
     starts = _BY_ROUTE

@@ -53,21 +53,39 @@ def mut_ruin_recreate(
 ) -> tuple[RouteIndividual]:
     """Remove strings of requests and reinsert them greedily, many times, under annealing.
 
-    After SISR (Christiaens and Vanden Berghe, 2020). A call makes `sweeps` steps for each request,
-    and each step counts as an evaluation. A step removes `removed` requests on average, in strings
-    that are near in space (`spatial_rate`) or else in time, or that hold a wanted slot
-    (`rival_rate`). Each goes back to the best of about `positions` positions in up to `trucks`
-    trucks, with the best of its `slot_choices` nearest free slots, overlooking a share `blink` of
-    the positions. A share `block_rate` of the steps instead move a string whole, and mostly remove
-    nothing. Of the others, `tail_rate` first exchange two trucks' tails.
-
-    The temperature follows the instance: it is steered so that the share of worse steps that are
-    accepted falls from `first_acceptance` to `last_acceptance`. Under `solve` it falls over the
-    whole budget, so a call may end worse than it began. In any other loop it falls within each
+    After SISR (Christiaens and Vanden Berghe, 2020). The temperature follows the instance: it is
+    steered so that the share of worse steps that are accepted falls. Under `solve` it falls over
+    the whole budget, so a call may end worse than it began. In any other loop it falls within each
     call, which returns the best that it met.
 
     On a coupled instance no insertion can be priced alone, so it hands over to `mut_rebook`, with
     50 moves for each of its steps. Only `sweeps` then has an effect.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+        sweeps: How many steps a call makes for each request. Each counts as an evaluation.
+        removed: How many requests a step removes, on average.
+        longest_string: The most requests in one string.
+        spatial_rate: The share of steps whose strings are near in space; the others' are near in
+            time.
+        rival_rate: The share of strings that instead hold one of a removed discharge's nearest
+            slots.
+        tail_rate: Of the steps that move no block, the share that first exchange two trucks' tails.
+        block_rate: The share of steps that move a string whole, and mostly remove nothing.
+        slot_choices: How many of its nearest free slots a discharge tries.
+        blink: The share of positions that an insertion overlooks.
+        positions: About how many positions an insertion tries.
+        trucks: The most trucks in which it does so.
+        first_acceptance: The share of worse steps that are accepted at the start.
+        last_acceptance: That share at the end.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If a parameter is out of range.
     """
     check_settings(_PARAMETERS, locals())
     if instance.is_coupled:

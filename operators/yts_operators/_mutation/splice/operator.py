@@ -64,19 +64,39 @@ def mut_splice(
 ) -> tuple[RouteIndividual]:
     """Cut routes at two to four links and join the pieces in another way, under annealing.
 
-    A call visits each request `sweeps` times. A visit tries 24 moves, and counts as an evaluation.
-    A move puts the request straight after one of its `neighbours`, the stops that end nearest to
-    it in space and time, or after any stop (`stray_rate`). To close the routes again it exchanges
-    two trucks' tails, shifts a string of up to `longest_string` requests, swaps two strings, or
-    follows a second neighbour round a cycle of three links, at the odds of `tails`, `shifts`,
-    `swaps` and `cycles`. A discharge before a cut takes the free slot most on its new way, out of
-    about `slot_choices`. A share `slot_rate` of a discharge's moves take a slot from another.
+    A move puts a request straight after one of its neighbours, the stops that end nearest to it in
+    space and time, and closes the routes again in one of four ways. A discharge before a cut takes
+    the free slot most on its new way.
 
-    The temperature is steered so that the share of worse moves that are accepted falls from
-    `first_acceptance` to `last_acceptance`; both are lowered if the budget is short for the size.
-    Under `solve` it falls over the whole budget, so a call may end worse than it began, and a
-    start that is still unbeaten late in the run is taken up again. In any other loop it falls
-    within each call, which returns the best that it met.
+    The temperature is steered so that the share of worse moves that are accepted falls; that share
+    is lowered throughout if the budget is short for the size. Under `solve` it falls over the whole
+    budget, so a call may end worse than it began, and a start that is still unbeaten late in the
+    run is taken up again. In any other loop it falls within each call, which returns the best that
+    it met.
+
+    Args:
+        individual: The individual, which is changed in place.
+        instance: The instance that is being solved.
+        sweeps: How often a call visits each request. A visit tries 24 moves, and counts as an
+            evaluation.
+        neighbours: How many neighbours a request has.
+        longest_string: The most requests in one string.
+        tails: The odds that a move exchanges two trucks' tails.
+        shifts: The odds that it shifts a string.
+        swaps: The odds that it swaps two strings.
+        cycles: The odds that it follows a second neighbour round a cycle of three links.
+        slot_rate: The share of a discharge's moves that take a slot from another.
+        stray_rate: The share of moves that put the request after any stop.
+        slot_choices: About how many slots a discharge chooses from.
+        first_acceptance: The share of worse moves that are accepted at the start.
+        last_acceptance: That share at the end.
+
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If an individual is not a plan of the instance.
+        InputError: If the instance is coupled, or a parameter is out of range.
     """
     check_settings(_PARAMETERS, locals())
     refuse_coupled("mut_splice", instance)
