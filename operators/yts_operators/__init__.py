@@ -21,7 +21,7 @@ from yts_operators._local_search.granular import ls_granular
 from yts_operators._local_search.slot_assignment import ls_slot_assignment
 from yts_operators._mutation.alns import mut_alns
 from yts_operators._mutation.rebook.operator import mut_rebook
-from yts_operators._mutation.ruin_recreate.operator import mut_ruin_recreate
+from yts_operators._mutation.ruin_recreate import mut_ruin_recreate
 from yts_operators._mutation.sequence import (
     mut_guided_insert,
     mut_guided_swap,
