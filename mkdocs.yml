@@ -69,6 +69,7 @@ nav:
       - Ruin and repair: ruin.md
       - Your own terms: terms.md
       - The engine: engine.md
+      - The search with cranes: crane-search.md
       - Comparisons and ablations: experiments.md
       - Tuning: tuning.md
       - Notebooks: notebooks.md

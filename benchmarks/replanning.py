@@ -13,7 +13,7 @@ from typing import Any
 import yts_deap as yts
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._replanning.remainder import Cut
-from yts_deap._replanning.standing import find_standing
+from yts_deap._replanning.shift_state import find_state
 from yts_tuning import simulate
 
 SEEDS = (1, 2, 3, 4, 5)
@@ -35,7 +35,7 @@ def timed(call: Callable[[], Any]) -> tuple[Any, float]:
 def fresh(instance: yts.Instance, plan: yts.Schedule, now: float, **options: Any) -> float:
     """Search what is left without the first truck, with no regard to the old plan."""
     old, fleet = OldPlan.from_schedule(plan), list(range(1, len(instance.trucks)))
-    cut = Cut(instance, find_standing(old, instance, now, fleet).settled, now, fleet, old, 0)
+    cut = Cut(instance, find_state(old, instance, now, fleet).settled, now, fleet, old, 0)
     return cut.join(yts.solve(cut.rest, **options).schedule).to_schedule(instance, now).objective
 
 

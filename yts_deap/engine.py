@@ -1,12 +1,30 @@
 """Building blocks for numba operators on coupled instances. `docs/engine.md` explains them."""
 
-from yts_deap._engine.booking import book, book_in_order, link, new_bookings, ready_time, send_to
+from yts_deap._engine.booking import (
+    book,
+    book_in_order,
+    leave_out,
+    link,
+    new_bookings,
+    ready_time,
+    send_to,
+)
 from yts_deap._engine.costs import booked_cost, delay_cost, ending_cost
 from yts_deap._engine.layout import Bookings, Terminal, terminal_views, unpack_terminal
-from yts_deap._engine.queues import Queue, dequeue, enqueue, give_turn, new_queue, offer
+from yts_deap._engine.queues import (
+    Queue,
+    dequeue,
+    enqueue,
+    give_turn,
+    merge_routes,
+    new_queue,
+    offer,
+)
+from yts_deap._engine.resources import is_rehandle, restore, snapshot
 from yts_deap._engine.timetable import enter, timetable_views, unpack_timetable
 from yts_deap._engine.untangling import blocker
 from yts_deap._model.instance import as_coupled
+from yts_deap._model.work_lists import dispatcher
 from yts_deap._terms.calling import own_cost
 from yts_deap._terms.own_terms import OwnTerms
 
@@ -22,17 +40,23 @@ __all__ = [
     "booked_cost",
     "delay_cost",
     "dequeue",
+    "dispatcher",
     "ending_cost",
     "enqueue",
     "enter",
     "give_turn",
+    "is_rehandle",
+    "leave_out",
     "link",
+    "merge_routes",
     "new_bookings",
     "new_queue",
     "offer",
     "own_cost",
     "ready_time",
+    "restore",
     "send_to",
+    "snapshot",
     "terminal_views",
     "timetable_views",
     "unpack_terminal",

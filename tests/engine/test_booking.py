@@ -6,7 +6,7 @@ import pytest
 
 import yts_deap as yts
 from naive_cranes import Shift
-from yts_deap._individuals.given_times import impossible_times
+from yts_deap._model.checking import impossible_times
 from yts_deap.engine import as_coupled
 from yts_deap.testing import random_instance
 

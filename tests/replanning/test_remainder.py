@@ -7,7 +7,7 @@ import pytest
 import yts_deap as yts
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._replanning.remainder import Cut
-from yts_deap._replanning.standing import find_standing
+from yts_deap._replanning.shift_state import find_state
 from yts_deap.engine import as_coupled
 from yts_deap.testing import random_instance
 
@@ -19,11 +19,11 @@ def test_the_rest_and_the_whole_shift_differ_by_a_constant(seed):
     plan = yts.RouteIndividual.random(instance).to_schedule(instance)
     departures = sorted(s.start - s.empty_travel for route in plan.routes for s in route.stops)
     old, now, fleet = OldPlan.from_schedule(plan), departures[-1 - seed % 7], [0, 1, 2, 3]
-    settled = find_standing(old, instance, now, fleet).settled
+    settled = find_state(old, instance, now, fleet).settled
     cut = Cut(instance, settled, now, fleet, old, 0)
     rest = as_coupled(cut.rest) if any(cut.rest.idle_costs) else cut.rest
     found = [yts.RouteIndividual.random(rest).to_schedule(rest) for _ in range(12)]
-    past = [cut.join(each).to_schedule(instance, now).objective - each.objective for each in found]
+    past = [cut.join(each).objective - each.objective for each in found]
     assert past == pytest.approx([past[0]] * len(past))
 
 

@@ -1,5 +1,6 @@
 """What a replan promises, on awkward instances and on cases worked by hand."""
 
+import functools
 import random
 import warnings
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import yts_deap as yts
+from naive_cranes import Shift
 from yts_deap.testing import random_instance
 
 
@@ -34,6 +36,34 @@ def check(result, instance, old, now, folder, may_wait=False):
         kept = 2 if may_wait else 4
         assert facts(read, name)[:kept] == facts(old, name)[:kept]
     assert {n for n, (truck, _) in stops(read).items() if truck in result.out_of_service} <= begun
+
+
+def can_be_finished(instance, plan, now, lost):
+    """Try every order of handovers, at any times: sequences can need every truck at once."""
+    index = {request.id: number for number, request in enumerate(instance.requests)}
+    before, begun = Shift(instance, [], None).before, under_way(plan, now)
+    bound = [
+        [2 * index[s.request] + end for s in route.stops if s.request in begun for end in (0, 1)]
+        for route in plan.routes
+    ]
+    sequenced = {handover // 2 for pair in before.items() for handover in pair}
+    free = {2 * request + end for request in sequenced for end in (0, 1)}.difference(*bound)
+
+    @functools.cache
+    def finishes(made):
+        left = [[handover for handover in route if handover not in made] for route in bound]
+        idle = sum(not route for truck, route in enumerate(left) if truck != lost)
+        loaded = [handover for handover in free - made if handover % 2 and handover - 1 in made]
+        picks = [handover for handover in free - made if handover % 2 == 0 and len(loaded) < idle]
+        upcoming = [route[0] for route in left if route]
+        may_go = [h for h in (*upcoming, *loaded, *picks) if h not in before or before[h] in made]
+        if not may_go:
+            return not upcoming and free <= made
+        # Only a pick-up that takes an idle truck can be a wrong choice.
+        choices = may_go if may_go[0] in picks else may_go[:1]
+        return any(finishes(made | {handover}) for handover in choices)
+
+    return finishes(frozenset())
 
 
 def shift(seed):
@@ -68,15 +98,13 @@ def test_a_breakdown_with_new_and_cancelled_requests(seed, tmp_path):
         ],
     )
     options = {"out_of_service": [today.trucks[0].id], "change_cost": 5 * (seed % 2)}
+    if not can_be_finished(today, plan, now, lost=0):
+        with pytest.raises(yts.InputError, match=r"no truck that is in service|cannot be driven"):
+            yts.replan(today, plan, now, **options, seed=1, generations=1)
+        return
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        try:
-            result = yts.replan(today, plan, now, **options, seed=1, generations=1)
-        except yts.InputError as error:
-            # Sequences can need every truck at once.
-            if "sequence" not in str(error):
-                raise
-            pytest.skip(str(error))
+        result = yts.replan(today, plan, now, **options, seed=1, generations=1)
     assert all("must wait longer" in str(each.message) for each in caught)
     check(result, today, plan, now, tmp_path, may_wait=bool(caught))
     assert (result.added, result.cancelled) == (("new",), tuple(gone))
@@ -112,7 +140,7 @@ def test_a_new_request_uses_a_crane_before_one_under_way_only_if_it_fits(now, se
     assert times == {"far": 300, "new": set_down}
 
 
-def test_one_under_way_waits_if_its_forerunner_in_a_sequence_loses_its_truck():
+def test_one_under_way_waits_if_its_predecessor_in_a_sequence_loses_its_truck():
     first = {"id": "first", "origin": "near", "destination": "quay", "earliest": 200}
     instance = quay([FAR, first], {"A": "far", "B": "near", "C": "far"}, sequence=["first", "far"])
     plan = planned(instance, [0], [1], [])

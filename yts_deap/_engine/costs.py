@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
-import numpy as np
-
-from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.layout import Bookings, Terminal
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Records, Yard
@@ -16,12 +11,31 @@ from yts_deap._kernels.views import at
 
 @subkernel
 def delay_cost(handover: Records) -> float:
+    """Price the delay of one handover.
+
+    Args:
+        handover: The record of a booked handover.
+
+    Returns:
+        The weighted delay of a set-down, and 0 for a pick-up.
+    """
     return float(handover["rate"] * max(0.0, handover["done"] - handover["due"]))
 
 
 @subkernel
 def ending_cost(yard: Yard, terminal: Terminal, truck: int, place: int, done: float) -> float:
-    """Return the cost of a truck's drive to its end after its last set-down, and its overtime."""
+    """Price the end of a truck's shift.
+
+    Args:
+        yard: The instance.
+        terminal: Its shifts and weights.
+        truck: The truck.
+        place: Where it makes its last set-down.
+        done: When that is over.
+
+    Returns:
+        The cost of its drive to its end, and of its overtime.
+    """
     homeward = travel_time(yard, place, at(yard.trucks, truck)["end"])
     overtime = max(0.0, done + homeward - at(terminal.until, truck))
     return float(yard.travel_weight * homeward + terminal.overtime_weight * overtime)
@@ -29,7 +43,16 @@ def ending_cost(yard: Yard, terminal: Terminal, truck: int, place: int, done: fl
 
 @jit
 def booked_cost(yard: Yard, terminal: Terminal, bookings: Bookings) -> float:
-    """Return the objective, less any user's terms."""
+    """Add up what some bookings cost.
+
+    Args:
+        yard: The instance.
+        terminal: Its shifts and weights.
+        bookings: Bookings in which every handover is booked.
+
+    Returns:
+        The objective, less any user's terms.
+    """
     cost, travel, makespan = 0.0, 0.0, terminal.least_makespan
     for index in range(len(bookings.order), len(bookings.handovers)):
         if bookings.handovers[index]["next"] == NONE:
@@ -44,22 +67,6 @@ def booked_cost(yard: Yard, terminal: Terminal, bookings: Bookings) -> float:
                 yard, terminal, handover["truck"], handover["place"], handover["done"]
             )
     cost += yard.travel_weight * travel + terminal.makespan_weight * makespan
-
-    # By slot: the soonest to leave of those below, and of those set down at the latest moment.
-    below, newest = np.empty(len(yard.slots)), np.empty(len(yard.slots))
-    moment = np.empty(len(yard.slots))
-    for slot in range(len(below)):
-        below[slot], newest[slot], moment[slot] = (
-            terminal.stacks[slot]["soonest"],
-            math.inf,
-            -math.inf,
-        )
-    for index in bookings.order:
-        handover = bookings.handovers[index]
-        slot = handover["stack"]
-        if slot != NONE:
-            if moment[slot] < handover["begin"] - TIME_TOLERANCE:
-                below[slot], moment[slot] = min(below[slot], newest[slot]), handover["begin"]
-            newest[slot] = min(newest[slot], handover["leaves"])
-            cost += terminal.rehandle_weight * (below[slot] < handover["leaves"])
+    for drop in range(1, len(bookings.order) if len(bookings.tops) else 0, 2):
+        cost += terminal.rehandle_weight * bookings.handovers[drop]["is_rehandle"]
     return cost

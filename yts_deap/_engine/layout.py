@@ -25,17 +25,23 @@ HANDOVER = record(
     machine=int,
     machines=int,
     stack=int,
-    # The truck needs `approach` seconds to get here, of which it drives for `drive`.
+    # The truck sets off no sooner than `sent`, and takes `approach` seconds, `drive` of it driving.
+    sent=float,
     approach=float,
     release=float,
     holds_truck=float,
     holds_machine=float,
+    # What a booking records.
+    arrival=float,
     begin=float,
     done=float,
+    truck=int,
+    on_machine=int,
+    machine_free=float,
+    is_rehandle=int,
     due=float,
     # What a second of delay costs; at a truck's start, what the truck costs if it stays idle.
     rate=float,
-    truck=int,
     turn=int,
     drive=float,
     place=int,
@@ -44,8 +50,8 @@ HANDOVER = record(
     leaves=float,
 )
 CRANE = record(machine=int, machines=int, handover=float, recovery=float, available=float)
-# A spell for which a machine is taken by work that is not in the instance, as in a replan.
-SPELL = record(machine=int, begin=float, end=float)
+# A machine is taken by work that is not in the instance, as in a replan.
+INTERVAL = record(machine=int, begin=float, end=float)
 STACK = record(crane=int, soonest=float)
 HEADER = record(
     handovers_end=int,
@@ -61,16 +67,41 @@ HEADER = record(
     rehandle_weight=float,
     least_makespan=float,
 )
+# The state of each resource, beside that at the last snapshot. `last` is a truck's last handover.
+TRUCK_STATE = record(last=int, saved_last=int)
+# After `reserved_until`, no machine is reserved.
+MACHINE_STATE = record(saved_free=float, reserved_until=float)
+# The first to leave: of the `contents`, of all so far, and of those `below` the latest to come.
+# Stacks that changed since the snapshot form a list, whose head is an entry after the last stack.
+STACK_STATE = record(
+    contents=float,
+    soonest=float,
+    below=float,
+    saved_top=float,
+    saved_soonest=float,
+    saved_below=float,
+    next_changed=int,
+)
+UNCHANGED = -2
 _HEADER_END, _YARD_HEADER_END = HEADER.itemsize, YARD_HEADER.itemsize
 
 
 class Terminal(NamedTuple):
     """What a coupled instance has beyond its `Yard`, to be read only.
 
-    `stacks` has each slot's crane, and the soonest `leaves` of its contents. `safe_order` is one
-    order of all handovers that the fleet can drive. Unless `is_knotted`, one truck could.
-    `reserved` has the spells for which machines are taken already, in the order of their end.
-    In a replan, what is under way ends at `least_makespan`.
+    Attributes:
+        handovers: The handovers, on no truck yet.
+        cranes: Each crane's machines and times.
+        stacks: Each slot's crane, and the soonest `leaves` of its contents.
+        until: When each truck's shift ends.
+        safe_order: One order of all handovers that the fleet can drive.
+        reserved: The intervals in which machines are taken already, by machine and time.
+        machine_count: How many machines all cranes have.
+        is_knotted: Whether the sequences need more than one truck.
+        makespan_weight: What a second of makespan costs.
+        overtime_weight: What a second of overtime costs.
+        rehandle_weight: What a rehandle costs.
+        least_makespan: In a replan, when what is under way ends.
     """
 
     handovers: Records
@@ -88,9 +119,18 @@ class Terminal(NamedTuple):
 
 
 class Bookings(NamedTuple):
-    """A schedule: its handovers, the `order` in which they take their turns, and the slots.
+    """A schedule, with the state that its booked handovers leave the terminal in.
 
-    `free` is when each machine is next free, and `tops` when each stack was last added to.
+    Attributes:
+        handovers: Two for each request, and then each truck's start.
+        order: The handovers in the order of their turns.
+        slots: Each request's slot, or -1.
+        free: When each machine is next free.
+        tops: When each stack was last added to. It is empty if no order in a stack matters.
+        reserved: As in the `Terminal`.
+        trucks: For each truck, its `last` booked handover, and `saved_last` at the snapshot.
+        machines: The rest of each machine's state.
+        stacks: For each of the `tops`, the `soonest` that any container there leaves.
     """
 
     handovers: Records
@@ -99,10 +139,23 @@ class Bookings(NamedTuple):
     free: Floats
     tops: Floats
     reserved: Records
+    trucks: Records
+    machines: Records
+    stacks: Records
 
 
 def terminal_views(packed: Packed) -> Terminal:
-    """Return views of `Instance.packed`, for an instance that `is_coupled`."""
+    """Return the cranes, stacks and shifts of an instance. Kernels call it as `unpack_terminal`.
+
+    Args:
+        packed: The `Instance.packed` of an instance that `is_coupled`.
+
+    Returns:
+        Views of that array.
+
+    Raises:
+        ValueError: If the instance is not coupled.
+    """
     first = section(packed, 0, _YARD_HEADER_END, YARD_HEADER)[0]["indices_end"]
     if first == len(packed):
         raise ValueError("only a coupled instance has a Terminal")
@@ -114,7 +167,7 @@ def terminal_views(packed: Packed) -> Terminal:
         section(rest, header["cranes_end"], header["stacks_end"], STACK),
         section(rest, header["stacks_end"], header["until_end"], np.float64),
         section(rest, header["until_end"], header["safe_order_end"], np.int64),
-        section(rest, header["safe_order_end"], header["reserved_end"], SPELL),
+        section(rest, header["safe_order_end"], header["reserved_end"], INTERVAL),
         header["machine_count"],
         header["is_knotted"],
         header["makespan_weight"],

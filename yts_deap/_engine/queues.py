@@ -1,7 +1,8 @@
-"""Book handovers as trucks come for them: a heap holds those that may go next."""
+"""The event loop: a heap holds the handovers that may go next, and the trucks that want work."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,12 @@ _ENTRY = record(key=float, handover=int)
 
 
 class Queue(NamedTuple):
-    """`counts` has the size of the heap, and the number of turns given.
+    """A heap of events.
 
-    Handovers go by `ranks` if there are any, and else first come, first served.
+    Attributes:
+        heap: The entries, of which the first has the lowest `key`.
+        counts: The size of the heap, and the number of turns given.
+        ranks: The key of each handover. If it is empty, they go first come, first served.
     """
 
     heap: Records
@@ -27,12 +31,27 @@ class Queue(NamedTuple):
 
 @jit
 def new_queue(fleet: int, ranks: Floats) -> Queue:
-    """Return an empty queue. A truck has at most one entry in it."""
+    """Make a heap of events.
+
+    Args:
+        fleet: The number of trucks, each of which has at most one entry in it.
+        ranks: As in `Queue`.
+
+    Returns:
+        The empty queue.
+    """
     return Queue(np.empty(fleet, dtype=_ENTRY), np.zeros(2, dtype=np.int64), ranks)
 
 
 @subkernel
 def enqueue(queue: Queue, key: float, handover: int) -> None:
+    """Add an entry.
+
+    Args:
+        queue: A queue with room for it.
+        key: The entry's key.
+        handover: Its handover, which also breaks ties.
+    """
     heap, hole = queue.heap, queue.counts[0]
     queue.counts[0] += 1
     while hole and _is_before(key, handover, heap[(hole - 1) // 2]):
@@ -43,7 +62,14 @@ def enqueue(queue: Queue, key: float, handover: int) -> None:
 
 @subkernel
 def dequeue(queue: Queue) -> int:
-    """Remove and return the handover with the lowest key."""
+    """Remove the entry with the lowest key.
+
+    Args:
+        queue: A queue that is not empty.
+
+    Returns:
+        Its handover.
+    """
     heap, size = queue.heap, queue.counts[0] - 1
     queue.counts[0] = size
     first: int = heap[0]["handover"]
@@ -67,7 +93,13 @@ def _is_before(key: float, handover: int, entry: Records) -> bool:
 
 @subkernel
 def offer(queue: Queue, handovers: Records, index: int) -> None:
-    """Queue a handover, if there is one and it has a truck and may go."""
+    """Queue a handover, if it has a truck, and those before it have had their turns.
+
+    Args:
+        queue: The queue.
+        handovers: All handovers.
+        index: The handover, or `NONE`.
+    """
     if index != NONE and handovers[index]["previous"] != NONE and may_go(handovers, index):
         is_ranked = len(queue.ranks) > 0
         key = queue.ranks[index] if is_ranked else ready_time(handovers, handovers[index])
@@ -76,7 +108,13 @@ def offer(queue: Queue, handovers: Records, index: int) -> None:
 
 @subkernel
 def give_turn(queue: Queue, bookings: Bookings, index: int) -> None:
-    """Book a handover as the next in the order, and queue those that waited for it."""
+    """Book a handover as the next in the order, and offer those that waited for it.
+
+    Args:
+        queue: The queue, which counts the turns.
+        bookings: The bookings.
+        index: A handover that `dequeue` has returned.
+    """
     handover = bookings.handovers[index]
     book(bookings, index)
     handover["turn"] = queue.counts[1]
@@ -88,12 +126,42 @@ def give_turn(queue: Queue, bookings: Bookings, index: int) -> None:
 
 
 @subkernel
-def merge_routes(queue: Queue, bookings: Bookings) -> bool:
-    """Book all routes. Returns False if trucks would wait for each other for ever."""
+def call_for_work(queue: Queue, bookings: Bookings, last: int, moment: float) -> None:
+    """Queue a free truck: as its last handover, counted from beyond them all."""
+    enqueue(queue, moment, len(bookings.handovers) + last)
+
+
+@subkernel
+def run_events(queue: Queue, bookings: Bookings, is_dispatched: bool) -> tuple[int, float]:
+    """Give turns until a truck calls for work, and return its last handover and the time.
+
+    Trucks call only if the shift `is_dispatched`. At the end, the handover is `NONE`.
+    """
+    while queue.counts[0]:
+        now = queue.heap[0]["key"]
+        index = dequeue(queue)
+        if index >= len(bookings.handovers):
+            return index - len(bookings.handovers), now
+        give_turn(queue, bookings, index)
+        if is_dispatched and index % 2:
+            call_for_work(queue, bookings, index, bookings.handovers[index]["done"])
+    return NONE, math.inf
+
+
+@jit
+def merge_routes(bookings: Bookings, ranks: Floats) -> int:
+    """Book the routes anew by events, and write the `order` that this gives.
+
+    Args:
+        bookings: Bookings whose routes are linked.
+        ranks: As in `Queue`.
+
+    Returns:
+        How many handovers got a turn: fewer than the routes have, if trucks wait for each other.
+    """
     clear_bookings(bookings)
-    queue.counts[0] = queue.counts[1] = 0
+    queue = new_queue(len(bookings.trucks), ranks)
     for start in range(len(bookings.order), len(bookings.handovers)):
         offer(queue, bookings.handovers, bookings.handovers[start]["next"])
-    while queue.counts[0]:
-        give_turn(queue, bookings, dequeue(queue))
-    return bool(queue.counts[1] == len(bookings.order))
+    run_events(queue, bookings, False)
+    return int(queue.counts[1])

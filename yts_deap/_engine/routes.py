@@ -9,12 +9,12 @@ import numpy as np
 from yts_deap._engine.booking import book, book_in_order, link, new_bookings
 from yts_deap._engine.costs import booked_cost
 from yts_deap._engine.layout import Bookings, unpack_terminal
-from yts_deap._engine.queues import merge_routes, new_queue
+from yts_deap._engine.queues import merge_routes
 from yts_deap._engine.untangling import bring_forward, new_line_up, untangle
 from yts_deap._kernels.chromosome import check_chromosome, check_permutation
-from yts_deap._kernels.compiler import jit
+from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.dispatch import choose_slots
-from yts_deap._kernels.layout import NONE, Ints, Packed, unpack
+from yts_deap._kernels.layout import NONE, Ints, Packed, Yard, unpack
 from yts_deap._kernels.rng import make_rng
 from yts_deap._kernels.storage import Storage
 from yts_deap._kernels.timing import travel_time
@@ -32,13 +32,7 @@ def book_routes(
     yard, terminal = unpack(packed), unpack_terminal(packed)
     check_chromosome(yard, genes, slots)
     bookings = new_bookings(yard, terminal, slots)
-    tip = start = len(bookings.order)
-    for gene in genes:
-        if gene < len(slots):
-            link(yard, bookings.handovers, tip, 2 * gene)
-            tip = 2 * gene + 1
-        else:
-            tip = start = start + 1
+    link_routes(yard, bookings, genes)
 
     ranks = np.empty(len(order) if insist else 0)
     if len(order):
@@ -47,12 +41,22 @@ def book_routes(
         bookings.order[turn] = index
         if insist:
             ranks[index] = turn
-    if not (len(order) and book_in_order(bookings)):
-        queue = new_queue(len(yard.trucks), ranks)
-        if not merge_routes(queue, bookings):
-            untangle(yard, terminal, bookings)
-            merge_routes(queue, bookings)
+    is_booked = len(order) and book_in_order(bookings)
+    if not is_booked and merge_routes(bookings, ranks) < len(bookings.order):
+        untangle(yard, terminal, bookings)
+        merge_routes(bookings, ranks)
     return bookings, booked_cost(yard, terminal, bookings)
+
+
+@subkernel
+def link_routes(yard: Yard, bookings: Bookings, genes: Ints) -> None:
+    last = start = len(bookings.order)
+    for gene in genes:
+        if gene < len(bookings.slots):
+            link(yard, bookings.handovers, last, 2 * gene)
+            last = 2 * gene + 1
+        else:
+            last = start = start + 1
 
 
 @jit
@@ -91,20 +95,20 @@ def book_requests(packed: Packed, storage: Storage, requests: Ints) -> Bookings:
         else:
             length = bring_forward(handovers, line, length, request)
 
-    tips = np.arange(2 * len(slots), len(handovers))
     for turn, request in enumerate(line.requests):
         pick = handovers[2 * request]
         opens = pick["release"]
         if pick["machines"] == 1:
             opens = max(opens, bookings.free[pick["machine"]])
-        chosen, best_start, best_empty = 0, math.inf, math.inf
-        for truck, tip in enumerate(tips):
-            empty = travel_time(yard, handovers[tip]["place"], pick["place"])
-            start = max(handovers[tip]["done"] + empty, opens)
+        chosen, best_start, best_empty = len(bookings.order), math.inf, math.inf
+        for truck in bookings.trucks:
+            last = truck["last"]
+            empty = travel_time(yard, handovers[last]["place"], pick["place"])
+            start = max(handovers[last]["done"] + empty, opens)
             if start < best_start or (start == best_start and empty < best_empty):
-                chosen, best_start, best_empty = truck, start, empty
-        link(yard, handovers, tips[chosen], 2 * request)
+                chosen, best_start, best_empty = last, start, empty
+        link(yard, handovers, chosen, 2 * request)
         for end in range(2):
-            bookings.order[2 * turn + end] = tips[chosen] = 2 * request + end
+            bookings.order[2 * turn + end] = 2 * request + end
             book(bookings, 2 * request + end)
     return bookings

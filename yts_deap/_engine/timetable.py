@@ -19,9 +19,16 @@ from yts_deap._kernels.views import at
 class Timetable(NamedTuple):
     """A schedule as arrays, each with an entry for every request of the instance, in its order.
 
-    `truck` and `slot` are indices, with -1 for no slot. `empty` and `loaded` are the drives to
-    the origin and to the destination, and `homeward` that to the truck's end, after its last
-    request. The two handovers begin at `start` and `set_down`. `delay` is unweighted.
+    Attributes:
+        truck: The index of its truck.
+        slot: The index of its slot, or -1.
+        empty: The drive to its origin.
+        loaded: The drive to its destination.
+        start: When the handover at its origin begins.
+        completion: When the handover at its destination ends.
+        delay: Its unweighted delay.
+        set_down: When the handover at its destination begins.
+        homeward: After a truck's last request, the drive to its end; else 0.
     """
 
     truck: Ints
@@ -36,7 +43,16 @@ class Timetable(NamedTuple):
 
 
 def timetable_views(rows: NDArray[Any]) -> Timetable:
-    """Name the rows of one array of floats. A kernel takes that far faster than nine arrays."""
+    """Name the rows of one array, which a kernel takes far faster than nine.
+
+    Kernels call it as `unpack_timetable`.
+
+    Args:
+        rows: Floats with a row for each field, such as `OwnTerms.rows`.
+
+    Returns:
+        Views of the rows.
+    """
     truck, slot = rows[0].view(np.int64), rows[1].view(np.int64)
     return Timetable(truck, slot, rows[2], rows[3], rows[4], rows[5], rows[6], rows[7], rows[8])
 
@@ -50,7 +66,14 @@ def new_rows(count: int) -> Floats:
 
 @subkernel
 def enter(yard: Yard, bookings: Bookings, timetable: Timetable, request: int) -> None:
-    """Copy a request's booked times into a timetable."""
+    """Copy a request's booked times into a timetable.
+
+    Args:
+        yard: The instance.
+        bookings: Bookings in which both its handovers are booked.
+        timetable: The timetable to write to.
+        request: The request.
+    """
     pick, drop = at(bookings.handovers, 2 * request), at(bookings.handovers, 2 * request + 1)
     row = np.uint64(request)
     timetable.truck[row], timetable.slot[row] = drop["truck"], bookings.slots[row]

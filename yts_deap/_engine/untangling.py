@@ -29,7 +29,16 @@ def new_line_up(count: int) -> LineUp:
 
 @subkernel
 def blocker(handovers: Records, position: Ints, request: int) -> int:
-    """Return a request that comes before this one in a sequence and has no position, or `NONE`."""
+    """Find what a request must wait for.
+
+    Args:
+        handovers: All handovers.
+        position: By request, `NONE` unless it has been placed.
+        request: The request.
+
+    Returns:
+        A request that comes just before it in a sequence and has not been placed, or `NONE`.
+    """
     for index in range(2 * request, 2 * request + 2):
         follows: int = handovers[index]["follows"]
         if follows != NONE and position[follows // 2] == NONE:
@@ -56,47 +65,47 @@ def bring_forward(handovers: Records, line: LineUp, length: int, request: int) -
 def untangle(yard: Yard, terminal: Terminal, bookings: Bookings) -> None:
     """Relink the routes so that they can be driven, keeping each request's truck if possible."""
     handovers, starts = bookings.handovers, len(bookings.order)
-    tips = np.empty(len(yard.trucks), dtype=np.int64)
-    for truck in range(len(tips)):
-        tips[truck] = index = starts + truck
+    lasts = np.empty(len(yard.trucks), dtype=np.int64)
+    for truck in range(len(lasts)):
+        lasts[truck] = index = starts + truck
         while index != NONE:
             handovers[index]["truck"], index = truck, handovers[index]["next"]
     for turn in range(starts):
         bookings.order[turn] = terminal.safe_order[turn]
     if not terminal.is_knotted:
-        _interleave(bookings, new_line_up(len(bookings.slots)), tips.copy())
+        _interleave(bookings, new_line_up(len(bookings.slots)), lasts.copy())
 
-    # A truck's tip is its last handover, and `NONE` while it is loaded.
+    # Each truck's last handover, which is `NONE` while it is loaded.
     for index in bookings.order:
         truck = handovers[index & ~1]["truck"]
         if index % 2:
-            tips[truck], handovers[index]["next"] = index, NONE
+            lasts[truck], handovers[index]["next"] = index, NONE
         else:
-            while tips[truck] == NONE:
-                truck = (truck + 1) % len(tips)
-            link(yard, handovers, tips[truck], index)
-            tips[truck], handovers[index]["truck"] = NONE, truck
-    for tip in tips:
-        handovers[tip]["next"] = NONE
+            while lasts[truck] == NONE:
+                truck = (truck + 1) % len(lasts)
+            link(yard, handovers, lasts[truck], index)
+            lasts[truck], handovers[index]["truck"] = NONE, truck
+    for last in lasts:
+        handovers[last]["next"] = NONE
 
 
 @subkernel
-def _interleave(bookings: Bookings, line: LineUp, tips: Ints) -> None:
+def _interleave(bookings: Bookings, line: LineUp, lasts: Ints) -> None:
     """Replace the safe order by the routes, merged. At a stall, the least blocked truck goes on."""
     handovers, length = bookings.handovers, 0
     for turn, index in enumerate(bookings.order):
         handovers[index]["turn"] = turn
     while length < len(bookings.slots):
         before, stalled = length, NONE
-        for truck in range(len(tips)):
-            while handovers[tips[truck]]["next"] != NONE:
-                pick = handovers[tips[truck]]["next"]
+        for truck in range(len(lasts)):
+            while handovers[lasts[truck]]["next"] != NONE:
+                pick = handovers[lasts[truck]]["next"]
                 if blocker(handovers, line.position, pick // 2) != NONE:
                     if stalled == NONE or handovers[pick]["turn"] < handovers[stalled]["turn"]:
                         stalled = pick
                     break
                 length = bring_forward(handovers, line, length, pick // 2)
-                tips[truck] = pick + 1
+                lasts[truck] = pick + 1
         if length == before:
             length = bring_forward(handovers, line, length, stalled // 2)
     for turn in range(len(bookings.order)):

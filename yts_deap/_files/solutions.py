@@ -18,8 +18,9 @@ from pydantic import ConfigDict
 from yts_deap._base.disk import PathLike, write_atomically
 from yts_deap._base.documents import format_document, naming_source, read_document
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
-from yts_deap._individuals.given_times import impossible_times, no_sooner_than, schedule_at
+from yts_deap._individuals.given_times import no_sooner_than, schedule_at
 from yts_deap._individuals.route import RouteIndividual
+from yts_deap._model.checking import impossible_times
 from yts_deap._model.consistency import SlotRules
 from yts_deap._model.fields import Figure, Model, Text
 from yts_deap._model.instance import Instance

@@ -20,17 +20,17 @@ def fill_slots(packed: Packed, storage: Storage, slots: Ints) -> None:
     for request in yard.discharges:
         store(yard, storage, slots[request], 1)
     for request in yard.discharges:
-        if _has_list(yard, request):
+        if has_slot_list(yard, request):
             _take_nearest(yard, storage, slots, request)
     # Those that may go anywhere step aside for those that may not, and return where there is room.
     for request in yard.discharges:
-        if not _has_list(yard, request):
+        if not has_slot_list(yard, request):
             store(yard, storage, slots[request], -1)
     for request in yard.discharges:
-        if _has_list(yard, request) and slots[request] == NONE:
+        if has_slot_list(yard, request) and slots[request] == NONE:
             make_room(yard, storage, slots, request)
     for request in yard.discharges:
-        if not _has_list(yard, request) and slots[request] != NONE:
+        if not has_slot_list(yard, request) and slots[request] != NONE:
             if storage.room[slots[request]] == 0:
                 slots[request] = NONE
             store(yard, storage, slots[request], 1)
@@ -39,7 +39,7 @@ def fill_slots(packed: Packed, storage: Storage, slots: Ints) -> None:
 
 
 @subkernel
-def _has_list(yard: Yard, request: int) -> bool:
+def has_slot_list(yard: Yard, request: int) -> bool:
     return bool(yard.requests[request]["allowed_first"] < yard.requests[request]["allowed_end"])
 
 

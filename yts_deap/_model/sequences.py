@@ -7,7 +7,8 @@ force trucks to be under way at once, and then finding the fewest is NP-hard.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from yts_deap._base.errors import InputError, Problem, shorten
@@ -43,6 +44,24 @@ def sequenced_handovers(instance: Description) -> list[list[int]]:
         ]
         for crane in instance.cranes
     ]
+
+
+def with_predecessors(
+    instance: Description, routes: Sequence[Sequence[int]], requests: Collection[int]
+) -> set[int]:
+    """Add to some requests all that they wait for, in a crane's sequence or on a route."""
+    before: dict[int, list[int]] = {}
+    chains = [[handover // 2 for handover in each] for each in sequenced_handovers(instance)]
+    for chain in (*chains, *routes):
+        for first, second in pairwise(chain):
+            before.setdefault(second, []).append(first)
+    found, unvisited = set(requests), list(requests)
+    while unvisited:
+        for request in before.get(unvisited.pop(), ()):
+            if request not in found:
+                found.add(request)
+                unvisited.append(request)
+    return found
 
 
 def sequence_problems(instance: Description) -> Iterator[Problem]:

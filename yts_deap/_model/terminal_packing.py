@@ -42,6 +42,7 @@ def terminal_sections(
     for field in ("previous", "next", "follows", "leads", "stack", "crane"):
         handovers[field] = NONE
     handovers["due"] = handovers["leaves"] = math.inf
+    handovers["sent"] = -math.inf
     made, starts = handovers[: len(ends)], handovers[len(ends) :]
     made["crane"], made["own_seconds"] = np.array(ends).reshape(-1, 2).T
     picks, drops = made[::2], made[1::2]
@@ -58,14 +59,14 @@ def terminal_sections(
     stacks = [(crane_at(s.location), min(s.contents, default=math.inf)) for s in instance.slots]
     cranes = _cranes(instance)
     safe = safe_order(instance)
-    spells = [(cranes["machine"][crane] + n, *times) for crane, n, *times in instance._reserved]
+    reserved = [(cranes["machine"][c] + n, *times) for c, n, *times in instance._reserved]
     sections = [
         handovers,
         cranes,
         np.array(stacks, dtype=layout.STACK),
         np.array([_or(truck.until, math.inf) for truck in instance.trucks]),
         np.array(safe.handovers, dtype=np.int64),
-        np.sort(np.array(spells, dtype=layout.SPELL), order="end"),
+        np.sort(np.array(reserved, dtype=layout.INTERVAL)),
     ]
     offsets = layout.HEADER.itemsize + np.cumsum([section.nbytes for section in sections])
     weights = instance.weights

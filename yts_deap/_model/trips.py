@@ -1,138 +1,190 @@
-"""A schedule as each truck's trips and each crane's turns, joined with the instance."""
+"""A schedule joined with its instance: the trucks' trips, and the turns that the engine records."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
+from yts_deap._engine.layout import Bookings
+from yts_deap._engine.replaying import (
+    book_at,
+    departures,
+    open_routes,
+    set_durations,
+    with_machines,
+)
+from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
 from yts_deap._model.fields import Place
-from yts_deap._model.instance import Instance
-from yts_deap._model.parts import Crane, Request, handover_seconds
-from yts_deap._model.schedule import Route, Schedule, Stop
+from yts_deap._model.instance import Instance, as_coupled, indices
+from yts_deap._model.parts import Request
+from yts_deap._model.schedule import Schedule, Stop
 
 
 class Trip(NamedTuple):
-    """A stop with its request, where it ends, when the truck sets off for it, and its cranes."""
+    """A stop with its request, and where it ends."""
 
     stop: Stop
     request: Request
     destination: Place
-    departure: float
-    origin_crane: Crane | None
-    destination_crane: Crane | None
-    slot_available: float | None
-
-    @property
-    def waiting(self) -> float:
-        """All the time spent at the origin before the handover begins."""
-        return max(self.stop.start - self.origin_arrival, 0.0)
-
-    @property
-    def origin_arrival(self) -> float:
-        return self.departure + self.stop.empty_travel
-
-    @property
-    def origin_handover(self) -> float:
-        return handover_seconds(self.request.origin_handover, self.origin_crane)
-
-    @property
-    def destination_handover(self) -> float:
-        return handover_seconds(self.request.destination_handover, self.destination_crane)
-
-    @property
-    def destination_arrival(self) -> float:
-        return self.arrival_after(self.stop.start)
-
-    def arrival_after(self, start: float) -> float:
-        """Return when the truck reaches the destination, if the trip starts at `start`."""
-        return start + self.origin_handover + self.request.handling + self.stop.loaded_travel
-
-    def set_down_after(self, start: float) -> float:
-        """Return the earliest set-down after a start, if no crane is busy."""
-        opens = -math.inf if self.slot_available is None else self.slot_available
-        return max(self.arrival_after(start), opens)
-
-    @property
-    def origin_queueing(self) -> float:
-        """The part of `waiting` after the request's earliest time, which is for its turn."""
-        return max(self.stop.start - max(self.origin_arrival, self.request.earliest), 0.0)
-
-    @property
-    def destination_queueing(self) -> float:
-        """The time that the loaded truck waits for its turn, once the slot is open."""
-        return max(self.stop.set_down - self.set_down_after(self.stop.start), 0.0)
 
 
 class Turn(NamedTuple):
-    """One handover as its crane sees it: when it begins, and how long it holds the truck."""
+    """One handover. The truck is `ready` once it is there, and the request or the slot is too.
+
+    `machine` counts from 0 at its crane, and means nothing without one, nor does `machine_free`.
+    """
 
     truck: str
     trip: Trip
-    is_set_down: bool
+    index: int  # type: ignore[assignment]
+    machine: int
+    departure: float
+    arrival: float
+    ready: float
     begin: float
-    seconds: float
+    done: float
+    machine_free: float
+
+    @property
+    def is_set_down(self) -> bool:
+        return self.index % 2 == 1
 
     @property
     def place(self) -> Place:
         return self.trip.destination if self.is_set_down else self.trip.request.origin
 
     @property
-    def arrival(self) -> float:
-        return self.trip.destination_arrival if self.is_set_down else self.trip.origin_arrival
+    def waiting(self) -> float:
+        """All the time that the truck stands there before the handover begins."""
+        return max(self.begin - self.arrival, 0.0)
 
     @property
     def queueing(self) -> float:
-        return self.trip.destination_queueing if self.is_set_down else self.trip.origin_queueing
+        """The part of `waiting` that is for its turn."""
+        return max(self.begin - self.ready, 0.0)
 
 
 def trips_by_truck(schedule: Schedule, instance: Instance) -> dict[str, list[Trip]]:
     requests = {request.id: request for request in instance.requests}
-    slots = {slot.id: slot for slot in instance.slots}
-    available = {truck.id: truck.available for truck in instance.trucks}
-    now = -math.inf if schedule.now is None else schedule.now
+    places = {slot.id: slot.location for slot in instance.slots}
+    trucks = {truck.id: truck.id for truck in instance.trucks}
 
-    def trips(route: Route) -> Iterator[Trip]:
-        departure = available[route.truck]
-        for stop in route.stops:
-            request = requests[stop.request]
-            end, opens = request.destination, None
-            if end is None:
-                end, opens = slots[stop.slot or ""].location, slots[stop.slot or ""].available
-            cranes = instance.crane_at(request.origin), instance.crane_at(end)
-            if stop.start - stop.empty_travel >= now - TIME_TOLERANCE:
-                departure = max(departure, now)
-            yield Trip(stop, request, end, departure, *cranes, opens)
-            departure = stop.completion
+    def trip(stop: Stop) -> Trip:
+        request = requests[stop.request]
+        return Trip(stop, request, request.destination or places[stop.slot or ""])
 
     try:
-        return {route.truck: list(trips(route)) for route in schedule.routes}
+        return {trucks[route.truck]: list(map(trip, route.stops)) for route in schedule.routes}
     except KeyError as error:
         cause = f"the schedule is not of this instance, which lacks {shorten(*error.args)}"
         raise InputError(cause) from None
 
 
-def turns_by_crane(
-    trips: Mapping[str, Sequence[Trip]], instance: Instance
-) -> dict[str, list[Turn]]:
-    """Return each crane's handovers in the order in which it makes them."""
-    turns: dict[str, list[Turn]] = {crane.id: [] for crane in instance.cranes}
-    for truck, route in trips.items():
-        for trip in route:
-            if trip.origin_crane:
-                turn = Turn(truck, trip, False, trip.stop.start, trip.origin_handover)
-                turns[trip.origin_crane.id].append(turn)
-            if trip.destination_crane:
-                turn = Turn(truck, trip, True, trip.stop.set_down, trip.destination_handover)
-                turns[trip.destination_crane.id].append(turn)
-    return {crane.id: _in_order(crane, turns[crane.id]) for crane in instance.cranes}
+class TimedRoutes(NamedTuple):
+    """Routes that may lack requests. `begin` and `done` are by handover."""
+
+    routes: Sequence[Sequence[int]]
+    slots: Ints
+    begin: Floats
+    done: Floats
+
+    @property
+    def requests(self) -> list[int]:
+        return [request for route in self.routes for request in route]
+
+    @property
+    def handovers(self) -> Ints:
+        return handovers_of(self.requests)
+
+    def only(self, requests: set[int]) -> TimedRoutes:
+        return self._replace(routes=[[r for r in route if r in requests] for route in self.routes])
+
+    def bookings(self, instance: Instance) -> Bookings:
+        """Return the routes with every machine of every crane, ready for `book_at`."""
+        bookings = open_routes(as_coupled(instance).packed, self.routes, self.slots)
+        made = bookings.handovers[: len(self.begin)]
+        # One whose end is not given takes its usual time.
+        seconds, usual = self.done - self.begin, made["holds_truck"]
+        set_durations(made, np.where(abs(seconds - usual) > TIME_TOLERANCE, seconds, usual))
+        made["done"] = self.begin + made["holds_truck"]
+        for truck, route in enumerate(self.routes):
+            made["truck"][handovers_of(route)] = truck
+        visits = np.bincount(made["crane"] + 1, minlength=len(instance.cranes) + 1)[1:].tolist()
+        capacities = (crane.capacity for crane in instance.cranes)
+        return with_machines(bookings, list(map(min, capacities, visits)))
 
 
-def _in_order(crane: Crane, turns: list[Turn]) -> list[Turn]:
-    steps = {request: step for step, request in enumerate(crane.sequence)}
-    return sorted(
-        turns,
-        key=lambda t: (round(t.begin, 6), steps.get(t.trip.request.id, 0), t.trip.stop.tier or 0),
-    )
+def handovers_of(requests: Sequence[int] | Ints) -> Ints:
+    return np.add.outer(2 * np.asarray(requests, dtype=np.int64), [0, 1]).ravel()
+
+
+class Recording:
+    """A schedule as the engine records it at the schedule's own times.
+
+    `order` has its handovers by time, and `opens` when the request or the slot allows each.
+    """
+
+    def __init__(self, schedule: Schedule, instance: Instance) -> None:
+        self.trips = trips_by_truck(schedule, instance)
+        requests, known = indices(instance, "requests"), indices(instance, "slots")
+        served = [(truck, trip) for truck, trips in self.trips.items() for trip in trips]
+        rows = [requests[trip.request.id] for _, trip in served]
+        slots, begin = np.full(len(requests), NONE), np.zeros((len(requests), 2))
+        slots[rows] = [
+            known[t.stop.slot or ""] if t.request.needs_slot else NONE for _, t in served
+        ]
+        begin[rows] = np.reshape([(t.stop.start, t.stop.set_down) for _, t in served], (-1, 2))
+        routes = [
+            [requests[trip.request.id] for trip in self.trips.get(truck.id, ())]
+            for truck in instance.trucks
+        ]
+        timed = TimedRoutes(routes, slots, begin.ravel(), np.full(begin.size, math.nan))
+        self.bookings = timed.bookings(instance)
+        made = self.bookings.handovers[: begin.size]
+        if schedule.now is not None:
+            is_later = begin[:, 0] - made["drive"][::2] >= schedule.now - TIME_TOLERANCE
+            made["sent"][::2][is_later] = schedule.now
+
+        order, cranes = handovers_of(rows), made["crane"].tolist()
+        steps = {
+            (n, requests[name]): step
+            for n, crane in enumerate(instance.cranes)
+            for step, name in enumerate(crane.sequence)
+        }
+        ties = np.array([steps.get((cranes[index], index // 2), 0) for index in order.tolist()])
+        tiers = np.repeat([trip.stop.tier or 0 for _, trip in served], 2)
+        self.order = order[np.lexsort((tiers, ties, timed.begin[order].round(6)))]
+        book_at(self.bookings, self.order, timed.begin)
+
+        yard = yard_views(instance.packed)
+        slot_opens = np.append(yard.slots["available"], -math.inf)[slots]
+        self.opens = np.column_stack([yard.requests["earliest"], slot_opens]).ravel()
+        machines = np.where(made["machines"] > 0, made["on_machine"] - made["machine"], 0)
+        times = [
+            departures(self.bookings),
+            made["arrival"],
+            np.maximum(made["arrival"], self.opens),
+        ]
+        columns = [machines, *times, made["begin"], made["done"], made["machine_free"]]
+        recorded = list(zip(*(column.tolist() for column in columns), strict=True))
+        turns = {
+            index: Turn(truck, trip, index, *recorded[index])
+            for (truck, trip), row in zip(served, rows, strict=True)
+            for index in (2 * row, 2 * row + 1)
+        }
+        self._turns = {
+            turn.trip.request.id: (turns[n - 1], turn) for n, turn in turns.items() if n % 2
+        }
+        self.by_crane: dict[str, list[Turn]] = {crane.id: [] for crane in instance.cranes}
+        for index in self.order.tolist():
+            if cranes[index] != NONE:
+                self.by_crane[instance.cranes[cranes[index]].id].append(turns[index])
+
+    def turns(self, trip: Trip) -> tuple[Turn, Turn]:
+        """Return a trip's pick-up and set-down."""
+        return self._turns[trip.request.id]

@@ -10,7 +10,7 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.performance.measures import measure_performance
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.term_names import terms_in_play
-from yts_deap._model.trips import Turn, trips_by_truck, turns_by_crane
+from yts_deap._model.trips import Recording, Turn
 from yts_deap._pages import summary
 from yts_deap._pages.html import render_page
 from yts_deap._plots.convergence import plot_convergence
@@ -105,7 +105,7 @@ def _figures(schedule: Schedule, instance: Instance, result: Result | None) -> d
 def _terminal(schedule: Schedule, instance: Instance) -> dict[str, object]:
     """Return what the page shows beyond the paper's model."""
     performance = measure_performance(schedule, instance)
-    turns = turns_by_crane(trips_by_truck(schedule, instance), instance)
+    turns = Recording(schedule, instance).by_crane
     return {
         "facts": summary.terminal_facts(schedule, instance, performance),
         "terms": summary.term_listing(schedule, instance),

@@ -19,35 +19,20 @@ from yts_deap._base.errors import InputError
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._plots.axes import (
-    AMBER,
     BLACK,
-    BLUE,
-    GREEN,
     GREY,
     GRID,
-    PINK,
     VERMILION,
     legend_above,
     ready_axis,
 )
 from yts_deap._plots.figures import new_figure, plain_label
-from yts_deap._plots.gantt_rows import Bar, Row, gantt_rows
+from yts_deap._plots.gantt_rows import BARS, PALE_BLUE, Bar, Row, gantt_rows
 from yts_deap._plots.time_axis import label_time_axis
 from yts_deap._tables.cells.timeline import Timeline
 
 Window = tuple[float, float]
 
-# The colour, the height and the name in the legend of each kind of bar.
-_BARS = {
-    "waiting": ("#D5DAE1", 0.12, "waiting"),
-    "empty": ("#8A94A3", 0.3, "driving empty"),
-    "load": (BLUE, 0.56, "loaded: load"),
-    "discharge": (GREEN, 0.56, "loaded: discharge"),
-    "move": (PINK, 0.56, "loaded: move"),
-    "queueing": (AMBER, 0.16, "queueing"),
-    "handover": ("#2B3442", 0.56, "handover"),
-    "recovery": ("#B5D9F0", 0.56, "crane's recovery"),
-}
 _WIDTH = 11
 _BARS_PER_STRIP = 390
 _MOST_ROWS = 60
@@ -67,8 +52,19 @@ def plot_gantt(
 ) -> Axes:
     """Draw how each truck and crane spends its time, and mark late requests and ends of shifts.
 
-    `trucks` and `cranes` pick some by id, and `window` a span of time in seconds. By default, the
-    cranes are those that the trucks visit.
+    Args:
+        schedule: The plan.
+        instance: Its instance.
+        ax: The axes to draw on; by default those of a new figure.
+        trucks: The ids of the trucks to show; by default all.
+        cranes: The ids of the cranes to show; by default those that the trucks visit.
+        window: The span of time to show, in seconds.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If an id is unknown, or the window does not go forward in time.
     """
     rows = gantt_rows(schedule, instance, trucks, cranes)
     window = _checked(window) or _span(rows)
@@ -177,7 +173,7 @@ def _draw_bars(ax: Axes, bars: Sequence[Bar], points_a_second: float) -> None:
     for bar in bars:
         if bar.end > bar.begin:
             by_kind[bar.kind].append(bar[1:5])
-    for kind, (colour, height, _) in _BARS.items():
+    for kind, (colour, height, _) in BARS.items():
         begin, end, y, scale = np.array(by_kind[kind]).reshape(-1, 4).T
         top, bottom = y - scale * height / 2, y + scale * height / 2
         boxes = np.array([(begin, top), (end, top), (end, bottom), (begin, bottom)])
@@ -203,9 +199,7 @@ def _draw_marks(ax: Axes, rows: Sequence[Row], window: Window, row_points: float
 def _add_legend(ax: Axes, rows: Sequence[Row], instance: Instance) -> None:
     kinds = {bar.kind for row in rows for bar in row.bars}
     keys: list[Artist] = [
-        Patch(color=colour, label=name)
-        for kind, (colour, _, name) in _BARS.items()
-        if kind in kinds
+        Patch(color=colour, label=name) for kind, (colour, _, name) in BARS.items() if kind in kinds
     ]
     style: dict[str, Any] = {"color": VERMILION, "linestyle": ""}
     if any(request.due is not None for request in instance.requests):
@@ -231,7 +225,9 @@ def _label_requests(
         text, middle = plain_label(bar.request, 16), (begin + end) / 2
         length = 0.68 * _LABEL_POINTS * len(text) / points_a_second
         if length <= end - begin and bar.scale * row_points >= 2 * _LABEL_POINTS:
-            labels.append((middle, bar.y, text, BLACK if bar.kind == "recovery" else "white"))
+            labels.append(
+                (middle, bar.y, text, BLACK if BARS[bar.kind][0] == PALE_BLUE else "white")
+            )
         elif (
             may_go_under
             and row_points > 4 * _LABEL_POINTS

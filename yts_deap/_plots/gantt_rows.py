@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import Crane
 from yts_deap._model.schedule import Schedule
-from yts_deap._model.trips import Trip, Turn, trips_by_truck, turns_by_crane
-from yts_deap._plots.axes import chosen_ids
+from yts_deap._model.trips import Recording, Trip, Turn
+from yts_deap._plots.axes import AMBER, BLUE, GREEN, PINK, chosen_ids
 
+PALE_BLUE = "#B5D9F0"
+# The colour, the height and the name in the legend of each kind of bar.
+BARS = {
+    "waiting": ("#D5DAE1", 0.12, "waiting"),
+    "empty": ("#8A94A3", 0.3, "driving empty"),
+    "load": (BLUE, 0.56, "loaded: load"),
+    "discharge": (GREEN, 0.56, "loaded: discharge"),
+    "move": (PINK, 0.56, "loaded: move"),
+    "queueing": (AMBER, 0.16, "queueing"),
+    "handover": ("#2B3442", 0.56, "handover"),
+    "recovery": (PALE_BLUE, 0.56, "crane's recovery"),
+}
 _GAP_BEFORE_CRANES = 0.5
 _LANE = 0.6
 _TALLEST_CRANE = 4
@@ -48,77 +58,49 @@ def gantt_rows(
     cranes: Collection[str] | None,
 ) -> list[Row]:
     """Return the rows from the top. By default the cranes are those that the trucks visit."""
-    trips = trips_by_truck(schedule, instance)
+    recording = Recording(schedule, instance)
+    trips = recording.trips
     homeward = {route.truck: route.end_travel for route in schedule.routes}
     until = {truck.id: truck.until for truck in instance.trucks}
-    rows = [
-        Row(
-            name, y, 1, _truck_bars(trips[name], homeward[name], y), False, trips[name], until[name]
-        )
-        for y, name in enumerate(chosen_ids("truck", trucks or trips, trips))
-    ]
-    turns, drawn = turns_by_crane(trips, instance), {row.name for row in rows}
+    rows = []
+    for y, name in enumerate(chosen_ids("truck", trucks or trips, trips)):
+        bars = [bar for trip in trips[name] for bar in _phases(*recording.turns(trip), y)]
+        if bars:
+            bars.append(Bar("empty", bars[-1].end, bars[-1].end + homeward[name], y))
+        rows.append(Row(name, y, 1, _lasting(bars), False, trips[name], until[name]))
+    turns, drawn = recording.by_crane, {row.name for row in rows}
     if cranes is None:
         cranes = [name for name in turns if any(turn.truck in drawn for turn in turns[name])]
-    by_id = {crane.id: crane for crane in instance.cranes}
     top = len(rows) - 0.5 + _GAP_BEFORE_CRANES
     for name in chosen_ids("crane", cranes, turns):
-        rows.append(_crane_row(by_id[name], turns[name], top))
+        rows.append(_crane_row(name, turns[name], top))
         top += rows[-1].height
     return rows
 
 
-def _truck_bars(trips: Sequence[Trip], homeward: float, y: float) -> list[Bar]:
-    bars = [bar for trip in trips for bar in _phases(trip, y)]
-    if trips:
-        done = trips[-1].stop.completion
-        bars.append(Bar("empty", done, done + homeward, y))
-    return _lasting(bars)
+def _phases(pick: Turn, drop: Turn, y: float) -> Iterator[Bar]:
+    request = pick.trip.request
+    for turn, kind, label in ((pick, "empty", ""), (drop, request.type, request.id)):
+        ready = turn.begin - turn.queueing
+        yield Bar(kind, turn.departure, turn.arrival, y, request=label)
+        yield Bar("waiting", turn.arrival, ready, y)
+        yield Bar("queueing", ready, turn.begin, y)
+        yield Bar("handover", turn.begin, turn.done, y)
 
 
-def _phases(trip: Trip, y: float) -> Iterator[Bar]:
-    stop, arrival = trip.stop, trip.destination_arrival
-    ready, loaded = stop.start - trip.origin_queueing, stop.start + trip.origin_handover
-    opens = stop.set_down - trip.destination_queueing
-    yield Bar("empty", trip.departure, trip.origin_arrival, y)
-    yield Bar("waiting", trip.origin_arrival, ready, y)
-    yield Bar("queueing", ready, stop.start, y)
-    yield Bar("handover", stop.start, loaded, y)
-    yield Bar(trip.request.type, loaded, arrival, y, request=stop.request)
-    yield Bar("waiting", arrival, opens, y)
-    yield Bar("queueing", opens, stop.set_down, y)
-    yield Bar("handover", stop.set_down, stop.completion, y)
-
-
-def _crane_row(crane: Crane, turns: Sequence[Turn], top: float) -> Row:
-    lanes = list(_lanes(crane, turns))
-    count = max(lanes, default=0) + 1
+def _crane_row(name: str, turns: Sequence[Turn], top: float) -> Row:
+    count = max((turn.machine for turn in turns), default=0) + 1
     height = min(max(count * _LANE, 1), _TALLEST_CRANE)
     # Lanes stand closer than rows, so that they are seen to belong together.
     pitch = (height - 0.3) / count
     bars = []
-    for turn, lane in zip(turns, lanes, strict=True):
-        y, scale = top + 0.15 + (lane + 0.5) * pitch, min(pitch / 0.62, 1)
-        done, request = turn.begin + turn.seconds, turn.trip.request.id
-        is_longer = turn.seconds > crane.recovery
-        bars.append(Bar("handover", turn.begin, done, y, scale, request * is_longer))
-        bars.append(
-            Bar("recovery", done, done + crane.recovery, y, scale, request * (not is_longer))
-        )
-    return Row(crane.id, top + height / 2, height, _lasting(bars), is_crane=True)
-
-
-def _lanes(crane: Crane, turns: Sequence[Turn]) -> Iterator[int]:
-    """Give each turn the first machine that is free."""
-    busy: list[tuple[float, int]] = []
-    free: list[int] = []
     for turn in turns:
-        while busy and busy[0][0] <= turn.begin + TIME_TOLERANCE:
-            heapq.heappush(free, heapq.heappop(busy)[1])
-        if holds := turn.seconds + crane.recovery:
-            lane = heapq.heappop(free) if free else len(busy)
-            heapq.heappush(busy, (turn.begin + holds, lane))
-        yield lane if holds else 0
+        y, scale = top + 0.15 + (turn.machine + 0.5) * pitch, min(pitch / 0.62, 1)
+        done, free, request = turn.done, turn.machine_free, turn.trip.request.id
+        is_longer = done - turn.begin > free - done + TIME_TOLERANCE
+        bars.append(Bar("handover", turn.begin, done, y, scale, request * is_longer))
+        bars.append(Bar("recovery", done, free, y, scale, request * (not is_longer)))
+    return Row(name, top + height / 2, height, _lasting(bars), is_crane=True)
 
 
 def _lasting(bars: Sequence[Bar]) -> list[Bar]:

@@ -15,7 +15,15 @@ from yts_deap._search.result import Result
 
 @public
 class Change(NamedTuple):
-    """A request of the old plan that has got another truck or slot."""
+    """A request of the old plan that has got another truck or slot.
+
+    Attributes:
+        request: Its id.
+        old_truck: The truck that it had.
+        truck: The truck that it has now.
+        old_slot: The slot that it had, or None for a fixed destination.
+        slot: The slot that it has now.
+    """
 
     request: str
     old_truck: str
@@ -38,10 +46,17 @@ def changes_from(plan: OldPlan, schedule: Schedule) -> tuple[Change, ...]:
 @public
 @dataclass(frozen=True, repr=False)
 class Replan:
-    """The outcome of `replan`. `schedule` is the whole shift, from its beginning.
+    """The outcome of `replan`.
 
-    `under_way`, `added` and `cancelled` are ids of requests. `search` is the result on what was
-    left, with the objective of that alone, or None if nothing was.
+    Attributes:
+        schedule: The whole shift, from its beginning.
+        changes: The requests that got another truck or slot, in the order of their new start.
+        under_way: The ids of the requests that were done or under way.
+        added: Those that the old plan lacked.
+        cancelled: Those that the instance no longer has.
+        out_of_service: The ids of the trucks that took no more work.
+        change_cost: What each change cost.
+        search: The result on what was left, with the objective of that alone; None if nothing was.
     """
 
     schedule: Schedule
@@ -59,7 +74,11 @@ class Replan:
         return self.schedule.objective
 
     def provenance(self) -> dict[str, Any]:
-        """Return what changed, and what it takes to repeat the search, as plain data."""
+        """Describe how the plan was made.
+
+        Returns:
+            What changed, and what it takes to repeat the search, as plain data.
+        """
         search = self.search.provenance() if self.search else {}
         names = ("out_of_service", "change_cost", "added", "cancelled")
         return {
@@ -70,7 +89,14 @@ class Replan:
         }
 
     def write(self, path: PathLike) -> None:
-        """Write the schedule as a solution file, with its changes."""
+        """Write the schedule as a solution file, with its changes.
+
+        Args:
+            path: The file, which is replaced atomically.
+
+        Raises:
+            InputError: If it cannot be written.
+        """
         write_solution(self.schedule, path, self.provenance())
 
     def __repr__(self) -> str:

@@ -10,22 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from yts_deap._engine.timetable import Timetable, new_rows, timetable_views
+from yts_deap._engine.costs import ending_cost
+from yts_deap._engine.layout import terminal_views
+from yts_deap._engine.replaying import book_at
+from yts_deap._engine.timetable import Timetable, fill_rows, new_rows, timetable_views
 from yts_deap._individuals.fitting import kept_trucks
+from yts_deap._individuals.given_times import replanned_schedule
 from yts_deap._kernels.layout import NONE, yard_views
-from yts_deap._kernels.timing import drop_off, travel_time
-from yts_deap._model.fields import Place
-from yts_deap._model.instance import Instance, indices
+from yts_deap._kernels.timing import drop_off
+from yts_deap._model.instance import Instance, as_coupled, indices
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.parts import Crane, Slot, Truck
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.sequences import sequenced_handovers
 from yts_deap._model.terms import BUILT_IN_TERMS, Term
-from yts_deap._replanning.calendars import Calendar
-from yts_deap._replanning.course import Course
+from yts_deap._model.trips import TimedRoutes
 from yts_deap._terms.own_terms import OwnTerms
 
-_Spell = tuple[int, int, float, float]
+_Interval = tuple[int, int, float, float]
 
 
 class Remainder(Instance):
@@ -34,7 +36,7 @@ class Remainder(Instance):
     Only the engine knows of `idle_costs`, and they do not make it coupled.
     """
 
-    reserved: tuple[_Spell, ...] = ()
+    reserved: tuple[_Interval, ...] = ()
     idle_costs: tuple[float, ...] = ()
     least_makespan: float = 0.0
     further: Any = None
@@ -48,7 +50,7 @@ class Remainder(Instance):
         return [term.name for term in self.own_terms]
 
     @property
-    def _reserved(self) -> Sequence[_Spell]:
+    def _reserved(self) -> Sequence[_Interval]:
         return self.reserved
 
     @property
@@ -73,7 +75,7 @@ class Cut:
     def __init__(
         self,
         instance: Instance,
-        settled: Course,
+        settled: TimedRoutes,
         now: float,
         fleet: Sequence[int],
         plan: OldPlan,
@@ -105,7 +107,7 @@ class Cut:
             self._old_trucks = kept_trucks(plan, self.rest)
             self._may_stay = self._old_trucks != NONE
 
-    def join(self, schedule: Schedule) -> Course:
+    def join(self, schedule: Schedule) -> Schedule:
         """Return the whole shift, with a schedule of the rest."""
         requests, known = indices(self._instance, "requests"), indices(self._instance, "slots")
         settled = self._settled
@@ -118,31 +120,27 @@ class Cut:
                 slots[request] = known.get(stop.slot or "", NONE)
                 begin[2 * request], begin[2 * request + 1] = stop.start, stop.set_down
                 done[2 * request], done[2 * request + 1] = math.nan, stop.completion
-        return Course(routes, slots, begin, done)
-
-    def _destination(self, request: int) -> Place:
-        fixed = self._instance.requests[request].destination
-        return fixed or self._instance.slots[self._settled.slots[request]].location
+        return replanned_schedule(
+            TimedRoutes(routes, slots, begin, done), self._instance, self._now
+        )
 
     def _truck(self, index: int) -> Truck:
         truck, route = self._instance.trucks[index], self._settled.routes[index]
         if not route:
             return truck.replace(available=max(truck.available, self._now))
         free = max(float(self._settled.done[2 * route[-1] + 1]), self._now)
-        return truck.replace(start=self._destination(route[-1]), available=free)
+        fixed, slot = self._instance.requests[route[-1]].destination, self._settled.slots[route[-1]]
+        return truck.replace(start=fixed or self._instance.slots[slot].location, available=free)
 
     def _idle_cost(self, index: int) -> float:
         """A truck that has worked drives home, and may be late there, even if it does no more."""
         instance, settled = self._instance, self._settled
-        truck, route, weights = instance.trucks[index], settled.routes[index], instance.weights
+        truck, route = instance.trucks[index], settled.routes[index]
         if not route or (truck.end is None and truck.until is None):
             return 0.0
-        yard = yard_views(instance.packed)
-        place, _ = drop_off(yard, route[-1], settled.slots[route[-1]])
-        homeward = travel_time(yard, place, yard.trucks[index]["end"])
-        home = settled.done[2 * route[-1] + 1] + homeward
-        overtime = 0.0 if truck.until is None else max(0.0, home - truck.until)
-        return float(weights.travel * homeward + weights.overtime * overtime)
+        packed, last = as_coupled(instance).packed, route[-1]
+        place, _ = drop_off(yard := yard_views(packed), last, settled.slots[last])
+        return ending_cost(yard, terminal_views(packed), index, place, settled.done[2 * last + 1])
 
     def _slots(self) -> list[Slot]:
         instance, settled = self._instance, self._settled
@@ -160,34 +158,24 @@ class Cut:
             slots[index] = slot.replace(**changes)
         return slots
 
-    def _cranes(self) -> tuple[list[Crane], list[_Spell]]:
+    def _cranes(self) -> tuple[list[Crane], list[_Interval]]:
         """Return the cranes with what is left of their sequences, and their work after now."""
         instance, settled, now = self._instance, self._settled, self._now
-        made, numbers = set(settled.requests), indices(instance, "cranes")
-        calendars = [Calendar(crane.capacity) for crane in instance.cranes]
-        handovers = (2 * request + end for request in made for end in (0, 1))
-        for handover in sorted(handovers, key=settled.begin.__getitem__) if numbers else ():
-            request, begin = handover // 2, float(settled.begin[handover])
-            place = (
-                self._destination(request) if handover % 2 else instance.requests[request].origin
-            )
-            crane = instance.crane_at(place)
-            if crane and (end := float(settled.done[handover]) + crane.recovery) > now:
-                calendar = calendars[numbers[crane.id]]
-                calendar.take(calendar.soonest(begin, end - begin)[1], begin, end - begin)
-
-        cranes = list(instance.cranes)
+        made, cranes = set(settled.requests), list(instance.cranes)
         for index, listed in enumerate(sequenced_handovers(instance)):
             if past := [handover for handover in listed if handover // 2 in made]:
                 last, left = float(settled.begin[past[-1]]), cranes[index].sequence[len(past) :]
                 opens = last if left else cranes[index].available
                 cranes[index] = cranes[index].replace(sequence=left, available=opens)
-        return cranes, [
-            (index, machine, *spell)
-            for index, calendar in enumerate(calendars)
-            for machine, spells in enumerate(calendar.machines)
-            for spell in spells
-        ]
+        if not cranes:
+            return cranes, []
+        bookings, order = settled.bookings(instance), settled.handovers
+        machine_free = settled.begin[order] + bookings.handovers["holds_machine"][order]
+        order = order[(machine_free > now) & (bookings.handovers["machines"][order] > 0)]
+        book_at(bookings, order[np.argsort(settled.begin[order], kind="stable")], settled.begin)
+        busy = bookings.handovers[order]
+        busy["on_machine"] -= busy["machine"]
+        return cranes, busy[["crane", "on_machine", "begin", "machine_free"]].tolist()
 
     def _further(self, rest: Timetable) -> float:
         cost = 0.0
@@ -214,19 +202,8 @@ class Cut:
     @cached_property
     def _past(self) -> tuple[Any, Any]:
         """Users' terms see the whole shift. This has its settled rows, and each truck's last."""
-        yard, settled = yard_views(self._instance.packed), self._settled
-        rows = new_rows(len(yard.requests))
-        past = timetable_views(rows)
-        past.slot[:], past.start[:] = settled.slots, settled.begin[::2]
-        past.set_down[:], past.completion[:] = settled.begin[1::2], settled.done[1::2]
-        past.delay[:] = np.maximum(0, past.completion - yard.requests["due"])
-        for truck, route in enumerate(settled.routes):
-            place = yard.trucks[truck]["start"]
-            for request in route:
-                origin = yard.requests[request]["origin"]
-                past.truck[request], past.empty[request] = truck, travel_time(yard, place, origin)
-                place, _ = drop_off(yard, request, settled.slots[request])
-                past.loaded[request] = travel_time(yard, origin, place)
-            if route:
-                past.homeward[route[-1]] = travel_time(yard, place, yard.trucks[truck]["end"])
+        instance, settled = self._instance, self._settled
+        bookings, rows = settled.bookings(instance), new_rows(len(instance.requests))
+        book_at(bookings, settled.handovers, settled.begin)
+        fill_rows(as_coupled(instance).packed, bookings, rows)
         return rows, np.array([route[-1] if route else NONE for route in settled.routes])

@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, time
 from typing import Any
 
 from yts_deap._base.disk import PathLike
 from yts_deap._base.errors import InputError, shorten, suggest
-from yts_deap._base.limits import MAX_MAGNITUDE
+from yts_deap._base.limits import MAX_MAGNITUDE, TIME_TOLERANCE
 from yts_deap._base.parameters import Real
 from yts_deap._files.schedules import read_old_plan
 from yts_deap._individuals.fitting import fit_plan
+from yts_deap._individuals.given_times import replanned_schedule
 from yts_deap._model.instance import Instance, as_coupled, indices
-from yts_deap._model.old_plan import OldPlan
+from yts_deap._model.old_plan import OldPlan, some_of
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.terms import BUILT_IN_TERMS
+from yts_deap._model.trips import TimedRoutes
 from yts_deap._plugins.own_code import knows_whole_model
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
-from yts_deap._replanning.course import Course
 from yts_deap._replanning.moments import read_now
 from yts_deap._replanning.outcome import Replan, changes_from
 from yts_deap._replanning.remainder import Cut
-from yts_deap._replanning.reminders import remind
-from yts_deap._replanning.standing import find_standing
+from yts_deap._replanning.shift_state import find_state
 from yts_deap._running.budget import Budget
 from yts_deap._search.result import Result
 from yts_deap._search.search import Callback
 from yts_deap._search.solve import solve
 from yts_deap._search.toolbox import default_recipe
+from yts_deap._tables.cells.timeline import Timeline
 
 CHANGE_COST = Real(0, MAX_MAGNITUDE)
 # A search of a coupled instance mends a plan best if it starts cool, and trusts the plan's future.
@@ -55,12 +58,31 @@ def replan(
     callback: Callback | None = None,
     encoding: str | None = None,
 ) -> Replan:
-    """Plan the rest of a shift from `now`, which is seconds, a clock time, or a date and time.
+    """Plan the rest of a shift. What a truck has set off for stays as it is.
 
-    `instance` is the whole shift as it is known today. `plan` is a schedule, a solution file, or a
-    dispatch list in the code page `encoding`, whose actual times replace the planned ones. What a
-    truck has set off for stays, and the trucks `out_of_service` take no more. Each request that
-    gets another truck or slot costs `change_cost`. The rest is as for `solve`.
+    Args:
+        instance: The whole shift, as it is known today.
+        plan: The old plan: a schedule, a solution file, or a dispatch list, whose actual times
+            replace the planned ones.
+        now: Seconds, a clock time, or a date and time.
+        out_of_service: The ids of trucks that take no more work.
+        change_cost: What each request that gets another truck or slot costs.
+        recipe: The search for the rest; by default the usual one, from the old plan.
+        seed: As for `solve`.
+        generations: As for `solve`.
+        evaluations: As for `solve`.
+        time_limit: As for `solve`.
+        stagnation: As for `solve`.
+        callback: As for `solve`. It sees the objective of the rest alone.
+        encoding: The code page of a dispatch list.
+
+    Returns:
+        The whole shift under the new plan, and what changed.
+
+    Raises:
+        InputError: If an option is wrong, the instance lacks what is under way, an actual time
+            cannot be, or no truck in service can do what is left.
+        SolutionError: If the plan cannot be read, or is of another yard.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
@@ -75,8 +97,10 @@ def replan(
     fleet = [index for name, index in trucks.items() if name not in lost]
     old = read_old_plan(plan, instance, encoding)
     seconds = read_now(now, instance, old)
-    remind(old, instance, seconds, lost)
-    under_way, settled, unchanged = find_standing(old, instance, seconds, fleet)
+    # Each may be meant, as when a truck is back, so none is refused.
+    for difference in _forgotten_options(old, instance, seconds, lost):
+        warnings.warn(f"{old.source or 'the old plan'} {difference}", stacklevel=2)
+    under_way, settled, unchanged = find_state(old, instance, seconds, fleet)
     options = {"seed": seed, "callback": callback, **budget.to_dict()}
     schedule, search = plan_rest(
         instance, old, seconds, settled, unchanged, fleet, change_cost, chosen, options
@@ -95,12 +119,26 @@ def replan(
     )
 
 
+def _forgotten_options(
+    plan: OldPlan, instance: Instance, now: float, lost: Collection[str]
+) -> Iterator[str]:
+    if plan.now is not None and now < plan.now - TIME_TOLERANCE:
+        made = Timeline(instance.time_origin).text(plan.now)
+        yield f"was made at {made}, after now, so work that was then under way may change"
+    working = {truck.id for truck in instance.trucks}.difference(lost)
+    if back := [name for name in plan.out_of_service if name in working]:
+        yield f"had {some_of(back)} out of service; unless it is named again, a truck gets work"
+    counted = {*BUILT_IN_TERMS, *(term.name for term in instance.own_terms)}
+    if dropped := [name for name in plan.terms if name not in counted]:
+        yield f"counted {some_of(dropped)}, to which this replan gives no weight"
+
+
 def plan_rest(
     instance: Instance,
     plan: OldPlan,
     now: float,
-    settled: Course,
-    unchanged: Course | None,
+    settled: TimedRoutes,
+    unchanged: TimedRoutes | None,
     fleet: Sequence[int],
     change_cost: float,
     recipe: Recipe | None,
@@ -108,7 +146,7 @@ def plan_rest(
 ) -> tuple[Schedule, Result | None]:
     """Search what follows the `settled` part, and return the whole shift, and the search."""
     if len(settled.requests) == len(instance.requests):
-        return settled.to_schedule(instance, now), None
+        return replanned_schedule(settled, instance, now), None
     cut = Cut(instance, settled, now, fleet, plan, change_cost)
     rest: Instance = cut.rest
     may_use_engine = _suits_engine(recipe) if recipe else len(rest.requests) <= _MOST_FOR_ENGINE
@@ -132,10 +170,10 @@ def plan_rest(
         changes = max(len(changes_from(plan, schedule)), unchanged is not None)
         return schedule.objective + change_cost * changes
 
-    joined = (cut.join(each).to_schedule(instance, now) for each in (start, search.schedule))
+    joined = (cut.join(each) for each in (start, search.schedule))
     best = min(joined, key=cost)
     if unchanged is not None:
-        kept = unchanged.to_schedule(instance, now)
+        kept = replanned_schedule(unchanged, instance, now)
         if kept.objective <= cost(best) + 1e-12 * abs(kept.objective):
             return kept, search
     return best, search

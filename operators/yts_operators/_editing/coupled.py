@@ -11,13 +11,11 @@ from yts_deap.engine import (
     Bookings,
     OwnTerms,
     booked_cost,
-    dequeue,
     enter,
-    give_turn,
+    leave_out,
     link,
+    merge_routes,
     new_bookings,
-    new_queue,
-    offer,
     timetable_views,
     unpack_terminal,
     unpack_timetable,
@@ -80,14 +78,12 @@ def _score(
         slots[request] = slot
     bookings = new_bookings(yard, terminal, slots)
     _link_routes(yard, plan, bookings, request, truck, position)
-    turns = _leave_out_unlinked(bookings)
-
-    queue = new_queue(len(yard.trucks), np.empty(0))
-    for start in range(len(bookings.order), len(bookings.handovers)):
-        offer(queue, bookings.handovers, bookings.handovers[start]["next"])
-    while queue.counts[0]:
-        give_turn(queue, bookings, dequeue(queue))
-    if queue.counts[1] < turns:
+    turns = len(bookings.order)
+    for each in range(len(slots)):
+        if bookings.handovers[2 * each]["previous"] == NONE:
+            leave_out(bookings, each)
+            turns -= 2
+    if merge_routes(bookings, np.empty(0)) < turns:
         return math.inf
     timetable = unpack_timetable(rows)
     for index in bookings.order[:turns]:
@@ -101,28 +97,11 @@ def _link_routes(
     yard: Yard, plan: Plan, bookings: Bookings, request: int, truck: int, position: int
 ) -> None:
     for each in range(len(plan.routes)):
-        route, tip = plan.routes[each], len(bookings.order) + each
+        route, last = plan.routes[each], len(bookings.order) + each
         for index, served in enumerate(plan.line[route["first"] + 1 : route["last"] + 1]):
             if each == truck and index == position:
-                link(yard, bookings.handovers, tip, 2 * request)
-                tip = 2 * request + 1
+                link(yard, bookings.handovers, last, 2 * request)
+                last = 2 * request + 1
             if served != request and served < len(plan.slots):
-                link(yard, bookings.handovers, tip, 2 * served)
-                tip = 2 * served + 1
-
-
-@subkernel
-def _leave_out_unlinked(bookings: Bookings) -> int:
-    """Let handovers with no truck cost nothing and hold up no sequence. Returns how many remain."""
-    handovers, turns = bookings.handovers, len(bookings.order)
-    for index in range(len(bookings.order)):
-        if handovers[index - index % 2]["previous"] == NONE:
-            gone = handovers[index]
-            if gone["follows"] != NONE:
-                handovers[gone["follows"]]["leads"] = gone["leads"]
-            if gone["leads"] != NONE:
-                handovers[gone["leads"]]["follows"] = gone["follows"]
-            gone["drive"], gone["rate"], gone["stack"], gone["next"] = 0.0, 0.0, NONE, index
-            turns -= 1
-            bookings.order[turns] = index
-    return turns
+                link(yard, bookings.handovers, last, 2 * served)
+                last = 2 * served + 1

@@ -28,14 +28,14 @@ from yts_deap._files.solutions import checked_schedule
 from yts_deap._plugins.recipe_files import RecipeLike
 from yts_deap._replanning.replan import CHANGE_COST, checked_recipe
 from yts_deap._search.toolbox import default_recipe
+from yts_deap._simulation.policies import PLAN, REPLAN, dispatch_rules
+from yts_deap._simulation.rolling import refuse_terms_by_position
 from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.kernels import yard_views
-from yts_operators._dispatch_rules import RULES
 from yts_tuning._experiments.outcomes import Simulation
 from yts_tuning._reports.simulation import simulation_report
 from yts_tuning._runner.runner import Runner
-from yts_tuning._simulation.rolling import refuse_terms_by_position
-from yts_tuning._simulation.shifts import PLAN, REPLAN, Shifts, ShiftsJob
+from yts_tuning._runner.shifts import Shifts, ShiftsJob
 
 _NOISE, _SECONDS = Real(0, 10), Real(0, MAX_MAGNITUDE)
 _REPLAN_GENERATIONS = 10
@@ -103,9 +103,9 @@ def simulate(
 
     def jobs_of(policy: str) -> Iterator[ShiftsJob]:
         shifts, limits = Shifts(policy, range(0), noise, notice), Budget()
-        own = load_recipe(policy if policy in RULES else default_recipe(instance))
+        own = load_recipe(policy if policy in dispatch_rules() else default_recipe(instance))
         size = min(_MOST_SHIFTS_IN_A_JOB, 1 + _REQUESTS_IN_A_JOB // len(instance.requests))
-        if policy not in RULES:
+        if policy not in dispatch_rules():
             shifts = replace(shifts, plan=plan, first_come=bool(first_come))
         if policy == REPLAN:
             own, size = chosen or own, 1
@@ -158,7 +158,7 @@ def _policies(
     obstacles = {PLAN: "" if has_plan else "needs a plan"}
     is_knotted = terminal_views(as_coupled(instance).packed).is_knotted
     knot = "could load every truck with a container that these sequences make wait"
-    obstacles |= dict.fromkeys(RULES, knot if is_knotted else "")
+    obstacles |= dict.fromkeys(dispatch_rules(), knot if is_knotted else "")
     obstacles[REPLAN] = "" if has_interval else "needs --replan-every"
     if wanted is None:
         if is_knotted:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yts_deap._engine.resources import first_free
 from yts_deap._exact.beam.tables import (
     CLOCK,
     COST,
@@ -48,15 +49,6 @@ def new_scratch(tables: Tables) -> Scratch:
 @subkernel
 def is_made(key: Ints, handover: int) -> bool:
     return bool(key[handover & 1] >> (handover >> 1) & 1)
-
-
-@subkernel
-def first_free(times: Floats, first: int, count: int) -> int:
-    best = first
-    for machine in range(first + 1, first + count):
-        if times[machine] < times[best]:
-            best = machine
-    return best
 
 
 @subkernel

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from yts_deap._exact.beam.bounding import Scratch, bound_label, first_free, is_made
+from yts_deap._engine.resources import first_free
+from yts_deap._exact.beam.bounding import Scratch, bound_label, is_made
 from yts_deap._exact.beam.tables import (
     CLOCK,
     COST,

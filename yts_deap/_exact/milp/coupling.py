@@ -19,9 +19,10 @@ from yts_deap._exact.handovers import (
 )
 from yts_deap._exact.milp.formulation import Formulation
 from yts_deap._exact.network import Network
-from yts_deap._individuals.given_times import impossible_times, schedule_at
+from yts_deap._individuals.given_times import schedule_at
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import NONE, Floats, Ints
+from yts_deap._model.checking import impossible_times
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 

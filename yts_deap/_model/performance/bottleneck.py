@@ -10,13 +10,17 @@ import heapq
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._base.naming import public
+from yts_deap._engine.replaying import book_near, copied
+from yts_deap._kernels.layout import NONE, Floats, yard_views
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import Crane
-from yts_deap._model.trips import Trip, Turn
+from yts_deap._model.schedule import Stop
+from yts_deap._model.trips import Recording, Turn
 
 # The share of the plan's length within which two ends count as level.
 _LEVEL = 0.05
@@ -26,7 +30,12 @@ _MOST_NAMED = 3
 @public
 @dataclass(frozen=True)
 class ReplayResult:
-    """When a plan would end, and its total delay, if only one thing could make a request wait."""
+    """A plan in which only one thing can make a request wait.
+
+    Attributes:
+        end: When it would end.
+        delay: Its total unweighted delay.
+    """
 
     end: float
     delay: float
@@ -35,10 +44,14 @@ class ReplayResult:
 @public
 @dataclass(frozen=True)
 class Bottleneck:
-    """What holds a plan back most: its end or, if `measure` says so, its due times.
+    """What holds a plan back most.
 
-    `cranes` has the ids of the crane and of any that are level with it, the worst first. `share`
-    is the part of the plan's length, or of its delay, that the bottleneck alone accounts for.
+    Attributes:
+        kind: Whether that is some cranes, the fleet, or the requests' own times.
+        name: The same in words.
+        share: The part of the plan's length, or of its delay, that it alone accounts for.
+        measure: Whether it holds back the plan's end or its due times.
+        cranes: The ids of the crane and of any that are level with it, the worst first.
     """
 
     kind: Literal["cranes", "fleet", "requests"]
@@ -51,23 +64,24 @@ class Bottleneck:
 class Replays:
     """The limits that the requests' own times, the fleet and each crane set to one plan."""
 
-    def __init__(
-        self, trips: Sequence[Trip], turns: Mapping[str, Sequence[Turn]], instance: Instance
-    ) -> None:
-        self._turns = turns
-        self._opens = min(truck.available for truck in instance.trucks)
-        self._weighs_delay = instance.weights.delay > 0
-        self._due = {t.request.id: t.request.due for t in trips}
-        self._own = {t.request.id: _completion(t, self._release(t)) for t in trips}
-        delay = sum(self._delay(*each) for each in self._own.items())
-        self.requests = ReplayResult(max(self._own.values(), default=0.0), delay)
-        self.fleet = self._limit(_replay_fleet(trips, instance))
-        self.cranes = {c.id: self._limit(self._replay_crane(c)) for c in instance.cranes}
-
-    def soonest(self, turn: Turn) -> float:
-        """Return when the request's own times would let a handover begin."""
-        start = self._release(turn.trip)
-        return turn.trip.set_down_after(start) if turn.is_set_down else start
+    def __init__(self, recording: Recording, instance: Instance) -> None:
+        self._turns, self._weighs_delay = recording.by_crane, instance.weights.delay > 0
+        made = recording.bookings.handovers[: len(recording.opens)]
+        self._picks, self._drops, self._opens = made[::2], made[1::2], recording.opens[1::2]
+        self._due = yard_views(instance.packed).requests["due"]
+        self._served = recording.order[recording.order % 2 == 1] // 2
+        start = np.maximum(recording.opens[::2], min(truck.available for truck in instance.trucks))
+        self._own = self._completion(slice(None), start)
+        # When the request's own times would let each handover begin.
+        self.soonest = np.column_stack([start, self._own - self._drops["holds_truck"]]).ravel()
+        own = self._own[self._served]
+        self.requests = ReplayResult(max(own.tolist(), default=0.0), self._delay(self._served, own))
+        self.fleet = self._limit(self._replay_fleet(recording, instance))
+        begin = self._replay_cranes(recording) if instance.cranes else self.soonest
+        self.cranes = {
+            crane: self._limit(dict(self._completed(turn.index, begin) for turn in turns))
+            for crane, turns in self._turns.items()
+        }
 
     def bottleneck(self, begin: float, plan: ReplayResult) -> Bottleneck:
         length = plan.end - begin
@@ -107,63 +121,50 @@ class Replays:
         side = sides.pop() if len(sides) == 1 else ""
         return f"the {side}cranes {', '.join(cranes[:_MOST_NAMED])}{more}"
 
-    def _release(self, trip: Trip) -> float:
-        return max(trip.request.earliest, self._opens)
+    def _completion(self, request: Any, start: Any) -> Any:
+        """Return when some requests would be complete, if they never had to queue."""
+        arrival = start + self._picks["holds_truck"][request] + self._drops["approach"][request]
+        return np.maximum(arrival, self._opens[request]) + self._drops["holds_truck"][request]
 
-    def _delay(self, request: str, completion: float) -> float:
-        due = self._due[request]
-        return 0.0 if due is None else max(completion - due, 0.0)
+    def _completed(self, index: int, begin: Floats) -> tuple[int, float]:
+        if index % 2:
+            return index // 2, begin[index] + self._drops["holds_truck"][index // 2]
+        return index // 2, self._completion(index // 2, begin[index])
 
-    def _limit(self, completions: Mapping[str, float]) -> ReplayResult:
+    def _delay(self, requests: Any, completions: Any) -> float:
+        return float(np.maximum(completions - self._due[requests], 0.0).sum())
+
+    def _limit(self, completions: Mapping[int, float]) -> ReplayResult:
         """Join the completions of a replay with those of the requests that it left alone."""
-        added = sum(
-            self._delay(request, completion) - self._delay(request, self._own[request])
-            for request, completion in completions.items()
-        )
-        return ReplayResult(
-            max([self.requests.end, *completions.values()]), self.requests.delay + added
-        )
+        requests, ends = list(completions), list(completions.values())
+        added = self._delay(requests, ends) - self._delay(requests, self._own[requests])
+        return ReplayResult(float(max([self.requests.end, *ends])), self.requests.delay + added)
 
-    def _replay_crane(self, crane: Crane) -> dict[str, float]:
-        turns = self._turns[crane.id]
-        opens = -math.inf if crane.available is None else crane.available
-        free = [opens] * min(crane.capacity, len(turns))
-        sequenced, sequence_at = set(crane.sequence), -math.inf
-        starts: dict[str, float] = {}
-        completions = {}
-        for turn in turns:
-            trip, request = turn.trip, turn.trip.request.id
-            begin = self.soonest(turn)
-            if request in starts:
-                begin = trip.set_down_after(starts[request])
-            holds = turn.seconds + crane.recovery
-            begin = max(begin, free[0] if holds else opens)
-            if request in sequenced and request not in starts:
-                begin = sequence_at = max(begin, sequence_at)
-            if holds:
-                heapq.heapreplace(free, begin + holds)
-            if turn.is_set_down:
-                completions[request] = begin + turn.seconds
-            else:
-                starts[request], completions[request] = begin, _completion(trip, begin)
+    def _replay_cranes(self, recording: Recording) -> Floats:
+        """Book each crane on its own: a handover waits for no truck, and for no other crane."""
+        bookings = copied(recording.bookings)
+        made = bookings.handovers[: len(self.soonest)]
+        is_apart = np.ones(len(made), dtype=bool)
+        is_apart[1::2] = made["crane"][::2] != made["crane"][1::2]
+        bookings.handovers["done"][-1] = made["sent"] = -math.inf
+        made["previous"][is_apart], made["stack"] = len(bookings.handovers) - 1, NONE
+        book_near(bookings, recording.order, self.soonest, 0.0)
+        return np.asarray(made["begin"])
+
+    def _replay_fleet(self, recording: Recording, instance: Instance) -> dict[int, float]:
+        """Give each trip, with its empty drive, to the first free truck: idle trucks count too."""
+        free, completions = sorted(truck.available for truck in instance.trucks), {}
+        picks = [recording.turns(trip)[0] for trips in recording.trips.values() for trip in trips]
+        stops = {pick.index // 2: pick.trip.stop for pick in picks}
+        for request, stop in sorted(stops.items(), key=lambda each: _setting_off(each[1])):
+            start = max(free[0] + stop.empty_travel, recording.opens[2 * request])
+            completions[request] = self._completion(request, start)
+            heapq.heapreplace(free, completions[request])
         return completions
 
 
-def _replay_fleet(trips: Sequence[Trip], instance: Instance) -> dict[str, float]:
-    """Give each trip, with its empty drive, to the first free truck: idle trucks count too."""
-    free = sorted(truck.available for truck in instance.trucks)
-    completions = {}
-    for trip in sorted(
-        trips, key=lambda t: (round(t.stop.start - t.stop.empty_travel, 6), t.stop.completion)
-    ):
-        start = max(free[0] + trip.stop.empty_travel, trip.request.earliest)
-        completions[trip.request.id] = _completion(trip, start)
-        heapq.heapreplace(free, completions[trip.request.id])
-    return completions
-
-
-def _completion(trip: Trip, start: float) -> float:
-    return trip.set_down_after(start) + trip.destination_handover
+def _setting_off(stop: Stop) -> tuple[float, float]:
+    return round(stop.start - stop.empty_travel, 6), stop.completion
 
 
 def _side(turn: Turn) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +10,7 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.parts import Crane, Truck
 from yts_deap._model.performance.bottleneck import Bottleneck, ReplayResult, Replays
 from yts_deap._model.schedule import Route, Schedule
-from yts_deap._model.trips import Trip, Turn, trips_by_truck, turns_by_crane
+from yts_deap._model.trips import Recording, Turn
 
 
 @public
@@ -19,10 +18,13 @@ from yts_deap._model.trips import Trip, Turn, trips_by_truck, turns_by_crane
 class CranePerformance:
     """One crane's work, with times in seconds. A move is one handover.
 
-    `moves_per_hour` is over the time from its first move to the end of its last, and None if that
-    is no time. `waiting` is the part of that time in which a machine and the next request were
-    ready, but the truck had not come. `utilisation` is the share of the plan's length that its
-    machines spend on handovers and recovery. `queueing` is that of the trucks at this crane.
+    Attributes:
+        moves: How many it makes.
+        moves_per_hour: Over the time from its first to the end of its last; None if that is 0.
+        utilisation: The share of the plan's length for which its machines are busy.
+        waiting: The time in which a machine and the next request were ready, but not the truck.
+        queueing: The time that trucks spend in its queue.
+        alone: The plan, if only this crane could make a request wait.
     """
 
     moves: int
@@ -36,7 +38,14 @@ class CranePerformance:
 @public
 @dataclass(frozen=True)
 class TruckPerformance:
-    """One truck's seconds. `handling` includes handovers, and `queueing` is waiting for a turn."""
+    """How one truck spends its time, in seconds.
+
+    Attributes:
+        driving: Empty and loaded.
+        handling: The requests' handling, and the handovers.
+        queueing: Waiting for a turn.
+        overtime: After the end of its shift.
+    """
 
     driving: float
     handling: float
@@ -47,9 +56,16 @@ class TruckPerformance:
 @public
 @dataclass(frozen=True)
 class Performance:
-    """The cranes and trucks of a plan, by id, and its bottleneck.
+    """How a plan uses its cranes and trucks.
 
-    The plan lasts from `begin`, when a truck must first set off, to `end`, the last completion.
+    Attributes:
+        begin: When a truck must first set off.
+        end: The last completion.
+        cranes: Each crane's work, by id.
+        trucks: Each truck's time, by id.
+        fleet_alone: The plan, if only the fleet could make a request wait.
+        requests_alone: The plan, if only the requests' own times could.
+        bottleneck: What holds it back most.
     """
 
     begin: float
@@ -67,11 +83,21 @@ class Performance:
 
 
 def measure_performance(schedule: Schedule, instance: Instance) -> Performance:
-    """Measure each crane's and truck's work in a schedule, and find the bottleneck."""
-    by_truck = trips_by_truck(schedule, instance)
-    trips = [trip for route in by_truck.values() for trip in route]
-    turns = turns_by_crane(by_truck, instance)
-    replays = Replays(trips, turns, instance)
+    """Measure each crane's and truck's work in a schedule, and find the bottleneck.
+
+    Args:
+        schedule: The plan, with the times that it has.
+        instance: Its instance.
+
+    Returns:
+        The measures.
+
+    Raises:
+        InputError: If the schedule names a request, truck or slot that the instance lacks.
+    """
+    recording = Recording(schedule, instance)
+    trips = [trip for route in recording.trips.values() for trip in route]
+    turns, replays = recording.by_crane, Replays(recording, instance)
     begin = min((trip.stop.start - trip.stop.empty_travel for trip in trips), default=0.0)
     end = max((trip.stop.completion for trip in trips), default=0.0)
     fleet = {truck.id: truck for truck in instance.trucks}
@@ -79,7 +105,7 @@ def measure_performance(schedule: Schedule, instance: Instance) -> Performance:
         begin,
         end,
         {c.id: _measure_crane(c, turns[c.id], replays, begin, end) for c in instance.cranes},
-        {r.truck: _measure_truck(fleet[r.truck], r, by_truck[r.truck]) for r in schedule.routes},
+        {r.truck: _measure_truck(fleet[r.truck], r, recording) for r in schedule.routes},
         replays.fleet,
         replays.requests,
         replays.bottleneck(begin, ReplayResult(end, schedule.total_delay)),
@@ -90,31 +116,34 @@ def _measure_crane(
     crane: Crane, turns: Sequence[Turn], replays: Replays, begin: float, end: float
 ) -> CranePerformance:
     first = previous = turns[0].begin if turns else begin
-    free = [first] * min(crane.capacity, len(turns))
+    # A machine that is never used is always free.
+    free = [first] * min(crane.capacity, 2 + max((turn.machine for turn in turns), default=0))
     busy = waiting = 0.0
     for turn in turns:
-        waiting += max(turn.arrival - max(free[0], previous, replays.soonest(turn)), 0.0)
-        previous, done = turn.begin, turn.begin + turn.seconds + crane.recovery
-        heapq.heapreplace(free, max(free[0], done))
-        busy += min(done, end) - turn.begin
-    span = max(free, default=first) - first
+        waiting += max(turn.arrival - max(min(free), previous, replays.soonest[turn.index]), 0.0)
+        previous = turn.begin
+        if turn.machine_free > turn.begin:
+            free[turn.machine] = turn.machine_free
+        busy += min(turn.machine_free, end) - turn.begin
+    span = max([*free, previous]) - first
     return CranePerformance(
         len(turns),
         3600 * len(turns) / span if span else None,
         busy / (crane.capacity * (end - begin)) if end > begin else 0.0,
-        waiting,
+        float(waiting),
         sum((turn.queueing for turn in turns), 0.0),
         replays.cranes[crane.id],
     )
 
 
-def _measure_truck(truck: Truck, route: Route, trips: Sequence[Trip]) -> TruckPerformance:
-    overtime = 0.0
+def _measure_truck(truck: Truck, route: Route, recording: Recording) -> TruckPerformance:
+    trips, overtime = recording.trips[truck.id], 0.0
+    turns = [turn for trip in trips for turn in recording.turns(trip)]
     if trips and truck.until is not None:
         overtime = max(trips[-1].stop.completion + route.end_travel - truck.until, 0.0)
     return TruckPerformance(
         route.travel,
-        sum((t.origin_handover + t.request.handling + t.destination_handover for t in trips), 0.0),
-        sum((trip.origin_queueing + trip.destination_queueing for trip in trips), 0.0),
+        sum([*(t.done - t.begin for t in turns), *(t.request.handling for t in trips)], 0.0),
+        sum((turn.queueing for turn in turns), 0.0),
         overtime,
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
-from yts_deap._model.trips import Trip, Turn, trips_by_truck, turns_by_crane
+from yts_deap._model.trips import Recording, Trip, Turn
 from yts_deap._tables.cells.names import place_text, write_plain_name
 from yts_deap._tables.cells.timeline import Timeline
 from yts_deap._tables.schema.layout import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
@@ -19,7 +19,8 @@ _Columns = dict[str, Callable[[Trip], Value]]
 
 def dispatch_lists(schedule: Schedule, instance: Instance) -> tuple[list[str], dict[str, Rows]]:
     """Return the headers, and each truck's rows."""
-    return _lists(trips_by_truck(schedule, instance), _columns(instance, str), str)
+    recording = Recording(schedule, instance)
+    return _lists(recording.trips, _columns(instance, recording, str), str)
 
 
 def _lists(
@@ -34,17 +35,17 @@ def _lists(
     }
 
 
-def _columns(instance: Instance, name: Callable[[str], str]) -> _Columns:
+def _columns(instance: Instance, recording: Recording, name: Callable[[str], str]) -> _Columns:
     timeline = Timeline(instance.time_origin)
-    unit, shown = timeline.unit, timeline.shown
+    unit, shown, turns = timeline.unit, timeline.shown, recording.turns
     stacks: _Columns = {
         "tier": lambda trip: trip.stop.tier,
         "rehandle": lambda trip: "yes" if trip.stop.is_rehandle else None,
     }
     set_down: _Columns = {f"set-down{unit}": lambda trip: shown(trip.stop.set_down)}
     queues: _Columns = {
-        "origin queueing [s]": lambda trip: round(trip.origin_queueing, 3),
-        "destination queueing [s]": lambda trip: round(trip.destination_queueing, 3),
+        "origin queueing [s]": lambda trip: round(turns(trip)[0].queueing, 3),
+        "destination queueing [s]": lambda trip: round(turns(trip)[1].queueing, 3),
     }
     return {
         "request": lambda trip: name(trip.request.id),
@@ -60,7 +61,7 @@ def _columns(instance: Instance, name: Callable[[str], str]) -> _Columns:
         f"due{unit}": lambda trip: None if trip.request.due is None else shown(trip.request.due),
         "delay [s]": lambda trip: round(trip.stop.delay, 3),
         "empty travel [s]": lambda trip: round(trip.stop.empty_travel, 3),
-        "waiting [s]": lambda trip: round(trip.waiting, 3),
+        "waiting [s]": lambda trip: round(turns(trip)[0].waiting, 3),
         "loaded travel [s]": lambda trip: round(trip.stop.loaded_travel, 3),
         **(queues if instance.cranes else {}),
     }
@@ -68,12 +69,13 @@ def _columns(instance: Instance, name: Callable[[str], str]) -> _Columns:
 
 def write_dispatch(schedule: Schedule, instance: Instance, path: Path) -> None:
     """Write the dispatch lists as CSV or, by the suffix, as a workbook."""
-    trips, columns = trips_by_truck(schedule, instance), _columns(instance, write_plain_name)
+    recording = Recording(schedule, instance)
+    columns = _columns(instance, recording, write_plain_name)
     if instance.is_coupled and instance.time_origin:
         # Clock times show neither the day, nor who came first within a second.
         columns["exact start [s]"] = lambda trip: round(trip.stop.start, 6)
         columns["exact set-down [s]"] = lambda trip: round(trip.stop.set_down, 6)
-    headers, lists = _lists(trips, columns, write_plain_name)
+    headers, lists = _lists(recording.trips, columns, write_plain_name)
     everything = [headers, *(row for rows in lists.values() for row in rows)]
     if path.suffix.lower() == ".csv":
         write_csv(everything, path)
@@ -85,7 +87,7 @@ def write_dispatch(schedule: Schedule, instance: Instance, path: Path) -> None:
         names = sheet_names("truck", lists)
         sheets |= {names[truck]: [headers, *rows] for truck, rows in lists.items()}
     if instance.cranes:
-        overview, work_lists = _crane_sheets(trips, instance)
+        overview, work_lists = _crane_sheets(recording.by_crane, instance)
         sheets |= {OVERVIEWS["crane"]: overview}
         sheets |= work_lists if len(work_lists) <= _MOST_SHEETS else {}
     write_workbook(sheets, path)
@@ -122,10 +124,9 @@ def _terms(schedule: Schedule) -> Rows:
 
 
 def _crane_sheets(
-    trips: Mapping[str, list[Trip]], instance: Instance
+    turns: Mapping[str, list[Turn]], instance: Instance
 ) -> tuple[Rows, dict[str, Rows]]:
     """Return a row for each crane, and each crane's work list under the name of its sheet."""
-    turns = turns_by_crane(trips, instance)
     names = sheet_names("crane", turns)
     overview: list[list[Value]] = [["crane", "handovers", "queueing [s]", "checksum"]]
     sheets = {}

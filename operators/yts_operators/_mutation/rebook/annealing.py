@@ -34,24 +34,24 @@ from yts_operators._annealing import (
     allowed_worsening,
     warming_factor,
 )
-from yts_operators._mutation.rebook.bottlenecks import set_urges
+from yts_operators._mutation.rebook.bottlenecks import weigh_bottlenecks
 from yts_operators._mutation.rebook.edits import undo
 from yts_operators._mutation.rebook.prices import set_prices
 from yts_operators._mutation.rebook.slot_moves import change_slot
 from yts_operators._mutation.rebook.state import SETTLED, Sweep
 from yts_operators._mutation.rebook.truck_moves import relocate, swap_requests, swap_tails
 from yts_operators._mutation.rebook.turn_moves import Moves, is_inside, overtake
-from yts_operators._mutation.rebook.window import keep_window, own_residue, slide, try_window
+from yts_operators._mutation.rebook.window import cost_of_terms, keep_window, slide, try_window
 
-# The window slides on by `_STRIDE` turns after `_DWELL` moves of the handovers near its front.
-_STRIDE, _DWELL, _FRONT = 4, 16, 8
-_SLIDES_BETWEEN_URGES = 4
+# The window slides on by `_STRIDE` turns after some moves of the handovers near its front.
+_STRIDE, _MOVES_PER_SLIDE, _FRONT = 4, 16, 8
+_SLIDES_BETWEEN_WEIGHINGS = 4
 _COOLING_STEP = 0.004
 # `likely_gain` rises fast and falls slowly, and so follows the best gains by time of late.
 _RISE, _FALL = 0.1, 0.002
 
 
-class Rebooker(NamedTuple):
+class Annealer(NamedTuple):
     """`calls` and `rows` are those of `OwnTerms`, and `best` the best bookings after any sweep.
 
     Users' terms need the whole schedule, so a move is put to them only if the built-in terms
@@ -72,28 +72,28 @@ def anneal(
     packed: Packed,
     bookings: Bookings,
     sweep: Sweep,
-    rebooker: Rebooker,
+    annealer: Annealer,
     acceptance: float,
     steps: int,
     seed: int,
 ) -> None:
     """Make some moves, steering the temperature so that this share of them worsen the schedule."""
     yard, terminal, rng = unpack(packed), unpack_terminal(packed), make_rng(seed)
-    timetable, cursor = unpack_timetable(rebooker.rows), sweep.cursor[0]
+    timetable, cursor = unpack_timetable(annealer.rows), sweep.cursor[0]
     while steps and not cursor["has_failed"]:
         if cursor["first"] == len(bookings.order):
             _sort_by_time(bookings)
             objective = booked_cost(yard, terminal, bookings)
-            if len(rebooker.calls):
+            if len(annealer.calls):
                 for request in range(len(bookings.slots)):
                     enter(yard, bookings, timetable, request)
-                objective += own_cost(rebooker.calls)
+                objective += own_cost(annealer.calls)
             if objective < cursor["best"]:
                 cursor["best"] = objective
-                _copy(bookings, rebooker.best)
+                _copy(bookings, annealer.best)
             _begin_sweep(yard, terminal, bookings, sweep)
         steps = _sweep_on(
-            yard, terminal, bookings, sweep, rebooker, timetable, acceptance, steps, rng
+            yard, terminal, bookings, sweep, annealer, timetable, acceptance, steps, rng
         )
 
 
@@ -122,21 +122,15 @@ def _copy(bookings: Bookings, best: Bookings) -> None:
 def _begin_sweep(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> None:
     order, cursor = bookings.order, sweep.cursor[0]
     set_prices(yard, terminal, bookings, sweep)
-    for machine in sweep.machines:
-        machine["settled_free"] = -math.inf
-    for slot in range(len(sweep.stacks)):
-        stack = sweep.stacks[slot]
-        bookings.tops[slot] = stack["settled_top"] = -math.inf
-        stack["soonest"] = stack["settled_soonest"] = terminal.stacks[slot]["soonest"]
+    for stack in sweep.stacks:
         stack["bottom"] = NONE
     for turn in range(len(order) - 1, -1, -1):
         slot = bookings.slots[order[turn] // 2]
         if order[turn] % 2 and slot != NONE:
-            sweep.outlook[order[turn]]["above"] = sweep.stacks[slot]["bottom"]
+            sweep.estimates[order[turn]]["above"] = sweep.stacks[slot]["bottom"]
             sweep.stacks[slot]["bottom"] = order[turn]
-    for truck in range(len(sweep.trucks)):
-        sweep.trucks[truck]["settled_tip"] = len(order) + truck
-        sweep.outlook[len(order) + truck]["placed"] = SETTLED
+    for start in range(len(order), len(bookings.handovers)):
+        sweep.estimates[start]["placed"] = SETTLED
     cursor["first"] = cursor["end"] = cursor["moves_left"] = 0
 
 
@@ -146,7 +140,7 @@ def _sweep_on(
     terminal: Terminal,
     bookings: Bookings,
     sweep: Sweep,
-    rebooker: Rebooker,
+    annealer: Annealer,
     timetable: Timetable,
     acceptance: float,
     steps: int,
@@ -156,49 +150,47 @@ def _sweep_on(
     cursor, warming = sweep.cursor[0], warming_factor(_COOLING_STEP, acceptance, 1.0)
     while steps:
         if cursor["moves_left"] == 0 and not _move_window(
-            terminal, bookings, sweep, rebooker.width
+            terminal, bookings, sweep, annealer.width
         ):
             break
-        # A survey makes no move, and so finds the window's present cost.
-        is_survey = cursor["surveys_left"] > 0
-        if not is_survey:
+        # After a slide, a trial with no move finds the window's present cost.
+        is_baseline = cursor["baselines_left"] > 0
+        if not is_baseline:
             turn = cursor["first"] + below(rng, min(_FRONT, cursor["end"] - cursor["first"]))
-            propose(yard, terminal, bookings, sweep, rebooker.moves, bookings.order[turn], rng)
+            propose(yard, terminal, bookings, sweep, annealer.moves, bookings.order[turn], rng)
             cursor["moves_left"] -= 1
-            rebooker.temperature[0] *= warming
+            annealer.temperature[0] *= warming
             steps -= 1
-        allowance = allowed_worsening(rebooker.temperature[0], uniform(rng))
-        is_direct = is_survey or uniform(rng) < rebooker.direct_rate
-        hope = cursor["added"] + cursor["added_in_window"] - cursor["likely_gain"]
+        allowance = allowed_worsening(annealer.temperature[0], uniform(rng))
+        is_direct = is_baseline or uniform(rng) < annealer.direct_rate
+        least_change = cursor["added"] + cursor["added_in_window"] - cursor["likely_gain"]
 
-        cost, residue = math.inf, cursor["residue"]
-        if is_survey or (cursor["is_valid"] and (is_direct or hope <= allowance)):
+        cost, term_cost = math.inf, cursor["term_cost"]
+        if is_baseline or (cursor["is_valid"] and (is_direct or least_change <= allowance)):
             cost = try_window(yard, terminal, bookings, sweep)
-            if not is_survey:
-                gain = (
-                    max(0.0, cursor["cost"] - cost + cursor["added_in_window"])
-                    - cursor["likely_gain"]
-                )
+            if not is_baseline:
+                gain = max(0.0, cursor["cost"] - cost + cursor["added_in_window"])
+                gain -= cursor["likely_gain"]
                 cursor["likely_gain"] += gain * (_RISE if gain > 0 else _FALL)
         change = cost - cursor["cost"] + cursor["added"]
-        # Sliding changes no handover, so only a sweep's first survey asks the users' terms.
-        is_asked = cursor["first"] == 0 if is_survey else is_direct or change <= allowance
-        if len(rebooker.calls) and is_asked and cost < math.inf:
-            residue = own_residue(yard, terminal, bookings, sweep, timetable, rebooker.calls)
+        # Sliding changes no handover, so only a sweep's first such trial asks the users' terms.
+        is_asked = cursor["first"] == 0 if is_baseline else is_direct or change <= allowance
+        if len(annealer.calls) and is_asked and cost < math.inf:
+            term_cost = cost_of_terms(yard, terminal, bookings, sweep, timetable, annealer.calls)
             if cursor["has_failed"]:
                 undo(yard, terminal, bookings, sweep)
                 break
-            change += residue - cursor["residue"]
+            change += term_cost - cursor["term_cost"]
 
-        if is_survey or change <= allowance:
+        if is_baseline or change <= allowance:
             keep_window(bookings, sweep, cost)
-            cursor["residue"] = residue
-            if cursor["surveys_left"] > 1:
-                set_urges(terminal, bookings, sweep)
-            if is_survey:
-                cursor["surveys_left"] -= 1
-            elif change > rebooker.temperature[0] / 2:
-                rebooker.temperature[0] *= 1 - _COOLING_STEP
+            cursor["term_cost"] = term_cost
+            if cursor["baselines_left"] > 1:
+                weigh_bottlenecks(terminal, bookings, sweep)
+            if is_baseline:
+                cursor["baselines_left"] -= 1
+            elif change > annealer.temperature[0] / 2:
+                annealer.temperature[0] *= 1 - _COOLING_STEP
         else:
             undo(yard, terminal, bookings, sweep)
     return steps
@@ -211,9 +203,9 @@ def _move_window(terminal: Terminal, bookings: Bookings, sweep: Sweep, width: in
     first = min(count, cursor["first"] + _STRIDE * (cursor["end"] > 0))
     reaches_end = cursor["end"] < count <= first + width
     slide(bookings, sweep, first, min(count, first + width))
-    is_urged = terminal.makespan_weight + cursor["own_slope"] > 0
-    is_due = reaches_end or first % (_SLIDES_BETWEEN_URGES * _STRIDE) == 0
-    cursor["moves_left"], cursor["surveys_left"] = _DWELL, 1 + (is_urged and is_due)
+    has_makespan = terminal.makespan_weight + cursor["own_slope"] > 0
+    is_due = reaches_end or first % (_SLIDES_BETWEEN_WEIGHINGS * _STRIDE) == 0
+    cursor["moves_left"], cursor["baselines_left"] = _MOVES_PER_SLIDE, 1 + (has_makespan and is_due)
     return bool(first < count)
 
 
@@ -229,7 +221,7 @@ def propose(
 ) -> None:
     """Make a random move of a handover. `is_valid` stays true only if there is one to try."""
     cursor = sweep.cursor[0]
-    cursor["edits"] = cursor["wishes"] = 0
+    cursor["edits"] = cursor["reorderings"] = 0
     cursor["added"] = cursor["added_in_window"] = 0.0
     cursor["is_valid"] = True
     for _ in range(2):
@@ -249,4 +241,4 @@ def propose(
         other = index ^ below(rng, 2)
         if is_inside(bookings, sweep, other):
             index = other
-    cursor["is_valid"] &= cursor["edits"] + cursor["wishes"] > 0
+    cursor["is_valid"] &= cursor["edits"] + cursor["reorderings"] > 0

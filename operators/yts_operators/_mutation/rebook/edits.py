@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import math
-
-from yts_deap.engine import Bookings, Terminal, link, send_to
+from yts_deap.engine import Bookings, Terminal, is_rehandle, link, send_to
 from yts_deap.kernels import NONE, Records, Yard, at, subkernel
 from yts_operators._mutation.rebook.prices import far_cost
 from yts_operators._mutation.rebook.state import Sweep
 
 
 @subkernel
-def relink(yard: Yard, bookings: Bookings, sweep: Sweep, tip: int, pick: int) -> None:
+def relink(yard: Yard, bookings: Bookings, sweep: Sweep, last: int, pick: int) -> None:
     """Let a truck go from a set-down or its start to a pick-up, or to its end if `NONE`."""
     handovers, cursor = bookings.handovers, sweep.cursor[0]
     edit = sweep.edits[cursor["edits"]]
-    edit["is_slot"], edit["subject"], edit["old"] = False, tip, at(handovers, tip)["next"]
+    edit["is_slot"], edit["subject"], edit["old"] = False, last, at(handovers, last)["next"]
     cursor["edits"] += 1
-    cursor["is_valid"] &= tip >= len(bookings.order) or at(handovers, tip)["turn"] < cursor["end"]
+    cursor["is_valid"] &= last >= len(bookings.order) or at(handovers, last)["turn"] < cursor["end"]
     before = _drive(handovers, pick)
-    link(yard, handovers, tip, pick)
+    link(yard, handovers, last, pick)
     cursor["added"] += yard.travel_weight * (_drive(handovers, pick) - before)
 
 
@@ -29,18 +27,18 @@ def _drive(handovers: Records, index: int) -> float:
 
 
 @subkernel
-def wish(sweep: Sweep, handover: int, key: float) -> None:
-    """Ask for a handover of the window to take its turn elsewhere in it."""
-    wishes, cursor = sweep.wishes, sweep.cursor[0]
-    rank = cursor["wishes"]
+def reorder(sweep: Sweep, handover: int, key: float) -> None:
+    """Let a handover of the window take its turn elsewhere in it."""
+    reorderings, cursor = sweep.reorderings, sweep.cursor[0]
+    rank = cursor["reorderings"]
     for entry in range(rank):
-        if wishes[entry]["handover"] == handover:
+        if reorderings[entry]["handover"] == handover:
             return
-    while rank > 0 and wishes[rank - 1]["key"] > key:
-        wishes[rank] = wishes[rank - 1]
+    while rank > 0 and reorderings[rank - 1]["key"] > key:
+        reorderings[rank] = reorderings[rank - 1]
         rank -= 1
-    wishes[rank]["handover"], wishes[rank]["key"] = handover, key
-    cursor["wishes"] += 1
+    reorderings[rank]["handover"], reorderings[rank]["key"] = handover, key
+    cursor["reorderings"] += 1
 
 
 @subkernel
@@ -73,10 +71,10 @@ def _rehandles(terminal: Terminal, bookings: Bookings, sweep: Sweep, slot: int) 
     soonest, index, near, far = terminal.stacks[slot]["soonest"], sweep.stacks[slot]["bottom"], 0, 0
     while index != NONE:
         drop = at(bookings.handovers, index)
-        if soonest < drop["leaves"] < math.inf:
+        if is_rehandle(soonest, drop["leaves"]):
             far += drop["turn"] >= sweep.cursor[0]["end"]
             near += drop["turn"] < sweep.cursor[0]["end"]
-        soonest, index = min(soonest, drop["leaves"]), at(sweep.outlook, index)["above"]
+        soonest, index = min(soonest, drop["leaves"]), at(sweep.estimates, index)["above"]
     return near, far
 
 
@@ -84,28 +82,28 @@ def _rehandles(terminal: Terminal, bookings: Bookings, sweep: Sweep, slot: int) 
 def _put(
     yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep, request: int, slot: int
 ) -> None:
-    handovers, outlook, drop = bookings.handovers, sweep.outlook, 2 * request + 1
+    handovers, estimates, drop = bookings.handovers, sweep.estimates, 2 * request + 1
     old, new = sweep.stacks[bookings.slots[request]], sweep.stacks[slot]
     old["room"] += 1
     new["room"] -= 1
     send_to(yard, terminal, bookings, request, slot)
-    if not sweep.cursor[0]["has_stacks"]:
+    if not len(bookings.tops):
         return
     below = old["bottom"]
     if below == drop:
-        old["bottom"] = outlook[drop]["above"]
+        old["bottom"] = estimates[drop]["above"]
     else:
-        while outlook[below]["above"] != drop:
-            below = outlook[below]["above"]
-        outlook[below]["above"] = outlook[drop]["above"]
+        while estimates[below]["above"] != drop:
+            below = estimates[below]["above"]
+        estimates[below]["above"] = estimates[drop]["above"]
     below, over = NONE, new["bottom"]
     while over != NONE and handovers[over]["turn"] < handovers[drop]["turn"]:
-        below, over = over, outlook[over]["above"]
-    outlook[drop]["above"] = over
+        below, over = over, estimates[over]["above"]
+    estimates[drop]["above"] = over
     if below == NONE:
         new["bottom"] = drop
     else:
-        outlook[below]["above"] = drop
+        estimates[below]["above"] = drop
 
 
 @subkernel

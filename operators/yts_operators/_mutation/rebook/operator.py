@@ -16,7 +16,7 @@ from yts_operators._annealing import (
     steps_for,
 )
 from yts_operators._checks import arrays, check_settings
-from yts_operators._mutation.rebook.annealing import Rebooker, anneal
+from yts_operators._mutation.rebook.annealing import Annealer, anneal
 from yts_operators._mutation.rebook.state import new_sweep
 from yts_operators._mutation.rebook.turn_moves import Moves
 
@@ -68,19 +68,37 @@ def mut_rebook(
 ) -> tuple[RouteIndividual]:
     """Anneal the trucks, the slots and the order at the cranes, in a window that sweeps the shift.
 
-    A call makes `moves` moves for each request, and each counts as an evaluation. The window spans
-    `window` round trips of the fleet, so a move costs the same in a shift of any length. The next
-    five are the odds of each move: two trucks exchange their tails or two requests, a request goes
-    to another place on a truck, a handover overtakes another at a crane, or a container gets the
-    best of up to `slot_choices` slots. A share `compound_rate` make two moves as one.
+    `docs/crane-search.md` describes the method. Under `solve` it cools over the whole budget, or on
+    a small instance several times, so a call may end worse than it began. In any other loop it
+    cools within each call, which returns the best that it met.
 
-    What lies beyond the window is priced by a maximum whose `softness` is in mean handovers with
-    their drives. For a share `flexible_for` of the budget, makespan is judged mostly by the
-    progress of the busiest cranes, which afterwards keeps the weight `eagerness`.
+    Args:
+        individual: The schedule, which is changed in place.
+        instance: Its instance.
+        moves: The moves of a call, for each request. Each counts as an evaluation.
+        window: The window's length in round trips of the fleet, so that a move costs the same in a
+            shift of any length.
+        tails: The odds that two trucks exchange the rest of their routes.
+        swaps: The odds that they exchange two requests.
+        relocations: The odds that a request goes to another place on a truck.
+        overtakings: The odds that a handover overtakes another at a crane.
+        slot_changes: The odds that a container gets another slot.
+        compound_rate: The share of tries that make two moves as one.
+        slot_choices: Of up to how many slots a container takes the best.
+        softness: That of the soft maximum which prices what lies beyond the window, in mean
+            handovers with their drives.
+        flexible_for: For this share of the budget, makespan is judged mostly by the progress of
+            the busiest cranes.
+        eagerness: The weight that their progress keeps afterwards.
+        first_acceptance: The share of moves that worsen the schedule, at the start.
+        last_acceptance: The same at the end.
 
-    The share of moves that worsen the schedule falls from `first_acceptance` to `last_acceptance`.
-    Under `solve` that takes the whole budget, or on a small instance repeats, so a call may end
-    worse than it began. In any other loop it takes one call, which returns the best that it met.
+    Returns:
+        The individual, in a tuple.
+
+    Raises:
+        ChromosomeError: If the individual is broken.
+        InputError: If a setting is out of range, or a user's term fails.
     """
     check_settings(_PARAMETERS, locals())
     arrays(individual)
@@ -95,7 +113,7 @@ def mut_rebook(
     is_greedy, wanted = not first_acceptance, steps_for(moves, count)
     memory = {} if is_greedy else run_memory()
     cooling = Cooling(first_acceptance, last_acceptance, wanted, memory, _TEMPERATURE)
-    rebooker = Rebooker(
+    annealer = Annealer(
         Moves(tuple(shares.tolist()), width // 2, float(compound_rate), int(slot_choices)),
         width,
         min(0.5, 20 / count) if len(own.calls) else 0.0,
@@ -132,14 +150,14 @@ def mut_rebook(
         cursor["flexibility"] = _flexibility(flexible_for, progress, budget / count)
         cooling.temperature[0] = min(cooling.temperature[0], hottest)
         acceptance = cooling.acceptance(progress)
-        anneal(coupled.packed, bookings, sweep, rebooker, acceptance, steps, draw_seed())
+        anneal(coupled.packed, bookings, sweep, annealer, acceptance, steps, draw_seed())
     if cursor["has_failed"]:
         own.explain_failure()
 
     individual.take(bookings)
     keeps_best = cooling.returns_best(is_greedy or cursor["best"] < start - 1e-9 * abs(start))
     if keeps_best and min(cursor["best"], start) < evaluate(individual, coupled)[0]:
-        individual.take(rebooker.best)
+        individual.take(annealer.best)
     if not instance.is_coupled:
         individual.handovers = None
     return (individual,)

@@ -27,21 +27,21 @@ def _soft_excess(excess: float, softness: float) -> float:
 
 
 @subkernel
-def _chance(excess: float, softness: float) -> float:
+def _sigmoid(excess: float, softness: float) -> float:
     return 1 / (1 + math.exp(min(-excess / softness, 400.0)))
 
 
 @subkernel
 def set_prices(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> None:
-    """Price every handover of booked bookings, and give each machine its first as `rival`."""
-    handovers, outlook, order = bookings.handovers, sweep.outlook, bookings.order
+    """Price every handover of booked bookings, and give each machine its first as `successor`."""
+    handovers, estimates, order = bookings.handovers, sweep.estimates, bookings.order
     softness = sweep.cursor[0]["softness"]
     weight = terminal.makespan_weight + sweep.cursor[0]["own_slope"]
     crossing = weight * max(1 - sweep.cursor[0]["flexibility"], _LEAST_RIGIDITY)
-    _link_rivals(bookings, sweep)
+    _link_successors(bookings, sweep)
     makespan, spread = terminal.least_makespan, 0.0
     for index in order:
-        outlook[index]["price"] = 0.0
+        estimates[index]["price"] = 0.0
         makespan = max(makespan, handovers[index]["done"])
     for index in order:
         if handovers[index]["next"] == NONE:
@@ -50,95 +50,91 @@ def set_prices(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
         spread += math.exp((terminal.least_makespan - makespan) / softness)
     at_end = crossing / max(spread, 1.0)
     # The end of the shift has the last entry.
-    outlook[-1]["tail"] = softness * math.log(max(at_end, _LEAST_PRICE)) - makespan
+    estimates[-1]["tail"] = softness * math.log(max(at_end, _LEAST_PRICE)) - makespan
     sweep.turns[len(order)]["cut_price"] = weight
 
     for turn in range(len(order) - 1, -1, -1):
-        handover, own = handovers[order[turn]], outlook[order[turn]]
+        handover, own = handovers[order[turn]], estimates[order[turn]]
         begin, done = handover["begin"], handover["done"]
-        direct = handover["rate"] * _chance(done - handover["due"], softness)
+        direct = handover["rate"] * _sigmoid(done - handover["due"], softness)
         if handover["next"] == NONE:
             own["final"] = order[turn]
             own["price"] += at_end * math.exp((done - makespan) / softness)
             homeward = travel_time(yard, handover["place"], yard.trucks[handover["truck"]]["end"])
             excess = done + homeward - terminal.until[handover["truck"]]
-            direct += terminal.overtime_weight * _chance(excess, softness)
+            direct += terminal.overtime_weight * _sigmoid(excess, softness)
         else:
-            own["final"] = outlook[handover["next"]]["final"]
+            own["final"] = estimates[handover["next"]]["final"]
         own["price"] += direct
 
         before = own["waiting"]
         freed = -math.inf
         if before != NONE:
-            freed = min(begin, handovers[before]["begin"] + handovers[before]["holds_machine"])
+            freed = min(begin, handovers[before]["machine_free"])
         own["begin"] = begin
-        own["work"] = handover["holds_machine"] + (
-            0.0 if own["rival"] == NONE else outlook[own["rival"]]["work"]
-        )
-        work = (handover["approach"] + handover["holds_truck"]) / len(sweep.trucks)
+        later_work = 0.0 if own["successor"] == NONE else estimates[own["successor"]]["work"]
+        own["work"] = handover["holds_machine"] + later_work
+        work = (handover["approach"] + handover["holds_truck"]) / len(bookings.trucks)
         sweep.turns[turn]["fleet_work"] = sweep.turns[turn + 1]["fleet_work"] + work
-        arrival = handovers[handover["previous"]]["done"] + handover["approach"]
-        by_truck = math.exp((arrival - begin) / softness)
+        by_truck = math.exp((handover["arrival"] - begin) / softness)
         by_machine = math.exp((freed - begin) / softness)
         by_release = math.exp((handover["release"] - begin) / softness)
         share = own["price"] / max(by_truck + by_machine + by_release, 1.0)
         own["tail"] = softness * math.log(max(share, _LEAST_PRICE)) - begin
-        outlook[handover["previous"]]["price"] += share * by_truck
+        estimates[handover["previous"]]["price"] += share * by_truck
         if before != NONE:
-            outlook[before]["price"] += share * by_machine
+            estimates[before]["price"] += share * by_machine
         crossing += direct - own["price"] + share * (by_truck + by_machine)
         sweep.turns[turn]["cut_price"] = max(crossing, 0.0)
         own["placed"] = own["waiting"] = 0
 
 
 @subkernel
-def _link_rivals(bookings: Bookings, sweep: Sweep) -> None:
+def _link_successors(bookings: Bookings, sweep: Sweep) -> None:
     """Link each handover to the next on its machine, as if a crane's machines took turns.
 
     Until the prices are set, `waiting` links it to the one before.
     """
-    machines, outlook = sweep.machines, sweep.outlook
+    machines, estimates = sweep.machines, sweep.estimates
     for machine in range(len(machines)):
-        machines[machine]["rival"] = NONE
+        machines[machine]["successor"] = NONE
     for turn in range(len(bookings.order) - 1, -1, -1):
         index = bookings.order[turn]
         handover = bookings.handovers[index]
-        outlook[index]["rival"] = outlook[index]["waiting"] = NONE
-        outlook[index]["machine"], outlook[index]["machines"] = (
-            handover["machine"],
-            handover["machines"],
-        )
+        estimates[index]["successor"] = estimates[index]["waiting"] = NONE
+        estimates[index]["machine"] = handover["machine"]
+        estimates[index]["machines"] = handover["machines"]
         if handover["machines"]:
             first, last = handover["machine"], handover["machine"] + handover["machines"] - 1
-            outlook[index]["rival"] = machines[last]["rival"]
-            if machines[last]["rival"] != NONE:
-                outlook[machines[last]["rival"]]["waiting"] = index
+            estimates[index]["successor"] = machines[last]["successor"]
+            if machines[last]["successor"] != NONE:
+                estimates[machines[last]["successor"]]["waiting"] = index
             for machine in range(last, first, -1):
-                machines[machine]["rival"] = machines[machine - 1]["rival"]
-            machines[first]["rival"] = index
+                machines[machine]["successor"] = machines[machine - 1]["successor"]
+            machines[first]["successor"] = index
 
 
 @subkernel
-def pass_rival(sweep: Sweep, index: int) -> None:
+def pass_successor(sweep: Sweep, index: int) -> None:
     """Note that the first handover after the window has come into it."""
     # A trade of slots may since have given it another crane.
-    handover = sweep.outlook[index]
+    handover = sweep.estimates[index]
     if handover["machines"]:
         last = handover["machine"] + handover["machines"] - 1
         for machine in range(handover["machine"], last):
-            sweep.machines[machine]["rival"] = sweep.machines[machine + 1]["rival"]
-        sweep.machines[last]["rival"] = sweep.outlook[index]["rival"]
+            sweep.machines[machine]["successor"] = sweep.machines[machine + 1]["successor"]
+        sweep.machines[last]["successor"] = sweep.estimates[index]["successor"]
 
 
 @subkernel
 def far_cost(bookings: Bookings, sweep: Sweep, drop: int) -> float:
     """Estimate what a set-down after the window costs in delay, and in holding others up."""
-    handovers, outlook, order = bookings.handovers, sweep.outlook, bookings.order
+    handovers, estimates, order = bookings.handovers, sweep.estimates, bookings.order
     handover, end = handovers[drop], sweep.cursor[0]["end"]
-    begin = outlook[drop - 1]["begin"] + handovers[drop - 1]["holds_truck"] + handover["approach"]
+    begin = estimates[drop - 1]["begin"] + handovers[drop - 1]["holds_truck"] + handover["approach"]
     begin, cost = max(begin, handover["release"]), 0.0
     if handover["machines"]:
-        cost = sweep.machines[handover["machine"]]["urge"] * handover["holds_machine"]
+        cost = sweep.machines[handover["machine"]]["bottleneck_weight"] * handover["holds_machine"]
         reach = _SCANNED_PER_MACHINE * len(sweep.machines)
         for step in (-1, 1):
             turn, met = handover["turn"] + step, 0
@@ -147,9 +143,8 @@ def far_cost(bookings: Bookings, sweep: Sweep, drop: int) -> float:
                 met += at(handovers, other)["crane"] == handover["crane"]
                 if met == handover["machines"]:
                     if step < 0:
-                        begin = max(
-                            begin, outlook[other]["begin"] + handovers[other]["holds_machine"]
-                        )
+                        freed = estimates[other]["begin"] + handovers[other]["holds_machine"]
+                        begin = max(begin, freed)
                     else:
                         cost += _push(bookings, sweep, other, begin + handover["holds_machine"])
                     break
@@ -164,32 +159,30 @@ def _push(bookings: Bookings, sweep: Sweep, index: int, moment: float) -> float:
     """Price the delay to a handover after the window, if what it needs comes only at a moment."""
     softness = sweep.cursor[0]["softness"]
     price = max(sweep.turns[bookings.handovers[index]["turn"]]["cut_price"], _LEAST_PRICE)
-    excess = moment + sweep.outlook[index]["tail"] - softness * math.log(price)
+    excess = moment + sweep.estimates[index]["tail"] - softness * math.log(price)
     return float(price * _soft_excess(excess, softness))
 
 
 @subkernel
 def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> float:
     """Return the cost after the window, up to a constant, once the window is booked."""
-    handovers, outlook, values = bookings.handovers, sweep.outlook, sweep.values
+    handovers, estimates, values = bookings.handovers, sweep.estimates, sweep.values
     cursor = sweep.cursor[0]
     cost, count, highest = 0.0, 0, -math.inf
-    for truck in range(len(sweep.trucks)):
-        tip = at(handovers, sweep.trucks[truck]["tip"])
-        place, done, following = tip["place"], tip["done"], tip["next"]
+    for truck in range(len(bookings.trucks)):
+        last = at(handovers, bookings.trucks[truck]["last"])
+        place, done, following = last["place"], last["done"], last["next"]
         if following != NONE:
-            arrival = tip["done"] + at(handovers, following)["approach"]
-            value = arrival + at(outlook, following)["tail"]
+            arrival = last["done"] + at(handovers, following)["approach"]
+            value = arrival + at(estimates, following)["tail"]
             if cursor["has_ends"]:
-                final = at(outlook, following)["final"]
-                place, done = (
-                    handovers[final]["place"],
-                    outlook[final]["begin"] + handovers[final]["holds_truck"],
-                )
-        elif sweep.trucks[truck]["tip"] < len(bookings.order):
-            value = tip["done"] + outlook[-1]["tail"]
+                final = at(estimates, following)["final"]
+                place = handovers[final]["place"]
+                done = estimates[final]["begin"] + handovers[final]["holds_truck"]
+        elif bookings.trucks[truck]["last"] < len(bookings.order):
+            value = last["done"] + estimates[-1]["tail"]
         else:
-            cost += tip["rate"]
+            cost += last["rate"]
             continue
         if cursor["has_ends"]:
             cost += ending_cost(yard, terminal, truck, place, done)
@@ -198,13 +191,15 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
     if price == 0 or count == 0:
         return cost
     if terminal.least_makespan:
-        value = terminal.least_makespan + outlook[-1]["tail"]
+        value = terminal.least_makespan + estimates[-1]["tail"]
         values[count], count, highest = value, count + 1, max(highest, value)
     if len(bookings.free) > len(terminal.cranes):
         _sort_machines(terminal, bookings)
     for machine in range(len(sweep.machines)):
-        if sweep.machines[machine]["rival"] != NONE:
-            value = bookings.free[machine] + at(outlook, sweep.machines[machine]["rival"])["tail"]
+        if sweep.machines[machine]["successor"] != NONE:
+            value = (
+                bookings.free[machine] + at(estimates, sweep.machines[machine]["successor"])["tail"]
+            )
             values[count], count, highest = value, count + 1, max(highest, value)
     total, scale = 0.0, 1 / (16 * cursor["softness"])
     for entry in range(count):
@@ -219,7 +214,7 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
 
 @subkernel
 def _sort_machines(terminal: Terminal, bookings: Bookings) -> None:
-    """Let the machine that is free first meet the first of its crane's rivals."""
+    """Let the machine that is free first meet the first of its crane's successors."""
     free = bookings.free
     for crane in terminal.cranes:
         for machine in range(crane["machine"] + 1, crane["machine"] + crane["machines"]):

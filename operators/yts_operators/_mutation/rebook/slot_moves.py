@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from yts_deap.engine import Bookings, Terminal
+from yts_deap.engine import Bookings, Terminal, is_rehandle
 from yts_deap.kernels import NONE, Rng, Yard, at, below, is_allowed, subkernel, travel_time, uniform
-from yts_operators._mutation.rebook.edits import restack, wish
+from yts_operators._mutation.rebook.edits import reorder, restack
 from yts_operators._mutation.rebook.state import Sweep
 from yts_operators._mutation.rebook.turn_moves import RETIME, Moves, is_inside, nearby, retime
 
@@ -42,20 +42,17 @@ def change_slot(
         return
     if partner != NONE:
         other = handovers[2 * partner + 1]
+        is_settled = other["turn"] < sweep.cursor[0]["first"]
         is_priced = other["turn"] < sweep.cursor[0]["end"] or other["next"] != NONE
-        if (
-            other["turn"] < sweep.cursor[0]["first"]
-            or not is_priced
-            or not is_allowed(yard, partner, old)
-        ):
+        if is_settled or not is_priced or not is_allowed(yard, partner, old):
             return
         restack(yard, terminal, bookings, sweep, partner, old)
     crane = drop["crane"]
     restack(yard, terminal, bookings, sweep, request, slot)
     if drop["crane"] != crane and uniform(rng) < RETIME:
         if partner != NONE and is_inside(bookings, sweep, 2 * partner + 1) and uniform(rng) < 0.5:
-            wish(sweep, 2 * request + 1, float(handovers[2 * partner + 1]["turn"]))
-            wish(sweep, 2 * partner + 1, float(drop["turn"]))
+            reorder(sweep, 2 * request + 1, float(handovers[2 * partner + 1]["turn"]))
+            reorder(sweep, 2 * partner + 1, float(drop["turn"]))
         else:
             retime(bookings, sweep, 2 * request + 1, rng)
             if partner != NONE:
@@ -109,10 +106,8 @@ def _draw_partner(
     for _ in range(1 + below(rng, moves.slot_choices)):
         other = at(yard.discharges, below(rng, len(yard.discharges)))
         slot = at(slots, other)
-        if (
-            slot != own
-            and at(bookings.handovers, 2 * other + 1)["turn"] >= sweep.cursor[0]["first"]
-        ):
+        turn = at(bookings.handovers, 2 * other + 1)["turn"]
+        if slot != own and turn >= sweep.cursor[0]["first"]:
             cost = _rough_cost(yard, terminal, bookings, sweep, request, slot, other)
             cost += _rough_cost(yard, terminal, bookings, sweep, other, own, request)
             cost -= _rough_cost(yard, terminal, bookings, sweep, other, slot, other)
@@ -135,23 +130,16 @@ def _rough_cost(
     handovers = bookings.handovers
     drop, place = at(handovers, 2 * request + 1), at(yard.slots, slot)["place"]
     onward = NONE if drop["next"] == NONE else at(handovers, drop["next"])["place"]
-    drive = travel_time(yard, at(handovers, 2 * request)["place"], place) + travel_time(
-        yard, place, onward
-    )
+    drive = travel_time(yard, at(handovers, 2 * request)["place"], place)
+    drive += travel_time(yard, place, onward)
     clashes = False
     if drop["stack"] != NONE:
-        clashes, index = (
-            terminal.stacks[slot]["soonest"] < drop["leaves"],
-            sweep.stacks[slot]["bottom"],
-        )
+        clashes = is_rehandle(terminal.stacks[slot]["soonest"], drop["leaves"])
+        index = sweep.stacks[slot]["bottom"]
         while index != NONE and not clashes:
             other = at(handovers, index)
-            if index != 2 * gone + 1 and other["leaves"] < math.inf:
-                is_below = other["turn"] < drop["turn"]
-                clashes = (
-                    other["leaves"] < drop["leaves"]
-                    if is_below
-                    else drop["leaves"] < other["leaves"]
-                )
-            index = at(sweep.outlook, index)["above"]
+            if index != 2 * gone + 1:
+                lower, upper = (other, drop) if other["turn"] < drop["turn"] else (drop, other)
+                clashes = is_rehandle(lower["leaves"], upper["leaves"])
+            index = at(sweep.estimates, index)["above"]
     return float(yard.travel_weight * drive + terminal.rehandle_weight * clashes)

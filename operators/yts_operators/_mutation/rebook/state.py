@@ -1,7 +1,7 @@
 """The state of a sweep: a window that slides over the handovers, in the order of their turns.
 
 Those before the window are settled. Those after it stand for the future, by what was known of
-them at the start of the sweep. A trial books the window from the `settled_` state.
+them at the start of the sweep. A trial books the window from the engine's snapshot.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from yts_deap.kernels import NONE, Floats, Records, record, yard_views
 SETTLED = 2**62
 _MOST_EDITS = 16
 # By handover. `placed` and `waiting` hold the number of the trial in which it last was either.
-OUTLOOK = record(
+ESTIMATE = record(
     placed=int,
     waiting=int,
     tail=float,
@@ -28,36 +28,36 @@ OUTLOOK = record(
     work=float,
     # The last set-down of its truck, the next handover on its machine, and the next in its slot.
     final=int,
-    rival=int,
+    successor=int,
     above=int,
     machine=int,
     machines=int,
 )
 # By turn. A trial takes the window in the order of `line`, and books it in that of `booked`.
 TURN = record(line=int, booked=int, begin=float, cut_price=float, fleet_work=float)
-# A truck's `tip` is its last handover so far, and a machine's `rival` its first after the window.
-TRUCK = record(tip=int, settled_tip=int)
-MACHINE = record(rival=int, settled_free=float, urge=float)
-STACK = record(soonest=float, settled_soonest=float, settled_top=float, bottom=int, room=int)
+# A machine's `successor` is its first handover after the window.
+MACHINE = record(successor=int, bottleneck_weight=float)
+# A stack's set-downs form a list, from its `bottom` through each one's `above`.
+STACK = record(bottom=int, room=int)
 # A truck's link or a request's slot as it was, for undoing.
 EDIT = record(is_slot=int, subject=int, old=int)
-# A handover that is to go just before the one that now has the turn `key`.
-WISH = record(handover=int, key=float)
+# A pending reordering: a handover that is to go just before the one that now has the turn `key`.
+REORDERING = record(handover=int, key=float)
 CURSOR = record(
     first=int,
     end=int,
     moves_left=int,
-    surveys_left=int,
+    baselines_left=int,
     trial=int,
     edits=int,
-    wishes=int,
+    reorderings=int,
     is_valid=int,
     # What the edits of a move add to the cost, as far as that is known without timing them.
     added=float,
     added_in_window=float,
     # The present cost of the window with its future, and what users' terms add to that.
     cost=float,
-    residue=float,
+    term_cost=float,
     likely_gain=float,
     softness=float,
     # The part of users' terms that moves with the last completion.
@@ -66,24 +66,23 @@ CURSOR = record(
     # From 1, where the future is expected to adapt, to 0, where it is taken as fixed.
     flexibility=float,
     eagerness=float,
-    fleet_urge=float,
-    haste=float,
+    # See `bottlenecks`.
+    fleet_weight=float,
+    earliness_weight=float,
     now=float,
     has_failed=int,
     has_ends=int,
-    has_stacks=int,
 )
 
 
 class Sweep(NamedTuple):
     cursor: Records
-    outlook: Records
+    estimates: Records
     turns: Records
-    trucks: Records
     machines: Records
     stacks: Records
     edits: Records
-    wishes: Records
+    reorderings: Records
     values: Floats
 
 
@@ -93,18 +92,16 @@ def new_sweep(instance: Instance, bookings: Bookings) -> Sweep:
     cursor = np.zeros(1, CURSOR)
     cursor["first"], cursor["best"] = len(bookings.order), math.inf
     cursor["has_ends"] = (yard.trucks["end"] != NONE).any() or np.isfinite(terminal.until).any()
-    cursor["has_stacks"] = np.isfinite(terminal.handovers["leaves"]).any()
     stacks = np.zeros(len(yard.slots), STACK)
     stored = np.bincount(bookings.slots[yard.discharges], minlength=len(stacks))
     stacks["room"] = yard.slots["capacity"] - stored
     return Sweep(
         cursor,
-        np.zeros(len(bookings.handovers) + 1, OUTLOOK),
+        np.zeros(len(bookings.handovers) + 1, ESTIMATE),
         np.zeros(len(bookings.order) + 1, TURN),
-        np.zeros(len(yard.trucks), TRUCK),
         np.zeros(terminal.machine_count, MACHINE),
         stacks,
         np.zeros(_MOST_EDITS, EDIT),
-        np.zeros(_MOST_EDITS, WISH),
+        np.zeros(_MOST_EDITS, REORDERING),
         np.zeros(len(yard.trucks) + terminal.machine_count + 1),
     )

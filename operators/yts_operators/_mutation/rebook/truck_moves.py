@@ -6,37 +6,37 @@ import math
 
 from yts_deap.engine import Bookings
 from yts_deap.kernels import NONE, Rng, Yard, at, below, subkernel, travel_time, uniform
-from yts_operators._mutation.rebook.edits import relink, wish
+from yts_operators._mutation.rebook.edits import relink, reorder
 from yts_operators._mutation.rebook.state import Sweep
 from yts_operators._mutation.rebook.turn_moves import RETIME, Moves, is_inside, nearby, retime
 
-_TIPS_DRAWN = 3
+_LINKS_DRAWN = 3
 # The odds of the variants of each move.
-_SETTLED_TIP, _RETIME_TAILS, _SWAP_TURNS, _RELOCATE_ANY, _LONGER_STRING = 0.3, 0.5, 0.5, 0.5, 0.2
+_SETTLED_LINK, _RETIME_TAILS, _SWAP_TURNS, _RELOCATE_ANY, _LONGER_STRING = 0.3, 0.5, 0.5, 0.5, 0.2
 
 
 @subkernel
-def _tip_at(bookings: Bookings, index: int) -> int:
+def _empty_from(bookings: Bookings, index: int) -> int:
     """Return the set-down or start from which a truck drives empty, to or from a handover."""
     return index if index % 2 else int(at(bookings.handovers, index)["previous"])
 
 
 @subkernel
-def _other_tip(
+def _draw_link(
     yard: Yard, bookings: Bookings, sweep: Sweep, moves: Moves, place: int, rng: Rng
 ) -> int:
-    """Return a tip nearby: the nearer to a place of a few drawn."""
+    """Draw a few set-downs or starts nearby, and return the nearest to a place."""
     chosen, least = NONE, math.inf
-    for _ in range(1 + below(rng, _TIPS_DRAWN)):
+    for _ in range(1 + below(rng, _LINKS_DRAWN)):
         # A truck that is idle has no handover in the window.
-        tip = sweep.trucks[below(rng, len(sweep.trucks))]["settled_tip"]
-        if tip < len(bookings.order) and tip % 2 == 0:
-            tip += 1
-        if uniform(rng) >= _SETTLED_TIP:
-            tip = _tip_at(bookings, nearby(bookings, sweep, moves.reach, rng))
-        empty = travel_time(yard, at(bookings.handovers, tip)["place"], place)
+        last = bookings.trucks[below(rng, len(bookings.trucks))]["saved_last"]
+        if last < len(bookings.order) and last % 2 == 0:
+            last += 1
+        if uniform(rng) >= _SETTLED_LINK:
+            last = _empty_from(bookings, nearby(bookings, sweep, moves.reach, rng))
+        empty = travel_time(yard, at(bookings.handovers, last)["place"], place)
         if empty < least:
-            chosen, least = tip, empty
+            chosen, least = last, empty
     return chosen
 
 
@@ -45,14 +45,14 @@ def swap_tails(
     yard: Yard, bookings: Bookings, sweep: Sweep, moves: Moves, index: int, rng: Rng
 ) -> None:
     """Let two trucks take over each other's work from here on."""
-    handovers, tip = bookings.handovers, _tip_at(bookings, index)
-    pick = at(handovers, tip)["next"]
+    handovers, last = bookings.handovers, _empty_from(bookings, index)
+    pick = at(handovers, last)["next"]
     place = NONE if pick == NONE else at(handovers, pick)["place"]
-    other = _other_tip(yard, bookings, sweep, moves, place, rng)
+    other = _draw_link(yard, bookings, sweep, moves, place, rng)
     other_pick = at(handovers, other)["next"]
     if pick == other_pick:
         return
-    relink(yard, bookings, sweep, tip, other_pick)
+    relink(yard, bookings, sweep, last, other_pick)
     relink(yard, bookings, sweep, other, pick)
     if uniform(rng) < _RETIME_TAILS:
         for each in (pick, other_pick):
@@ -85,8 +85,8 @@ def swap_requests(
         relink(yard, bookings, sweep, other_before, one)
     if sweep.cursor[0]["is_valid"] and uniform(rng) < _SWAP_TURNS:
         for end in range(2):
-            wish(sweep, one + end, float(handovers[other + end]["turn"]))
-            wish(sweep, other + end, float(handovers[one + end]["turn"]))
+            reorder(sweep, one + end, float(handovers[other + end]["turn"]))
+            reorder(sweep, other + end, float(handovers[one + end]["turn"]))
 
 
 @subkernel
@@ -97,17 +97,17 @@ def relocate(
     handovers, pick = bookings.handovers, index & ~1
     if uniform(rng) < _RELOCATE_ANY:
         pick = nearby(bookings, sweep, moves.reach, rng) & ~1
-    tip = _other_tip(yard, bookings, sweep, moves, handovers[pick]["place"], rng)
+    last = _draw_link(yard, bookings, sweep, moves, handovers[pick]["place"], rng)
     before, drop = handovers[pick]["previous"], pick + 1
-    if not is_inside(bookings, sweep, pick) or tip == before:
+    if not is_inside(bookings, sweep, pick) or last == before:
         return
-    while drop != tip and handovers[drop]["next"] != NONE and uniform(rng) < _LONGER_STRING:
+    while drop != last and handovers[drop]["next"] != NONE and uniform(rng) < _LONGER_STRING:
         drop = handovers[drop]["next"] + 1
-    if drop == tip:
+    if drop == last:
         return
-    after, new_after = handovers[drop]["next"], handovers[tip]["next"]
+    after, new_after = handovers[drop]["next"], handovers[last]["next"]
     relink(yard, bookings, sweep, before, after)
-    relink(yard, bookings, sweep, tip, pick)
+    relink(yard, bookings, sweep, last, pick)
     relink(yard, bookings, sweep, drop, new_after)
     if uniform(rng) < RETIME:
         retime(bookings, sweep, pick, rng)

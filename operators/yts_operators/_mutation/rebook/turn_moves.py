@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from yts_deap.engine import Bookings
 from yts_deap.kernels import NONE, Rng, at, below, subkernel, uniform
-from yts_operators._mutation.rebook.edits import wish
+from yts_operators._mutation.rebook.edits import reorder
 from yts_operators._mutation.rebook.state import Sweep
 
 # The odds that a move looks beyond its reach, that its handovers get new turns, and that it
 # overtakes more than the next at a crane.
-_ANYWHERE, RETIME, _SKIP_RIVAL = 0.2, 0.7, 0.25
+_ANYWHERE, RETIME, _SKIP_SUCCESSOR = 0.2, 0.7, 0.25
 
 
 class Moves(NamedTuple):
@@ -41,7 +41,7 @@ def nearby(bookings: Bookings, sweep: Sweep, reach: int, rng: Rng) -> int:
 
 @subkernel
 def retime(bookings: Bookings, sweep: Sweep, index: int, rng: Rng) -> None:
-    """Wish for a handover, and the set-down of a pick-up, to go about when the truck gets there."""
+    """Let a handover, and the set-down of a pick-up, go about when the truck gets there."""
     handovers, cursor = bookings.handovers, sweep.cursor[0]
     previous = handovers[handovers[index]["previous"]]
     if not is_inside(bookings, sweep, index) or previous["turn"] >= cursor["end"]:
@@ -58,7 +58,7 @@ def retime(bookings: Bookings, sweep: Sweep, index: int, rng: Rng) -> None:
         turn = cursor["first"]
         while turn < cursor["end"] and sweep.turns[turn]["begin"] < moment:
             turn += 1
-        wish(sweep, each, turn - 0.5)
+        reorder(sweep, each, turn - 0.5)
         clock += handover["holds_truck"]
 
 
@@ -70,31 +70,28 @@ def overtake(bookings: Bookings, sweep: Sweep, index: int, rng: Rng) -> None:
     if handover["machines"] == 0 and handover["stack"] == NONE:
         return
     for turn in range(handover["turn"] + 1, sweep.cursor[0]["end"]):
-        rival = bookings.order[turn]
-        other = at(handovers, rival)
+        successor = bookings.order[turn]
+        other = at(handovers, successor)
         if other["crane"] != handover["crane"] or (
             other["machines"] == 0 and other["stack"] != handover["stack"]
         ):
             continue
-        if rival == handover["leads"]:
+        if successor == handover["leads"]:
             return
-        if uniform(rng) < _SKIP_RIVAL:
+        if uniform(rng) < _SKIP_SUCCESSOR:
             continue
         draw = uniform(rng)
         if draw < 1 / 3:
-            wish(sweep, index, turn + 0.5)
+            reorder(sweep, index, turn + 0.5)
         elif draw < 2 / 3:
-            wish(sweep, rival, handover["turn"] - 0.5)
-            if rival % 2 and handovers[rival - 1]["turn"] > handover["turn"]:
-                wish(sweep, rival - 1, handover["turn"] - 0.75)
+            reorder(sweep, successor, handover["turn"] - 0.5)
+            if successor % 2 and handovers[successor - 1]["turn"] > handover["turn"]:
+                reorder(sweep, successor - 1, handover["turn"] - 0.75)
         else:
-            wish(sweep, index, float(turn))
-            wish(sweep, rival, float(handover["turn"]))
-            if (
-                is_inside(bookings, sweep, index ^ 1)
-                and is_inside(bookings, sweep, rival ^ 1)
-                and index % 2 == rival % 2
-            ):
-                wish(sweep, index ^ 1, float(handovers[rival ^ 1]["turn"]))
-                wish(sweep, rival ^ 1, float(handovers[index ^ 1]["turn"]))
+            reorder(sweep, index, float(turn))
+            reorder(sweep, successor, float(handover["turn"]))
+            is_alike = index % 2 == successor % 2 and is_inside(bookings, sweep, index ^ 1)
+            if is_alike and is_inside(bookings, sweep, successor ^ 1):
+                reorder(sweep, index ^ 1, float(handovers[successor ^ 1]["turn"]))
+                reorder(sweep, successor ^ 1, float(handovers[index ^ 1]["turn"]))
         return

@@ -7,100 +7,92 @@ import math
 import numpy as np
 
 from yts_deap import Timetable
-from yts_deap.engine import Bookings, Terminal, book, delay_cost, enter, own_cost
+from yts_deap.engine import (
+    Bookings,
+    Terminal,
+    book,
+    delay_cost,
+    enter,
+    is_rehandle,
+    own_cost,
+    restore,
+    snapshot,
+)
 from yts_deap.kernels import NONE, Records, Yard, at, subkernel
-from yts_operators._mutation.rebook.bottlenecks import urged_cost
-from yts_operators._mutation.rebook.prices import future_cost, pass_rival
+from yts_operators._mutation.rebook.bottlenecks import bottleneck_cost
+from yts_operators._mutation.rebook.prices import future_cost, pass_successor
 from yts_operators._mutation.rebook.state import SETTLED, Sweep
 
 
 @subkernel
 def try_window(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> float:
-    """Book the window as edited and wished, and return its cost by time and stacking.
+    """Book the window as edited and reordered, and return its cost by time and stacking.
 
     A handover whose truck or sequence is not ready for it waits, and goes as soon as they are.
     The cost is infinite if any would have to wait beyond the window.
     """
-    cursor, handovers, outlook = sweep.cursor[0], bookings.handovers, sweep.outlook
+    cursor, handovers, estimates = sweep.cursor[0], bookings.handovers, sweep.estimates
     cursor["trial"] += 1
     trial, size = cursor["trial"], cursor["end"] - cursor["first"]
-    for machine in range(len(bookings.free)):
-        bookings.free[machine] = sweep.machines[machine]["settled_free"]
-    for truck in range(len(sweep.trucks)):
-        sweep.trucks[truck]["tip"] = sweep.trucks[truck]["settled_tip"]
+    restore(bookings)
     _line_up(bookings, sweep)
 
     cost, booked, queued, rehandles = 0.0, 0, 0, 0
     for position in range(size):
         index = at(sweep.turns, position)["line"]
-        if not _may_go(handovers, outlook, index, trial):
-            at(outlook, index)["waiting"] = trial
+        if not _may_go(handovers, estimates, index, trial):
+            at(estimates, index)["waiting"] = trial
             continue
         sweep.turns[np.uint64(queued)]["booked"], queued = index, queued + 1
         while booked < queued:
             index, booked = at(sweep.turns, booked)["booked"], booked + 1
             handover = at(handovers, index)
-            book(bookings, index)
-            at(outlook, index)["placed"] = trial
-            sweep.trucks[np.uint64(handover["truck"])]["tip"] = index
-            cost += delay_cost(handover)
             if handover["stack"] != NONE:
-                rehandles += sweep.stacks[handover["stack"]]["soonest"] < handover["leaves"]
-                sweep.stacks[handover["stack"]]["soonest"] = min(
-                    sweep.stacks[handover["stack"]]["soonest"], handover["leaves"]
-                )
+                soonest = bookings.stacks[handover["stack"]]["soonest"]
+                rehandles += is_rehandle(soonest, handover["leaves"])
+            book(bookings, index)
+            at(estimates, index)["placed"] = trial
+            cost += delay_cost(handover)
             if queued <= position:
                 for other in (handover["next"], handover["leads"]):
-                    is_waiting = other != NONE and outlook[other]["waiting"] == trial
-                    if is_waiting and _may_go(handovers, outlook, other, trial):
-                        outlook[other]["waiting"] = 0
+                    is_waiting = other != NONE and estimates[other]["waiting"] == trial
+                    if is_waiting and _may_go(handovers, estimates, other, trial):
+                        estimates[other]["waiting"] = 0
                         sweep.turns[queued]["booked"], queued = other, queued + 1
 
-    if cursor["has_stacks"]:
-        for position in range(booked):
-            stack = at(handovers, sweep.turns[position]["booked"])["stack"]
-            if stack != NONE:
-                bookings.tops[stack], sweep.stacks[stack]["soonest"] = (
-                    sweep.stacks[stack]["settled_top"],
-                    sweep.stacks[stack]["settled_soonest"],
-                )
     if booked < size:
         return math.inf
-    if cursor["fleet_urge"]:
-        cost += urged_cost(bookings, sweep)
-    return (
-        cost + terminal.rehandle_weight * rehandles + future_cost(yard, terminal, bookings, sweep)
-    )
+    if cursor["fleet_weight"]:
+        cost += bottleneck_cost(bookings, sweep)
+    cost += terminal.rehandle_weight * rehandles
+    return cost + future_cost(yard, terminal, bookings, sweep)
 
 
 @subkernel
-def _may_go(handovers: Records, outlook: Records, index: int, trial: int) -> bool:
+def _may_go(handovers: Records, estimates: Records, index: int, trial: int) -> bool:
     handover = at(handovers, index)
     return bool(
-        at(outlook, handover["previous"])["placed"] >= trial
-        and (handover["follows"] == NONE or at(outlook, handover["follows"])["placed"] >= trial)
+        at(estimates, handover["previous"])["placed"] >= trial
+        and (handover["follows"] == NONE or at(estimates, handover["follows"])["placed"] >= trial)
     )
 
 
 @subkernel
 def _line_up(bookings: Bookings, sweep: Sweep) -> None:
-    """Put the window into `line`, with the wishes granted."""
-    cursor, wishes = sweep.cursor[0], sweep.wishes
-    for entry in range(cursor["wishes"]):
-        sweep.outlook[wishes[entry]["handover"]]["waiting"] = -cursor["trial"]
-    length = granted = 0
+    """Put the window into `line`, with the pending reorderings applied."""
+    cursor, reorderings = sweep.cursor[0], sweep.reorderings
+    for entry in range(cursor["reorderings"]):
+        sweep.estimates[reorderings[entry]["handover"]]["waiting"] = -cursor["trial"]
+    length = applied = 0
     for turn in range(cursor["first"], cursor["end"]):
-        while granted < cursor["wishes"] and wishes[granted]["key"] <= turn:
-            sweep.turns[length]["line"], length, granted = (
-                wishes[granted]["handover"],
-                length + 1,
-                granted + 1,
-            )
+        while applied < cursor["reorderings"] and reorderings[applied]["key"] <= turn:
+            sweep.turns[length]["line"] = reorderings[applied]["handover"]
+            length, applied = length + 1, applied + 1
         index = at(bookings.order, turn)
         sweep.turns[np.uint64(length)]["line"] = index
-        length += at(sweep.outlook, index)["waiting"] != -cursor["trial"]
-    for entry in range(granted, cursor["wishes"]):
-        sweep.turns[length]["line"], length = wishes[entry]["handover"], length + 1
+        length += at(sweep.estimates, index)["waiting"] != -cursor["trial"]
+    for entry in range(applied, cursor["reorderings"]):
+        sweep.turns[length]["line"], length = reorderings[entry]["handover"], length + 1
 
 
 @subkernel
@@ -118,31 +110,18 @@ def keep_window(bookings: Bookings, sweep: Sweep, cost: float) -> None:
 def slide(bookings: Bookings, sweep: Sweep, first: int, end: int) -> None:
     """Settle the handovers before `first`, and take in those up to `end`."""
     cursor = sweep.cursor[0]
-    for machine in range(len(bookings.free)):
-        bookings.free[machine] = sweep.machines[machine]["settled_free"]
+    restore(bookings)
     for index in bookings.order[cursor["first"] : first]:
-        handover = bookings.handovers[index]
         book(bookings, index)
-        sweep.outlook[index]["placed"], sweep.trucks[handover["truck"]]["settled_tip"] = (
-            SETTLED,
-            index,
-        )
-        stack = handover["stack"]
-        if stack != NONE:
-            sweep.stacks[stack]["soonest"] = min(sweep.stacks[stack]["soonest"], handover["leaves"])
-            sweep.stacks[stack]["settled_top"], sweep.stacks[stack]["settled_soonest"] = (
-                handover["begin"],
-                sweep.stacks[stack]["soonest"],
-            )
-    for machine in range(len(bookings.free)):
-        sweep.machines[machine]["settled_free"] = bookings.free[machine]
+        sweep.estimates[index]["placed"] = SETTLED
+    snapshot(bookings)
     for index in bookings.order[cursor["end"] : end]:
-        pass_rival(sweep, index)
-    cursor["first"], cursor["end"], cursor["wishes"], cursor["edits"] = first, end, 0, 0
+        pass_successor(sweep, index)
+    cursor["first"], cursor["end"], cursor["reorderings"], cursor["edits"] = first, end, 0, 0
 
 
 @subkernel
-def own_residue(
+def cost_of_terms(
     yard: Yard,
     terminal: Terminal,
     bookings: Bookings,
@@ -152,29 +131,22 @@ def own_residue(
 ) -> float:
     """Book all from the window last tried on, and return what users' terms add to its cost."""
     cursor, handovers = sweep.cursor[0], bookings.handovers
-    for machine in range(len(bookings.free)):
-        bookings.free[machine] = sweep.machines[machine]["settled_free"]
+    restore(bookings)
     makespan = terminal.least_makespan
-    for truck in sweep.trucks:
-        tip = truck["settled_tip"]
-        if tip < len(bookings.order):
-            makespan = max(makespan, handovers[tip]["done"])
-            if tip % 2:
-                enter(yard, bookings, timetable, tip // 2)
+    for truck in bookings.trucks:
+        last = truck["saved_last"]
+        if last < len(bookings.order):
+            makespan = max(makespan, handovers[last]["done"])
+            if last % 2:
+                enter(yard, bookings, timetable, last // 2)
     for turn in range(cursor["first"], len(bookings.order)):
-        is_inside = turn < cursor["end"]
-        index = (
-            at(sweep.turns, turn - cursor["first"])["booked"]
-            if is_inside
-            else at(bookings.order, turn)
-        )
+        index = at(bookings.order, turn)
+        if turn < cursor["end"]:
+            index = at(sweep.turns, turn - cursor["first"])["booked"]
         book(bookings, index)
         if index % 2:
             enter(yard, bookings, timetable, index // 2)
             makespan = max(makespan, at(handovers, index)["done"])
-    if cursor["has_stacks"]:
-        for slot in range(len(bookings.tops)):
-            bookings.tops[slot] = sweep.stacks[slot]["settled_top"]
     cost = own_cost(calls)
     cursor["has_failed"] = cost == math.inf
     return float(cost - cursor["own_slope"] * makespan)

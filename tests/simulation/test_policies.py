@@ -8,36 +8,38 @@ import pytest
 
 import yts_deap as yts
 from support import DATA
+from yts_deap._simulation.draws import draw_shift, known_from
+from yts_deap._simulation.following import Orders
+from yts_deap._simulation.policies import dispatch_rules, drive_by_rule, score_shift
+from yts_deap._simulation.rolling import Replanner, RollingShift
 from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.testing import random_instance
-from yts_operators._dispatch_rules import RULES, drive_by_rule
-from yts_operators._dispatching import Chance
-from yts_tuning._simulation.following import Orders
-from yts_tuning._simulation.luck import draw_luck, known_from
-from yts_tuning._simulation.rolling import Replanner, RollingShift
-from yts_tuning._simulation.shifts import score_shift
+
+RULES = dispatch_rules()
 
 POLICIES = ["plan", "plan, first come", "replan", "replan, first come", *RULES]
 
 
-def drive(policy, instance, plan, luck):
+def drive(policy, instance, plan, draws):
     first_come = "first come" in policy
     if policy in RULES:
-        return drive_by_rule(instance, policy, Chance(luck.drives, luck.holds, luck.known))
+        return drive_by_rule(instance, policy, draws)
     if policy.startswith("plan"):
-        return Orders.from_plan(instance, plan, luck.known, first_come).drive(luck)
+        return Orders.from_plan(instance, plan, draws.known, first_come).drive(draws)
     interval = plan.terms["makespan"] / 5
-    replanner = Replanner(interval, 0, first_come, None, {"evaluations": 600}, (1, 0))
-    return RollingShift(instance, luck, replanner).drive(None if luck.known.max() > -1e9 else plan)
+    replanner = Replanner(interval, 0, first_come, None, {"evaluations": 600})
+    return RollingShift(instance, draws, replanner, (1, 0)).drive(
+        None if draws.known.max() > -1e9 else plan
+    )
 
 
 def draw(instance, noise, notice=None, repeat=0):
-    return draw_luck(instance, noise, 1, repeat, known_from(instance, notice))
+    return draw_shift(instance, noise, 1, repeat, known_from(instance, notice))
 
 
 def objective(policy, instance, plan):
-    luck = draw(instance, 0)
-    return score_shift(instance, drive(policy, instance, plan, luck), luck)["objective"]
+    draws = draw(instance, 0)
+    return score_shift(instance, drive(policy, instance, plan, draws), draws)["objective"]
 
 
 def awkward(seed):
@@ -74,7 +76,7 @@ def test_without_noise_no_policy_beats_a_proven_optimum(name):
         assert objective(policy, instance, plan) >= float(row["objective"]) - 1e-3
 
 
-def history(driven, luck, moment):
+def history(driven, draws, moment):
     """Return what was decided and done by a moment, and the handovers whose draws lie after it."""
     handovers = driven.handovers[: len(driven.order)]
     arrived = driven.handovers["done"][handovers["previous"]] + handovers["approach"] <= moment
@@ -93,27 +95,29 @@ def test_a_later_draw_changes_no_earlier_decision(policy, seed):
     if seed > 2:
         instance = yts.generate_terminal(60, kind=("windows", "stacks")[seed % 2], blocks=3)
         plan = yts.solve(instance, "gang").schedule
-    luck = draw(instance, 0.5, notice=None if seed % 2 else 40)
-    driven = drive(policy, instance, plan, luck)
+    draws = draw(instance, 0.5, notice=None if seed % 2 else 40)
+    driven = drive(policy, instance, plan, draws)
     for share in (0.3, 0.6):
         moment = np.quantile(driven.handovers["begin"][: len(driven.order)], share) + 1e-3
-        before, drives, holds = history(driven, luck, moment)
+        before, drives, holds = history(driven, draws, moment)
         # What is in progress at that moment takes longer too, which no one can know yet.
-        other = luck._replace(drives=luck.drives * (1 + 2 * drives), holds=luck.holds * (1 + holds))
+        other = draws._replace(
+            drives=draws.drives * (1 + 2 * drives), holds=draws.holds * (1 + holds)
+        )
         again = drive(policy, instance, plan, other)
         assert history(again, other, moment)[0] == before
-        assert score_shift(instance, again, other) != score_shift(instance, driven, luck)
+        assert score_shift(instance, again, other) != score_shift(instance, driven, draws)
 
 
 @pytest.mark.parametrize("rule", RULES)
 def test_a_rule_chooses_a_slot_without_knowing_when_a_busy_crane_will_be_free(rule):
     instance = yts.generate_terminal(80, kind="stacks", blocks=2)
-    luck = draw(instance, 0.5)
-    driven = drive(rule, instance, None, luck)
+    draws = draw(instance, 0.5)
+    driven = drive(rule, instance, None, draws)
     sent = driven.handovers["done"][driven.handovers["previous"][: len(driven.order) : 2]]
     for request in np.flatnonzero(driven.slots >= 0):
-        holds = history(driven, luck, sent[request])[2]
-        again = drive(rule, instance, None, luck._replace(holds=luck.holds * (1 + 9 * holds)))
+        holds = history(driven, draws, sent[request])[2]
+        again = drive(rule, instance, None, draws._replace(holds=draws.holds * (1 + 9 * holds)))
         assert again.slots[request] == driven.slots[request]
 
 
@@ -129,8 +133,8 @@ def test_a_request_that_is_not_known_yet_changes_no_decision(policy):
     ]
     seen = []
     for each in (instance, instance.replace(requests=later)):
-        luck = draw(each, 0.3, notice=200)
-        seen.append(history(drive(policy, each, plan, luck), luck, moment)[0])
+        draws = draw(each, 0.3, notice=200)
+        seen.append(history(drive(policy, each, plan, draws), draws, moment)[0])
     assert seen[0] == seen[1] != {}
 
 
@@ -138,24 +142,24 @@ def test_a_request_that_is_not_known_yet_changes_no_decision(policy):
 @pytest.mark.parametrize("seed", range(1, 5))
 def test_a_noisy_shift_keeps_every_rule_of_the_model(policy, seed):
     instance, plan = awkward(seed)
-    luck = draw(instance, 0.6, notice=None if seed % 2 else 10)
-    driven = drive(policy, instance, plan, luck)
+    draws = draw(instance, 0.6, notice=None if seed % 2 else 10)
+    driven = drive(policy, instance, plan, draws)
     individual = yts.RouteIndividual.random(instance)
     individual.take(driven)
     usual = individual.book(as_coupled(instance))[0].handovers
-    actual, spells = driven.handovers, {}
+    actual, intervals = driven.handovers, {}
     for index in range(2 * len(instance.requests)):
         made, calm = actual[index], usual[index]
-        sets_off = max(actual[made["previous"]]["done"], luck.known[index // 2])
-        approach = calm["approach"] + calm["drive"] * (luck.drives[index] - 1)
+        sets_off = max(actual[made["previous"]]["done"], draws.known[index // 2])
+        approach = calm["approach"] + calm["drive"] * (draws.drives[index] - 1)
         assert made["begin"] >= max(sets_off + approach, calm["release"]) - 1e-6
         seconds = made["done"] - made["begin"]
-        assert seconds == pytest.approx(calm["holds_truck"] * luck.holds[index], abs=1e-9)
+        assert seconds == pytest.approx(calm["holds_truck"] * draws.holds[index], abs=1e-9)
         assert calm["follows"] < 0 or made["begin"] >= actual[calm["follows"]]["begin"]
         if calm["crane"] >= 0 and calm["holds_machine"]:
             crane = instance.cranes[calm["crane"]]
-            spells.setdefault(crane, []).append((made["begin"], made["done"] + crane.recovery))
-    for crane, taken in spells.items():
+            intervals.setdefault(crane, []).append((made["begin"], made["done"] + crane.recovery))
+    for crane, taken in intervals.items():
         busy = (sum(b <= begin < end - 1e-6 for b, end in taken) for begin, _ in taken)
         assert max(busy) <= crane.capacity
-    assert math.isfinite(score_shift(instance, driven, luck)["objective"])
+    assert math.isfinite(score_shift(instance, driven, draws)["objective"])

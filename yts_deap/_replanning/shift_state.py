@@ -6,7 +6,7 @@ import math
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -19,28 +19,29 @@ from yts_deap._kernels.layout import NONE, Floats, Ints
 from yts_deap._kernels.storage import new_storage
 from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan, OldStop, some_of
-from yts_deap._replanning.course import Course, with_forerunners
+from yts_deap._model.sequences import with_predecessors
+from yts_deap._model.trips import TimedRoutes
 from yts_deap._replanning.retiming import Retiming
 from yts_deap._tables.cells.timeline import Timeline
 
 
-class Standing(NamedTuple):
+class ShiftState(NamedTuple):
     """`settled` has what is under way, and what that waits for in a crane's sequence.
 
     `unchanged` is the old plan, if it can still be driven as it is.
     """
 
     under_way: Collection[int]
-    settled: Course
-    unchanged: Course | None
+    settled: TimedRoutes
+    unchanged: TimedRoutes | None
 
 
-def find_standing(plan: OldPlan, instance: Instance, now: float, fleet: list[int]) -> Standing:
+def find_state(plan: OldPlan, instance: Instance, now: float, fleet: list[int]) -> ShiftState:
     """`fleet` has the trucks that may take more work."""
-    return _Survey(plan, instance, now).standing(fleet)
+    return _StateFinder(plan, instance, now).shift_state(fleet)
 
 
-class _Survey:
+class _StateFinder:
     def __init__(self, plan: OldPlan, instance: Instance, now: float) -> None:
         self._plan, self._instance, self._now = plan, instance, now
         self._text = Timeline(instance.time_origin).text
@@ -51,28 +52,29 @@ class _Survey:
         names = ([stop.request for stop in plan.routes.get(t.id, ())] for t in instance.trucks)
         self._routes = [[index[n] for n in takewhile(index.__contains__, each)] for each in names]
 
-    def standing(self, fleet: list[int]) -> Standing:
+    def shift_state(self, fleet: list[int]) -> ShiftState:
         instance, now = self._instance, self._now
         timing, keeps_sequences = self._retime()
         self._refuse_another_yard(timing)
         self._refuse(self._impossible_actuals(timing))
-        course, under_way = timing.course, set()
+        timed, under_way = timing.timed, set()
+        latest_departures = (timed.begin - timing.handovers["drive"])[::2]
         for route in self._routes:
             begun = [
                 step
                 for step, request in enumerate(route, start=1)
-                if timing.begin[2 * request] - timing.empty[request] < now - TIME_TOLERANCE
+                if latest_departures[request] < now - TIME_TOLERANCE
                 or _has_actual(self._stops[request])
             ]
             under_way.update(route[: max(begun, default=0)])
-        self._refuse(self._lost_under_way(course, under_way))
+        self._refuse(self._lost_under_way(timed, under_way))
         self._refuse(self._lost_slots(under_way))
         if not fleet and len(under_way) < len(instance.requests):
             left = len(instance.requests) - len(under_way)
             raise InputError(f"no truck is left in service for the {left:,} requests still to do")
         if not any(map(_has_actual, self._stops.values())):
             due = under_way.union(r for r, stop in self._stops.items() if stop.start < now)
-            moved = [r for r in due if self._is_later_than_listed(course, r)]
+            moved = [r for r in due if self._is_later_than_listed(timed, r)]
             self._warn(moved, "cannot have kept the plan's times, and were moved back")
 
         routes = [
@@ -80,15 +82,15 @@ class _Survey:
             for truck, route in enumerate(self._routes)
         ]
         slots = kept_slots(self._plan, instance)
-        keeps_slots = np.array_equal(slots, course.slots)
+        keeps_slots = np.array_equal(slots, timed.slots)
         is_whole = keeps_sequences and keeps_slots and sum(map(len, routes)) == len(slots)
-        needed = with_forerunners(instance, routes, under_way)
-        settled = course._replace(routes=routes).only(needed)
+        needed = with_predecessors(instance, routes, under_way)
+        settled = timed._replace(routes=routes).only(needed)
         if not is_whole and (needed != under_way or not keeps_sequences):
             if not keeps_slots:
-                settled = settled._replace(slots=self._slots_around(course, under_way, slots))
+                settled = settled._replace(slots=self._slots_around(timed, under_way, slots))
             settled = self._mended(settled, needed, under_way, fleet)
-        return Standing(under_way, settled, course if is_whole else None)
+        return ShiftState(under_way, settled, timed if is_whole else None)
 
     def _retime(self) -> tuple[Retiming, bool]:
         """Drive the plan with its actual times, and say whether it keeps today's sequences."""
@@ -104,9 +106,10 @@ class _Survey:
             )
         times[:, 1] -= set_down_seconds(instance, slots)[:, None]
         planned, actual = times.reshape(-1, 2).T
+        is_driven = np.isin(np.arange(len(actual)) // 2, list(chain(*self._routes)))
+        planned[~np.isnan(actual)] = actual[~np.isnan(actual)]
         timing = Retiming(instance, self._routes, slots, planned, self._plan.rounding)
-        for handover in np.argsort(actual)[: np.isfinite(actual).sum()].tolist():
-            timing.claim(handover, float(actual[handover]))
+        timing.has_priority = is_driven & ~np.isnan(actual)
         keeps_sequences = True
         while not timing.run():
             keeps_sequences = False
@@ -117,9 +120,11 @@ class _Survey:
         """Yards may share their ids. Under the same name, it is the times that have changed."""
         if self._plan.instance not in (None, self._instance.name):
             driven = [(r, self._stops[r]) for route in self._routes for r in route]
+            picks, drops = timing.handovers[::2], timing.handovers[1::2]
+            least_seconds = picks["holds_truck"] + drops["approach"] + drops["holds_truck"]
             misfits = sum(
-                abs(stop.empty_travel - timing.empty[request]) > self._leeway
-                or stop.completion - stop.start < timing.least_seconds(request) - self._leeway
+                abs(stop.empty_travel - picks["drive"][request]) > self._leeway
+                or stop.completion - stop.start < least_seconds[request] - self._leeway
                 or stop.start < self._instance.requests[request].earliest - self._leeway
                 for request, stop in driven
             )
@@ -130,8 +135,8 @@ class _Survey:
     def _impossible_actuals(self, timing: Retiming) -> Iterator[str]:
         for request, stop in self._stops.items():
             for event, entered, soonest in (
-                ("start", stop.actual_start, timing.begin[2 * request]),
-                ("completion", stop.actual_completion, timing.done[2 * request + 1]),
+                ("start", stop.actual_start, timing.handovers["begin"][2 * request]),
+                ("completion", stop.actual_completion, timing.handovers["done"][2 * request + 1]),
             ):
                 if entered > self._now + self._leeway:
                     cause = f"is after now, {self._text(self._now)}"
@@ -147,7 +152,7 @@ class _Survey:
                 what = f"the actual {event} of {shorten(stop.request)}, {self._text(entered)},"
                 yield f"{stop.row}: {what} {cause}"
 
-    def _lost_under_way(self, course: Course, under_way: set[int]) -> Iterator[str]:
+    def _lost_under_way(self, timed: TimedRoutes, under_way: set[int]) -> Iterator[str]:
         """Find requests and trucks that the instance lacks, though it is too late for that."""
         fleet = indices(self._instance, "trucks")
         for truck, stops in self._plan.routes.items():
@@ -155,7 +160,7 @@ class _Survey:
             if len(route) == len(stops):
                 continue
             stop, last = stops[len(route)], route[-1] if route else None
-            is_free = last is None or (last in under_way and course.done[2 * last + 1] < self._now)
+            is_free = last is None or (last in under_way and timed.done[2 * last + 1] < self._now)
             departure = stop.start - max(0.0, stop.empty_travel)
             has_left = is_free and departure < self._now - TIME_TOLERANCE - self._plan.rounding
             if has_left or any(map(_has_actual, stops[len(route) :])):
@@ -183,12 +188,12 @@ class _Survey:
             where = stop.row or self._plan.source or "the plan"
             yield f"{where}: request {shorten(request.id)} is under way to {slot}, {cause}"
 
-    def _slots_around(self, course: Course, under_way: set[int], kept: Ints) -> Ints:
+    def _slots_around(self, timed: TimedRoutes, under_way: set[int], kept: Ints) -> Ints:
         """Return slots for all, in which those under way have their own."""
         requests = list(self._instance.requests)
-        slots = np.where(np.isin(kept, course.slots[list(under_way)]), NONE, kept)
+        slots = np.where(np.isin(kept, timed.slots[list(under_way)]), NONE, kept)
         for index in under_way:
-            slots[index] = course.slots[index]
+            slots[index] = timed.slots[index]
             if requests[index].needs_slot:
                 requests[index] = requests[index].replace(slots=[self._stops[index].slot])
         packed = self._instance.replace(requests=requests).packed
@@ -201,12 +206,13 @@ class _Survey:
         fill_slots(packed, new_storage(packed, 1), slots)
         return slots
 
-    def _mended(self, old: Course, needed: set[int], fixed: set[int], fleet: list[int]) -> Course:
+    def _mended(
+        self, old: TimedRoutes, needed: set[int], fixed: set[int], fleet: list[int]
+    ) -> TimedRoutes:
         """Find a truck for each request that those under way wait for, and let them wait."""
         instance, spare = self._instance, needed.difference(old.requests)
         timing = Retiming(instance, old.routes, old.slots, old.begin, spare=spare)
-        for request in needed - fixed:
-            timing.sets_off_from[request] = self._now
+        timing.sent[list(needed - fixed)] = self._now
         while not timing.run():
             if not timing.hand_over(fixed, fleet):
                 waiting, first = (shorten(instance.requests[h // 2].id) for h in timing.stalled())
@@ -214,7 +220,7 @@ class _Survey:
                     f"request {waiting} is under way, and waits for {first} in a crane's sequence, "
                     "but no truck that is in service can get to that first"
                 )
-        delays: Floats = timing.course.begin - old.begin
+        delays: Floats = timing.timed.begin - old.begin
         late = [h for r in fixed for h in (2 * r, 2 * r + 1) if delays[h] > TIME_TOLERANCE]
         for handover in sorted(late, key=old.begin.__getitem__):
             if old.begin[handover] < self._now - TIME_TOLERANCE:
@@ -223,13 +229,13 @@ class _Survey:
                     "the crane's sequence now puts before it a request that has not"
                 )
         self._warn({h // 2 for h in late}, "must wait longer for their turn in a crane's sequence")
-        return timing.course
+        return timing.timed
 
-    def _is_later_than_listed(self, course: Course, request: int) -> bool:
+    def _is_later_than_listed(self, timed: TimedRoutes, request: int) -> bool:
         stop = self._stops[request]
         return bool(
-            course.begin[2 * request] > stop.start + self._leeway
-            or course.done[2 * request + 1] > stop.completion + self._leeway
+            timed.begin[2 * request] > stop.start + self._leeway
+            or timed.done[2 * request + 1] > stop.completion + self._leeway
         )
 
     def _warn(self, requests: Collection[int], news: str) -> None:

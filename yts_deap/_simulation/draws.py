@@ -1,36 +1,24 @@
-"""What chance holds for one shift. Every policy meets the same."""
+"""Sample the duration factors of one shift. Every policy meets the same."""
 
 from __future__ import annotations
 
 import math
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap import Instance
+from yts_deap._engine.dispatching import Draws
+from yts_deap._kernels.layout import Floats, yard_views
+from yts_deap._model.instance import Instance
 from yts_deap._model.sequences import sequenced_handovers
-from yts_deap.kernels import Floats, yard_views
 
 
-class Luck(NamedTuple):
-    """Factors on the drive to each handover, on the handover, and on each truck's drive to its end.
-
-    `known` is when each request becomes known.
-    """
-
-    drives: Floats
-    holds: Floats
-    homeward: Floats
-    known: Floats
-
-
-def draw_luck(instance: Instance, noise: float, seed: int, repeat: int, known: Floats) -> Luck:
+def draw_shift(instance: Instance, noise: float, seed: int, repeat: int, known: Floats) -> Draws:
     """Draw lognormal factors with a mean of 1 and `noise` as their coefficient of variation."""
     count, variance = 2 * len(instance.requests), math.log1p(noise**2)
     normal = np.random.default_rng([seed, repeat]).standard_normal(2 * count + len(instance.trucks))
     factors = np.exp(math.sqrt(variance) * normal - variance / 2)
-    return Luck(factors[:count], factors[count : 2 * count], factors[2 * count :], known)
+    return Draws(factors[:count], factors[count : 2 * count], factors[2 * count :], known)
 
 
 def known_from(instance: Instance, notice: float | None) -> Floats:

@@ -9,73 +9,72 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yts_deap import InputError, Instance, Recipe, RouteIndividual, Schedule
+from yts_deap._base.errors import InputError
+from yts_deap._engine.dispatching import Draws
+from yts_deap._engine.layout import Bookings
+from yts_deap._engine.replaying import departures
 from yts_deap._engine.routes import write_genes
 from yts_deap._engine.timetable import Timetable
-from yts_deap._model.instance import indices
+from yts_deap._individuals.route import RouteIndividual
+from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
+from yts_deap._model.instance import Instance, as_coupled
 from yts_deap._model.old_plan import OldPlan, OldStop
-from yts_deap._replanning.course import Course, with_forerunners
+from yts_deap._model.schedule import Schedule
+from yts_deap._model.sequences import with_predecessors
+from yts_deap._model.trips import TimedRoutes, handovers_of
+from yts_deap._plugins.recipe import Recipe
 from yts_deap._replanning.outcome import changes_from
 from yts_deap._replanning.replan import plan_rest
+from yts_deap._simulation.following import Orders, handover_times
 from yts_deap._terms.values import own_value
-from yts_deap.engine import Bookings, as_coupled
-from yts_deap.kernels import NONE, Floats, Ints, yard_views
-from yts_tuning._simulation.following import Orders
-from yts_tuning._simulation.luck import Luck
 
 
 class Replanner(NamedTuple):
-    """`budget` has the limits of each search, and `seeds` the start of each search's seed."""
+    """`budget` has the limits of each search."""
 
     interval: float
     change_cost: float
     first_come: bool
     recipe: Recipe | None
     budget: Mapping[str, Any]
-    seeds: tuple[int, int]
 
 
 class RollingShift:
-    """The orders cover only the requests that are known, which `_told` lists."""
+    """The orders cover only the requests that are known, which `_revealed` lists."""
 
-    def __init__(self, instance: Instance, luck: Luck, replanner: Replanner) -> None:
-        self._instance, self._luck, self._replanner = instance, luck, replanner
-        self._told: Ints = np.empty(0, dtype=np.int64)
+    def __init__(
+        self, instance: Instance, draws: Draws, replanner: Replanner, seeds: tuple[int, int]
+    ) -> None:
+        self._seeds = seeds
+        self._instance, self._draws, self._replanner = instance, draws, replanner
+        self._revealed: Ints = np.empty(0, dtype=np.int64)
         self._visible = instance
         self._orders: Orders | None = None
         self.replans = self.changes = 0
 
     def drive(self, plan: Schedule | None) -> Bookings:
         """Return what happens. Without a plan, the first is made when the shift begins."""
-        instance, known = self._instance, self._luck.known
+        instance, known = self._instance, self._draws.known
         now = max(min(truck.available for truck in instance.trucks), float(known.min()))
         if plan is None:
             self._replan(now)
         else:
-            self._told = np.arange(len(known))
+            self._revealed = np.arange(len(known))
             self._orders = Orders.from_plan(instance, plan, known, self._replanner.first_come)
         while True:
             now += self._replanner.interval
             driven = self._driven()
-            if (self._legs(driven)[::2] >= now).any() or (known <= now).sum() > len(self._told):
+            if (departures(driven)[::2] >= now).any() or (known <= now).sum() > len(self._revealed):
                 self._replan(now)
-            elif len(self._told) == len(known):
+            elif len(self._revealed) == len(known):
                 return driven
 
     def _driven(self) -> Bookings:
         assert self._orders is not None
-        luck, handovers = self._luck, _handovers_of(self._told)
+        draws, handovers = self._draws, handovers_of(self._revealed)
         return self._orders.drive(
-            luck._replace(drives=luck.drives[handovers], holds=luck.holds[handovers])
+            draws._replace(drives=draws.drives[handovers], holds=draws.holds[handovers])
         )
-
-    def _legs(self, driven: Bookings) -> Floats:
-        """Return when the truck sets off for each handover."""
-        assert self._orders is not None
-        handovers = driven.handovers
-        legs = np.array(handovers["done"][handovers["previous"][: len(driven.order)]], dtype=float)
-        legs[::2] = np.maximum(legs[::2], self._orders.sent)
-        return legs
 
     def _expected(self, now: float) -> tuple[Bookings, Floats]:
         """Return the shift as it looks at a moment, and when trucks set off in it.
@@ -83,46 +82,46 @@ class RollingShift:
         What is over took what it took. All else takes its usual time, or ends now if it is overdue.
         """
         assert self._orders is not None
-        driven, count = self._driven(), 2 * len(self._told)
+        driven, count = self._driven(), 2 * len(self._revealed)
         actual, usual = driven.handovers[:count], self._orders.bookings.handovers[:count]
 
         def seen(field: str, begin: Floats) -> Floats:
             is_over = begin + actual[field] <= now
             return np.asarray(np.where(is_over, actual[field], usual[field].clip(now - begin)))
 
-        approach, holds = seen("approach", self._legs(driven)), seen("holds_truck", actual["begin"])
-        return self._orders.timed(approach, holds), self._legs(driven)
+        approach, holds = seen("approach", departures(driven)), seen("holds_truck", actual["begin"])
+        return self._orders.timed(approach, holds), departures(driven)
 
     def _replan(self, now: float) -> None:
-        replanner, told = self._replanner, np.flatnonzero(self._luck.known <= now)
-        visible = self._visible if len(told) == len(self._told) else self._showing(told)
-        old = np.searchsorted(told, self._told)
+        replanner, revealed = self._replanner, np.flatnonzero(self._draws.known <= now)
+        visible = self._visible if len(revealed) == len(self._revealed) else self._showing(revealed)
+        old = np.searchsorted(revealed, self._revealed)
         routes: list[list[int]] = [[] for _ in visible.trucks]
-        slots, sent = np.full(len(told), NONE), np.full(len(told), now)
-        begin, done = np.full((2, 2 * len(told)), math.nan)
+        slots, sent = np.full(len(revealed), NONE), np.full(len(revealed), now)
+        begin, done = np.full((2, 2 * len(revealed)), math.nan)
         held, begun = np.full(len(begin), -math.inf), []
         if self._orders is not None:
-            expected, legs = self._expected(now)
-            routes, handovers = [old[r].tolist() for r in _routes_of(expected)], _handovers_of(old)
+            expected, sets_off = self._expected(now)
+            routes, handovers = [old[r].tolist() for r in _routes_of(expected)], handovers_of(old)
             made = expected.handovers[: len(handovers)]
             slots[old], begin[handovers], done[handovers] = (
                 expected.slots,
                 made["begin"],
                 made["done"],
             )
-            has_left = legs[::2] < now
+            has_left = sets_off[::2] < now
             begun, held[handovers] = old[has_left].tolist(), self._orders.held
             sent[begun] = self._orders.sent[has_left]
 
-        course = Course(routes, slots, begin, done)
-        plan, is_past = _as_plan(course, visible), begin < now
-        seed = np.random.SeedSequence([*replanner.seeds, self.replans + 1]).generate_state(1)
+        timed = TimedRoutes(routes, slots, begin, done)
+        plan, is_past = _as_plan(timed, visible), begin < now
+        seed = np.random.SeedSequence([*self._seeds, self.replans + 1]).generate_state(1)
         schedule, search = plan_rest(
             visible,
             plan,
             now,
-            course.only(with_forerunners(visible, routes, begun)),
-            course if len(old) == len(told) else None,
+            timed.only(with_predecessors(visible, routes, begun)),
+            timed if len(old) == len(revealed) else None,
             range(len(routes)),
             replanner.change_cost,
             replanner.recipe,
@@ -140,14 +139,14 @@ class RollingShift:
             held = np.where(is_past, begin, now)
         bookings = _bookings_of(schedule, visible, np.where(is_past, begin, math.nan))
         self._orders = Orders(bookings, held, sent, replanner.first_come)
-        self._told, self._visible = told, visible
+        self._revealed, self._visible = revealed, visible
 
-    def _showing(self, told: Ints) -> Instance:
+    def _showing(self, revealed: Ints) -> Instance:
         """Return the instance with only some requests. Room is kept for those with few slots."""
         instance = self._instance
-        if len(told) == len(instance.requests):
+        if len(revealed) == len(instance.requests):
             return instance
-        requests = [instance.requests[index] for index in told]
+        requests = [instance.requests[index] for index in revealed]
         names = {request.id for request in requests}
         slots = RouteIndividual.from_order(instance, yard_views(instance.packed).by_earliest).slots
         pairs = zip(instance.requests, slots.tolist(), strict=True)
@@ -183,33 +182,26 @@ def refuse_terms_by_position(instance: Instance) -> None:
             )
 
 
-def _handovers_of(requests: Ints) -> Ints:
-    return np.add.outer(2 * requests, [0, 1]).ravel()
-
-
 def _routes_of(bookings: Bookings) -> list[list[int]]:
     genes = np.empty(len(bookings.handovers) - len(bookings.slots) - 1, dtype=np.int64)
     write_genes(bookings, genes)
     return RouteIndividual(genes, bookings.slots).routes
 
 
-def _as_plan(course: Course, instance: Instance) -> OldPlan:
+def _as_plan(timed: TimedRoutes, instance: Instance) -> OldPlan:
     def stop(request: int) -> OldStop:
-        slot = None if course.slots[request] == NONE else instance.slots[course.slots[request]].id
-        times = float(course.begin[2 * request]), float(course.done[2 * request + 1])
+        slot = None if timed.slots[request] == NONE else instance.slots[timed.slots[request]].id
+        times = float(timed.begin[2 * request]), float(timed.done[2 * request + 1])
         return OldStop(instance.requests[request].id, slot, *times)
 
-    routes = zip(instance.trucks, course.routes, strict=True)
+    routes = zip(instance.trucks, timed.routes, strict=True)
     return OldPlan({truck.id: list(map(stop, route)) for truck, route in routes})
 
 
 def _bookings_of(schedule: Schedule, instance: Instance, past: Floats) -> Bookings:
     """Return a schedule's bookings, in the order of its times, or of `past` where that has any."""
-    coupled, index = as_coupled(instance), indices(instance, "requests")
+    coupled = as_coupled(instance)
     individual = RouteIndividual.from_schedule(coupled, schedule)
-    times = np.empty((len(index), 2))
-    for stop in (stop for route in schedule.routes for stop in route.stops):
-        times[index[stop.request]] = stop.start, stop.set_down
-    times = np.where(np.isnan(past), times.ravel(), past).reshape(-1, 2)
+    times = np.where(np.isnan(past), handover_times(schedule, instance), past).reshape(-1, 2)
     individual._follow_times(coupled, list(zip(*times.T, strict=True)))
     return individual.book(coupled)[0]

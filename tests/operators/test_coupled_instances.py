@@ -10,7 +10,7 @@ from deap import algorithms, tools
 import yts_deap as yts
 import yts_operators
 from support import DATA, run
-from yts_deap._individuals.given_times import impossible_times
+from yts_deap._model.checking import impossible_times
 from yts_deap.testing import check_operator, random_instance
 
 with (DATA / "terminal" / "reference.csv").open() as file:

@@ -1,0 +1,272 @@
+"""Drive a shift by events, and let rules choose a free truck's request and that request's slot."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from yts_deap._engine.booking import link, new_bookings, ready_time, send_to
+from yts_deap._engine.layout import Bookings, Terminal, unpack_terminal
+from yts_deap._engine.queues import call_for_work, new_queue, offer, run_events
+from yts_deap._engine.resources import first_free, is_rehandle
+from yts_deap._engine.untangling import blocker
+from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.filling import has_slot_list
+from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Records, Yard, record, unpack
+from yts_deap._kernels.storage import Storage, find_nearest, store
+from yts_deap._kernels.timing import travel_time
+
+Rule = Callable[[Any, Records], tuple[float, float, float]]
+
+# `next` to `end` index the requests that are left and known, and those up to `last` are not known
+# yet.
+WORK_LIST = record(next=int, end=int, last=int, on_the_way=int, has_gang=int)
+# `work_coming` is in seconds for each machine. At `busy_until`, all that has come is really done.
+CRANE_VIEW = record(work_coming=float, busy_until=float)
+# With the containers that are on their way. `soonest` is the first of them all to leave.
+STACK_VIEW = record(height=int, soonest=float)
+# What rules see of each choice. `docs/engine.md` explains the fields.
+REQUEST_OPTION = record(
+    index=int,
+    empty=float,
+    wait=float,
+    left=float,
+    on_the_way=float,
+    fair_share=float,
+    is_own=int,
+    has_gang=int,
+    own_left=int,
+)
+SLOT_OPTION = record(
+    index=int,
+    loaded=float,
+    until_turn=float,
+    height=float,
+    soonest=float,
+    leaves=float,
+    is_rehandle=float,
+    rehandle_cost=float,
+)
+_MOST_SLOTS_SCANNED = 1024
+_DECLINED = (math.inf, math.inf, math.inf)
+
+
+class Draws(NamedTuple):
+    """The sampled duration factors of one shift, and when each request becomes `known`.
+
+    There is one on the drive to each handover, on the handover, and on each truck's drive home.
+    """
+
+    drives: Floats
+    holds: Floats
+    homeward: Floats
+    known: Floats
+
+
+class ControlView(NamedTuple):
+    """What a control system knows of a shift. It expects all work to take its usual time.
+
+    A work list holds `requests` of one quay crane, in the order in which it wants them. `at_quay`
+    has each request's handover at that crane, and `gangs` each truck's list. `usual_work` is by
+    handover, and `likely_free` is when each machine should have done what has come.
+    """
+
+    lists: Records
+    requests: Ints
+    list_of: Ints
+    at_quay: Ints
+    gangs: Ints
+    truck_of: Ints
+    leaves: Floats
+    stacks: Records
+    cranes: Records
+    usual_work: Floats
+    likely_free: Floats
+    request_options: Records
+    slot_options: Records
+
+
+def dispatch_kernel(request_rule: Rule, slot_rule: Rule) -> Callable[..., Bookings]:
+    """Return the kernel that books a whole shift under two rules."""
+
+    @jit
+    def dispatch(
+        packed: Packed, view: ControlView, storage: Storage, slots: Ints, draws: Draws, rules: Any
+    ) -> Bookings:
+        yard, terminal = unpack(packed), unpack_terminal(packed)
+        bookings = new_bookings(yard, terminal, slots)
+        handovers, queue = bookings.handovers, new_queue(len(yard.trucks), np.empty(0))
+        # Until its turn, a request with a list of slots holds the one that it was given.
+        for request in yard.discharges:
+            store(yard, storage, slots[request], int(has_slot_list(yard, request)))
+        for start in range(len(bookings.order), len(handovers)):
+            call_for_work(queue, bookings, start, handovers[start]["done"])
+
+        observed = 0
+        while True:
+            last, now = run_events(queue, bookings, True)
+            if last == NONE:
+                return bookings
+            _observe(view, bookings, observed, queue.counts[1])
+            observed, next_news = queue.counts[1], _learn(view, draws.known, now)
+            request, best = NONE, _DECLINED
+            for rank in range(_list_requests(yard, view, handovers, last, now)):
+                key = request_rule(rules, view.request_options[rank])
+                if key < best:
+                    request, best = view.request_options[rank]["index"], key
+            if request == NONE:
+                if next_news < math.inf:
+                    call_for_work(queue, bookings, last, next_news)
+                continue
+            link(yard, handovers, last, 2 * request)
+            handovers[2 * request]["sent"] = now
+            if slots[request] != NONE:
+                slot = NONE
+                for rank in range(_list_slots(yard, terminal, view, bookings, storage, request)):
+                    key = slot_rule(rules, view.slot_options[rank])
+                    if slot == NONE or key < best:
+                        slot, best = view.slot_options[rank]["index"], key
+                store(yard, storage, slot, 1)
+                send_to(yard, terminal, bookings, request, slot)
+            _set_off(view, bookings, draws, request)
+            offer(queue, handovers, 2 * request)
+
+    return dispatch
+
+
+@subkernel
+def _observe(view: ControlView, bookings: Bookings, first: int, end: int) -> None:
+    """Take note of the trucks that have come to their cranes in some turns."""
+    for turn in range(first, end):
+        index = bookings.order[turn]
+        handover = bookings.handovers[index]
+        _expect(view, handover, index, -1)
+        if handover["machines"]:
+            came = ready_time(bookings.handovers, handover)
+            crane = view.cranes[handover["crane"]]
+            machine = _likely_machine(view, handover["crane"], handover, came)
+            view.likely_free[machine] = max(view.likely_free[machine], came)
+            view.likely_free[machine] += view.usual_work[index]
+            crane["busy_until"] = max(crane["busy_until"], handover["machine_free"])
+
+
+@subkernel
+def _expect(view: ControlView, handover: Records, index: int, count: int) -> None:
+    if handover["machines"]:
+        work = view.usual_work[index] / handover["machines"]
+        view.cranes[handover["crane"]]["work_coming"] += count * work
+    if view.at_quay[index // 2] == index:
+        view.lists[view.list_of[index // 2]]["on_the_way"] += count
+
+
+@subkernel
+def _likely_machine(view: ControlView, crane: int, user: Records, now: float) -> int:
+    """Return the machine that is likely to be free first. An idle crane is seen to be so."""
+    if view.cranes[crane]["busy_until"] <= now:
+        for machine in range(user["machine"], user["machine"] + user["machines"]):
+            view.likely_free[machine] = min(view.likely_free[machine], now)
+    return first_free(view.likely_free, user["machine"], user["machines"])
+
+
+@subkernel
+def _learn(view: ControlView, known: Floats, now: float) -> float:
+    """Add to the lists what is known by now, and return when the next request will be."""
+    next_news = math.inf
+    for work in view.lists:
+        while work["end"] < work["last"] and known[view.requests[work["end"]]] <= now:
+            work["end"] += 1
+        if work["end"] < work["last"]:
+            next_news = min(next_news, known[view.requests[work["end"]]])
+    return next_news
+
+
+@subkernel
+def _list_requests(yard: Yard, view: ControlView, handovers: Records, last: int, now: float) -> int:
+    """List the heads of the work lists that a free truck could take, and return how many."""
+    own, open_lists, count = view.gangs[handovers[last]["truck"]], 0, 0
+    for work in view.lists:
+        open_lists += work["next"] < work["end"]
+    for index in range(len(view.lists)):
+        work, option = view.lists[index], view.request_options[count]
+        request = view.requests[work["next"]] if work["next"] < work["end"] else NONE
+        if request == NONE or blocker(handovers, view.truck_of, request) != NONE:
+            continue
+        pick, count = handovers[2 * request], count + 1
+        option["index"], option["left"] = request, work["end"] - work["next"]
+        option["empty"] = travel_time(yard, handovers[last]["place"], pick["place"])
+        option["wait"] = max(0.0, pick["release"] - now - option["empty"])
+        option["on_the_way"] = work["on_the_way"]
+        option["fair_share"] = len(yard.trucks) / open_lists
+        option["is_own"], option["has_gang"] = index == own, work["has_gang"]
+        option["own_left"] = view.lists[own]["end"] - view.lists[own]["next"]
+    return count
+
+
+@subkernel
+def _list_slots(
+    yard: Yard,
+    terminal: Terminal,
+    view: ControlView,
+    bookings: Bookings,
+    storage: Storage,
+    request: int,
+) -> int:
+    """List the slots that a discharge could take, and return how many."""
+    job, pick = yard.requests[request], bookings.handovers[2 * request]
+    start = max(pick["sent"] + pick["approach"], pick["release"])
+    choices = yard.allowed[job["allowed_first"] : job["allowed_end"]]
+    found, is_scanned, count = len(choices), len(yard.slots) <= _MOST_SLOTS_SCANNED, 0
+    if found:
+        store(yard, storage, bookings.slots[request], -1)
+    else:
+        found = len(yard.slots) if is_scanned else find_nearest(yard, storage, request, start)
+    for rank in range(found):
+        slot = choices[rank] if len(choices) else rank if is_scanned else storage.found[rank]
+        if storage.room[slot] == 0:
+            continue
+        option, stack, count = view.slot_options[count], view.stacks[slot], count + 1
+        turn = _next_turn(terminal, view, terminal.stacks[slot]["crane"], pick["sent"], start)
+        turn = max(turn, yard.slots[slot]["available"])
+        option["index"], option["height"] = slot, stack["height"]
+        option["loaded"] = travel_time(yard, job["origin"], yard.slots[slot]["place"])
+        option["until_turn"] = max(option["loaded"], turn - start - pick["holds_truck"])
+        option["soonest"], option["leaves"] = stack["soonest"], view.leaves[request]
+        option["is_rehandle"] = is_rehandle(stack["soonest"], view.leaves[request])
+        option["rehandle_cost"] = terminal.rehandle_weight * option["is_rehandle"]
+    return count
+
+
+@subkernel
+def _next_turn(
+    terminal: Terminal, view: ControlView, index: int, now: float, start: float
+) -> float:
+    """Estimate when a crane will have done the work that is queued or coming."""
+    if index == NONE or terminal.cranes[index]["machines"] == 0:
+        return start
+    crane = terminal.cranes[index]
+    free = view.likely_free[_likely_machine(view, index, crane, now)]
+    return float(max(start, max(free, crane["available"])) + view.cranes[index]["work_coming"])
+
+
+@subkernel
+def _set_off(view: ControlView, bookings: Bookings, draws: Draws, request: int) -> None:
+    """Note that a request is on its way, and give it the durations that it will really take."""
+    handovers, slot = bookings.handovers, bookings.slots[request]
+    view.truck_of[request] = handovers[handovers[2 * request]["previous"]]["truck"]
+    view.lists[view.list_of[request]]["next"] += 1
+    if slot != NONE:
+        view.stacks[slot]["height"] += 1
+        view.stacks[slot]["soonest"] = min(view.stacks[slot]["soonest"], view.leaves[request])
+    for index in range(2 * request, 2 * request + 2):
+        handover = handovers[index]
+        view.usual_work[index] = handover["holds_machine"]
+        _expect(view, handover, index, 1)
+        excess = handover["drive"] * (draws.drives[index] - 1)
+        handover["drive"] += excess
+        handover["approach"] += excess
+        excess = handover["holds_truck"] * (draws.holds[index] - 1)
+        handover["holds_truck"] += excess
+        handover["holds_machine"] += excess
