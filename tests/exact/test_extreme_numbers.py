@@ -9,7 +9,7 @@ import pytest
 
 import naive_optimum
 import yts_deap as yts
-from yts_deap._exact.milp.highs_process import run
+from yts_deap._exact.milp.highs import run_highs
 from yts_deap._exact.milp.program import Program
 from yts_deap._exact.pricing import subproblem
 from yts_deap.testing import random_instance
@@ -95,7 +95,7 @@ def test_extreme_numbers_are_refused_and_write_no_file(changes, tmp_path):
 
 
 def test_a_model_that_highs_refuses_proves_nothing():
-    program, messages = Program(), []
+    program = Program()
     program.add_rows("huge", 1, (0, program.add_columns("x", np.arange(2)), 1e16), lower=1)
-    run({"arrays": program.arrays()}, lambda *message: messages.append(message))
+    messages = [each for each in run_highs({"arrays": program.arrays()}) if each[0] != "waiting"]
     assert messages == [("finished", "the instance's times or weights are too large for a MILP")]

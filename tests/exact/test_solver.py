@@ -1,5 +1,4 @@
 import json
-import subprocess
 
 import numpy as np
 import pytest
@@ -7,6 +6,7 @@ import pytest
 import yts_deap as yts
 from support import PAPER_OPTIMUM
 from yts_deap._exact import proof
+from yts_deap._exact.milp import highs
 from yts_deap._exact.milp.highs import run_highs
 from yts_deap._exact.network import ArcValues
 from yts_deap._exact.pricing import subproblem
@@ -96,12 +96,12 @@ def test_a_time_limit_gives_a_bound_and_claims_no_optimum(small, tmp_path):
 def children(monkeypatch):
     started = []
 
-    class Recorded(subprocess.Popen):
-        def __init__(self, *arguments, **options):
-            super().__init__(*arguments, **options)
+    class Recorded(highs.Worker):
+        def __init__(self):
+            super().__init__()
             started.append(self)
 
-    monkeypatch.setattr(subprocess, "Popen", Recorded)
+    monkeypatch.setattr(highs, "Worker", Recorded)
     return started
 
 
@@ -115,14 +115,14 @@ def test_ctrl_c_ends_the_solvers_process_and_keeps_the_best(small, children):
     result = from_poor_start(instance, callback=interrupt_highs)
     assert (result.status, result.optimal) == ("interrupted", False)
     assert 0 < result.bound < optimum < result.objective
-    assert children[0].poll() is not None
+    assert not children[0].is_alive()
 
 
 @pytest.mark.usefixtures("milp_only")
 def test_a_solver_that_dies_proves_nothing(small, children):
     def kill_highs(_):
         for child in children:
-            child.kill()
+            child.close()
 
     with pytest.warns(UserWarning, match="without a proof"):
         result = from_poor_start(small[-1][0], callback=kill_highs)

@@ -29,33 +29,39 @@ _T = TypeVar("_T")
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _STOP = b""
 # No pickle begins with this.
-_MAIL = b"M"
+_MESSAGE = b"M"
 
 # In a worker, this is set once the parent has called `ask_to_stop`.
 stop_requested = threading.Event()
 
 
-class Line:
-    """One end of a line between a worker and its parent, for messages during a call."""
+class Channel:
+    """One end of a channel between a worker and its parent, for messages during a call.
+
+    Attributes:
+        pipe: The connection, which calls and their answers use too.
+        send_lock: Held by whoever writes to the pipe.
+        inbox: The messages that have arrived. In the parent, None marks the end of a call.
+    """
 
     def __init__(self, pipe: Any = None) -> None:
-        self.pipe, self.sending = pipe, threading.Lock()
-        # None stands for the end of the worker's call.
+        self.pipe, self.send_lock = pipe, threading.Lock()
         self.inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
 
     def send(self, message: bytes) -> None:
-        with self.sending, suppress(OSError):
-            self.pipe.send_bytes(_MAIL + message)
+        """Put a message in the other end's inbox, unless that end is gone."""
+        with self.send_lock, suppress(OSError):
+            self.pipe.send_bytes(_MESSAGE + message)
 
-    def receive_other(self) -> bytes:
+    def receive_non_message(self) -> bytes:
         """Put messages in the inbox until something else arrives, and return that."""
-        while (message := self.pipe.recv_bytes()).startswith(_MAIL):
-            self.inbox.put(message.removeprefix(_MAIL))
+        while (message := self.pipe.recv_bytes()).startswith(_MESSAGE):
+            self.inbox.put(message.removeprefix(_MESSAGE))
         return bytes(message)
 
 
 # In a worker, this leads to its parent.
-line_to_parent = Line()
+channel_to_parent = Channel()
 
 
 class WorkerDiedError(RuntimeError):
@@ -63,17 +69,21 @@ class WorkerDiedError(RuntimeError):
 
 
 class Worker:
-    """One process, which makes one call at a time and leaves Ctrl-C to its parent."""
+    """One process, which makes one call at a time and leaves Ctrl-C to its parent.
+
+    Attributes:
+        channel: Leads to the process's `channel_to_parent`.
+    """
 
     def __init__(self) -> None:
         context = get_context("loky")
         # The worker sees this pipe close even after a SIGKILL here.
         self._pipe, far_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(far_end,), daemon=True, env=_ONE_CORE)
-        self.line = Line(self._pipe)
+        self.channel = Channel(self._pipe)
         # A daemon, such as a Dask nanny's worker, may have no children. Ours leave with it anyway.
         multiprocessing.current_process().daemon = False
-        with _deaf_to_interrupts():
+        with _blocking_interrupts():
             self._process.start()
         far_end.close()
 
@@ -82,36 +92,41 @@ class Worker:
         return self.submit(function, *arguments).result()
 
     def submit(self, function: Callable[..., _T], *arguments: Any) -> Future[_T]:
+        """Start a call. Its future raises what the function does, or `WorkerDiedError`."""
         future: Future[_T] = Future()
         task = cloudpickle.dumps((function, arguments))
-        threading.Thread(target=self._converse, args=(task, future), daemon=True).start()
+        threading.Thread(target=self._send_and_wait, args=(task, future), daemon=True).start()
         return future
 
     def ask_to_stop(self) -> None:
         """Set the worker's `stop_requested`, unless it has not yet taken its task."""
-        if self.line.sending.acquire(blocking=False):
+        if self.channel.send_lock.acquire(blocking=False):
             with suppress(OSError):
                 self._pipe.send_bytes(_STOP)
-            self.line.sending.release()
+            self.channel.send_lock.release()
+
+    def is_alive(self) -> bool:
+        """Say whether the process can take another call."""
+        return bool(self._process.is_alive())
 
     def close(self) -> None:
         """End the process now, whatever it is doing."""
-        if self._process.is_alive():
+        if self.is_alive():
             with suppress(OSError):
                 os.kill(self._process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
         self._process.join()
 
-    def _converse(self, task: bytes, future: Future[Any]) -> None:
+    def _send_and_wait(self, task: bytes, future: Future[Any]) -> None:
         try:
-            with self.line.sending:
+            with self.channel.send_lock:
                 self._pipe.send_bytes(task)
-            answer = self.line.receive_other()
+            answer = self.channel.receive_non_message()
         except (EOFError, OSError):
             self._process.join(1)
             future.set_exception(WorkerDiedError(f"its exit code was {self._process.exitcode}"))
             return
         finally:
-            self.line.inbox.put(None)
+            self.channel.inbox.put(None)
         try:
             value, error = pickle.loads(answer)
         except Exception as unreadable:
@@ -123,7 +138,7 @@ class Worker:
 
 
 @contextmanager
-def _deaf_to_interrupts() -> Iterator[None]:
+def _blocking_interrupts() -> Iterator[None]:
     """Block Ctrl-C. A child inherits the mask, so nothing breaks into its imports."""
     if sys.platform == "win32":
         yield
@@ -146,13 +161,13 @@ def _serve(pipe: Any) -> None:
     def listen() -> None:
         with suppress(EOFError, OSError):
             while True:
-                if (message := line_to_parent.receive_other()) == _STOP:
+                if (message := channel_to_parent.receive_non_message()) == _STOP:
                     stop_requested.set()
                 else:
                     tasks.put(message)
         os._exit(1)
 
-    line_to_parent.pipe = pipe
+    channel_to_parent.pipe = pipe
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=listen, daemon=True).start()
     with suppress(OSError):

@@ -14,6 +14,7 @@ from yts_deap._base.disk import PathLike, check_writable, write_atomically
 from yts_deap._base.errors import InputError
 from yts_deap._base.limits import NO_ROAD
 from yts_deap._exact.bound.quick import lower_bound
+from yts_deap._exact.milp.highs import load
 from yts_deap._exact.proof import Proof
 from yts_deap._exact.result import ExactProgress, ExactResult, Status, proven_gap
 from yts_deap._exact.scope import check_solvable
@@ -125,8 +126,6 @@ def write_model(instance: Instance, path: PathLike) -> None:
             no solver could take, or the file cannot be written.
     """
     from highspy import HighsStatus
-
-    from yts_deap._exact.milp.highs_process import load
 
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
