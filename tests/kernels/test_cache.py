@@ -223,6 +223,16 @@ def test_a_kernel_that_holds_an_old_value_is_named_and_not_saved(cache):
     assert len(list(cache.glob("*.kernel"))) == 1
 
 
+@pytest.mark.filterwarnings("ignore:.*may use the old value")
+def test_recompiling_takes_the_new_value(cache):
+    rates = np.ones(1)
+    kernel = jit(lambda: rates[0])
+    assert kernel() == 1
+    rates[0] = 2
+    kernel.recompile()
+    assert kernel() == 2
+
+
 def test_a_global_with_the_name_of_an_attribute_may_change(cache, monkeypatch, recwarn):
     length = subkernel(lambda array: array.size)
     jit(lambda array: length(array))(np.ones(2))

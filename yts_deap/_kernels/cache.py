@@ -31,6 +31,9 @@ from yts_deap._kernels.staleness import compilations
 from yts_deap._numba import support
 from yts_deap._numba.inspection import is_compiled
 
+if support.can_store():
+    from yts_deap._numba import storage
+
 # Raise this when the layout of a file changes, or how `_numba` builds code.
 _FORMAT = 2
 _MAX_SECONDS_UNUSED = 30 * 24 * 3600
@@ -48,7 +51,7 @@ def attach_cache(kernel: Any, *, is_linked: bool) -> None:
         is_linked: Whether it holds all that it calls, and no other kernel is linked to it.
     """
     if support.can_store():
-        _storage().CacheHook(kernel, KernelCache(kernel, is_linked))
+        storage.CacheHook(kernel, KernelCache(kernel, is_linked))
     else:
         _announce_no_cache()
 
@@ -78,7 +81,6 @@ class KernelCache:
         self._is_linked = is_linked
         self._is_ours = package_of(self._function.__module__) in OUR_PACKAGES
         self._missed: dict[Any, _Entry] = {}
-        self._files: set[Path] = set()
 
     def load(self, signature: Any, context: Any, scope: ExitStack) -> Any:
         """Return the kernel from the first folder that has it, or None if it must be compiled."""
@@ -122,17 +124,11 @@ class KernelCache:
         elif file and not is_doubtful:
             self._write(file, signature, compiled)
 
-    def clear(self) -> None:
-        """Delete the files that this kernel has read or written."""
-        for file in self._files:
-            with suppress(OSError):
-                file.unlink()
-
     def _file_name(self, walk: CodeWalk, signature: Any, context: Any) -> str:
         # The machine code names its functions, and imports their modules when it is loaded.
         names = sorted(f"{function.__module__}.{function.__name__}" for function in walk.functions)
         versions = [library.__version__ for library in (llvmlite, numba, np)]
-        machine = sys.implementation.cache_tag, _storage().describe_processor(context)
+        machine = sys.implementation.cache_tag, storage.describe_processor(context)
         options = CodeWalk(self._options).digest
         switches = options, self._is_linked, numba.config.BOUNDSCHECK, numba.config.OPT
         key = repr((_FORMAT, walk.digest, names, str(signature), versions, machine, switches))
@@ -147,14 +143,13 @@ class KernelCache:
         content = stored[_CHECKSUM_BYTES:]
         if stored[:_CHECKSUM_BYTES] != _checksum(file, content):
             return None
-        self._files.add(file)
         # The time of the last use decides what is evicted.
         with suppress(OSError):
             os.utime(file)
         KernelCache.is_loading = True
         try:
             is_bare = self._is_linked and self._is_ours
-            return _storage().from_bytes(content, signature, context, needs_only_runtime=is_bare)
+            return storage.from_bytes(content, signature, context, needs_only_runtime=is_bare)
         except Exception:
             # It may name a class that is gone, or this numba may load in another way.
             return None
@@ -164,20 +159,12 @@ class KernelCache:
     def _write(self, file: Path, signature: Any, compiled: Any) -> None:
         _evict(file.parent)
         try:
-            if content := _storage().to_bytes(signature, compiled):
+            if content := storage.to_bytes(signature, compiled):
                 replace_file(file, _checksum(file, content) + content)
-                self._files.add(file)
         except OSError as error:
             _say_unsaved(f"{file.parent}: {error.strerror}. {_FOLDER_ADVICE}")
         except Exception as error:
             _say_unsaved(f"numba {numba.__version__} raised {error!r}.")
-
-
-def _storage() -> Any:
-    """Import it only once `support` has found the names that it imports."""
-    from yts_deap._numba import storage
-
-    return storage
 
 
 def _compiled_in(walk: CodeWalk) -> Iterator[Any]:

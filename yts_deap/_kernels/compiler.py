@@ -39,7 +39,7 @@ def jit(function: _Function) -> _Function:
     # Python enters a generator again for each value, and `Kernel` builds only one entry.
     is_linked = support.can_link() and not isgeneratorfunction(function)
     if is_linked:
-        from yts_deap._numba.dispatcher import Kernel
+        from yts_deap._numba.linking import Kernel
 
         kernel = Kernel(function, {}, {"nopython": True, **options})
     else:
@@ -69,7 +69,7 @@ def compile_for_c(function: Callable[..., Any], signature: str) -> Any:
     compile_now = numba.cfunc(signature)
     if not support.can_link():
         return compile_now(function)
-    from yts_deap._numba.dispatcher import compiling_together
+    from yts_deap._numba.linking import compiling_together
 
     with compiling_together(), without_collecting():
         return compile_now(function)

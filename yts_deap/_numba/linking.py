@@ -8,27 +8,61 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
 from llvmlite.binding import Linkage
+from numba.core import types
 from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher, cpu_target
 
 # Code that names these needs an address of its own: it talks to Python, or recurses by pointer.
 _NEEDS_ADDRESS = ("Py", "numba_gil", ".numba.unresolved$")
 
 
+class Kernel(CPUDispatcher):  # type: ignore[misc]
+    """Gives Python an entry to a function, while other kernels call the function itself."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._compiler.compile = self._compile_entry
+
+    @cached_property
+    def _callee(self) -> Any:
+        options = self.targetoptions | {"no_cpython_wrapper": True}
+        return CPUDispatcher(self.py_func, self.locals, options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.Dispatcher(self._callee)
+
+    def recompile(self) -> None:
+        """Compile again with the globals as they are now, as numba's own kernels do."""
+        self.__dict__.pop("_callee", None)
+        super().recompile()
+
+    def _compile_entry(self, arguments: Any, return_type: Any) -> Any:
+        with compiling_together():
+            self._callee.compile(return_type(*arguments) if return_type else tuple(arguments))
+        return _make_callable(self._callee.overloads[tuple(arguments)])
+
+
 @contextmanager
-def deferring_callees(codegen: Any) -> Iterator[None]:
-    """Have numba put whatever it compiles meanwhile into a `_Callee`."""
-    usual, codegen._library_class = codegen._library_class, _Callee
-    try:
-        yield
-    finally:
-        codegen._library_class = usual
+def compiling_together() -> Iterator[None]:
+    """Make machine code only for those functions, compiled meanwhile, that need an address."""
+    with global_compiler_lock:
+        cpu_target.target_context.refresh()
+        codegen = cpu_target.target_context.codegen()
+        usual, codegen._library_class = codegen._library_class, _Callee
+        try:
+            yield
+        finally:
+            codegen._library_class = usual
 
 
-def make_callable(callee: Any) -> Any:
+def _make_callable(callee: Any) -> Any:
     """Return a compiled callee as a result that Python can call and the cache can store."""
     context, description = callee.target_context, callee.fndesc
     library = _Program(context.codegen(), callee.library.name)

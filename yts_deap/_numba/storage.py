@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 from contextlib import ExitStack
-from typing import Any, Protocol
+from typing import Any
 
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
@@ -13,23 +13,16 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 
-class Cache(Protocol):
-    """What numba asks before and after it compiles a kernel for a signature."""
-
-    def load(self, signature: Any, context: Any, scope: ExitStack) -> Any:
-        """Return the result of `from_bytes`, or None. `scope` closes when compiling has ended."""
-
-    def save(self, signature: Any, compiled: Any) -> None:
-        """Keep what `load` did not find."""
-
-    def clear(self) -> None:
-        """Forget what was loaded or saved, as `recompile` asks."""
-
-
 class CacheHook(NullCache):  # type: ignore[misc]
-    """Installs itself as the cache of a kernel, and passes numba's calls on to a `Cache`."""
+    """Installs itself as the cache of a kernel, and passes numba's calls on.
 
-    def __init__(self, kernel: Any, cache: Cache) -> None:
+    Args:
+        kernel: numba's dispatcher.
+        cache: Its `load(signature, context, scope)` returns the result of `from_bytes`, or None to
+            have the kernel compiled. `save(signature, compiled)` follows, and then `scope` closes.
+    """
+
+    def __init__(self, kernel: Any, cache: Any) -> None:
         self._cache, self._compile = cache, kernel.compile
         self._scopes: list[ExitStack] = []
         kernel._cache, kernel.compile = self, self._compile_in_scope
@@ -41,16 +34,12 @@ class CacheHook(NullCache):  # type: ignore[misc]
             return self._compile(signature)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """Call `Cache.load`, unless numba has come by a way that opens no scope."""
+        """Call `load`, unless numba has come by a way that opens no scope."""
         return self._cache.load(signature, context, self._scopes[-1]) if self._scopes else None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        """Call `Cache.save`."""
+        """Call `save`."""
         self._cache.save(signature, compiled)
-
-    def flush(self) -> None:
-        """Call `Cache.clear`."""
-        self._cache.clear()
 
 
 def describe_processor(context: Any) -> str:

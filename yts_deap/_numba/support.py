@@ -22,7 +22,7 @@ _OVERLOADS = {
 _PICKLING = {"registry:CPUDispatcher": "_reduce_states/1 _rebuild"}
 _VIEWS = {"cpu:CPUContext": "make_array/2 populate_array get_abi_sizeof/2 get_data_type/2"}
 _STORAGE = {
-    "caching:NullCache": "load_overload/3 save_overload/3 flush/1",
+    "caching:NullCache": "load_overload/3 save_overload/3",
     "codegen:JITCodeLibrary": "_final_module",
     "codegen:JITCPUCodegen": "magic_tuple/1",
     "compiler:CompileResult": "_reduce/1 _rebuild library lifted",
@@ -79,7 +79,7 @@ def can_store() -> bool:
 
 @cache
 def can_link() -> bool:
-    """Say whether `dispatcher` and `linking` work."""
+    """Say whether `linking` works."""
     return numba.version_info.short == _LINKING_VERSION and _has(_LINKING)
 
 
