@@ -1,4 +1,4 @@
-"""Know a function by all that it reaches, so that nothing made with it outlives an edit."""
+"""Hash a function with its dependencies, so that an edit invalidates what was stored for it."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ from yts_deap._numba.inspection import (
 )
 
 OUR_PACKAGES = ("yts_deap", "yts_operators")
-_BOOKKEEPING = {
+_IGNORED_MEMBERS = {
     *("__doc__", "__module__", "__firstlineno__", "__slotnames__", "__dict__", "__weakref__"),
     *("__annotations__", "__orig_bases__", "__dataclass_fields__", "__dataclass_params__"),
     *("_abc_impl", "__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__"),
@@ -61,9 +61,16 @@ class CodeWalk:
     only asks for more trials. The user's own modules are followed, as are the installed `packages`.
     Any other library is known by its version.
 
-    `unknowns` says in words what `digest` does not cover. `functions` has each function that was
-    met, with the globals that it uses if it was followed. `loose_modules` are those not installed,
-    and `texts` the strings that were met.
+    Args:
+        function: The function, or any other value.
+        packages: Installed packages whose code counts too.
+
+    Attributes:
+        digest: The hash, as 16 hexadecimal digits.
+        unknowns: What the digest cannot cover, in words.
+        functions: Each function that was met, with the globals that it uses if it was followed.
+        loose_modules: The modules that were followed and are not installed.
+        texts: The strings that were met.
     """
 
     def __init__(self, function: Any, packages: Collection[str] = ()) -> None:
@@ -163,8 +170,8 @@ class CodeWalk:
         loads = {"load"} if modules.intersection(_MODULES_THAT_LOAD) else set()
         if not any(mode in function.__code__.co_consts for mode in _MODES_THAT_WRITE):
             loads.add("open")
-        for doing, suspects in (("looks up code", _LOOKUPS), ("reads a file", _READERS | loads)):
-            for name in sorted(suspects.intersection(names)):
+        for doing, calls in (("looks up code", _LOOKUPS), ("reads a file", _READERS | loads)):
+            for name in sorted(calls.intersection(names)):
                 self.unknowns.append(f"{doing} as it runs (`{name}` in {function.__name__})")
 
     def _through_modules(
@@ -227,6 +234,7 @@ class CodeWalk:
 
 
 def package_of(module: str | None) -> str:
+    """Return the top package in a module's name, or "" for None."""
     return (module or "").partition(".")[0]
 
 
@@ -263,7 +271,7 @@ def _version(package: str) -> str:
 
 
 def _own_members(owner: Any) -> dict[str, Any]:
-    return {name: value for name, value in vars(owner).items() if name not in _BOOKKEEPING}
+    return {name: value for name, value in vars(owner).items() if name not in _IGNORED_MEMBERS}
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:

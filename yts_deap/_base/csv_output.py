@@ -9,12 +9,13 @@ from collections.abc import Iterable
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def guard_text(text: str) -> str:
+def _guard_text(text: str) -> str:
     """Put an apostrophe before text that looks like a formula. `unguard_text` undoes it exactly."""
     return "'" + text if _looks_like_formula(text) else text
 
 
 def unguard_text(text: str) -> str:
+    """Remove the apostrophe that `format_csv` puts before text that looks like a formula."""
     return text[1:] if text.startswith("'") and _looks_like_formula(text) else text
 
 
@@ -26,6 +27,6 @@ def format_csv(rows: Iterable[Iterable[object]]) -> str:
     """Return rows as CSV. Give numbers as numbers: only text is guarded. None is an empty cell."""
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
-        [guard_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+        [_guard_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
     )
     return buffer.getvalue()

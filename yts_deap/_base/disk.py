@@ -47,6 +47,18 @@ _failures: ContextVar[dict[Path, WriteFailure] | None] = ContextVar("failures", 
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    """Read a file or a pipe.
+
+    Args:
+        path: The file.
+        limit: The most bytes that it may hold.
+
+    Returns:
+        All that it holds.
+
+    Raises:
+        InputError: If it cannot be read, or is larger.
+    """
     try:
         with Path(path).open("rb") as file:
             # A pipe has no size, so the read is bounded too.
@@ -72,6 +84,7 @@ def unicode_encoding(content: bytes) -> str:
 
 
 def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
+    """Do as `read_bytes`, and decode any Unicode encoding. Other text is an `InputError`."""
     content = read_bytes(path, limit)
     try:
         return content.decode(unicode_encoding(content))
@@ -81,7 +94,7 @@ def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
 
 
 def check_writable(path: PathLike) -> None:
-    """Fail now, not after a long search, if a file could not be written."""
+    """Raise an `InputError` now, not after a long search, if a file could not be written."""
     target = Path(path)
     if target.is_dir():
         raise InputError("cannot be written: it is a folder", str(path))

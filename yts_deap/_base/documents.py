@@ -31,7 +31,16 @@ def naming_source(source: object) -> Iterator[None]:
 
 
 def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
-    """Return a JSON file's keys, less `format` and `version`, which are checked."""
+    """Return a JSON file's keys, less `format` and `version`, which are checked.
+
+    Args:
+        path: The file.
+        kind: The `format` that it must have, if it names one.
+        version: The newest version that can be read.
+
+    Raises:
+        InputError: If it is not such a document, repeats a key, or is nested too deeply.
+    """
     with naming_source(path):
         text = read_text(path)
         _check_nesting(text)
@@ -50,6 +59,7 @@ def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    """Return the keys of a TOML text, or raise an `InputError` that names the line."""
     try:
         return tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
@@ -67,6 +77,7 @@ def _pasted_character(text: str, error: Exception) -> str:
 
 
 def strip_header(document: Mapping[str, Any], kind: str, version: int) -> dict[str, Any]:
+    """Do as `read_document` for a document that is already parsed."""
     fields = dict(document)
     found_kind, found_version = fields.pop("format", kind), fields.pop("version", 1)
     if found_kind != kind:
@@ -82,11 +93,18 @@ def strip_header(document: Mapping[str, Any], kind: str, version: int) -> dict[s
 
 
 def write_document(path: PathLike, kind: str, version: int, fields: Mapping[str, Any]) -> None:
+    """Write `format_document`'s text atomically. Raises `InputError` if that fails."""
     write_atomically(path, format_document(kind, version, fields))
 
 
 def format_document(kind: str, version: int, fields: Mapping[str, Any]) -> str:
-    """Return JSON with a line for each key, and for each row of a list of objects."""
+    """Return JSON with a line for each key, and for each row of a list of objects.
+
+    Args:
+        kind: The value of `format`, the first key.
+        version: The value of `version`, the second.
+        fields: The other keys, as plain data.
+    """
     lines = []
     for key, value in {"format": kind, "version": version, **fields}.items():
         if value and isinstance(value, list) and isinstance(value[0], dict):

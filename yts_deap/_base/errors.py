@@ -13,7 +13,12 @@ _MAX_NAMES_SEARCHED = 5_000
 
 
 class Problem(NamedTuple):
-    """One fault in some input: the keys and indices that lead to it, and its cause."""
+    """One fault in some input: the keys and indices that lead to it, and its cause.
+
+    Attributes:
+        path: The keys and indices, from the outside in. Empty if the fault has no place.
+        cause: What is wrong, in words.
+    """
 
     path: tuple[str | int, ...]
     cause: str
@@ -24,7 +29,18 @@ class Problem(NamedTuple):
 
 
 class InputError(ValueError):
-    """An instance, recipe, file or argument that cannot be used."""
+    """An instance, recipe, file or argument that cannot be used.
+
+    Its text has a line for each of the first twenty problems.
+
+    Args:
+        problems: One cause in words, or several problems, each with its place.
+        source: The file or option that holds them, if that is known.
+
+    Attributes:
+        problems: Each problem, with a `path` of keys and indices and a `cause`.
+        source: As given.
+    """
 
     def __init__(self, problems: str | Sequence[Problem], source: str | None = None) -> None:
         super().__init__(problems, source)
@@ -40,7 +56,10 @@ class InputError(ValueError):
 
 
 class SolutionError(InputError):
-    """A well-formed solution that breaks a constraint or misreports a figure."""
+    """A well-formed solution that breaks a constraint or misreports a figure.
+
+    It has the arguments and attributes of `InputError`.
+    """
 
 
 class ChromosomeError(ValueError):
@@ -48,13 +67,18 @@ class ChromosomeError(ValueError):
 
 
 def suggest(name: object, known: Iterable[str]) -> str:
-    """Return "; did you mean ...?" with the nearest known name, or nothing."""
+    """Return "; did you mean ...?" with the nearest known name, or nothing.
+
+    Args:
+        name: What the user wrote.
+        known: The names that would be right. Case is ignored.
+    """
     by_folded = {other.casefold(): other for other in islice(known, _MAX_NAMES_SEARCHED)}
     nearest = difflib.get_close_matches(str(name)[:100].casefold(), by_folded, n=1)
     return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
 
 
 def shorten(value: object, width: int = 60) -> str:
-    """Return the repr of a value, cut to fit in a message."""
+    """Return the repr of a value, cut to `width` characters for a message."""
     text = repr(value)
     return text if len(text) <= width else text[: width - 3] + "..."

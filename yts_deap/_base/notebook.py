@@ -11,6 +11,7 @@ from typing import Any
 
 
 def data_frame(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> Any:
+    """Return rows as a DataFrame, of all `columns` by default. Raises `ImportError`."""
     try:
         import pandas
     except ImportError:
@@ -24,10 +25,13 @@ def html_block(*parts: str) -> str:
 
 
 def html_text(text: str) -> str:
+    """Return text as a paragraph, escaped."""
     return f"<p>{escape(text)}</p>"
 
 
 def html_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> str:
+    """Return a table, escaped, whose first `text_columns` are set left and the rest right."""
+
     def line(tag: str, cells: Sequence[str]) -> str:
         sides = ("left" if index < text_columns else "right" for index in range(len(cells)))
         pairs = zip(sides, map(escape, cells), strict=True)

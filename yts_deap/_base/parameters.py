@@ -43,14 +43,32 @@ class _Range:
 
 
 class Integer(_Range):
-    """A whole number from `low` to `high`.
+    """A parameter that is a whole number.
 
-    Tuning searches all of that, or the bounds given as `tune`, or nothing if `tune` is False.
-    `log` makes it search on a logarithmic scale.
+    Args:
+        low: The least valid value.
+        high: The greatest valid value. Default: no limit.
+        tune: True to let tuning search the whole range, if it is finite; a pair of bounds to search
+            only those; False to leave the parameter alone unless asked.
+        log: Whether tuning searches on a logarithmic scale.
+
+    Raises:
+        ValueError: If the range falls, `tune` leaves it, or a logarithmic one reaches 0.
     """
 
     def check(self, name: str, value: Any) -> int:
-        """Return the value, or raise an `InputError` that names the parameter."""
+        """Check a value that was given for the parameter.
+
+        Args:
+            name: The parameter's name, for the message.
+            value: What was given.
+
+        Returns:
+            The value as an `int`.
+
+        Raises:
+            InputError: If it is not a whole number in the range.
+        """
         if type(value) is int and self.low <= value <= self.high and value < 2**62:
             return value
         is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
@@ -59,10 +77,32 @@ class Integer(_Range):
 
 
 class Real(_Range):
-    """A number from `low` to `high`, with `tune` and `log` as for `Integer`."""
+    """A parameter that is a real number.
+
+    Args:
+        low: The least valid value.
+        high: The greatest valid value. Default: no limit.
+        tune: True to let tuning search the whole range, if it is finite; a pair of bounds to search
+            only those; False to leave the parameter alone unless asked.
+        log: Whether tuning searches on a logarithmic scale.
+
+    Raises:
+        ValueError: If the range falls, `tune` leaves it, or a logarithmic one reaches 0.
+    """
 
     def check(self, name: str, value: Any) -> float:
-        """Return the value, or raise an `InputError` that names the parameter."""
+        """Check a value that was given for the parameter.
+
+        Args:
+            name: The parameter's name, for the message.
+            value: What was given.
+
+        Returns:
+            The value as a `float`.
+
+        Raises:
+            InputError: If it is not a number in the range.
+        """
         is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
         self._check_range(name, value, is_number, "a number")
         return float(value)
@@ -70,7 +110,16 @@ class Real(_Range):
 
 @dataclass(frozen=True, init=False)
 class Choice:
-    """One of a few values, such as `Choice("first", "best")` or `Choice(True, False)`."""
+    """A parameter with a few values, such as `Choice("first", "best")` or `Choice(True, False)`.
+
+    Args:
+        *values: The valid values: texts, numbers or truth values.
+        tune: Whether tuning searches them unasked.
+
+    Attributes:
+        values: The valid values, in the order given.
+        tune: As given.
+    """
 
     values: tuple[Value, ...]
     tune: bool
@@ -79,7 +128,18 @@ class Choice:
         self.__dict__.update(values=values, tune=tune)
 
     def check(self, name: str, value: Any) -> Value:
-        """Return the value, or raise an `InputError` that names the parameter."""
+        """Check a value that was given for the parameter.
+
+        Args:
+            name: The parameter's name, for the message.
+            value: What was given.
+
+        Returns:
+            The choice that equals it.
+
+        Raises:
+            InputError: If none does. The message suggests the nearest.
+        """
         for known in self.values:
             if known == value and isinstance(known, bool) == isinstance(value, bool):
                 return known

@@ -9,7 +9,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
+from functools import wraps
 from importlib import import_module
 from importlib.metadata import entry_points, version
 from pkgutil import iter_modules
@@ -18,8 +18,11 @@ from typing import Annotated, Any
 from yts_deap._base.disk import deferring_write_errors
 from yts_deap._base.errors import ChromosomeError, InputError
 from yts_deap._cli import commands
-from yts_deap._cli.exit_codes import EXIT_BAD_INPUT, EXIT_INTERRUPTED
+from yts_deap._cli.signatures import add_options
 
+_SUMMARY = "Schedule yard trucks and allocate storage in a container terminal."
+_EXIT_BAD_INPUT = 2
+_EXIT_INTERRUPTED = 130
 # The paper's experiments take nothing of the user's.
 _WITHOUT_PLUGINS = ("reproduce",)
 # These have no search to lose, so they stop at a file that cannot be written.
@@ -45,7 +48,7 @@ def main() -> None:
                 print(f"error: {path}: {failure}", file=sys.stderr)
             # Collecting numba's objects on the way out would keep the prompt waiting.
             gc.freeze()
-    sys.exit(code or (EXIT_BAD_INPUT if unwritten else 0))
+    sys.exit(code or (_EXIT_BAD_INPUT if unwritten else 0))
 
 
 def _write_utf8_when_redirected() -> None:
@@ -69,36 +72,37 @@ def _run(wanted: str) -> int | str | None:
     except SystemExit as end:
         return end.code
     except KeyboardInterrupt:
-        return EXIT_INTERRUPTED
+        return _EXIT_INTERRUPTED
     except BrokenPipeError:
         # Otherwise Python would complain again as it flushes on the way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, ChromosomeError, OSError) as error:
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)
-        return EXIT_BAD_INPUT
+        return _EXIT_BAD_INPUT
     return 0
 
 
 def _build_app(wanted: str) -> Any:
     import typer
 
-    from yts_deap._base.entry_points import load_entry_point
+    from yts_deap._base.plugin_loading import load_entry_point
 
-    loaders: dict[str, Callable[[], Any]] = {
-        module.name: partial(_built_in, module.name) for module in iter_modules(commands.__path__)
-    }
-    for entry in () if wanted in loaders else entry_points(group="yts_deap.commands"):
-        loaders.setdefault(entry.name, partial(load_entry_point, entry))
+    built_in = [module.name for module in iter_modules(commands.__path__)]
+    entries = () if wanted in built_in else entry_points(group="yts_deap.commands")
+    others = {entry.name: entry for entry in reversed(list(entries))}
+    names = {*built_in, *others}
 
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback(help="Schedule yard trucks and allocate storage in a container terminal.")(
-        _nothing
-    )
+    # A callback keeps typer from folding a lone command into `yts` itself.
+    app.callback(help=_SUMMARY)(lambda: None)
     # Only the command that was asked for is imported.
-    for name in [wanted] if wanted in loaders else sorted(loaders):
-        if command := loaders[name]():
-            app.command(name)(command if name in _WITHOUT_PLUGINS else _taking_plugins(command))
+    for name in [wanted] if wanted in names else sorted(names):
+        if name in built_in:
+            command = import_module(f"{commands.__name__}.{name}").command
+        elif not (command := load_entry_point(others[name])):
+            continue
+        app.command(name)(command if name in _WITHOUT_PLUGINS else _taking_plugins(command))
     return app
 
 
@@ -106,8 +110,7 @@ def _taking_plugins(command: Callable[..., Any]) -> Callable[..., Any]:
     """Give a command `--plugin`, unless it has one of its own."""
     from typer import Option
 
-    own = inspect.signature(command, eval_str=True).parameters
-    if "plugin" in own:
+    if "plugin" in inspect.signature(command).parameters:
         return command
     # As an eager option, it is dealt with before any other can name what a plugin defines.
     option = Option(
@@ -117,21 +120,12 @@ def _taking_plugins(command: Callable[..., Any]) -> Callable[..., Any]:
         is_eager=True,
         callback=_load_plugins,
     )
-    added = inspect.Parameter(
-        "plugin",
-        inspect.Parameter.KEYWORD_ONLY,
-        default=None,
-        annotation=Annotated[list[str] | None, option],
-    )
 
+    @wraps(command)
     def run(plugin: object, **values: Any) -> Any:
         return command(**values)
 
-    parameters = [*own.values(), added]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {p.name: p.annotation for p in parameters if p.annotation is not p.empty}
-    run.__doc__ = command.__doc__
-    return run
+    return add_options(run, plugin=Annotated[list[str] | None, option])
 
 
 def _load_plugins(plugins: list[str] | None) -> None:
@@ -139,11 +133,3 @@ def _load_plugins(plugins: list[str] | None) -> None:
 
     for plugin in dict.fromkeys(plugins or ()):
         load_plugin(plugin)
-
-
-def _built_in(name: str) -> Any:
-    return import_module(f"{commands.__name__}.{name}").command
-
-
-def _nothing() -> None:
-    """A callback keeps typer from folding a lone command into `yts` itself."""

@@ -14,7 +14,7 @@ from yts_deap._kernels.progress import watching_compilation
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._pages.summary import summarise
-from yts_deap._search.result import Progress
+from yts_deap._search.result import Progress, Result
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _PIPE_WIDTH = 200
@@ -36,6 +36,11 @@ def print_table(
     """Print a table whose first columns are text and whose others are numbers.
 
     Rather than break a number, it goes on in a further table, which repeats the first column.
+
+    Args:
+        headers: The columns' titles.
+        rows: The cells, already as text.
+        text_columns: How many columns hold text.
     """
     screen, columns = console(), list(zip(headers, *rows, strict=True))
     widths = [max(map(len, cells)) for cells in columns]
@@ -61,8 +66,14 @@ def print_table(
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    """Print each label and its text on a line, in two columns."""
     for label, text in facts:
         print(f"{label:<14}{text}")
+
+
+def describe_effort(result: Result) -> str:
+    """Return a search's seed, generations and seconds, in words."""
+    return f"seed {result.seed}, {result.generations:,} generations, {result.seconds:.1f} s"
 
 
 def print_schedule(

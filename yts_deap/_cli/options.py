@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +13,7 @@ from typer import Option
 
 from yts_deap._base.documents import naming_source, parse_toml
 from yts_deap._base.errors import InputError, shorten
+from yts_deap._cli.signatures import add_options
 from yts_deap._model.instance import Instance
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import load_recipe
@@ -55,6 +58,12 @@ Changes = Annotated[
 ]
 
 
+def takes_search_options(**more: Any) -> Callable[[Any], Callable[..., None]]:
+    """Return a decorator that gives a command's `**search` a seed, a budget and `more` options."""
+    budget = {"generations": Generations, "evaluations": Evaluations, "time_limit": TimeLimit}
+    return partial(add_options, seed=Seed, **budget, **more)
+
+
 def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
     """Read KEY=VALUE pairs. A value is TOML if it can be, and otherwise plain text."""
     changes = {}
@@ -70,9 +79,17 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
 
 
 def chosen_recipe(recipe: str, assignments: list[str] | None) -> Recipe:
+    """Return the recipe of a name or file, changed as `--set` says. Raises `InputError`."""
     base = load_recipe(recipe)
     with naming_source("--set"):
         return load_recipe(base, parse_assignments(assignments))
+
+
+def recipe_for_replan(recipe: str | None, assignments: list[str] | None) -> Recipe | None:
+    """Do as `chosen_recipe`, but return None where the replan is to choose its own default."""
+    if assignments and not recipe:
+        raise InputError("--set needs --recipe, since the default depends on what is left")
+    return chosen_recipe(recipe, assignments) if recipe else None
 
 
 def recipe_for(
@@ -81,7 +98,17 @@ def recipe_for(
     assignments: list[str] | None,
     checkpoint: Path | None = None,
 ) -> Recipe:
-    """Return the recipe that is named, or else the default that the settings were written for."""
+    """Return the recipe that is named, or else the default that the settings were written for.
+
+    Args:
+        instance: The instance, which decides the default.
+        recipe: A name or file, or None for the default.
+        assignments: The values of `--set`.
+        checkpoint: A checkpoint, which may have been saved for an earlier default.
+
+    Raises:
+        InputError: If the recipe cannot be loaded, or a setting does not fit it.
+    """
     try:
         return chosen_recipe(recipe or default_to_resume(instance, checkpoint), assignments)
     except InputError:

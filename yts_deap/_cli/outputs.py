@@ -1,4 +1,4 @@
-"""Write what a search has found, so that one file that fails does not lose it."""
+"""The plans that commands read and write. One file that fails never loses a search's result."""
 
 from __future__ import annotations
 
@@ -9,11 +9,43 @@ from typing import Any
 
 from yts_deap._base.disk import defer_write_error, save_under_spare_name
 from yts_deap._base.errors import InputError
-from yts_deap._files.schedules import write_schedule
+from yts_deap._cli.instance_options import InstanceSource
+from yts_deap._files.schedules import check_schedule_path, is_dispatch_list, write_schedule
 from yts_deap._files.solutions import format_solution
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import review_plan
 from yts_deap._model.schedule import Schedule
+from yts_deap._tables.schema.layout import holds_tables
+
+
+def read_beside_plan(source: InstanceSource, plan: Path) -> tuple[Instance, str | None]:
+    """Return the instance, and the `--encoding`, which may be meant for the plan alone."""
+    encoding = source.options.get("encoding")
+    if is_dispatch_list(plan) and not holds_tables(source.path):
+        source.options.pop("encoding", None)
+    return source.read(), encoding
+
+
+def check_outputs(
+    source: InstanceSource,
+    outputs: list[Path] | None,
+    *others: Path | None,
+    also: Iterable[Path | str | None] = (),
+) -> None:
+    """Fail before a search if writing would fail after it, or would overwrite an input.
+
+    Args:
+        source: The instance's files.
+        outputs: The paths given as `--output`, each for a schedule.
+        *others: Further files that the command writes, or None for those not asked for.
+        also: Further files that it reads.
+
+    Raises:
+        InputError: For the first such output.
+    """
+    source.refuse_overwriting(*outputs or (), *others, also=tuple(map(Path, filter(None, also))))
+    for output in outputs or ():
+        check_schedule_path(output)
 
 
 def write_outputs(

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
-from yts_deap._base.entry_points import load_plugins
 from yts_deap._base.errors import InputError, shorten, suggest
-from yts_deap._base.sent_code import may_redefine
+from yts_deap._base.plugin_loading import load_plugins, may_redefine
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from yts_deap._base.code import OUR_PACKAGES, CodeWalk, package_of
 from yts_deap._base.errors import InputError
-from yts_deap._base.sent_code import note_receipt
+from yts_deap._base.plugin_loading import note_code_received
 from yts_deap._kernels.timing import drive, score_route, serve, weigh
 from yts_deap._model.terms import Term, install_terms
 from yts_deap._plugins.recipe import Recipe
@@ -76,7 +76,7 @@ class OwnCode:
 def unpack(packed: bytes) -> Any:
     """Register the code that `OwnCode.pack` has sent, and return its value."""
     operators, terms, value = pickle.loads(packed)
-    note_receipt()
+    note_code_received()
     install_operators(operators)
     install_terms(terms)
     return value

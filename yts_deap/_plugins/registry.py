@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any, TypeVar, overload
 
 from yts_deap._base.disk import PathLike
-from yts_deap._base.entry_points import load_our_own_before, load_plugins
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.parameters import Parameter, Value
-from yts_deap._base.sent_code import may_redefine
+from yts_deap._base.plugin_loading import load_our_own_before, load_plugins, may_redefine
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._plugins.combinators import COMBINATORS
 

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from yts_deap._base.errors import InputError
 from yts_deap._cli import options as core
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_tuning._commands import options
@@ -61,8 +60,7 @@ def simulate(
     from yts_tuning._reports.simulation import simulation_tables
 
     instance = source.read()
-    if changes and not recipe:
-        raise InputError("--set needs --recipe, since the default depends on what is left")
+    chosen = core.recipe_for_replan(recipe, changes)
     source.refuse_overwriting(output / "runs.csv", also=(plan,) if plan else ())
     found = simulate(
         instance,
@@ -74,7 +72,7 @@ def simulate(
         first_come=first_come,
         replan_every=replan_every,
         change_cost=change_cost,
-        recipe=core.chosen_recipe(recipe, changes) if recipe else None,
+        recipe=chosen,
         generations=generations,
         evaluations=evaluations,
         time_limit=time_limit,

@@ -10,11 +10,10 @@ from typer import Argument, Exit
 from yts_deap._base.errors import SolutionError
 from yts_deap._cli import options
 from yts_deap._cli.display import print_schedule
-from yts_deap._cli.exit_codes import EXIT_REJECTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
+from yts_deap._cli.outputs import read_beside_plan
 from yts_deap._files.schedules import is_dispatch_list, read_solution, write_schedule
 from yts_deap._model.plausibility import review_plan
-from yts_deap._tables.schema.layout import holds_tables
 
 
 @takes_instance
@@ -27,17 +26,14 @@ def command(
     outputs: options.Outputs = None,
 ) -> None:
     """Re-score a plan. Exits with 1 if it breaks a constraint or misreports a figure."""
-    encoding = source.options.get("encoding")
-    if is_dispatch_list(solution) and not holds_tables(source.path):
-        source.options.pop("encoding", None)
-    instance = source.read()
+    instance, encoding = read_beside_plan(source, solution)
     source.refuse_overwriting(*outputs or (), also=(solution,))
     try:
         schedule = read_solution(solution, instance, encoding=encoding)
         review_plan(schedule, instance)
     except SolutionError as error:
         print(f"Rejected.\n{error}")
-        raise Exit(EXIT_REJECTED) from None
+        raise Exit(1) from None
     for output in outputs or ():
         write_schedule(schedule, instance, output)
     verdict = "feasible, and every figure is right"

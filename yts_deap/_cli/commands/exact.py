@@ -5,16 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from yts_deap._base.documents import naming_source
 from yts_deap._base.errors import InputError
 from yts_deap._cli import options
 from yts_deap._cli.display import print_facts, print_schedule, progress_bar
-from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._cli.outputs import write_outputs
-from yts_deap._files.schedules import check_schedule_path
+from yts_deap._cli.outputs import check_outputs, write_outputs
 
 if TYPE_CHECKING:
     from yts_deap._exact.result import ExactProgress
@@ -40,15 +38,13 @@ def command(
     if export and (outputs or initial or time_limit is not None):
         raise InputError("--export solves nothing; leave out --output, --initial and --time-limit")
     instance = source.read()
-    source.refuse_overwriting(*outputs or (), export)
+    check_outputs(source, outputs, export)
     with naming_source(source.path):
         check_solvable(instance)
     if export:
         write_model(instance, export)
         print_facts([("Instance", instance.name), ("Model", str(export))])
         return
-    for output in outputs or ():
-        check_schedule_path(output)
 
     with progress_bar("exact") as update:
 
@@ -64,4 +60,4 @@ def command(
     ]
     print_schedule(result.schedule, instance, facts)
     if result.status == "interrupted":
-        raise Exit(EXIT_INTERRUPTED)
+        raise KeyboardInterrupt

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Exit, Option
+from typer import Option
 
 from yts_deap._base.disk import check_writable
 from yts_deap._base.documents import naming_source
@@ -15,7 +15,6 @@ from yts_deap._base.limits import MAX_TRUCKS
 from yts_deap._base.parameters import Real
 from yts_deap._cli import options
 from yts_deap._cli.display import print_facts, print_table, series_bar
-from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._cli.outputs import going_on_without
 from yts_deap._model.instance import Instance
@@ -31,6 +30,7 @@ _Row = dict[str, float | str]
 
 
 @takes_instance
+@options.takes_search_options()
 def command(
     source: InstanceSource,
     trucks: Annotated[
@@ -50,11 +50,8 @@ def command(
     ] = None,
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
-    seed: options.Seed = None,
-    generations: options.Generations = None,
-    evaluations: options.Evaluations = None,
-    time_limit: options.TimeLimit = None,
     workers: options.Workers = 1,
+    **search: Any,
 ) -> None:
     """Compare fleet sizes. Each size gets the whole budget."""
     sizes = _parse_sizes(trucks)
@@ -70,12 +67,9 @@ def command(
             sizes,
             chosen,
             max_delay=max_delay,
-            seed=seed,
             callback=lambda size, now: show(sizes.index(size), f"{size} trucks", now),
-            generations=generations,
-            evaluations=evaluations,
-            time_limit=time_limit,
             workers=workers,
+            **search,
         )
     for size, schedule in study.schedules.items():
         with naming_source(f"a fleet of {size}"):
@@ -95,7 +89,7 @@ def command(
     print_table([name.capitalize() for name in rows[0]], cells, text_columns=0)
     _print_advice(study, max_delay, truck_cost)
     if not study.is_complete:
-        raise Exit(EXIT_INTERRUPTED)
+        raise KeyboardInterrupt
 
 
 def _parse_sizes(text: str) -> list[int]:
@@ -143,9 +137,8 @@ def _rows(study: FleetStudy, instance: Instance, truck_cost: float | None) -> li
             row["queueing [s]"] = performance.queueing
             row["bottleneck"] = performance.bottleneck.kind
             if cranes := performance.bottleneck.cranes:
-                row["bottleneck"] = f"crane {cranes[0]}" + f" +{len(cranes) - 1}" * (
-                    len(cranes) > 1
-                )
+                more = f" +{len(cranes) - 1}" if len(cranes) > 1 else ""
+                row["bottleneck"] = f"crane {cranes[0]}{more}"
         rows.append(row)
     return rows
 

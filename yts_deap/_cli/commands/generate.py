@@ -8,7 +8,7 @@ from inspect import signature
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 from yts_deap._base.documents import format_document
 from yts_deap._base.errors import InputError
@@ -18,12 +18,18 @@ from yts_deap._model.generator import generate_instance, generate_suite
 from yts_deap._model.instance import INSTANCE_FORMAT, Instance
 from yts_deap._model.terminal_generator import KINDS, generate_terminal
 
+_SHAPE = (
+    *("containers", "discharges", "slots", "trucks"),
+    *("criterion", "horizon", "quay_cranes", "blocks"),
+)
+
 
 def _number(text: str) -> Any:
     return Option(metavar="N", help=text)
 
 
 def command(
+    context: Context,
     containers: Annotated[int | None, _number("Requests in all. Default: 100.")] = None,
     discharges: Annotated[int | None, _number("How many of them are discharges.")] = None,
     slots: Annotated[int | None, _number("Storage slots.")] = None,
@@ -53,17 +59,7 @@ def command(
     ] = None,
 ) -> None:
     """Make random instances: as the paper does, or terminals with cranes."""
-    shape: dict[str, Any] = {
-        "containers": containers,
-        "discharges": discharges,
-        "slots": slots,
-        "trucks": trucks,
-        "criterion": criterion,
-        "horizon": horizon,
-        "quay_cranes": quay_cranes,
-        "blocks": blocks,
-    }
-    shape = {name: value for name, value in shape.items() if value is not None}
+    shape = {name: context.params[name] for name in _SHAPE if context.params[name] is not None}
     generate: Callable[..., Instance] = generate_instance
     if terminal is not None:
         Choice(*KINDS).check("--terminal", terminal)
@@ -74,10 +70,8 @@ def command(
     if suite is None and count is None:
         instance = generate(**shape, seed=seed)
         if output is None:
-            print(
-                format_document(INSTANCE_FORMAT, instance._format_version, instance.to_dict()),
-                end="",
-            )
+            text = format_document(INSTANCE_FORMAT, instance._format_version, instance.to_dict())
+            print(text, end="")
         else:
             write_instance(instance, output)
             print(output)

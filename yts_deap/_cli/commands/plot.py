@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -21,11 +22,10 @@ from yts_deap._search.front import TermPair, front_instance, solve_front
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 class Kind(StrEnum):
+    """What `--kind` can draw."""
+
     GANTT = "gantt"
     YARD = "yard"
     STACKS = "stacks"
@@ -34,12 +34,15 @@ class Kind(StrEnum):
 
 
 class Effort(StrEnum):
+    """What `--against` can put on the x axis: a column of the logbook."""
+
     GEN = "gen"
     EVALS = "evals"
     SECONDS = "seconds"
 
 
 @takes_instance
+@options.takes_search_options()
 def command(
     source: InstanceSource,
     output: Annotated[Path, Option(metavar="FILE", help="The picture: .png, .svg or .pdf.")],
@@ -67,13 +70,16 @@ def command(
     weightings: Annotated[int, Option(metavar="N", help="How many searches trace a front.")] = 9,
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
-    seed: options.Seed = None,
-    generations: options.Generations = None,
-    evaluations: options.Evaluations = None,
-    time_limit: options.TimeLimit = None,
+    **search: Any,
 ) -> None:
     """Draw a Gantt chart, a yard map, the stacks, convergence, or the front of two terms."""
-    from yts_deap._plots.figures import check_figure_path, save_figure
+    # Imported here, so that `yts --help` does not wait for matplotlib.
+    from yts_deap._plots.convergence import plot_convergence
+    from yts_deap._plots.figures import check_figure_path, new_figure, save_figure
+    from yts_deap._plots.front import plot_front
+    from yts_deap._plots.gantt import gantt_figure
+    from yts_deap._plots.stacks import check_stacks, stacks_figure
+    from yts_deap._plots.yard import yard_figure
 
     instance, files = source.read(), solutions or []
     source.refuse_overwriting(output, also=tuple(files))
@@ -87,22 +93,26 @@ def command(
         if value and kind not in kinds:
             raise InputError(f"{flag} is for {' and '.join(kinds)}, not for {kind}")
     searched = front_instance(instance, terms) if kind is Kind.FRONT else instance
-    search = {
-        "recipe": options.recipe_for(searched, recipe, changes),
-        "seed": seed,
-        "generations": generations,
-        "evaluations": evaluations,
-        "time_limit": time_limit,
-    }
+    search["recipe"] = options.recipe_for(searched, recipe, changes)
     if kind is Kind.CONVERGENCE:
-        figure = _convergence_figure(instance, files, against.value, search)
+        are_distinct = len({file.stem for file in files}) == len(files)
+        traces = {file.stem if are_distinct else str(file): read_trace(file) for file in files}
+        figure = new_figure()
+        plot_convergence(traces or _solve(instance, search), figure.add_subplot(), x=against.value)
     elif kind is Kind.FRONT:
-        figure = _front_figure(instance, files, terms, weightings, search)
+        schedules = [_read(file, instance) for file in files]
+        schedules = schedules or _solve_front(instance, terms, weightings, search)
+        figure = new_figure()
+        plot_front(schedules, instance, figure.add_subplot(), terms=terms)
     else:
-        draw = _drawing(kind, instance, only, cranes or None, window)
+        if kind is Kind.STACKS:
+            check_stacks(instance)
         if len(files) > 1:
             raise InputError(f"{kind} shows one solution, not {len(files)}")
-        figure = draw(_read(files[0], instance) if files else _solve(instance, search).schedule)
+        schedule = _read(files[0], instance) if files else _solve(instance, search).schedule
+        gantt = partial(gantt_figure, cranes=cranes or None, window=window)
+        draw: Any = {Kind.GANTT: gantt, Kind.YARD: yard_figure, Kind.STACKS: stacks_figure}[kind]
+        figure = draw(schedule, instance, only)
     save_figure(figure, output)
     print(output)
 
@@ -115,25 +125,6 @@ def _solve(instance: Instance, search: Mapping[str, Any]) -> Result:
     return result
 
 
-def _drawing(
-    kind: Kind,
-    instance: Instance,
-    only: list[str] | None,
-    cranes: list[str] | None,
-    window: tuple[float, float] | None,
-) -> Callable[[Schedule], Figure]:
-    from yts_deap._plots.gantt import gantt_figure
-    from yts_deap._plots.stacks import check_stacks, stacks_figure
-    from yts_deap._plots.yard import yard_figure
-
-    if kind is Kind.GANTT:
-        return lambda schedule: gantt_figure(schedule, instance, only, cranes, window)
-    if kind is Kind.YARD:
-        return lambda schedule: yard_figure(schedule, instance, only)
-    check_stacks(instance)
-    return lambda schedule: stacks_figure(schedule, instance, only)
-
-
 def _read(file: Path, instance: Instance) -> Schedule:
     try:
         return read_solution(file, instance)
@@ -142,42 +133,15 @@ def _read(file: Path, instance: Instance) -> Schedule:
         return read_solution(file, instance, verify=False)
 
 
-def _convergence_figure(
-    instance: Instance, files: list[Path], against: Any, search: Mapping[str, Any]
-) -> Figure:
-    from yts_deap._plots.convergence import plot_convergence
-    from yts_deap._plots.figures import new_figure
+def _solve_front(
+    instance: Instance, terms: TermPair | None, weightings: int, search: Mapping[str, Any]
+) -> list[Schedule]:
+    begun = 0
 
-    are_distinct = len({file.stem for file in files}) == len(files)
-    traces = {file.stem if are_distinct else str(file): read_trace(file) for file in files}
-    figure = new_figure()
-    plot_convergence(traces or _solve(instance, search), figure.add_subplot(), x=against)
-    return figure
+    def advance(now: Progress) -> None:
+        nonlocal begun
+        begun += now.generation == 0
+        show(begun - 1, f"weighting {begun} of {weightings}", now)
 
-
-def _front_figure(
-    instance: Instance,
-    files: list[Path],
-    terms: TermPair | None,
-    weightings: int,
-    search: Mapping[str, Any],
-) -> Figure:
-    from yts_deap._plots.figures import new_figure
-    from yts_deap._plots.front import plot_front
-
-    schedules = [_read(file, instance) for file in files]
-    if not schedules:
-        with series_bar(weightings) as show:
-            begun = 0
-
-            def advance(now: Progress) -> None:
-                nonlocal begun
-                begun += now.generation == 0
-                show(begun - 1, f"weighting {begun} of {weightings}", now)
-
-            schedules = solve_front(
-                instance, terms=terms, weightings=weightings, callback=advance, **search
-            )
-    figure = new_figure()
-    plot_front(schedules, instance, figure.add_subplot(), terms=terms)
-    return figure
+    with series_bar(weightings) as show:
+        return solve_front(instance, terms=terms, weightings=weightings, callback=advance, **search)

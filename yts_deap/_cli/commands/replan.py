@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
-from yts_deap._base.errors import InputError
 from yts_deap._cli import options
-from yts_deap._cli.display import print_schedule, print_table, search_bar
-from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
+from yts_deap._cli.display import describe_effort, print_schedule, print_table, search_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._cli.outputs import write_outputs
-from yts_deap._files.schedules import check_schedule_path, is_dispatch_list
+from yts_deap._cli.outputs import check_outputs, read_beside_plan, write_outputs
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import some_of
 from yts_deap._replanning.outcome import Replan
 from yts_deap._replanning.replan import replan
 from yts_deap._tables.cells.timeline import Timeline
-from yts_deap._tables.schema.layout import holds_tables
 
 
 @takes_instance
+@options.takes_search_options(stagnation=options.Stagnation)
 def command(
     source: InstanceSource,
     plan: Annotated[
@@ -36,23 +33,13 @@ def command(
     change_cost: options.ChangeCost = 0.0,
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
-    seed: options.Seed = None,
-    generations: options.Generations = None,
-    evaluations: options.Evaluations = None,
-    time_limit: options.TimeLimit = None,
-    stagnation: options.Stagnation = None,
     outputs: options.Outputs = None,
+    **search: Any,
 ) -> None:
     """Plan the rest of a shift. What a truck has set off for stays as it is."""
-    encoding = source.options.get("encoding")
-    if is_dispatch_list(plan) and not holds_tables(source.path):
-        source.options.pop("encoding", None)
-    instance = source.read()
-    if changes and not recipe:
-        raise InputError("--set needs --recipe, since the default depends on what is left")
-    source.refuse_overwriting(*outputs or (), also=(plan, *([Path(recipe)] if recipe else ())))
-    for output in outputs or ():
-        check_schedule_path(output)
+    instance, encoding = read_beside_plan(source, plan)
+    chosen = options.recipe_for_replan(recipe, changes)
+    check_outputs(source, outputs, also=[plan, recipe])
     with search_bar("replanning") as show:
         result = replan(
             instance,
@@ -60,29 +47,22 @@ def command(
             now,
             out_of_service=out_of_service or (),
             change_cost=change_cost,
-            recipe=options.chosen_recipe(recipe, changes) if recipe else None,
-            seed=seed,
-            generations=generations,
-            evaluations=evaluations,
-            time_limit=time_limit,
-            stagnation=stagnation,
+            recipe=chosen,
             callback=show,
             encoding=encoding,
+            **search,
         )
     write_outputs(result.schedule, instance, outputs, result.provenance())
     print_schedule(result.schedule, instance, _facts(result, instance))
     if result.changes:
         print()
-        print_table(
-            ("Changed", "Truck", "Slot"),
-            (
-                (each.request, _step(each.old_truck, each.truck), _step(each.old_slot, each.slot))
-                for each in result.changes
-            ),
-            text_columns=3,
+        rows = (
+            (each.request, _step(each.old_truck, each.truck), _step(each.old_slot, each.slot))
+            for each in result.changes
         )
+        print_table(("Changed", "Truck", "Slot"), rows, text_columns=3)
     if result.search and result.search.stop_reason == "interrupted":
-        raise Exit(EXIT_INTERRUPTED)
+        raise KeyboardInterrupt
 
 
 def _facts(result: Replan, instance: Instance) -> list[tuple[str, str]]:
@@ -97,8 +77,7 @@ def _facts(result: Replan, instance: Instance) -> list[tuple[str, str]]:
     facts += [(label, some_of(names)) for label, names in lists.items() if names]
     facts.append(("Changes", f"{len(result.changes):,} of truck or slot"))
     if (search := result.search) and search.recipe:
-        effort = f"seed {search.seed}, {search.generations:,} generations, {search.seconds:.1f} s"
-        facts.append(("Search", f"{search.recipe.name}, {effort}"))
+        facts.append(("Search", f"{search.recipe.name}, {describe_effort(search)}"))
     return facts
 
 

@@ -5,18 +5,16 @@ from __future__ import annotations
 import warnings
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Exit, Option
+from typer import Option
 
 from yts_deap._base.disk import check_writable
 from yts_deap._base.errors import InputError
 from yts_deap._cli import options
-from yts_deap._cli.display import print_schedule, print_table, search_bar
-from yts_deap._cli.exit_codes import EXIT_INTERRUPTED
+from yts_deap._cli.display import describe_effort, print_schedule, print_table, search_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._cli.outputs import going_on_without, write_outputs
-from yts_deap._files.schedules import check_schedule_path
+from yts_deap._cli.outputs import check_outputs, going_on_without, write_outputs
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import MissingRoadWarning
 from yts_deap._search.result import Result
@@ -24,16 +22,11 @@ from yts_deap._search.solve import solve
 
 
 @takes_instance
+@options.takes_search_options(target=options.Target, stagnation=options.Stagnation)
 def command(
     source: InstanceSource,
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
-    seed: options.Seed = None,
-    generations: options.Generations = None,
-    evaluations: options.Evaluations = None,
-    time_limit: options.TimeLimit = None,
-    target: options.Target = None,
-    stagnation: options.Stagnation = None,
     outputs: options.Outputs = None,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Write a page with plots and dispatch lists.")
@@ -44,15 +37,12 @@ def command(
     ] = None,
     workers: options.Workers = 1,
     profile: Annotated[bool, Option("--profile", help="Report on each operator.")] = False,
+    **search: Any,
 ) -> None:
     """Find a schedule for an instance."""
     instance = source.read()
     chosen = options.recipe_for(instance, recipe, changes, checkpoint)
-    source.refuse_overwriting(
-        *outputs or (), report, checkpoint, also=(Path(recipe),) if recipe else ()
-    )
-    for output in outputs or ():
-        check_schedule_path(output)
+    check_outputs(source, outputs, report, checkpoint, also=[recipe])
     if report:
         if report.suffix.lower() not in (".html", ".htm", ""):
             raise InputError("a report is written as .html", str(report))
@@ -62,17 +52,12 @@ def command(
         result = solve(
             instance,
             chosen,
-            seed=seed,
-            generations=generations,
-            evaluations=evaluations,
-            time_limit=time_limit,
-            target=target,
-            stagnation=stagnation,
             callback=show,
             initial=initial,
             checkpoint=checkpoint,
             workers=workers,
             profile=profile,
+            **search,
         )
     write_outputs(result.schedule, instance, outputs, result.provenance())
     if report:
@@ -80,7 +65,8 @@ def command(
 
         with going_on_without(report):
             write_report(result, instance, report)
-    facts = [("Search", f"{chosen.name}, {_effort(result)}")]
+    stop = result.stop_reason.replace("_", " ")
+    facts = [("Search", f"{chosen.name}, {describe_effort(result)} (stop: {stop})")]
     if result.stop_reason != "interrupted":
         # The bound refuses what it does not model, such as a user's term.
         with suppress(InputError):
@@ -89,7 +75,7 @@ def command(
     if profile:
         _print_profile(result)
     if result.stop_reason == "interrupted":
-        raise Exit(EXIT_INTERRUPTED)
+        raise KeyboardInterrupt
 
 
 def _bound(instance: Instance, objective: float) -> tuple[str, str]:
@@ -99,13 +85,6 @@ def _bound(instance: Instance, objective: float) -> tuple[str, str]:
     bound = lower_bound(instance)
     gap = proven_gap(objective, bound)
     return "Lower bound", f"{bound:.4f} (gap {gap:.1%}: no schedule saves more than that)"
-
-
-def _effort(result: Result) -> str:
-    return (
-        f"seed {result.seed}, {result.generations:,} generations, {result.seconds:.1f} s "
-        f"(stop: {result.stop_reason.replace('_', ' ')})"
-    )
 
 
 def _print_profile(result: Result) -> None:

@@ -7,9 +7,17 @@ space by the next request. An unused space and an idle truck follow themselves.
 
 from __future__ import annotations
 
+import sys
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
-from yts_deap._base.assigning import cheapest_assignment
 from yts_deap._exact.bound.congestion import TimePrices
 from yts_deap._exact.bound.demands import Demands
 from yts_deap._exact.geometry import may_use, nearest_times, travel_times
@@ -149,7 +157,7 @@ class Assignment:
             self._may_store, travel_weight * self._loaded + storing, np.inf
         )
         np.fill_diagonal(costs, np.where(np.arange(size) < count, np.inf, 0))
-        rows, columns = cheapest_assignment(costs)
+        rows, columns = _assignment_solver()(costs)
 
         fixed_travel = np.delete(demands.loaded, discharges).sum()
         empty = self._empty[np.argsort(columns)[:count], np.arange(count)]
@@ -157,3 +165,18 @@ class Assignment:
         chosen = np.arange(len(discharges)), columns[discharges] - count
         duration[discharges] = self._storing_time()[chosen]
         return float(costs[rows, columns].sum() + travel_weight * fixed_travel), empty, duration
+
+
+@cache
+def _assignment_solver() -> Any:
+    """Return `linear_sum_assignment`, without the third of a second `scipy.optimize` takes."""
+    # It stands alone in a compiled file. Should SciPy move that, the usual import still works.
+    if "scipy.optimize" not in sys.modules:
+        with suppress(ImportError, AttributeError, TypeError):
+            scipy: Any = find_spec("scipy")
+            folder = Path(scipy.origin).with_name("optimize")
+            spec: Any = PathFinder.find_spec("scipy.optimize._lsap", [str(folder)])
+            module = module_from_spec(spec)
+            spec.loader.exec_module(module)
+            return module.linear_sum_assignment
+    return import_module("scipy.optimize").linear_sum_assignment

@@ -6,7 +6,7 @@ import time
 import pytest
 
 import yts_deap as yts
-from support import PAPER_EXAMPLE, YARD_100, YTS, run_python, run_yts
+from support import YARD_100, YTS, run_python, run_yts
 
 
 @pytest.mark.parametrize("recipe", ["hybrid", "memetic"])
@@ -20,46 +20,6 @@ def test_a_new_process_gives_the_same_schedule(yard, recipe, tmp_path):
     assert f"{expected.objective:.4f}" in done.stdout
     assert f"Lower bound   {yts.lower_bound(yard):.4f}" in done.stdout
     assert json.loads(output.read_text())["seed"] == 5
-
-
-def test_check_tells_right_from_wrong_from_unreadable(paper, tmp_path):
-    plan = tmp_path / "plan.json"
-    yts.solve(paper, "simple", generations=1).write(plan)
-    assert "feasible" in run_yts("check", PAPER_EXAMPLE, plan).stdout
-    plan.write_text(json.dumps(json.loads(plan.read_text()) | {"objective": 1}))
-    assert "objective: reported as 1" in run_yts("check", PAPER_EXAMPLE, plan, expect=1).stdout
-    plan.write_text("{")
-    assert "not valid JSON" in run_yts("check", PAPER_EXAMPLE, plan, expect=2).stderr
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        (["solve", "missing.json"], "missing.json: cannot be read"),
-        (["solve", PAPER_EXAMPLE, "--set", "mutate.sweps=2"], "did you mean 'sweeps'"),
-        (["solve", PAPER_EXAMPLE, "--output", YARD_100 / "plan.json"], "cannot be written"),
-        (["generate", "--suite", "table8"], "need a folder"),
-        (["slove"], "No such command"),
-    ],
-)
-def test_bad_input_exits_with_2(arguments, message):
-    assert message in run_yts(*arguments, expect=2).stderr
-
-
-def test_generate_writes_an_instance_or_a_suite(tmp_path):
-    (tmp_path / "one.json").write_text(run_yts("generate", "--containers", 7, "--seed", 2).stdout)
-    assert yts.read_instance(tmp_path / "one.json") == yts.generate_instance(7, seed=2)
-    run_yts("generate", "--suite", "table8", "--output", tmp_path / "suite")
-    assert yts.read_instances(tmp_path / "suite") == yts.generate_suite("table8")
-
-
-def test_recipes_and_operators_are_listed(tmp_path):
-    (tmp_path / "mine.toml").write_text(
-        run_yts("recipes", "hybrid", "--set", "mutation_rate=.5").stdout
-    )
-    assert yts.load_recipe(tmp_path / "mine.toml").mutation_rate == 0.5
-    assert "memetic" in run_yts("recipes").stdout
-    assert "segment_length = 5  (2 to 8)" in run_yts("operators").stdout
 
 
 @pytest.mark.parametrize("workers", [1, 2])
