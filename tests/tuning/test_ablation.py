@@ -7,7 +7,7 @@ from support import run_yts
 from tuning.helpers import csv_rows
 from yts_operators import ls_exhaustive
 from yts_tuning import ablate
-from yts_tuning._analysis.differences import blended, differences
+from yts_tuning._analysis.differences import differences, partly_changed
 from yts_tuning._analysis.removals import removals
 
 
@@ -64,7 +64,9 @@ def test_a_shared_setting_is_one_change_and_travels_with_its_operator():
     simple, hybrid = yts.load_recipe("simple"), yts.load_recipe("hybrid")
     tuned = hybrid.with_changes({"mutate.n": 7, "crossover_rate": 0.25})
     assert differences(hybrid, tuned) == {"crossover_rate": "0.8 → 0.25", "mutate.n": "3 → 7"}
-    assert blended(simple, tuned, ["mutate.swap"]).steps()["mutate.swap"].settings == {"n": 7}
+    assert partly_changed(simple, tuned, ["mutate.swap"]).steps()["mutate.swap"].settings == {
+        "n": 7
+    }
 
 
 def test_order_and_weights_are_changes():
@@ -77,16 +79,16 @@ def test_order_and_weights_are_changes():
     )
     changes = differences(source, target)
     assert set(changes) == {"mutate order", "mutate.b.weight", "mutate.old", "mutate.new"}
-    assert blended(source, target, changes).fingerprint == target.fingerprint
+    assert partly_changed(source, target, changes).fingerprint == target.fingerprint
 
 
 @pytest.mark.parametrize("names", list(combinations(["simple", "hybrid", "memetic"], 2)))
 def test_each_change_is_one_step_from_one_recipe_to_the_other(names):
     for source, target in (map(yts.load_recipe, order) for order in (names, names[::-1])):
         changes = differences(source, target)
-        assert not differences(blended(source, target, changes), target)
+        assert not differences(partly_changed(source, target, changes), target)
         for key in changes:
-            assert list(differences(source, blended(source, target, [key]))) == [key]
+            assert list(differences(source, partly_changed(source, target, [key]))) == [key]
 
 
 def test_recipes_with_no_path_between_them_are_refused():

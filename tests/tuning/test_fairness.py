@@ -21,8 +21,7 @@ from yts_tuning._reports.comparison_plots import convergence_plot, rank_plot
 from yts_tuning._reports.study_plots import _importance_plot
 from yts_tuning._reports.tables import Best
 from yts_tuning._runner import cores
-from yts_tuning._study.pruning import SignedRankPruner
-from yts_tuning._study.trials import run_trials
+from yts_tuning._study.trials import SignedRankPruner, run_trials
 
 
 def changed(comparison, **by_recipe):

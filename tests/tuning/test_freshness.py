@@ -9,8 +9,8 @@ from deap import base, tools
 
 import yts_deap as yts
 from tuning.helpers import csv_rows
+from yts_deap._search.result import environment
 from yts_tuning import Job, Runner, compare, read_runs, tune
-from yts_tuning._runner.environment import environment
 from yts_tuning._study import storage
 
 BUDGET = yts.Budget(generations=30)

@@ -11,9 +11,9 @@ import pytest
 import yts_deap as yts
 from support import run
 from tuning.helpers import csv_rows
+from yts_deap._search.result import environment
 from yts_tuning import Job, RunError, Runner, read_runs
 from yts_tuning._runner import jobs as job_module
-from yts_tuning._runner.environment import environment
 from yts_tuning._runner.execution import Parcel, execute
 from yts_tuning._runner.jobs import grid
 

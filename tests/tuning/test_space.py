@@ -3,7 +3,7 @@ import pytest
 
 import yts_deap as yts
 from support import GA_RECIPES
-from yts_tuning._commands.space_options import parse_space
+from yts_tuning._commands.experiments import parse_space
 from yts_tuning._study.space import SearchSpace
 
 

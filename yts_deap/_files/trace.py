@@ -26,13 +26,18 @@ class _Trace(Model):
     trace: tuple[_Row, ...]
 
 
-def thinned_trace(log: Log) -> list[dict[str, Any]]:
+def thinned(log: Log, most: int) -> Log:
     """Keep a short logbook whole; else its ends, and an even share of the rows with a gain."""
-    gains = [0, *(n for n in range(1, len(log)) if log[n]["best"] < log[n - 1]["best"])]
-    step = max(len(gains) / _MOST_ROWS, 1)
-    kept = {gains[int(n * step)] for n in range(min(len(gains), _MOST_ROWS))}
-    rows = range(len(log)) if len(log) <= _MOST_ROWS else sorted({*kept, gains[-1], len(log) - 1})
-    return [{name: log[n][name] for name in _Row.model_fields} for n in rows]
+    if len(log) <= most:
+        return log
+    gains = [0, *(n for n in range(1, len(log)) if log[n]["best"] != log[n - 1]["best"])]
+    step = max(len(gains) / most, 1)
+    kept = {gains[int(n * step)] for n in range(min(len(gains), most))}
+    return [log[n] for n in sorted({*kept, gains[-1], len(log) - 1})]
+
+
+def thinned_trace(log: Log) -> list[dict[str, Any]]:
+    return [{name: row[name] for name in _Row.model_fields} for row in thinned(log, _MOST_ROWS)]
 
 
 def read_trace(path: PathLike) -> Log:

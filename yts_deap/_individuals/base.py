@@ -39,8 +39,6 @@ class Individual(_ListMethods):
     _dtype: ClassVar[type[np.generic]] = np.int64
     _arrays: ClassVar[tuple[str, ...]] = ("genes", "slots")
     _new_fitness: ClassVar[Callable[[], Any]] = ObjectiveFitness
-    # In a subclass that only has another fitness, the encoding whose individuals it may equal.
-    _stands_for: ClassVar[type | None] = None
     genes: NDArray[Any]
     fitness: Any
 
@@ -82,8 +80,8 @@ class Individual(_ListMethods):
 
     def clone(self, memo: dict[int, Any] | None = None) -> Self:
         """Return a deep copy, with the fitness and any attributes that were added."""
-        twin = object.__new__(type(self))
-        state = twin.__dict__
+        duplicate = object.__new__(type(self))
+        state = duplicate.__dict__
         for name, value in self.__dict__.items():
             kind = type(value)
             if kind is ObjectiveFitness:
@@ -93,9 +91,9 @@ class Individual(_ListMethods):
                 state[name] = value.copy()
             else:
                 memo = {} if memo is None else memo
-                memo[id(self)] = twin
+                memo[id(self)] = duplicate
                 state[name] = copy.deepcopy(value, memo)
-        return twin
+        return duplicate
 
     __deepcopy__ = clone
 
@@ -154,11 +152,14 @@ class Individual(_ListMethods):
         return np.array(self.genes, dtype=dtype)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Individual)
-            and (other._stands_for or type(other)) is (self._stands_for or type(self))
-            and np.array_equal(self.genes, other.genes)
-        )
+        # A subclass that keeps the decoder, as one from `creator` does, is the same encoding.
+        if not isinstance(other, Individual) or type(other).decode is not type(self).decode:
+            return False
+        ours: Any = vars(self).get
+        theirs: Any = vars(other).get
+        return all(np.array_equal(ours(name), theirs(name)) for name in self._arrays)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.genes.tolist()})"
+        arrays = ((name, vars(self).get(name)) for name in self._arrays[1:])
+        beside = "".join(f", {name}={each.tolist()}" for name, each in arrays if each is not None)
+        return f"{type(self).__name__}({self.genes.tolist()}{beside})"

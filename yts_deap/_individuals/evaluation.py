@@ -18,6 +18,8 @@ from yts_deap._model.instance import Instance
 from yts_deap._running.run import ACTIVE_RUN
 from yts_deap._terms.values import term_value
 
+DELAY_AND_TRAVEL = ("delay", "travel")
+
 
 def evaluate(individual: Individual, instance: Instance) -> tuple[float]:
     """Score an individual by the instance's objective. Within a search, this is one evaluation.
@@ -32,10 +34,7 @@ def evaluate(individual: Individual, instance: Instance) -> tuple[float]:
     Raises:
         ChromosomeError: The individual is no valid schedule of the instance.
     """
-    routes = as_routes(individual, instance)
-    objective = objective_of(routes, instance)
-    _charge(routes, instance, objective)
-    return (objective,)
+    return evaluate_on(instance, individual, depth=2)
 
 
 def evaluate_delay_travel(individual: Individual, instance: Instance) -> tuple[float, float]:
@@ -51,9 +50,7 @@ def evaluate_delay_travel(individual: Individual, instance: Instance) -> tuple[f
     Raises:
         ChromosomeError: The individual is no valid schedule of the instance.
     """
-    routes = as_routes(individual, instance)
-    delay, travel = _values_of(routes, instance, None)
-    _charge(routes, instance, None)
+    delay, travel = evaluate_objectives(individual, instance, None, depth=2)
     return delay, travel
 
 
@@ -74,53 +71,42 @@ def evaluate_terms(
         ChromosomeError: The individual is no valid schedule of the instance.
         InputError: A term is unknown.
     """
-    routes = as_routes(individual, instance)
-    values = _values_of(routes, instance, terms)
-    _charge(routes, instance, None)
-    return values
+    return evaluate_objectives(individual, instance, terms, depth=2)
 
 
-def evaluate_on(instance: Instance, individual: Any, encoding: Any = None) -> tuple[float]:
-    """Return `(objective,)`. This is `evaluate` for a toolbox, with no call that can be spared."""
+def evaluate_on(
+    instance: Instance, individual: Any, encoding: Any = None, depth: int = 1
+) -> tuple[float]:
+    """Return `(objective,)`, and charge the function that is `depth` calls up the stack."""
     if type(individual) is not RouteIndividual:
         individual = as_routes(individual, instance, encoding)
+    genes, slots = individual.genes, individual.slots
     if instance.is_coupled:
-        objective = objective_of(individual, instance)
+        objective = coupled_objective(instance, genes, slots, individual.handovers)
     else:
-        objective = score(instance.packed, individual.genes, individual.slots)[0]
-    if ACTIVE_RUN.get()._is_counting:
-        _charge(individual, instance, objective)
+        objective = score(instance.packed, genes, slots)[0]
+    if (run := ACTIVE_RUN.get())._is_counting:
+        run._charge_caller(sys._getframe(depth), 1, individual, instance, objective)
     return (objective,)
 
 
 def evaluate_objectives(
-    individual: Any, instance: Instance, terms: Sequence[str] | None, encoding: Any
+    individual: Any,
+    instance: Instance,
+    terms: Sequence[str] | None,
+    encoding: Any = None,
+    depth: int = 1,
 ) -> tuple[float, ...]:
-    """Return the values of the toolbox's terms, which by default are delay and travel."""
+    """Do as `evaluate_on` for several terms, which by default are delay and travel."""
     routes = as_routes(individual, instance, encoding)
-    values = _values_of(routes, instance, terms)
-    _charge(routes, instance, None)
-    return values
-
-
-def objective_of(routes: RouteIndividual, instance: Instance) -> float:
-    if instance.is_coupled:
-        return coupled_objective(instance, routes.genes, routes.slots, routes.handovers)
-    return score(instance.packed, routes.genes, routes.slots)[0]
-
-
-def _values_of(
-    routes: RouteIndividual, instance: Instance, terms: Sequence[str] | None
-) -> tuple[float, ...]:
     if terms is None and not instance.is_coupled:
-        return score(instance.packed, routes.genes, routes.slots)[1:]
-    timetable, names = routes.timetable(instance), ("delay", "travel") if terms is None else terms
-    return tuple(term_value(name, timetable, instance) for name in names)
-
-
-def _charge(routes: RouteIndividual, instance: Instance, objective: float | None) -> None:
+        values: tuple[float, ...] = score(instance.packed, routes.genes, routes.slots)[1:]
+    else:
+        timetable, names = routes.timetable(instance), DELAY_AND_TRAVEL if terms is None else terms
+        values = tuple(term_value(name, timetable, instance) for name in names)
     if (run := ACTIVE_RUN.get())._is_counting:
-        run._charge_caller(sys._getframe(2), 1, routes, instance, objective)
+        run._charge_caller(sys._getframe(depth), 1, routes, instance, None)
+    return values
 
 
 def as_routes(individual: object, instance: Instance, encoding: Any = None) -> RouteIndividual:

@@ -48,6 +48,6 @@ class TermsFitness(base.Fitness):  # type: ignore[misc]
         super().__init__()
 
     def __deepcopy__(self, memo: object) -> TermsFitness:
-        twin = TermsFitness(len(self.weights))
-        twin.weights, twin.wvalues = self.weights, self.wvalues
-        return twin
+        duplicate = TermsFitness(len(self.weights))
+        duplicate.weights, duplicate.wvalues = self.weights, self.wvalues
+        return duplicate

@@ -70,12 +70,3 @@ class HandoverIndividual(Individual):
         if instance.is_coupled:
             routes._follow(instance, np.argsort(turns.ravel()))
         return routes
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, HandoverIndividual) and all(
-            np.array_equal(getattr(self, name), getattr(other, name)) for name in self._arrays
-        )
-
-    def __repr__(self) -> str:
-        beside = f"trucks={self.trucks.tolist()}, slots={self.slots.tolist()}"
-        return f"{type(self).__name__}({self.genes.tolist()}, {beside})"

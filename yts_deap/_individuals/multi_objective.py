@@ -26,7 +26,7 @@ def class_for(individual: Individual) -> type[Individual]:
 def _subclass(kind: type[Individual], terms: int) -> type[Individual]:
     fitness = staticmethod(partial(TermsFitness, terms) if terms else DelayTravelFitness)
     names = {"__module__": __name__, "__qualname__": f"{kind.__name__}_{terms}"}
-    return type(kind.__name__, (kind,), {**names, "_new_fitness": fitness, "_stands_for": kind})
+    return type(kind.__name__, (kind,), {**names, "_new_fitness": fitness})
 
 
 def __getattr__(qualified_name: str) -> type[Individual]:

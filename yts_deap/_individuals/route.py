@@ -215,18 +215,6 @@ class RouteIndividual(Individual):
         """Return the schedule as arrays by request."""
         return time_chromosome(instance, self.genes, self.slots, self.handovers)
 
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, RouteIndividual)
-            and super().__eq__(other)
-            and np.array_equal(self.slots, other.slots)
-            and np.array_equal(np.asarray(self.handovers), np.asarray(other.handovers))
-        )
-
-    def __repr__(self) -> str:
-        turns = "" if self.handovers is None else f", handovers={self.handovers.tolist()}"
-        return f"{type(self).__name__}({self.genes.tolist()}, slots={self.slots.tolist()}{turns})"
-
     def __str__(self) -> str:
         return " ".join(map(str, self.to_notation()))
 

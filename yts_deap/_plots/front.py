@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import evaluate
+from yts_deap._individuals.evaluation import DELAY_AND_TRAVEL, evaluate
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.term_names import term_header
@@ -21,7 +21,7 @@ from yts_deap._plots.axes import (
     ready_axis,
     thousands,
 )
-from yts_deap._search.front import DELAY_AND_TRAVEL, rescored, term_pair, term_values, undominated
+from yts_deap._search.front import non_dominated, rescored, term_pair, term_values
 
 _SPREAD_FOR_LOG = 30
 
@@ -52,7 +52,7 @@ def plot_front(
     pair, plans = term_pair(terms, instance), list(plans)
     points = term_values(plans, instance, pair)
     ax = ready_axis(ax)
-    if front := undominated(points):
+    if front := non_dominated(points):
         ax.plot(
             *zip(*front, strict=True), "o-", c=BLUE, drawstyle="steps-post", lw=1, label="front"
         )

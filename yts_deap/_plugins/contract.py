@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from yts_deap._base.code import OUR_PACKAGES, package_of
 from yts_deap._base.errors import InputError
 from yts_deap._base.parameters import Choice, Value
 from yts_deap._individuals.base import Individual
@@ -17,9 +16,10 @@ from yts_deap._individuals.evaluation import evaluate
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
 from yts_deap._model.samples import random_instance
+from yts_deap._plugins.own_code import is_ours
 from yts_deap._plugins.registry import COMBINE, PARTS, Operator, get_operator, list_operators
 from yts_deap._running.budget import Budget
-from yts_deap._running.run import ACTIVE_RUN, Run
+from yts_deap._running.run import Run, as_current, seeded
 
 # Requests and trucks: the edges first, then sizes that give most operators something to do.
 _SIZES = ((0, 1), (0, 2), (1, 1), (2, 4), (9, 1), (12, 2), (20, 3), (16, 2), (24, 4))
@@ -41,19 +41,14 @@ def check_operator(
     spec = _registered(operator)
     if instances is None:
         instances = [random_instance(seed, *size) for seed, size in enumerate(_SIZES)]
-    saved = random.getstate(), np.random.get_state()
-    try:
-        for settings in _settings(spec):
-            for kind in spec.individuals:
-                for seed, instance in enumerate(instances):
-                    try:
-                        _check_case(spec, settings, INDIVIDUAL_TYPES[kind], instance, seed)
-                    except Exception as error:
-                        case = f"with {settings}, on {kind} individuals of {instance!r}"
-                        raise AssertionError(f"{spec.name}, {case}: {error!r}") from error
-    finally:
-        random.setstate(saved[0])
-        np.random.set_state(saved[1])
+    for settings, kind, (seed, instance) in product(
+        _settings(spec), spec.individuals, enumerate(instances)
+    ):
+        try:
+            _check_case(spec, settings, INDIVIDUAL_TYPES[kind], instance, seed)
+        except Exception as error:
+            case = f"with {settings}, on {kind} individuals of {instance!r}"
+            raise AssertionError(f"{spec.name}, {case}: {error!r}") from error
 
 
 def _registered(operator: str | Callable[..., Any]) -> Operator:
@@ -84,12 +79,11 @@ def _check_case(
     function = partial(spec.function, **settings, **{name: supplies[name] for name in spec.needs})
     outcomes = []
     for _ in range(2):
-        random.seed(seed)
-        np.random.seed(seed)
-        pool = [kind.random(instance) for _ in range(2 * _POOL)]
-        for individual in pool:
-            individual.fitness.values = evaluate(individual, instance)
-        outcome = _CHECKS[spec.role](function, pool, instance)
+        with seeded(seed):
+            pool = [kind.random(instance) for _ in range(2 * _POOL)]
+            for individual in pool:
+                individual.fitness.values = evaluate(individual, instance)
+            outcome = _CHECKS[spec.role](function, pool, instance)
         for individual in outcome:
             _require(isinstance(individual, kind), f"it returned a {type(individual).__name__}")
             evaluate(individual, instance)
@@ -145,8 +139,8 @@ def _as_part(
     role: str, function: Callable[..., Any], pool: list[Individual], instance: Instance
 ) -> list[Individual]:
     """Make a few steps of an operator that takes this part, since only that can make a schedule."""
-    takers = (known for known in list_operators() if role in dict(known.parts))
-    taker = min(takers, key=lambda known: package_of(known.function.__module__) not in OUR_PACKAGES)
+    hosts = (known for known in list_operators() if role in dict(known.parts))
+    host = max(hosts, key=is_ours)
 
     def watched(schedule: Any) -> Any:
         before = schedule.routes
@@ -160,11 +154,8 @@ def _as_part(
             _require(is_stuck, f"it left out {out}, though each has a place")
         return outcome
 
-    token = ACTIVE_RUN.set(Run(Budget(evaluations=_STEPS_WITH_A_PART)))
-    try:
-        return _vary(partial(taker.function, instance=instance, **{role: watched}), pool[:1])
-    finally:
-        ACTIVE_RUN.reset(token)
+    with as_current(Run(Budget(evaluations=_STEPS_WITH_A_PART))):
+        return _vary(partial(host.function, instance=instance, **{role: watched}), pool[:1])
 
 
 def _improve(

@@ -68,7 +68,7 @@ class OwnCode:
             self._add_operator(step.operator)
 
     def _add_operator(self, operator: Operator) -> None:
-        if not _is_ours(operator) and operator.name not in self._operators:
+        if not is_ours(operator) and operator.name not in self._operators:
             self._operators[operator.name] = operator
             self.add(operator.name, operator.function)
 
@@ -84,7 +84,7 @@ def unpack(packed: bytes) -> Any:
 
 def knows_whole_model(operator: Operator) -> bool:
     """Say whether an operator suits a coupled instance, as declared or as its code suggests."""
-    if operator.whole_model is not None or _is_ours(operator):
+    if operator.whole_model is not None or is_ours(operator):
         return operator.whole_model is not False
     unfit = {known.function for known in registered().values() if known.whole_model is False}
     reached = CodeWalk(operator.function).functions
@@ -97,10 +97,10 @@ def names_own_code(table: Mapping[str, Any]) -> bool:
     """Say whether a recipe, as plain data, names an operator or algorithm that is not ours."""
     if "operator" in table:
         known = registered().get(table["operator"])
-        if not (known and _is_ours(known)):
+        if not (known and is_ours(known)):
             return True
     return any(names_own_code(inner) for inner in table.values() if isinstance(inner, Mapping))
 
 
-def _is_ours(operator: Operator) -> bool:
+def is_ours(operator: Operator) -> bool:
     return package_of(operator.function.__module__) in OUR_PACKAGES

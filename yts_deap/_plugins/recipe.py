@@ -16,7 +16,7 @@ from yts_deap._base.limits import MAX_NESTING
 from yts_deap._base.parameters import Choice, Integer, Parameter, Real, Value
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._plugins.combinators import WEIGHT, OneOf
-from yts_deap._plugins.registry import ALGORITHM, OFF, ROLES, Operator
+from yts_deap._plugins.registry import ALGORITHM, OFF, ROLES
 from yts_deap._plugins.steps import Step, StepReader, at, override_step
 from yts_deap._running.budget import BUDGET_RANGES, Budget
 
@@ -84,11 +84,6 @@ class Recipe:
             {role: step for role, step in steps.items() if step},
             _read_budget(fields["budget"]),
         )
-
-    @classmethod
-    def _of(cls, algorithm: Operator) -> Recipe:
-        name = algorithm.name
-        return cls.from_dict({"name": name, "description": algorithm.summary, ALGORITHM: name})
 
     @property
     def algorithm(self) -> Step | None:

@@ -14,6 +14,7 @@ from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.limits import MAX_NESTING, MAX_RECIPE_BYTES
 from yts_deap._plugins.recipe import RECIPE_FORMAT, RECIPE_VERSION, Recipe
 from yts_deap._plugins.registry import (
+    ALGORITHM,
     PLUGIN_HINT,
     algorithms,
     get_operator,
@@ -49,7 +50,8 @@ def _named(recipe: PathLike, folder: Path, depth: int) -> Recipe:
     if isinstance(recipe, str) and recipe in files:
         return _read(files[recipe], depth)
     if isinstance(recipe, str) and recipe in algorithms():
-        return Recipe._of(algorithms()[recipe])
+        summary = algorithms()[recipe].summary
+        return Recipe.from_dict({"name": recipe, "description": summary, ALGORITHM: recipe})
     if Path(recipe).suffix or os.path.exists(folder / recipe):  # noqa: PTH110 (never raises)
         return _read(folder / recipe, depth)
     known = list_recipes()
@@ -60,7 +62,7 @@ def _named(recipe: PathLike, folder: Path, depth: int) -> Recipe:
 def _of_function(function: object) -> Recipe:
     for known in algorithms().values():
         if known.function is function:
-            return Recipe._of(known)
+            return load_recipe(known.name)
     hint = "; mark it with `@yts.algorithm`" if callable(function) else ""
     raise InputError(f"expected a recipe, its name or its file, not {shorten(function)}{hint}")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, overload
@@ -81,26 +81,15 @@ def _describe(
         inspect.signature(function).bind(*range(passed), **dict.fromkeys(needs))
     except TypeError as error:
         raise ValueError(f"{name} cannot be called as {role!r}: {error}") from None
-    return Operator(
-        name,
-        role,
-        function,
-        dict(parameters),
-        defaults,
-        tuple(individuals),
-        plain,
-        needs,
-        whole_model,
-        tuple(_parts(arguments)),
-    )
-
-
-def _parts(arguments: Mapping[str, inspect.Parameter]) -> Iterator[tuple[str, str]]:
-    for role in PARTS:
-        for known in (*_operators.values(), *_redefined) if role in arguments else ():
-            if known.role == role and known.function is arguments[role].default:
-                yield role, known.name
-                break
+    known = (*_operators.values(), *_redefined) if arguments.keys() & PARTS else ()
+    parts = {
+        each.role: each.name
+        for part in PARTS
+        for each in reversed(known)
+        if each.role == part and part in arguments and each.function is arguments[part].default
+    }
+    declared = dict(parameters), defaults, tuple(individuals), plain
+    return Operator(name, role, function, *declared, needs, whole_model, tuple(parts.items()))
 
 
 _operators: dict[str, Operator] = {
@@ -216,16 +205,14 @@ def register_recipe(path: PathLike) -> None:
 
 def list_operators() -> list[Operator]:
     """Return every registered operator, by role."""
-    load_plugins()
     roles = [*ROLES, *PARTS, COMBINE]
-    operators = (known for known in _operators.values() if known.role != ALGORITHM)
+    operators = (known for known in registered().values() if known.role != ALGORITHM)
     return sorted(operators, key=lambda known: (roles.index(known.role), known.name))
 
 
 def get_operator(name: str) -> Operator:
     """Return the operator registered under a name."""
-    load_plugins()
-    if name not in _operators:
+    if name not in registered():
         hint = suggest(name, [*_operators, OFF]) or "."
         raise InputError(f"unknown operator {shorten(name)}{hint} {PLUGIN_HINT}")
     return _operators[name]

@@ -42,8 +42,8 @@ class Step:
         """Return the declaration of its own parameter, or of one that a child leaves to it."""
         if name in self.operator.parameters:
             return self.operator.parameters[name]
-        heirs = (child for child in self.children.values() if name not in child.settings)
-        return next(filter(None, (heir.parameter(name) for heir in heirs)), None)
+        inheriting = (child for child in self.children.values() if name not in child.settings)
+        return next(filter(None, (child.parameter(name) for child in inheriting)), None)
 
 
 @contextmanager

@@ -37,8 +37,8 @@ class SearchClock(event.Listener):  # type: ignore[misc]
 
 
 @contextmanager
-def supervising(run: Run, clock: SearchClock) -> Iterator[None]:
-    """Run the clock, and let Ctrl-C ask operators to return with what they have.
+def stopping_at_ctrl_c(run: Run, clock: SearchClock) -> Iterator[None]:
+    """Let Ctrl-C ask operators to return with what they have.
 
     A second Ctrl-C, or one during compilation, raises `KeyboardInterrupt` as usual.
     """
@@ -56,8 +56,7 @@ def supervising(run: Run, clock: SearchClock) -> Iterator[None]:
     if may_handle:
         signal.signal(signal.SIGINT, interrupt)
     try:
-        with event.install_listener("numba:compiler_lock", clock):
-            yield
+        yield
     finally:
         if may_handle:
             signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -84,9 +84,9 @@ class Run:
         """Whether a long operator should return now, with what it has."""
         if self._interrupted or self.evaluations >= self._evaluation_limit:
             return True
-        return self.budget.time_limit is not None and self._is_urgent()
+        return self.budget.time_limit is not None and self._is_out_of_time()
 
-    def _is_urgent(self) -> bool:
+    def _is_out_of_time(self) -> bool:
         limit = self.budget.time_limit
         return self._interrupted or (limit is not None and self._clock() - self._started >= limit)
 

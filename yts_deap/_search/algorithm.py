@@ -4,25 +4,21 @@ from __future__ import annotations
 
 from typing import Any
 
-from numba.core import event
-
 from yts_deap._base.errors import ChromosomeError, InputError, Problem, SolutionError, shorten
 from yts_deap._files.solutions import checked_schedule
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import as_routes, objective_of
+from yts_deap._individuals.evaluation import evaluate
 from yts_deap._individuals.fitness import ObjectiveFitness
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import Recipe
-from yts_deap._running.clock import SearchClock
-from yts_deap._running.run import Exchange, Run, as_current, seeded
+from yts_deap._plugins.registry import ALGORITHM
 from yts_deap._search.profiling import OperatorStats
 from yts_deap._search.result import Result
-from yts_deap._search.search import Callback, Search, SearchSetup
-from yts_deap._search.state import SearchState
+from yts_deap._search.search import BaseSearch, Callback, Search, SearchSetup
 
 
-def new_search(setup: SearchSetup) -> Search | AlgorithmRun:
+def new_search(setup: SearchSetup) -> BaseSearch:
     is_algorithm = isinstance(setup.algorithm, Recipe) and setup.algorithm.algorithm
     return AlgorithmRun(setup) if is_algorithm else Search(setup)
 
@@ -31,30 +27,20 @@ class _LimitReached(BaseException):
     """Ends an algorithm from inside a scoring. Its own `except Exception` lets this pass."""
 
 
-class AlgorithmRun:
+class AlgorithmRun(BaseSearch):
     def __init__(self, setup: SearchSetup) -> None:
-        assert isinstance(setup.algorithm, Recipe)
-        assert setup.algorithm.algorithm is not None
-        self._setup, self._recipe, self._step = setup, setup.algorithm, setup.algorithm.algorithm
+        super().__init__(setup)
+        assert self._recipe is not None
+        self._step = self._recipe.roles[ALGORITHM]
         self._label = f"the algorithm {self._step.operator.name!r}"
         if setup.checkpoint is not None:
             raise InputError(f"{self._label} is one call, of which no checkpoint can be saved")
-        _ = setup.instance.packed  # Made now, as for a search, so that neither is charged.
-        self._clock = SearchClock()
-        self._state = SearchState(Run(setup.budget, self._clock.read), setup.seed, {})
-        self._state.run._instance = setup.instance
         self._state.run._observers.append(self._observe)
 
-    def interrupt(self) -> None:
-        self._state.run._interrupted = True
-
-    def run(self, callback: Callback | None, exchange: Exchange | None = None) -> Result:
+    def _search(self, callback: Callback | None) -> Result:
         setup, state, run = self._setup, self._state, self._state.run
-        run._exchange = exchange
-        timing = event.install_listener("numba:compiler_lock", self._clock)
-        with seeded(setup.seed), as_current(run), timing:
-            outcome, stop_reason = self._call()
-            seconds = run.seconds
+        outcome, stop_reason = self._call()
+        seconds, run._is_counting = run.seconds, False
         schedule, best = self._checked(outcome)
         if setup.initial is not None:
             # As for a search, the result is no worse than its warm start.
@@ -88,10 +74,9 @@ class AlgorithmRun:
 
     def _observe(self, individual: Individual, objective: float | None) -> None:
         state, instance = self._state, self._setup.instance
-        routes = as_routes(individual, instance)
-        objective = objective_of(routes, instance) if objective is None else objective
+        objective = evaluate(individual, instance)[0] if objective is None else objective
         if objective < state.objective:
-            best = _scored(routes.clone(), objective)
+            best = _scored(individual.decode(instance), objective)
             state.record([best], [best])
         reason = state.stop_reason(has_generations=False)
         # One that was given no limit runs to its end.

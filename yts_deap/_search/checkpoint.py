@@ -16,12 +16,12 @@ import numpy as np
 from yts_deap._base.disk import PathLike, check_writable
 from yts_deap._base.documents import naming_source, read_document, write_document
 from yts_deap._base.errors import InputError, shorten
+from yts_deap._files.trace import thinned
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.fitness import TermsFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
 from yts_deap._running.counting import COUNTING_KEY, COUNTING_VERSION
-from yts_deap._search.profiling import OperatorStats
 from yts_deap._search.state import LOG_COLUMNS, SearchState
 from yts_deap._search.toolbox import FIRST_DEFAULT, default_recipe
 
@@ -48,11 +48,10 @@ class Checkpoint:
         self._path, self._instance, self._algorithm = Path(path), instance, algorithm
         self._next_save = 0.0
 
-    def save_if_due(self, state: SearchState) -> None:
-        if perf_counter() >= self._next_save:
-            self.save(state)
-
-    def save(self, state: SearchState) -> None:
+    def save(self, state: SearchState, is_final: bool) -> None:
+        """Save the state, if that is due or the search has ended."""
+        if perf_counter() < self._next_save and not is_final:
+            return
         started, run = perf_counter(), state.run
         if self._has_earlier_count and run._ledger.has_scorings:
             self._has_earlier_count = False
@@ -64,8 +63,7 @@ class Checkpoint:
         numpy_state: dict[str, Any] = np.random.get_state(legacy=False)
         numpy_state["state"]["key"] = numpy_state["state"]["key"].tolist()
         counting = {} if self._has_earlier_count else {COUNTING_KEY: COUNTING_VERSION}
-        stride = len(state.logbook) // _MOST_LOG_ROWS + 1
-        rows = state.logbook[::-stride][::-1]
+        rows = thinned(state.logbook, _MOST_LOG_ROWS)
         fields = {
             "instance": self._instance.name,
             "instance_hash": self._instance.fingerprint,
@@ -121,7 +119,7 @@ class Checkpoint:
         rows = zip(*(saved["logbook"][column] for column in LOG_COLUMNS), strict=True)
         state.logbook.extend(dict(zip(LOG_COLUMNS, row, strict=True)) for row in rows)
         for name, record in state.operators.items():
-            vars(record).update(saved["operators"].get(name, asdict(OperatorStats())))
+            vars(record).update(saved["operators"].get(name, {}))
         version, words, gauss = saved["random"]
         random.setstate((version, tuple(words), gauss))
         np.random.set_state(saved["numpy_random"])
@@ -168,11 +166,8 @@ def _describe(individual: Any) -> dict[str, Any]:
         raise InputError(f"a checkpoint cannot hold a {type(individual).__name__}")
     held = {name: getattr(individual, name, None) for name in individual._arrays}
     arrays = {name: array.tolist() for name, array in held.items() if array is not None}
-    fitness = {
-        "fitness": float(individual.fitness.values[0]),
-        "sense": individual.fitness.weights[0],
-    }
-    return {"type": kind, **fitness, **arrays}
+    (value,), (sense,) = individual.fitness.values, individual.fitness.weights
+    return {"type": kind, "fitness": float(value), "sense": sense, **arrays}
 
 
 def _rebuild(fields: dict[str, Any]) -> Individual:

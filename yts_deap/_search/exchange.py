@@ -26,7 +26,7 @@ class _Partner:
     def collect(self, run: Run, awaited: int) -> None:
         """Take in what has come, and wait until the partner has reached a generation, or ended."""
         while not self.has_ended:
-            must_wait = self.reached < awaited and not run._is_urgent()
+            must_wait = self.reached < awaited and not run._is_out_of_time()
             try:
                 message = self.channel.inbox.get(must_wait, _SECONDS_BETWEEN_POLLS)
             except queue.Empty:

@@ -18,7 +18,7 @@ from yts_deap._model.terms import BUILT_IN_TERMS
 from yts_deap._plugins.recipe_files import RecipeLike
 from yts_deap._search.front import rescored
 from yts_deap._search.result import Progress, Result
-from yts_deap._search.solve import solve
+from yts_deap._search.solve import raise_if_interrupted, solve
 
 
 @dataclass(frozen=True)
@@ -93,13 +93,13 @@ def study_fleet(
         for size in rising:
             result = search(size, instance, schedules[max(schedules)] if schedules else None)
             schedules[size] = result.schedule
-            _stop_if_interrupted(result)
+            raise_if_interrupted(result)
         if max_delay is not None:
             late = takewhile(lambda size: schedules[size].total_delay > max_delay, rising)
             for size in reversed(list(late)):
                 result = search(size, _delay_only(instance), schedules[size], target=max_delay)
                 punctual[size] = rescored(result.schedule, with_fleet(instance, size))
-                _stop_if_interrupted(result)
+                raise_if_interrupted(result)
                 if punctual[size].total_delay > max_delay:
                     break
     except KeyboardInterrupt:
@@ -125,11 +125,6 @@ def _check_drivable(instance: Instance, rising: Sequence[int]) -> None:
             refusal = refusal or error.problems[0].cause
     if refusal:
         raise InputError(f"a fleet of {rising[0]} is too small; begin at {size}, since {refusal}")
-
-
-def _stop_if_interrupted(result: Result) -> None:
-    if result.stop_reason == "interrupted":
-        raise KeyboardInterrupt
 
 
 def _delay_only(instance: Instance) -> Instance:

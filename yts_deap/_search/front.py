@@ -13,7 +13,7 @@ import numpy as np
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.parameters import Integer
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import evaluate_delay_travel, evaluate_terms
+from yts_deap._individuals.evaluation import DELAY_AND_TRAVEL, evaluate_objectives
 from yts_deap._individuals.given_times import schedule_at
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
@@ -21,19 +21,18 @@ from yts_deap._model.schedule import Schedule
 from yts_deap._model.term_names import terms_in_play
 from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.recipe_files import RecipeLike
-from yts_deap._search.solve import solve
+from yts_deap._search.solve import raise_if_interrupted, solve
 
 Costs = tuple[float, float]
 TermPair = tuple[str, str]
 # Solves at some changed weights, from a schedule if there is one.
 _Search = Callable[[dict[str, float], Schedule | None], Schedule]
 
-DELAY_AND_TRAVEL = ("delay", "travel")
 # What a second of delay costs in seconds of travel. Delays add up along a route, so they outweigh
 # travel until the ratio is far below 1.
 _RATIOS = (10, 1e-4)
 # For other terms, the furthest that one weight is raised, while the other is lowered as much.
-_MOST_TILT = 20
+_LARGEST_FACTOR = 20
 
 
 def solve_front(
@@ -59,8 +58,7 @@ def solve_front(
     def search(weights: dict[str, float], initial: Schedule | None) -> Schedule:
         weighted = instance.replace(weights=instance.weights.replace(**weights))
         result = solve(weighted, recipe, seed=seed, initial=initial, **options)
-        if result.stop_reason == "interrupted":
-            raise KeyboardInterrupt
+        raise_if_interrupted(result)
         return rescored(result.schedule, instance)
 
     if set(pair) == set(DELAY_AND_TRAVEL) and not instance.is_coupled:
@@ -68,9 +66,9 @@ def solve_front(
         weights = ({"delay": ratio / (1 + ratio), "travel": 1 / (1 + ratio)} for ratio in ratios)
         found = _sweep(search, weights, None)
     else:
-        found = _tilt_both_ways(search, instance, pair, count)
+        found = _sweep_both_ways(search, instance, pair, count)
     costs = term_values(found, instance, pair)
-    return [found[costs.index(point)] for point in undominated(costs)]
+    return [found[costs.index(point)] for point in non_dominated(costs)]
 
 
 def _sweep(
@@ -82,7 +80,7 @@ def _sweep(
     return found
 
 
-def _tilt_both_ways(
+def _sweep_both_ways(
     search: _Search, instance: Instance, pair: TermPair, count: int
 ) -> list[Schedule]:
     """Solve at the instance's own weights, and from there favour each term more and more."""
@@ -96,9 +94,9 @@ def _tilt_both_ways(
     found = [middle]
     sides = sorted([pair, pair[::-1]], key=lambda side: bool(weights.get(side[0])))
     for (raised, lowered), steps in zip(sides, (count // 2, (count - 1) // 2), strict=True):
-        tilts = np.geomspace(1, _MOST_TILT, steps + 1)[1:].tolist()
-        tilted = ({raised: centre[raised] * t, lowered: centre[lowered] / t} for t in tilts)
-        found += _sweep(search, tilted, middle)
+        factors = np.geomspace(1, _LARGEST_FACTOR, steps + 1)[1:].tolist()
+        changed = ({raised: centre[raised] * t, lowered: centre[lowered] / t} for t in factors)
+        found += _sweep(search, changed, middle)
     return found
 
 
@@ -135,9 +133,7 @@ def term_values(
                 terms = rescored(plan, measuring).terms
                 return [terms[name] for name in pair]
             plan = RouteIndividual.from_schedule(instance, plan)
-        if pair == DELAY_AND_TRAVEL:
-            return evaluate_delay_travel(plan, instance)
-        return evaluate_terms(plan, instance, pair)
+        return evaluate_objectives(plan, instance, None if pair == DELAY_AND_TRAVEL else pair)
 
     return [(first, second) for first, second in map(values, plans)]
 
@@ -156,7 +152,7 @@ def _may_wait(schedule: Schedule, instance: Instance) -> bool:
     return bool(instance.cranes) or instance.has_stacks or schedule.now is not None
 
 
-def undominated(points: Iterable[Costs]) -> Sequence[Costs]:
+def non_dominated(points: Iterable[Costs]) -> Sequence[Costs]:
     front: list[Costs] = []
     # Equal plans can differ by rounding, since their sums run in another order.
     for point in sorted(points, key=lambda costs: (round(costs[0], 6), costs[1])):

@@ -56,7 +56,7 @@ def evaluate_all(toolbox: Any, individuals: list[Individual], run: Run) -> list[
         # A user's `evaluate` is charged for all that it scores through ours, and for one at least.
         least_spent += 1
         run._charge(run.evaluations < least_spent, individual, None)
-        if run._is_urgent() and run.seconds - started > _GRACE_SECONDS:
+        if run._is_out_of_time() and run.seconds - started > _GRACE_SECONDS:
             return [individual for individual in individuals if individual.fitness.wvalues]
     return individuals
 

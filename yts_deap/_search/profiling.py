@@ -32,9 +32,9 @@ def instrument(toolbox: Any, instance: Instance) -> dict[str, OperatorStats]:
         if inner is unchanged:
             return function
         if isinstance(inner, Combinator):
-            twin: Any = copy.copy(inner)
-            twin.operators = tuple(wrap(child, role) for child in inner.operators)
-            return partial(twin, **getattr(function, "keywords", {}))
+            duplicate: Any = copy.copy(inner)
+            duplicate.operators = tuple(wrap(child, role) for child in inner.operators)
+            return partial(duplicate, **getattr(function, "keywords", {}))
         key = name = f"{role}: {operator_name(function)}"
         while key in records:
             key = f"{name} ({sum(other.startswith(name) for other in records) + 1})"

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import inspect
 import platform
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from deap import tools
 
+from yts_deap._base.code import OUR_PACKAGES, source_digest
 from yts_deap._base.disk import PathLike
-from yts_deap._base.notebook import data_frame
+from yts_deap._base.notebook import data_frame, html_block, html_sketch, html_table
 from yts_deap._files.solutions import write_solution
 from yts_deap._files.trace import thinned_trace
 from yts_deap._individuals.base import Individual
-from yts_deap._model.schedule import Schedule
+from yts_deap._model.schedule import Schedule, schedule_html
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._running.budget import Budget
 from yts_deap._search.objective_checks import is_objective
 from yts_deap._search.profiling import OperatorStats
-from yts_deap._search.result_display import result_html
 
 
 class Progress(NamedTuple):
@@ -92,7 +96,28 @@ class Result:
         return data_frame(self.logbook)
 
     def _repr_html_(self) -> str:
-        return result_html(self)
+        facts = {
+            "Recipe": self.recipe.name if self.recipe else "a toolbox",
+            "Stop": self.stop_reason.replace("_", " "),
+            "Objective": f"{self.objective:,.4f}",
+            "Generations": f"{self.generations:,}",
+            "Evaluations": f"{self.evaluations:,}",
+            "Seconds": f"{self.seconds:.2f}",
+            "Seed": str(self.seed),
+        }
+        return html_block(
+            html_table(list(facts), [list(facts.values())], text_columns=2),
+            html_sketch(self._draw, 2.6, "The best objective so far") if self.logbook[1:] else "",
+            schedule_html(self.schedule),
+        )
+
+    def _draw(self, axes: Any) -> None:
+        # An algorithm has no generations.
+        column, label = ("gen", "Generation") if self.generations else ("evals", "Evaluation")
+        points = [(row[column], row["best"]) for row in thinned_trace(self.logbook)]
+        axes.step(*zip(*points, strict=True), where="post", color="black")
+        axes.locator_params(axis="x", integer=True)
+        axes.set(xlabel=label, ylabel="Best objective so far")
 
     def __repr__(self) -> str:
         return (
@@ -105,3 +130,14 @@ class Result:
 def versions() -> Mapping[str, str]:
     packages = ("yts-deap", "deap", "numba", "numpy", "scipy")
     return {"python": platform.python_version(), **{name: version(name) for name in packages}}
+
+
+@cache
+def environment() -> Mapping[str, str]:
+    """Return each version that may change a result.
+
+    Ours has a hash of the source, which a checkout changes under one version.
+    """
+    files = (Path(inspect.getfile(import_module(package))) for package in OUR_PACKAGES)
+    ours = f"{versions()['yts-deap']}+{''.join(source_digest(file)[:6] for file in files)}"
+    return {**versions(), "python": "{}.{}".format(*sys.version_info), "yts-deap": ours}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from deap import base
+from numba.core import event
 
 from yts_deap._base.disk import PathLike
 from yts_deap._base.errors import InputError
@@ -22,7 +24,7 @@ from yts_deap._plugins.combinators import COMBINATORS, operator_name
 from yts_deap._plugins.own_code import OwnCode
 from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
 from yts_deap._running.budget import Budget
-from yts_deap._running.clock import SearchClock, supervising
+from yts_deap._running.clock import SearchClock, stopping_at_ctrl_c
 from yts_deap._running.counting import OUR_MODULES
 from yts_deap._running.run import Exchange, Run, as_current, seeded
 from yts_deap._search.checkpoint import Checkpoint
@@ -57,14 +59,37 @@ class SearchSetup:
     profile: bool
 
 
-class Search:
+class BaseSearch(ABC):
+    """What a GA and an algorithm share: a seeded run on a clock that leaves out compilation."""
+
     def __init__(self, setup: SearchSetup) -> None:
-        self._setup = setup
+        _ = setup.instance.packed  # Made now, so that the first of several searches is not charged.
+        self._setup, self._clock = setup, SearchClock()
         self._recipe = setup.algorithm if isinstance(setup.algorithm, Recipe) else None
+        self._state = SearchState(Run(setup.budget, self._clock.read), setup.seed)
+        self._state.run._instance = setup.instance
+
+    def interrupt(self) -> None:
+        self._state.run._interrupted = True
+
+    def run(self, callback: Callback | None, exchange: Exchange | None = None) -> Result:
+        run = self._state.run
+        run._exchange, run._started = exchange, self._clock.read()
+        timing = event.install_listener("numba:compiler_lock", self._clock)
+        with seeded(self._setup.seed), as_current(run), timing:
+            return self._search(callback)
+
+    @abstractmethod
+    def _search(self, callback: Callback | None) -> Result: ...
+
+
+class Search(BaseSearch):
+    def __init__(self, setup: SearchSetup) -> None:
+        super().__init__(setup)
         self._toolbox = (
             make_toolbox(setup.instance, self._recipe)
             if self._recipe
-            else _completed(setup.algorithm)
+            else _with_defaults(setup.algorithm)
         )
         self._has_warned = False
         self._has_own_code = not all(map(_is_built_in, vars(self._toolbox).values()))
@@ -73,22 +98,15 @@ class Search:
             settings = _settings(self._recipe or self._toolbox)
             code = _digests(self._recipe or self._toolbox, setup.instance)
             self._checkpoint = Checkpoint(setup.checkpoint, setup.instance, settings, code)
-        records = instrument(self._toolbox, setup.instance) if setup.profile else {}
-        _ = setup.instance.packed  # Made now, so that the first of several searches is not charged.
-        self._clock = SearchClock()
-        self._state = SearchState(Run(setup.budget, self._clock.read), setup.seed, records)
-        self._state.run._instance = setup.instance
-        self._state.run._is_counting = self._has_own_code
+        if setup.profile:
+            self._state.operators = instrument(self._toolbox, setup.instance)
 
-    def interrupt(self) -> None:
-        self._state.run._interrupted = True
-
-    def run(self, callback: Callback | None, exchange: Exchange | None = None) -> Result:
+    def _search(self, callback: Callback | None) -> Result:
         state, run = self._state, self._state.run
-        run._exchange = exchange
+        run._is_counting = self._has_own_code
         if self._setup.instance.own_terms:
             OwnTerms.of(self._setup.instance).audit_next()
-        with seeded(state.seed), as_current(run), supervising(run, self._clock):
+        with stopping_at_ctrl_c(run, self._clock):
             try:
                 self._start()
                 self._check_fitness(state.population)
@@ -124,17 +142,17 @@ class Search:
         population = list(toolbox.population(n=toolbox.population_size))
         if not population or not isinstance(population[0], Individual):
             raise InputError("the toolbox's `population` must return a list of individuals")
-        rivals = []
+        warm_starts = []
         if setup.initial is not None:
             initial = setup.initial.clone()
             initial.fitness = copy.deepcopy(population[0].fitness)
             del initial.fitness.values
-            population = [_like(population[0], initial, setup.instance), *population[:-1]]
+            population = [_encoded_like(population[0], initial, setup.instance), *population[:-1]]
             if not isinstance(population[0], RouteIndividual):
                 # A decoder may not reproduce the warm start, yet the result must be no worse.
-                rivals = evaluate_all(toolbox, [initial], state.run)
+                warm_starts = evaluate_all(toolbox, [initial], state.run)
         scored = evaluate_all(toolbox, population, state.run)
-        state.record(scored, scored + rivals)
+        state.record(scored, scored + warm_starts)
 
     def _evolve(self, callback: Callback | None) -> str:
         state, run, checkpoint = self._state, self._state.run, self._checkpoint
@@ -149,7 +167,7 @@ class Search:
                     stop_reason = stop_reason or "callback"
                 run._is_counting = self._has_own_code
             if checkpoint and is_whole:
-                (checkpoint.save if stop_reason else checkpoint.save_if_due)(state)
+                checkpoint.save(state, is_final=bool(stop_reason))
             if stop_reason:
                 return stop_reason
             survivors, scored = next_generation(self._toolbox, state.population, run)
@@ -158,7 +176,7 @@ class Search:
             state.record(survivors, scored + survivors if run._exchange else scored)
 
 
-def _like(model: Individual, routes: RouteIndividual, instance: Instance) -> Individual:
+def _encoded_like(model: Individual, routes: RouteIndividual, instance: Instance) -> Individual:
     """Return the warm start in the encoding of `model`."""
     if isinstance(model, RouteIndividual):
         return routes.clone()
@@ -171,20 +189,20 @@ def _like(model: Individual, routes: RouteIndividual, instance: Instance) -> Ind
     return like
 
 
-def _completed(toolbox: base.Toolbox) -> base.Toolbox:
+def _with_defaults(toolbox: base.Toolbox) -> base.Toolbox:
     """Return a copy of a user's toolbox, with whatever the loop needs and it lacks."""
     for name in ("population", "evaluate", "select"):
         if not hasattr(toolbox, name):
             raise InputError(f"the toolbox has no {name!r}; register one, or use make_toolbox")
-    twin = copy.copy(toolbox)
+    completed = copy.copy(toolbox)
     for name in ("mate", "mutate", "improve", "survive"):
-        if not hasattr(twin, name):
-            twin.register(name, keep_offspring if name == "survive" else unchanged)
-    size = getattr(twin, "population_size", DEFAULTS["population"])
-    twin.population_size = POPULATION.check("population_size", size)
+        if not hasattr(completed, name):
+            completed.register(name, keep_offspring if name == "survive" else unchanged)
+    size = getattr(completed, "population_size", DEFAULTS["population"])
+    completed.population_size = POPULATION.check("population_size", size)
     for name in ("crossover_rate", "mutation_rate"):
-        setattr(twin, name, RATE.check(name, getattr(twin, name, DEFAULTS[name])))
-    return twin
+        setattr(completed, name, RATE.check(name, getattr(completed, name, DEFAULTS[name])))
+    return completed
 
 
 def _is_built_in(entry: Any) -> bool:

@@ -139,6 +139,12 @@ class _NestedSearch:
         self._outer._charge_caller(self._caller, count, found.best, self._instance, None)
 
 
+def raise_if_interrupted(result: Result) -> None:
+    """Let Ctrl-C end a series of searches, and not only the one that it met."""
+    if result.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+
+
 def warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:
     if isinstance(initial, Individual):
         return RouteIndividual.from_schedule(instance, initial.to_schedule(instance))

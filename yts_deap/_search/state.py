@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 
 from deap import tools
 
@@ -17,22 +16,15 @@ from yts_deap._search.result import Progress, Result
 LOG_COLUMNS = ("gen", "evals", "seconds", "min", "avg", "max", "best")
 
 
-def _new_logbook() -> tools.Logbook:
-    logbook = tools.Logbook()
-    logbook.header = list(LOG_COLUMNS)
-    return logbook
-
-
-@dataclass
 class SearchState:
-    run: Run
-    seed: int
-    operators: dict[str, OperatorStats]
-    population: list[Individual] = field(default_factory=list)
-    best: Individual | None = None
-    objective: float = math.inf
-    improved_at: int = 0
-    logbook: tools.Logbook = field(default_factory=_new_logbook)
+    def __init__(self, run: Run, seed: int) -> None:
+        self.run, self.seed = run, seed
+        self.operators: dict[str, OperatorStats] = {}
+        self.population: list[Individual] = []
+        self.best: Individual | None = None
+        self.objective, self.improved_at = math.inf, 0
+        self.logbook = tools.Logbook()
+        self.logbook.header = list(LOG_COLUMNS)
 
     def record(self, population: list[Individual], scored: list[Individual]) -> None:
         """Take in a generation. The best is kept even if it did not survive."""
@@ -43,17 +35,9 @@ class SearchState:
                 self.improved_at = run.generation
         self.population = population
         values = [each.fitness.wvalues[0] / each.fitness.weights[0] for each in population]
-        self.logbook.append(
-            {
-                "gen": run.generation,
-                "evals": run.evaluations,
-                "seconds": run.seconds,
-                "min": min(values),
-                "avg": sum(values) / len(values),
-                "max": max(values),
-                "best": self.objective,
-            }
-        )
+        effort = run.generation, run.evaluations, run.seconds
+        row = *effort, min(values), sum(values) / len(values), max(values), self.objective
+        self.logbook.append(dict(zip(LOG_COLUMNS, row, strict=True)))
 
     def progress(self) -> Progress:
         assert self.best is not None
@@ -83,7 +67,7 @@ class SearchState:
             return "evaluations"
         if budget.stagnation and run.generation - self.improved_at >= budget.stagnation:
             return "stagnation"
-        return "time_limit" if run._is_urgent() else None
+        return "time_limit" if run._is_out_of_time() else None
 
     def _has_met(self, target: float) -> bool:
         assert self.best is not None

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from yts_deap import InputError, Recipe
 from yts_tuning._analysis.comparison import ComparisonData
-from yts_tuning._analysis.differences import blended, differences
+from yts_tuning._analysis.differences import differences, partly_changed
 from yts_tuning._analysis.removals import Variant
 from yts_tuning._analysis.statistics import Contrast
-from yts_tuning._runner.design import renamed
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,9 @@ class AblationData:
 Measure = Callable[[Sequence[Recipe]], ComparisonData]
 
 
-def weigh_removals(recipe: Recipe, variants: list[Variant], measure: Measure) -> list[Contribution]:
+def measure_removals(
+    recipe: Recipe, variants: list[Variant], measure: Measure
+) -> list[Contribution]:
     comparison = measure([recipe, *(variant.recipe for variant in variants)])
     return _ranked(variants, comparison, [(recipe.name, v.recipe.name) for v in variants])
 
@@ -67,7 +68,9 @@ def follow_path(
             prefix = f"step {len(made) + 1}" if made else source.name
             # One order of changes can leave a group with no weight above 0.
             with suppress(InputError):
-                recipe = renamed(blended(source, target, [*made, key]), f"{prefix} + {key}")
+                recipe = replace(
+                    partly_changed(source, target, [*made, key]), name=f"{prefix} + {key}"
+                )
                 is_last = len(made) + 1 == len(changes)
                 variants.append(Variant(key, changes[key], target if is_last else recipe))
         if not variants:

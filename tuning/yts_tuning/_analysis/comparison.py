@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 from typing import Self
 
 import numpy as np
@@ -34,20 +34,11 @@ class ComparisonData:
         sizes = {size for row in next(iter(seeds), ()) for size in (len(row), len(set(row)))}
         if len(seeds) != 1 or len(sizes) != 1:
             raise InputError("a comparison needs one run of each recipe, instance and seed")
-        (self.repeats,) = sizes
-        self._runs_of = {
-            name: [run for row in table for run in row] for name, table in rows.items()
-        }
-        self.objectives: dict[str, Floats] = {
-            name: np.array([[run.objective for run in row] for row in table])
-            for name, table in rows.items()
-        }
-        rows_by_problem = defaultdict(list)
-        hashes = {run.instance: run.instance_hash for run in self.runs}
-        for row, name in enumerate(self.instances):
-            rows_by_problem[hashes[name]].append(row)
+        (self.repeats,), self._rows = sizes, rows
+        self.objectives = {name: self._column(name, "objective") for name in self.recipes}
+        hashes = [row[0].instance_hash for row in rows[self.recipes[0]]]
         # A copy of an instance under another name is no further evidence.
-        self._distinct_rows = [rows[0] for rows in rows_by_problem.values()]
+        self._distinct_rows = [hashes.index(each) for each in dict.fromkeys(hashes)]
 
     @property
     def sample_size(self) -> int:
@@ -98,13 +89,13 @@ class ComparisonData:
             that the clock stopped are compared as far as both came, and must have improved.
         """
         has_evidence = False
-        for pair in zip(self._runs_of[first], self._runs_of[second], strict=True):
-            ours, theirs = (_course(run) for run in pair)
+        for pair in zip(chain(*self._rows[first]), chain(*self._rows[second]), strict=True):
+            ours, theirs = (_curve(run) for run in pair)
             if all(run.stop_reason != "time_limit" for run in pair):
                 has_evidence, is_same = True, ours == theirs
             else:
                 has_evidence |= len({objective for _, objective in {*ours} & {*theirs}}) > 1
-                is_same = _is_one_course(ours, theirs)
+                is_same = _is_one_curve(ours, theirs)
             if not is_same:
                 return False
         return has_evidence
@@ -116,6 +107,10 @@ class ComparisonData:
         part.baselines = self.baselines
         return part
 
+    def _column(self, recipe: str, field: str) -> Floats:
+        """Return a field of a recipe's runs, with a row for each instance."""
+        return np.array([[getattr(run, field) for run in row] for row in self._rows[recipe]])
+
     @cached_property
     def _ranks(self) -> Floats:
         means = [runs[self._distinct_rows].mean(axis=1) for runs in self.objectives.values()]
@@ -125,7 +120,7 @@ class ComparisonData:
         return f"<Comparison of {', '.join(self.recipes)} on {len(self.instances)} instances>"
 
 
-def _course(run: RunRecord) -> list[tuple[int, float]]:
+def _curve(run: RunRecord) -> list[tuple[int, float]]:
     """Return the evaluations and the best objective along a run, less a step that was cut short."""
     points: Sequence[TracePoint] = run.trace
     if run.stop_reason == "time_limit" and len({p.objective for p in points[-2:]}) > 1:
@@ -134,7 +129,7 @@ def _course(run: RunRecord) -> list[tuple[int, float]]:
     return [(point.evaluations, point.objective) for point in points] + final
 
 
-def _is_one_course(ours: list[tuple[int, float]], theirs: list[tuple[int, float]]) -> bool:
+def _is_one_curve(ours: list[tuple[int, float]], theirs: list[tuple[int, float]]) -> bool:
     """Say whether two thinned traces can be samples of one falling curve."""
     merged = sorted([*ours, *theirs], key=lambda point: (point[0], -point[1]))
     return all(before[1] >= after[1] for before, after in pairwise(merged))

@@ -26,9 +26,9 @@ def differences(source: Recipe, target: Recipe) -> dict[str, str]:
             f"{source.name} uses {source.individual} individuals and {target.name} uses "
             f"{target.individual}, so no path leads between them; compare them instead"
         )
-    blend = _Blend(())
-    blend.fields(source, target)
-    return blend.changes
+    differ = _Differ(())
+    differ.fields(source, target)
+    return differ.changes
 
 
 def describe_change(old: object, new: object) -> str:
@@ -37,9 +37,9 @@ def describe_change(old: object, new: object) -> str:
     )
 
 
-def blended(source: Recipe, target: Recipe, keys: Collection[str]) -> Recipe:
+def partly_changed(source: Recipe, target: Recipe, keys: Collection[str]) -> Recipe:
     """Return the source with the changes at some keys made."""
-    return Recipe.from_dict(_Blend(keys).fields(source, target))
+    return Recipe.from_dict(_Differ(keys).fields(source, target))
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def _node(step: Step, key: str, shared: Mapping[str, tuple[str, Value]]) -> _Nod
     return _Node(step.operator, own, children, step.weight)
 
 
-class _Blend:
+class _Differ:
     """Walks two recipes together. It notes each difference, and takes the target's at some keys."""
 
     def __init__(self, keys: Collection[str]) -> None:

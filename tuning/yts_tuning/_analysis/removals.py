@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from yts_deap import Adaptive, InputError, Recipe, Step, get_operator
 from yts_deap._plugins.own_code import knows_whole_model
 from yts_deap._plugins.registry import ALGORITHM, COMBINE, OFF
 from yts_tuning._analysis.differences import describe_change
-from yts_tuning._runner.design import renamed
 
 
 class Variant(NamedTuple):
@@ -37,7 +37,7 @@ def removals(recipe: Recipe, is_coupled: bool = False) -> list[Variant]:
             with suppress(InputError):
                 changed = recipe.with_changes({key: replacement})
                 change = f"{step.operator.name} → {replacement['operator']}"
-                variant = Variant(key, change, renamed(changed, f"{key}: {change}"))
+                variant = Variant(key, change, replace(changed, name=f"{key}: {change}"))
                 # A group of one goes with its only child, which names the loss better.
                 variants[changed.fingerprint] = variant
                 if step.operator.role != COMBINE:
@@ -55,7 +55,7 @@ def _plain_settings(recipe: Recipe, step: Step) -> Iterator[Variant]:
         if value != plain:
             key, change = f"{ALGORITHM}.{name}", describe_change(value, plain)
             yield Variant(
-                key, change, renamed(recipe.with_changes({key: plain}), f"{name}: {change}")
+                key, change, recipe.with_changes({key: plain, "name": f"{name}: {change}"})
             )
 
 

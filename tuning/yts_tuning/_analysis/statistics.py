@@ -125,7 +125,7 @@ def _contrast(first: str, second: str, ours: Floats, theirs: Floats) -> Contrast
     p = min(1.0, 2 * min(signed_rank_p(decided), signed_rank_p(-decided)))
     # The test speaks of ranks, so they name the winner; an outlier can turn the mean around.
     leads = np.sign(decided) @ stats.rankdata(np.abs(decided)) > 0
-    duels = (np.sign(gain(ours[:, :, None], theirs[:, None, :])) + 1) / 2
+    pairwise_wins = (np.sign(gain(ours[:, :, None], theirs[:, None, :])) + 1) / 2
     return Contrast(
         first,
         second,
@@ -133,7 +133,7 @@ def _contrast(first: str, second: str, ours: Floats, theirs: Floats) -> Contrast
         ties=len(gains) - len(decided),
         losses=int((gains < 0).sum()),
         gain=estimate(gains, -1, 1),
-        a12=estimate(duels.mean(axis=(1, 2)), 0, 1),
+        a12=estimate(pairwise_wins.mean(axis=(1, 2)), 0, 1),
         p=p,
         p_holm=p,
         winner=first if leads else second,

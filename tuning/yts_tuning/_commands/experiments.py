@@ -7,21 +7,59 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._cli import options as core
+from yts_deap._cli.options import parse_assignments
 from yts_deap._cli.read_options import with_read_options
 from yts_tuning._commands import options
-from yts_tuning._commands.space_options import Fixed, Varied, parse_space
 
-_RUN_OPTIONS = (
-    *("output", "generations", "evaluations", "time_limit"),
-    *("seed", "repeats", "workers", "scheduler"),
-)
 OneRecipe = Annotated[str, Argument(metavar="RECIPE", help="A recipe's name or file.")]
 
 
-def _run_options(context: Context) -> dict[str, Any]:
-    """Return the options that the Python functions take under the same names."""
-    return {name: context.params[name] for name in _RUN_OPTIONS}
+_PANEL = "Search space (both may be repeated)"
+Fixed = Annotated[
+    list[str] | None,
+    Option(
+        "--fix",
+        metavar="KEY[=VALUE]",
+        help="Keep a parameter at the recipe's value, or at this one.",
+        rich_help_panel=_PANEL,
+    ),
+]
+Varied = Annotated[
+    list[str] | None,
+    Option(
+        "--vary",
+        metavar="KEY=VALUES",
+        help="A range, values or operators: mutate.n=1..5, population=4,8, mate=none,cx_ordered.",
+        rich_help_panel=_PANEL,
+    ),
+]
+
+
+def parse_space(fixed: list[str] | None, varied: list[str] | None) -> dict[str, Any]:
+    entries: list[tuple[str, Any]] = []
+    for text in fixed or ():
+        key, equals, value = text.partition("=")
+        entries.append((key.strip(), _value(value) if equals else None))
+    for text in varied or ():
+        key, _, values = text.partition("=")
+        if values.count("..") == 1 and "..." not in values:
+            entries.append((key.strip(), tuple(map(_value, values.split("..")))))
+        elif "," in values:
+            entries.append((key.strip(), list(map(_value, values.split(",")))))
+        else:
+            raise InputError(f"expected KEY=LOW..HIGH or KEY=A,B, not {shorten(text)}", "--vary")
+    space: dict[str, Any] = {}
+    for key, value in entries:
+        if key in space:
+            raise InputError(f"{shorten(key)} is given twice", "search space")
+        space[key] = value
+    return space
+
+
+def _value(text: str) -> Any:
+    return parse_assignments([f"value={text}"])["value"]
 
 
 @with_read_options
@@ -45,7 +83,7 @@ def compare(
     from yts_tuning._reports.comparison import pairs_table, summary_table
 
     problems = options.read_set(instances, reading)
-    found = compare(recipes, problems, reference=reference, **_run_options(context))
+    found = compare(recipes, problems, reference=reference, **options.passed_on(context))
     options.print_outcome(found, [summary_table(found), pairs_table(found.contrasts)], output)
 
 
@@ -76,7 +114,9 @@ def ablate(
 
     chosen = core.chosen_recipe(recipe, changes)
     problems = options.read_set(instances, reading)
-    found = ablate(chosen, problems, source=source, reference=reference, **_run_options(context))
+    found = ablate(
+        chosen, problems, source=source, reference=reference, **options.passed_on(context)
+    )
     options.print_outcome(found, contribution_tables(found), output)
 
 
@@ -124,12 +164,8 @@ def tune(
         core.chosen_recipe(recipe, changes),
         options.read_set(train, reading) if is_paired else train,
         options.read_set(test, reading, 1 + GENERATED_INSTANCES) if is_paired else test,
-        trials=trials,
         space=parse_space(fixed, varied),
-        tune_simple=tune_simple,
-        storage=storage,
-        study_name=study_name,
-        **_run_options(context),
+        **options.passed_on(context, "trials", "tune_simple", "storage", "study_name"),
     )
     options.print_outcome(found, [pairs_table(found.contrasts), parameter_table(found)], output)
     print(f"Recipe: {output / 'best.toml'}")

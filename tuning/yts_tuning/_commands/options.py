@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 from yts_deap._cli.display import print_table
 from yts_deap._cli.instance_options import offering_a_mapping
@@ -38,6 +38,15 @@ TrialRepeats = Annotated[
 ]
 Workers = Annotated[int | None, _runs("N", "Runs at a time. Default: one for each core.")]
 Scheduler = Annotated[str | None, _runs("ADDRESS", "Run on this Dask cluster.")]
+_RUN_OPTIONS = (
+    *("output", "generations", "evaluations", "time_limit"),
+    *("seed", "repeats", "workers", "scheduler"),
+)
+
+
+def passed_on(context: Context, *further: str) -> dict[str, Any]:
+    """Return the options that the Python function takes under the same names."""
+    return {name: context.params[name] for name in (*_RUN_OPTIONS, *further)}
 
 
 def read_set(

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Option
 
-from yts_deap._base.parameters import Choice, Real
+from yts_deap import Choice, Real
 from yts_tuning._commands import options
 from yts_tuning._paper.published import LARGE
 
@@ -34,19 +34,15 @@ def reproduce(
 ) -> None:
     """Redo the paper's Tables 8, 11 and 12 on generated instances, with memetic beside them."""
     from yts_tuning import Runner
-    from yts_tuning._paper.experiments import Programme
+    from yts_tuning._paper.experiments import run_experiments
     from yts_tuning._paper.report import claims_table, paper_findings, paper_report
     from yts_tuning._runner.design import choose_seeds
 
     parts = [Choice(*_PARTS).check("--only", part) for part in only or _PARTS]
-    plan = Programme(
-        has_small=_SMALL in parts,
-        sizes=[size for size in LARGE if str(size) in parts],
-        seeds=choose_seeds(seed, repeats),
-        effort=Real(0, 100).check("--effort", effort),
-        exact_seconds=Real(0).check("--exact-time-limit", exact_time_limit),
-    )
+    sizes, seeds = [size for size in LARGE if str(size) in parts], choose_seeds(seed, repeats)
+    effort = Real(0, 100).check("--effort", effort)
+    exact_seconds = Real(0).check("--exact-time-limit", exact_time_limit)
     with Runner(output, workers=workers, scheduler=scheduler) as runner:
-        done = plan.run(runner, output)
+        done = run_experiments(runner, output, _SMALL in parts, sizes, seeds, effort, exact_seconds)
         paper_report(done).write(output)
     options.print_outcome("\n".join(paper_findings(done)), [claims_table(done)], output)

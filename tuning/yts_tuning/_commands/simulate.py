@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from yts_deap._cli import options as core
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
@@ -19,6 +19,7 @@ def _seconds(text: str) -> Any:
 @takes_instance
 def simulate(
     source: InstanceSource,
+    context: Context,
     noise: Annotated[
         float, Option(metavar="CV", help="Standard deviation over mean, of drives and handovers.")
     ],
@@ -62,23 +63,8 @@ def simulate(
     instance = source.read()
     chosen = core.recipe_for_replan(recipe, changes)
     source.refuse_overwriting(output / "runs.csv", also=(plan,) if plan else ())
-    found = simulate(
-        instance,
-        plan,
-        noise=noise,
-        repeats=repeats,
-        policies=policies,
-        notice=notice,
-        first_come=first_come,
-        replan_every=replan_every,
-        change_cost=change_cost,
-        recipe=chosen,
-        generations=generations,
-        evaluations=evaluations,
-        time_limit=time_limit,
-        seed=seed,
-        output=output,
-        workers=workers,
-        scheduler=scheduler,
+    same = options.passed_on(
+        context, "noise", "notice", "first_come", "replan_every", "change_cost"
     )
+    found = simulate(instance, plan, policies=policies, recipe=chosen, **same)
     options.print_outcome(found, simulation_tables(found), output)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from yts_deap import InputError, Recipe, load_recipe
 from yts_deap._base.disk import PathLike
 from yts_deap._plugins.recipe_files import RecipeLike
-from yts_tuning._analysis.ablation import follow_path, weigh_removals
+from yts_tuning._analysis.ablation import follow_path, measure_removals
 from yts_tuning._analysis.differences import differences
 from yts_tuning._analysis.references import ReferenceLike, load_reference
 from yts_tuning._analysis.removals import removals
@@ -50,18 +50,15 @@ def compare(
     The folder `output` gets the runs and the report, and lets the same call resume. `workers`,
     `scheduler` and `progress` are those of `Runner`. `weights` overrides those of every instance.
     """
-    given = (
-        [recipes]
-        if isinstance(recipes, str | os.PathLike | Recipe) or callable(recipes)
-        else recipes
-    )
-    rivals = named_apart([load_recipe(recipe) for recipe in given])
-    if len(rivals) < 2:
+    if isinstance(recipes, str | os.PathLike | Recipe) or callable(recipes):
+        recipes = [recipes]
+    competitors = named_apart([load_recipe(recipe) for recipe in recipes])
+    if len(competitors) < 2:
         raise InputError("a comparison needs two or more recipes")
     problems = gather_instances(instances, weights=weights)
     known = load_reference(reference, problems)
     budget = choose_budget(generations, evaluations, time_limit)
-    jobs = grid(rivals, problems, choose_seeds(seed, repeats), budget)
+    jobs = grid(competitors, problems, choose_seeds(seed, repeats), budget)
     with Runner(output, workers=workers, scheduler=scheduler, progress=progress) as runner:
         runner.announce(jobs)
         comparison = Comparison(runner.run(jobs), known)
@@ -99,11 +96,8 @@ def ablate(
     problems, seeds = gather_instances(instances, weights=weights), choose_seeds(seed, repeats)
     variants = removals(full, any(problem.is_coupled for problem in problems))
     if not variants:
-        part = (
-            "parameter to put back to its default or to 0"
-            if full.algorithm
-            else "operator to leave out"
-        )
+        part = "parameter to put back to its default or to 0"
+        part = part if full.algorithm else "operator to leave out"
         raise InputError(f"{full.name} has no {part}")
     start = sources[0] if sources else None
     steps = len(differences(start, full)) if start else 0
@@ -121,7 +115,7 @@ def ablate(
             [full, *(variant.recipe for variant in variants)], problems, seeds, budget
         )
         runner.announce(first_jobs, steps * (steps + 1) // 2 * len(problems) * len(seeds))
-        removed = weigh_removals(full, variants, measure)
+        removed = measure_removals(full, variants, measure)
         added, path = follow_path(start, full, measure) if start else ([], [])
         ablation = Ablation(full, start, removed, added, path, Comparison(runner.records, known))
         if runner.output:

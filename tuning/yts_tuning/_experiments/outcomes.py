@@ -7,7 +7,11 @@ from typing import Any
 from yts_deap._base.notebook import data_frame
 from yts_tuning._analysis.ablation import AblationData
 from yts_tuning._analysis.comparison import ComparisonData
-from yts_tuning._analysis.spreads import SimulationData
+from yts_tuning._analysis.simulation import SimulationData
+from yts_tuning._reports.ablation import ablation_findings, ablation_html
+from yts_tuning._reports.comparison import comparison_findings, comparison_html
+from yts_tuning._reports.simulation import simulation_findings, simulation_html
+from yts_tuning._reports.tuning import tuning_findings, tuning_html
 from yts_tuning._runner.store import run_rows
 from yts_tuning._study.result import TuningData
 
@@ -20,8 +24,6 @@ class Comparison(ComparisonData):
     """
 
     def __str__(self) -> str:
-        from yts_tuning._reports.comparison import comparison_findings
-
         return "\n".join(comparison_findings(self))
 
     def to_dataframe(self) -> Any:
@@ -29,8 +31,6 @@ class Comparison(ComparisonData):
         return data_frame(run_rows(self.runs))
 
     def _repr_html_(self) -> str:
-        from yts_tuning._reports.comparison import comparison_html
-
         return comparison_html(self)
 
 
@@ -45,19 +45,21 @@ class Ablation(AblationData):
     comparison: Comparison
 
     def __str__(self) -> str:
-        from yts_tuning._reports.ablation import ablation_findings
-
         return "\n".join(ablation_findings(self))
 
     def to_dataframe(self) -> Any:
         """Return a pandas DataFrame with a row for each of `removed`, `added` and `path`."""
-        from yts_tuning._reports.notebook import contribution_rows
-
-        return data_frame(contribution_rows(self))
+        rows = []
+        for kind in ("removed", "added", "path"):
+            for each in getattr(self, kind):
+                row = {"kind": kind, "component": each.component, "change": each.change}
+                row |= vars(each.contrast)
+                for name in ("gain", "a12"):
+                    row |= zip((name, f"{name}_low", f"{name}_high"), row.pop(name), strict=True)
+                rows.append(row | {"applies": each.applies})
+        return data_frame(rows)
 
     def _repr_html_(self) -> str:
-        from yts_tuning._reports.ablation import ablation_html
-
         return ablation_html(self)
 
 
@@ -71,19 +73,24 @@ class Tuning(TuningData):
     test: Comparison
 
     def __str__(self) -> str:
-        from yts_tuning._reports.tuning import tuning_findings
-
         return "\n".join(tuning_findings(self))
 
     def to_dataframe(self) -> Any:
         """Return a pandas DataFrame with a row for each trial: its scores and its parameters."""
-        from yts_tuning._reports.notebook import trial_rows
-
-        return data_frame(trial_rows(self))
+        fresh = {finalist.trial.number: finalist.score for finalist in self.finalists}
+        return data_frame(
+            {
+                "trial": trial.number,
+                "state": trial.state.name.lower(),
+                "score": trial.value,
+                "fresh_score": fresh.get(trial.number),
+                "runs": len(trial.intermediate_values),
+                **trial.params,
+            }
+            for trial in self.trials
+        )
 
     def _repr_html_(self) -> str:
-        from yts_tuning._reports.tuning import tuning_html
-
         return tuning_html(self)
 
 
@@ -95,8 +102,6 @@ class Simulation(SimulationData):
     """
 
     def __str__(self) -> str:
-        from yts_tuning._reports.simulation import simulation_findings
-
         return "\n".join(simulation_findings(self))
 
     def to_dataframe(self) -> Any:
@@ -104,6 +109,4 @@ class Simulation(SimulationData):
         return data_frame(self.rows)
 
     def _repr_html_(self) -> str:
-        from yts_tuning._reports.simulation import simulation_html
-
         return simulation_html(self)

@@ -91,7 +91,7 @@ def tune(
             (open_study(opened, name, objective, unseen), objective)
             for name, objective in objectives.items()
         ]
-        tuning = _Campaign(studies, trials, baselines, unseen).run()
+        tuning = _Stages(studies, trials, baselines, unseen).run()
         if runner.output:
             tuning.best.write(runner.output / "best.toml")
             tuning_report(tuning).write(runner.output)
@@ -116,7 +116,7 @@ def _split(
     return training, unseen
 
 
-class _Campaign:
+class _Stages:
     """The user's study, then any study of a baseline, and the test. No two stages share a seed."""
 
     def __init__(
@@ -138,13 +138,13 @@ class _Campaign:
         self._announce()
         outcomes = [self._search(index) for index in range(len(self._studies))]
         (best, finalists), *others = outcomes
-        rivals = named_apart([best, *self._baselines, *(recipe for recipe, _ in others)])
-        jobs = grid(rivals, self._unseen, self._test_seeds, self._main.budget, "test")
+        competitors = named_apart([best, *self._baselines, *(recipe for recipe, _ in others)])
+        jobs = grid(competitors, self._unseen, self._test_seeds, self._main.budget, "test")
         self._runner.meter.forecast(0, "Testing")
         test = Comparison(self._runner.run(jobs))
         return Tuning(
             best,
-            test.test([(best.name, rival.name) for rival in rivals[1:]]),
+            test.test([(best.name, other.name) for other in competitors[1:]]),
             test,
             finalists,
             self._studies[0][0].trials,
@@ -171,7 +171,7 @@ class _Campaign:
         return replace(named, budget=objective.budget), finalists
 
     def _confirm(self, study: optuna.Study, objective: Objective) -> list[Finalist]:
-        """Run the best trials again: the best of many scores owes something to luck."""
+        """Run the best trials again: the best of many scores is partly chance."""
         complete = study.get_trials(states=[TrialState.COMPLETE])
         # The first trial always competes, and wins ties: tuning need not change anything.
         distinct: dict[str, FrozenTrial] = {}
@@ -181,16 +181,16 @@ class _Campaign:
         recipes = [objective.space.recipe, *map(objective.recipe, chosen)]
         jobs = grid(recipes, objective.instances, self._fresh_seeds, objective.budget, "confirm")
         runs = self._runner.run(jobs)
-        baseline, *rivals = (runs[offset :: len(recipes)] for offset in range(len(recipes)))
-        scored = (Finalist(t, score(r, baseline)) for t, r in zip(chosen, rivals, strict=True))
+        baseline, *competitors = (runs[offset :: len(recipes)] for offset in range(len(recipes)))
+        scored = (Finalist(t, score(r, baseline)) for t, r in zip(chosen, competitors, strict=True))
         return sorted(scored, key=lambda finalist: finalist.score)
 
     def _runs_left(self, first_study: int = 0, share_made: float = 1.0) -> float:
         per_trial, studies = len(self._main.baseline_jobs), self._studies[first_study:]
         trials = sum(max(0, self._trials - len(s.get_trials(deepcopy=False))) for s, _ in studies)
         confirming = len(studies) * (_FINALISTS + 1) * _CONFIRMING_ROUNDS
-        rivals = len(self._studies) + len(self._baselines)
-        testing = rivals * len(self._unseen) * len(self._test_seeds)
+        competitors = len(self._studies) + len(self._baselines)
+        testing = competitors * len(self._unseen) * len(self._test_seeds)
         return (share_made * trials + confirming) * per_trial + testing
 
     def _announce(self) -> None:

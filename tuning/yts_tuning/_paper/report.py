@@ -77,7 +77,8 @@ def _claims(done: Reproduction) -> Iterator[Claim]:
         text, ours = f"{size} containers: by at least this much on average", float(savings.mean())
         yield Claim(text, percent(paper.mean_gap), percent(ours), ours >= paper.mean_gap)
         theirs = paper.seconds["hybrid"] / paper.seconds["simple"]
-        ours = _seconds(comparison, "hybrid") / _seconds(comparison, "simple")
+        seconds = {name: comparison._column(name, "seconds").mean() for name in RECIPES}
+        ours = seconds["hybrid"] / seconds["simple"]
         text = f"{size} containers: hybrid takes longer than simple"
         yield Claim(text, f"× {theirs:.2f}", f"× {ours:.2f}", ours > 1)
 
@@ -95,7 +96,8 @@ def _table_8(small: ComparisonData, proofs: dict[str, ExactRun]) -> ReportTable:
         cells += [number(proof.bound), number(proof.seconds, 2)]
         for recipe in RECIPES:
             mean, excess = small.objectives[recipe][row].mean(), small.gaps(recipe)[row]
-            cells += [number(mean), number(100 * excess), number(_seconds(small, recipe, name), 2)]
+            seconds = small._column(recipe, "seconds")[row].mean()
+            cells += [number(mean), number(100 * excess), number(seconds, 2)]
         rows.append([*cells, number(100 * published.SMALL_SIMPLE_GAPS[row])])
     columns = [header for recipe in RECIPES for header in (recipe, "Gap %", "s")]
     caption = (
@@ -111,8 +113,8 @@ def _table_11(large: Mapping[int, ComparisonData]) -> ReportTable:
         [
             str(size),
             recipe,
-            number(fmean(run.generations for run in comparison.runs if run.recipe == recipe), 0),
-            number(_seconds(comparison, recipe), 2),
+            number(comparison._column(recipe, "generations").mean(), 0),
+            number(comparison._column(recipe, "seconds").mean(), 2),
             str(published.LARGE[size].seconds.get(recipe, "")),
         ]
         for size, comparison in large.items()
@@ -142,8 +144,3 @@ def _pooled(done: Reproduction) -> ComparisonData:
 def _savings(comparison: ComparisonData, recipe: str) -> Floats:
     ours, simple = (comparison.objectives[name].mean(axis=1) for name in (recipe, "simple"))
     return -gap(ours, simple)
-
-
-def _seconds(comparison: ComparisonData, recipe: str, instance: str | None = None) -> float:
-    runs = (run for run in comparison.runs if run.recipe == recipe)
-    return fmean(run.seconds for run in runs if instance in (None, run.instance))

@@ -10,8 +10,7 @@ from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._reports import comparison as shared
 from yts_tuning._reports.comparison_plots import convergence_plot, gain_plot, gap_plot, rank_plot
 from yts_tuning._reports.fairness import conditions
-from yts_tuning._reports.notebook import outcome_html
-from yts_tuning._reports.report import Block, Plot, Report
+from yts_tuning._reports.report import Block, Plot, Report, outcome_html
 from yts_tuning._reports.tables import ReportTable, p_clause, percent
 
 _REMOVED = "What each component gains over its replacement, with all others in place."

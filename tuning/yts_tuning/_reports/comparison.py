@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
 
 import numpy as np
 import tomli_w
@@ -13,8 +12,7 @@ from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Contrast, gain, is_friedman_exact
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot, rank_plot
 from yts_tuning._reports.fairness import conditions
-from yts_tuning._reports.notebook import outcome_html
-from yts_tuning._reports.report import Block, CodeBlock, Report
+from yts_tuning._reports.report import Block, CodeBlock, Report, outcome_html
 from yts_tuning._reports.tables import (
     Best,
     ReportTable,
@@ -33,6 +31,7 @@ CONTRAST_KEY = (
     "tied and lost. p is from Wilcoxon's signed-rank test; bold is significant at 5%."
 )
 _FEW_INSTANCES = 15
+_EFFORTS = ("seconds", "generations", "evaluations")
 
 
 def comparison_report(comparison: ComparisonData) -> Report:
@@ -102,18 +101,10 @@ def verdict(contrast: Contrast, where: str = "") -> str:
 def summary_table(comparison: ComparisonData) -> ReportTable:
     rows = []
     for name, rank in comparison.mean_ranks.items():
-        runs, gaps = [run for run in comparison.runs if run.recipe == name], comparison.gaps(name)
-        rows.append(
-            [
-                name,
-                number(rank, 2),
-                number(100 * gaps.mean(), 2),
-                number(100 * gaps.max(), 2),
-                number(fmean(run.seconds for run in runs), 2),
-                number(fmean(run.generations for run in runs), 0),
-                number(fmean(run.evaluations for run in runs), 0),
-            ]
-        )
+        gaps = 100 * comparison.gaps(name)
+        seconds, *counts = (comparison._column(name, field).mean() for field in _EFFORTS)
+        figures = [number(figure, 2) for figure in (rank, gaps.mean(), gaps.max(), seconds)]
+        rows.append([name, *figures, *(number(count, 0) for count in counts)])
     headers = ("Recipe", "Mean rank", "Mean gap %", "Worst gap %", "Seconds", "Generations")
     caption = f"Each recipe over all instances, with its mean effort a run. {_gap_key(comparison)}"
     return ReportTable("summary", caption, (*headers, "Evaluations"), rows)

@@ -35,13 +35,13 @@ def convergence_plot(comparison: ComparisonData) -> Plot:
     names, curves = list(comparison.mean_ranks), []
     has_seeds = comparison.repeats > 1
     for name in names:
-        by_instance: dict[str, list[Floats]] = {each: [] for each in comparison.instances}
-        for run in sorted(comparison.runs, key=lambda run: run.seed):
-            if run.recipe == name:
-                best = _best_at(run, unit, moments)
-                by_instance[run.instance].append(gap(best, comparison.baselines[run.instance]))
+        traces = zip(comparison._rows[name], comparison.instances, strict=True)
+        by_instance = [
+            gap([_best_at(run, unit, moments) for run in runs], comparison.baselines[instance])
+            for runs, instance in traces
+        ]
         # Instances differ so much more than seeds do that their bands would cover each other.
-        gaps = 100 * np.array(list(by_instance.values())).mean(axis=0 if has_seeds else 1)
+        gaps = 100 * np.array(by_instance).mean(axis=0 if has_seeds else 1)
         curves.append(gaps.mean(axis=0))
         draw_spread(axes, moments, gaps, _style(comparison, name))
     _scale_gaps(axes, "y", np.array(curves))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from statistics import fmean
 
 from yts_deap._plugins.own_code import names_own_code
 from yts_deap._plugins.registry import ALGORITHM
@@ -46,10 +45,6 @@ def conditions(comparison: ComparisonData, tests: int) -> list[str]:
     return lines
 
 
-def mean_seconds(comparison: ComparisonData, recipe: str) -> float:
-    return fmean(run.seconds for run in comparison.runs if run.recipe == recipe)
-
-
 def _overruns(comparison: ComparisonData) -> Iterator[str]:
     limits = comparison.runs[0].budget.to_dict()
     for name, (field, slack) in _SPENDING.items():
@@ -58,7 +53,7 @@ def _overruns(comparison: ComparisonData) -> Iterator[str]:
         limit, unit = limits[name], "s" if field == "seconds" else field
         found = []
         for recipe in comparison.recipes:
-            spent = [getattr(run, field) for run in comparison.runs if run.recipe == recipe]
+            spent = comparison._column(recipe, field).ravel().tolist()
             if over := sum(each > limit + max(slack, _TOLERATED_SHARE * limit) for each in spent):
                 most = f"{max(spent):,.2f}" if field == "seconds" else f"{max(spent):,}"
                 clause = f"in {over} of {counted(len(spent), 'run')}, taking up to {most} {unit}"
@@ -78,8 +73,8 @@ def _unbounded(comparison: ComparisonData) -> Iterator[str]:
     names = list(dict.fromkeys(run.recipe for run in short))
     if names and budget.time_limit is None:
         costs = [
-            f"{name} took {mean_seconds(comparison, name):.2g} s and "
-            + counted(round(fmean(r.evaluations for r in runs if r.recipe == name)), "evaluation")
+            f"{name} took {comparison._column(name, 'seconds').mean():.2g} s and "
+            + counted(round(comparison._column(name, "evaluations").mean()), "evaluation")
             for name in names[:_MOST_RECIPES_NAMED]
         ]
         opening = "An algorithm ended before the limit"

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from yts_deap._base.disk import write_atomically
+from yts_deap._base.notebook import html_block, html_figure, html_table, html_text
 from yts_deap._pages.html import render_page
 from yts_deap._plots.figures import encode_figure, figure_uri
 from yts_tuning._reports.tables import Best, ReportTable
@@ -60,3 +61,14 @@ class Report:
             figure_uri=figure_uri,
         )
         write_atomically(folder / "report.html", page)
+
+
+def outcome_html(findings: Sequence[str], blocks: Iterable[ReportTable | Plot]) -> str:
+    parts = list(map(html_text, findings))
+    for block in blocks:
+        if isinstance(block, Plot):
+            parts.append(html_figure(block.figure, block.caption))
+        else:
+            parts.append(html_table(block.headers, block.rows, block.text_columns))
+        parts.append(f"<small>{html_text(block.caption)}</small>")
+    return html_block(*parts)

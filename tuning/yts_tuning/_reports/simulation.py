@@ -9,10 +9,9 @@ import numpy as np
 from yts_deap._model.term_names import term_header, terms_in_play
 from yts_deap._plots.axes import thousands
 from yts_deap._plots.figures import new_figure
-from yts_tuning._analysis.spreads import SimulationData
+from yts_tuning._analysis.simulation import SimulationData
 from yts_tuning._analysis.statistics import Floats
-from yts_tuning._reports.notebook import outcome_html
-from yts_tuning._reports.report import Block, Plot, Report
+from yts_tuning._reports.report import Block, Plot, Report, outcome_html
 from yts_tuning._reports.tables import ReportTable, counted, number, percent, with_interval
 
 _PERCENTILES = (5, 95)

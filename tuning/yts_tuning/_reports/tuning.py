@@ -6,9 +6,8 @@ from collections import Counter
 
 from yts_tuning._reports import comparison as shared
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot
-from yts_tuning._reports.fairness import conditions, mean_seconds
-from yts_tuning._reports.notebook import outcome_html
-from yts_tuning._reports.report import Report
+from yts_tuning._reports.fairness import conditions
+from yts_tuning._reports.report import Report, outcome_html
 from yts_tuning._reports.study_plots import study_plots
 from yts_tuning._reports.tables import Best, ReportTable, counted, number, percent
 from yts_tuning._study.result import TuningData
@@ -64,7 +63,7 @@ def _caveats(tuning: TuningData) -> list[str]:
     if tuning.best.budget.to_dict().keys() != {"generations"} or tuning.best.algorithm:
         return []
     names = tuning.contrasts[0].first, tuning.contrasts[0].second
-    tuned, untuned = (mean_seconds(tuning.test, name) for name in names)
+    tuned, untuned = (tuning.test._column(name, "seconds").mean() for name in names)
     return [
         "Caution: a budget of generations lets tuning buy quality with time, as by a larger "
         f"population. A run took {tuned:.2g} s tuned and {untuned:.2g} s untuned; to charge for "

@@ -69,11 +69,7 @@ def gather_instances(
 
 def named_apart(recipes: Sequence[Recipe]) -> list[Recipe]:
     names = distinct_names([recipe.name for recipe in recipes])
-    return [renamed(recipe, name) for recipe, name in zip(recipes, names, strict=True)]
-
-
-def renamed(recipe: Recipe, name: str) -> Recipe:
-    return replace(recipe, name=name)
+    return [replace(recipe, name=name) for recipe, name in zip(recipes, names, strict=True)]
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:

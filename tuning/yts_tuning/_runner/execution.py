@@ -15,8 +15,7 @@ from yts_deap._model.terms import install_terms
 from yts_deap._plugins.own_code import unpack
 from yts_deap._running.counting import COUNTING_KEY, COUNTING_VERSION
 from yts_deap._search.objective_checks import ConstantObjectiveWarning
-from yts_deap._search.result import versions
-from yts_tuning._runner.environment import environment
+from yts_deap._search.result import environment, versions
 from yts_tuning._runner.jobs import RunRecord, TracePoint
 
 _WARM_UP_SECONDS = 0.05

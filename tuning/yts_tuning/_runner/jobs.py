@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from yts_deap import Budget, InputError, Instance, Recipe, load_recipe
 from yts_deap._plugins.own_code import OwnCode
-from yts_tuning._runner.environment import environment
+from yts_deap._search.result import environment
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def grid(
     budget: Budget,
     stage: str = "",
 ) -> list[Job]:
-    """Return every combination. Recipes take turns, so a busy spell slows them all alike."""
+    """Return every combination. Recipes take turns, so other load slows them all alike."""
     recipes, seeds = list(recipes), list(seeds)
     return [
         Job(recipe, instance, _seed_offset(instance) + seed, budget, stage)
@@ -69,8 +69,8 @@ def grid(
 def _seed_offset(instance: Instance) -> int:
     """Give each instance seeds of its own, whichever others it is run with.
 
-    One seed makes the same moves on all instances of a size. Its luck would carry from one to the
-    next, and the tests, which take instances to be independent, would find too much.
+    One seed makes the same moves on all instances of a size. Its random errors would carry from
+    one to the next, and the tests, which take instances to be independent, would find too much.
     """
     return 1000 * int(instance.fingerprint[:5], 16)
 

@@ -22,8 +22,8 @@ from yts_deap._base.disk import PathLike, check_writable, write_atomically
 from yts_deap._base.errors import Problem
 from yts_deap._plugins.own_code import OwnCode
 from yts_deap._search.objective_checks import warn_of_constant_objective
+from yts_deap._search.result import environment
 from yts_deap._search.toolbox import refuse_unfit_operators
-from yts_tuning._runner.environment import environment
 from yts_tuning._runner.execution import Failure, Parcel
 from yts_tuning._runner.jobs import Job, RunError, RunRecord, instances_without_variation
 from yts_tuning._runner.pools import DaskPool, LocalPool, Pool
@@ -64,7 +64,7 @@ class Runner:
         self._turn = threading.RLock()
 
     def __enter__(self) -> Self:
-        self._visit = uuid.uuid4().hex
+        self._block_id = uuid.uuid4().hex
         with ExitStack() as stack:
             if self.output:
                 stack.enter_context(_lock(self.output))
@@ -157,7 +157,7 @@ class Runner:
                 self._unknowns_told.add(unknown)
                 message = f"{unknown}, so an edit could go unseen: its runs are always made again"
                 warnings.warn(message, RuntimeWarning, stacklevel=1)
-        return f"{job.key} {self._visit}" if job._code.unknowns else job.key
+        return f"{job.key} {self._block_id}" if job._code.unknowns else job.key
 
     def _make(self, jobs: list[Job]) -> list[tuple[Job, Failure]]:
         is_timed = any(job.budget.time_limit is not None for job in jobs)

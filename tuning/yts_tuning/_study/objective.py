@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
@@ -14,13 +15,7 @@ from optuna.trial import BaseTrial
 from yts_deap import Recipe, load_recipe
 from yts_deap._plugins.recipe_files import RecipeLike
 from yts_tuning._analysis.statistics import gain
-from yts_tuning._runner.design import (
-    InstancesLike,
-    choose_budget,
-    choose_seeds,
-    gather_instances,
-    renamed,
-)
+from yts_tuning._runner.design import InstancesLike, choose_budget, choose_seeds, gather_instances
 from yts_tuning._runner.jobs import Job, RunRecord, grid
 from yts_tuning._runner.runner import Runner
 from yts_tuning._study.space import SearchSpace
@@ -70,7 +65,7 @@ class Objective:
 
     def recipe(self, trial: BaseTrial) -> Recipe:
         """Return the recipe of a trial, such as `study.best_trial`."""
-        return renamed(self.space.suggest(trial), f"{self.space.recipe.name} #{trial.number}")
+        return replace(self.space.suggest(trial), name=f"{self.space.recipe.name} #{trial.number}")
 
     def __call__(self, trial: BaseTrial) -> float:
         baseline = self.runner.run(self.baseline_jobs)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -18,9 +20,8 @@ from yts_deap import InputError, Instance
 from yts_deap._base.documents import naming_source, strip_header
 from yts_deap._base.errors import Problem
 from yts_deap._plugins.own_code import OwnCode
-from yts_tuning._runner.environment import environment
-from yts_tuning._study.objective import Objective
-from yts_tuning._study.upgrading import doubt_about_trials
+from yts_deap._search.result import environment
+from yts_tuning._study.objective import Objective, score
 
 STUDY_FORMAT = "yts-study"
 # Version 2 adds the libraries, the terms' code, and what cannot be checked.
@@ -146,8 +147,8 @@ def open_study(
             if not is_first and stored["code"] == setup["code"]:
                 return study
             unchecked = [label for label in setup["code"] if is_first and label != "yts-deap"]
-            if doubt := doubt_about_trials(study, objective, unchecked):
-                raise InputError(f"was made by an earlier release, and {doubt}; {_AFRESH}")
+            if reason := _why_trials_are_stale(study, objective, unchecked):
+                raise InputError(f"was made by an earlier release, and {reason}; {_AFRESH}")
         header = {"format": STUDY_FORMAT, "version": STUDY_VERSION}
         study.set_user_attr(_ATTRIBUTE, header | setup)
     return study
@@ -178,3 +179,28 @@ def _changes(topic: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iter
         if old.get(key) != new.get(key):
             before, now = old.get(key, "absent"), new.get(key, "absent")
             yield f"{topic}: {key} was {before}, and is now {now}"
+
+
+def _why_trials_are_stale(
+    study: optuna.Study, objective: Objective, own_code: Collection[str]
+) -> str | None:
+    """Say why the trials cannot be built on, or return None. One run of each is made again."""
+    if objective.budget.time_limit is not None:
+        if own_code:
+            return f"timed runs cannot show whether {', '.join(own_code)} changed since"
+        warnings.warn(
+            f"the trials so far of study {study.study_name!r} were timed with an earlier release. "
+            "They still steer the search, but the winner is confirmed and tested with this one",
+            stacklevel=1,
+        )
+        return None
+
+    trials = [trial for trial in study.trials if trial.intermediate_values]
+    firsts = [objective.schedule(trial)[0] for trial in trials]
+    baseline = objective.runner.run(objective.baseline_jobs)
+    runs = objective.runner.run([job for _, job in firsts])
+    for trial, (step, _), run in zip(trials, firsts, runs, strict=True):
+        before, now = trial.intermediate_values.get(step, math.nan), score([run], [baseline[step]])
+        if not math.isclose(before, now, abs_tol=1e-8):
+            return f"a run of trial {trial.number} scored {before:.6g} then, and {now:.6g} now"
+    return None
