@@ -7,8 +7,8 @@ from support import run_yts
 from tuning.helpers import csv_rows
 from yts_operators import ls_exhaustive
 from yts_tuning import ablate
+from yts_tuning._analysis.ablation import removals
 from yts_tuning._analysis.differences import differences, partly_changed
-from yts_tuning._analysis.removals import removals
 
 
 def test_planted_operators_are_ranked_correctly(yards):

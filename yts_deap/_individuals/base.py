@@ -33,7 +33,15 @@ else:
 class Individual(_ListMethods):
     """A DEAP individual that behaves as a list of genes. It holds no reference to its instance.
 
-    `genes` is the NumPy array behind the list, which kernels change in place.
+    Args:
+        genes: The genes, which are copied.
+
+    Attributes:
+        genes: The NumPy array behind the list, which kernels change in place.
+        fitness: Its DEAP fitness, by default an `ObjectiveFitness`.
+
+    Raises:
+        ChromosomeError: The genes are not a flat sequence of numbers of the encoding's kind.
     """
 
     _dtype: ClassVar[type[np.generic]] = np.int64
@@ -50,19 +58,53 @@ class Individual(_ListMethods):
     @classmethod
     @abstractmethod
     def random(cls, instance: Instance) -> Self:
-        """Return a random individual, drawn from Python's `random`."""
+        """Draw an individual with Python's `random`.
+
+        Args:
+            instance: The instance to schedule.
+
+        Returns:
+            A valid individual with no fitness yet.
+        """
 
     @classmethod
     @abstractmethod
     def from_order(cls, instance: Instance, order: Iterable[int]) -> Self:
-        """Return the individual that dispatches the requests, given by index, in this order."""
+        """Encode the schedule that dispatches the requests in some order.
+
+        Args:
+            instance: The instance to schedule.
+            order: The index of each request, once.
+
+        Returns:
+            An individual with no fitness yet.
+        """
 
     @abstractmethod
     def decode(self, instance: Instance) -> Any:
-        """Return a new `RouteIndividual` with the same schedule."""
+        """Turn it into routes and slots.
+
+        Args:
+            instance: The instance that it schedules.
+
+        Returns:
+            A new `RouteIndividual` with the same schedule.
+        """
 
     def to_schedule(self, instance: Instance) -> Schedule:
-        """Return the schedule, with every start, completion and delay."""
+        """Work out the schedule, with every start, completion and delay.
+
+        Within a search this is one evaluation, unless the objective is its fitness already.
+
+        Args:
+            instance: The instance that it schedules.
+
+        Returns:
+            The schedule, with its objective and terms.
+
+        Raises:
+            ChromosomeError: It is no valid schedule of the instance.
+        """
         schedule: Schedule = self.decode(instance).to_schedule(instance)
         self._charge(instance, schedule.objective)
         return schedule
@@ -74,12 +116,29 @@ class Individual(_ListMethods):
             run._charge_caller(sys._getframe(2), count, self, instance, objective)
 
     def timetable(self, instance: Instance) -> Timetable:
-        """Return the schedule as arrays by request."""
+        """Work out the times alone, which is far quicker than `to_schedule`.
+
+        Args:
+            instance: The instance that it schedules.
+
+        Returns:
+            The schedule as read-only arrays by request.
+
+        Raises:
+            ChromosomeError: It is no valid schedule of the instance.
+        """
         timetable: Timetable = self.decode(instance).timetable(instance)
         return timetable
 
     def clone(self, memo: dict[int, Any] | None = None) -> Self:
-        """Return a deep copy, with the fitness and any attributes that were added."""
+        """Copy it as `copy.deepcopy` does, but faster.
+
+        Args:
+            memo: The objects copied so far, as `copy.deepcopy` passes them.
+
+        Returns:
+            A deep copy, with the fitness and any attributes that were added.
+        """
         duplicate = object.__new__(type(self))
         state = duplicate.__dict__
         for name, value in self.__dict__.items():
@@ -95,10 +154,7 @@ class Individual(_ListMethods):
                 state[name] = copy.deepcopy(value, memo)
         return duplicate
 
-    __deepcopy__ = clone
-
-    def __copy__(self) -> Self:
-        return self.clone()
+    __copy__ = __deepcopy__ = clone
 
     def _as_array(self, values: Any) -> NDArray[Any]:
         # Kernels check values, but must be sure of the type and shape of an array.
@@ -145,7 +201,15 @@ class Individual(_ListMethods):
         self.genes = np.delete(self.genes, index)
 
     def insert(self, index: int, value: Any) -> None:
-        """Insert a gene, as a list does."""
+        """Insert a gene, as a list does.
+
+        Args:
+            index: The position before which it goes.
+            value: The gene.
+
+        Raises:
+            ChromosomeError: The gene is not a number of the encoding's kind.
+        """
         self[index:index] = [value]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:

@@ -38,7 +38,11 @@ class DelayTravelFitness(base.Fitness):  # type: ignore[misc]
 
 @public
 class TermsFitness(base.Fitness):  # type: ignore[misc]
-    """The values of `count` terms, all minimised."""
+    """The values of several terms, all minimised.
+
+    Args:
+        count: The number of terms.
+    """
 
     weights: tuple[float, ...] = ()
     wvalues: tuple[float, ...]

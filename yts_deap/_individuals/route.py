@@ -29,14 +29,21 @@ from yts_deap._model.schedule import Schedule
 class RouteIndividual(Individual):
     """Every truck's route, and every discharge's slot.
 
-    With n requests, the genes are a permutation in which 0 .. n − 1 are indices into
-    `instance.requests` and each larger value starts the next truck's route, so any permutation
-    operator applies. `slots[request]` is an index into `instance.slots`, or -1 for a request
-    with a fixed destination.
+    Args:
+        genes: With n requests, a permutation in which 0 .. n − 1 are indices into
+            `instance.requests` and each larger value starts the next truck's route, so any
+            permutation operator applies.
+        slots: For each request, an index into `instance.slots`, or -1 if its destination is fixed.
+        handovers: The order of turns at the cranes: a permutation in which 2r is request r's
+            handover at its origin, and 2r + 1 that at its destination. It is followed as long as it
+            agrees with the routes. Without it, cranes serve first come, first served.
 
-    Cranes serve first come, first served, unless `handovers` gives the order of their turns: a
-    permutation in which 2r is request r's handover at its origin, and 2r + 1 that at its
-    destination. That order is followed as long as it agrees with the routes.
+    Attributes:
+        slots: The slots as an array, which may be edited in place.
+        handovers: The order of turns as an array, or None.
+
+    Raises:
+        ChromosomeError: An argument is not a flat sequence of whole numbers.
     """
 
     _arrays = ("genes", "slots", "handovers")
@@ -58,7 +65,14 @@ class RouteIndividual(Individual):
 
     @classmethod
     def random(cls, instance: Instance) -> Self:
-        """Return random routes with random free slots."""
+        """Draw routes and free slots with Python's `random`.
+
+        Args:
+            instance: The instance to schedule.
+
+        Returns:
+            A valid individual with no fitness yet.
+        """
         individual = cls._blank(instance)
         storage = new_storage(instance.packed, 1)
         randomise(instance.packed, storage, individual.genes, individual.slots, draw_seed())
@@ -66,7 +80,18 @@ class RouteIndividual(Individual):
 
     @classmethod
     def from_order(cls, instance: Instance, order: Iterable[int]) -> Self:
-        """Give each request in turn the nearest free slot and the truck that can start it first."""
+        """Give each request in turn the nearest free slot and the truck that can start it first.
+
+        Args:
+            instance: The instance to schedule.
+            order: The index of each request, once.
+
+        Returns:
+            A valid individual with no fitness yet.
+
+        Raises:
+            ChromosomeError: The order is no permutation of the requests.
+        """
         individual = cls._blank(instance)
         storage, requests = new_storage(instance.packed, 1), individual._as_array(order)
         if instance.is_coupled:
@@ -100,7 +125,18 @@ class RouteIndividual(Individual):
 
     @classmethod
     def from_schedule(cls, instance: Instance, schedule: Schedule) -> Self:
-        """Build one from a schedule's routes and slots, and the order of its handovers."""
+        """Build one from a schedule's routes and slots, and the order of its handovers.
+
+        Args:
+            instance: The instance to schedule.
+            schedule: A schedule with the same ids, whose times only serve to order the handovers.
+
+        Returns:
+            A valid individual with no fitness yet.
+
+        Raises:
+            ChromosomeError: The schedule names what the instance lacks, or breaks its rules.
+        """
         by_truck = {route.truck: route.stops for route in schedule.routes}
         _indices(instance, "trucks", by_truck)
         routes = [[stop.request for stop in by_truck.get(t.id, ())] for t in instance.trucks]
@@ -123,14 +159,33 @@ class RouteIndividual(Individual):
         self.take(book_routes(instance.packed, self.genes, self.slots, order, True)[0])
 
     def take(self, bookings: Bookings) -> None:
-        """Become the schedule that some bookings of the engine hold."""
+        """Become the schedule that some bookings of the engine hold.
+
+        Args:
+            bookings: Complete bookings of the same instance.
+
+        Raises:
+            ChromosomeError: They are for another number of requests or trucks.
+        """
         if len(self.genes) != len(bookings.handovers) - len(bookings.slots) - 1:
             raise ChromosomeError("broken chromosome: wrong number of genes for these bookings")
         write_genes(bookings, self.genes)
         self.slots, self.handovers = bookings.slots, bookings.order
 
     def book(self, instance: Instance) -> tuple[Bookings, float]:
-        """Return its bookings on a coupled instance, for kernels, and its objective."""
+        """Book its handovers in the engine, for a kernel to go on from.
+
+        Within a search this is one evaluation, unless the objective is its fitness already.
+
+        Args:
+            instance: A coupled instance, as from `yts_deap.engine.as_coupled`.
+
+        Returns:
+            The bookings and the objective.
+
+        Raises:
+            ChromosomeError: It is no valid schedule of the instance.
+        """
         booked = book_coupled(instance, self.genes, self.slots, self.handovers, audit=True)
         self._charge(instance, booked[1])
         return booked
@@ -150,9 +205,18 @@ class RouteIndividual(Individual):
     def from_notation(
         cls, instance: Instance, notation: Iterable[int], slots: Mapping[int, int]
     ) -> Self:
-        """Read the paper's notation, in which requests and slots count from 1 and −k ends route k.
+        """Read the paper's notation, in which requests and slots count from 1.
 
-        `slots` maps the number of each discharge to the number of its slot.
+        Args:
+            instance: The instance to schedule.
+            notation: The numbers of the requests, with −k at the end of route k.
+            slots: The number of each discharge's slot, by the number of the discharge.
+
+        Returns:
+            A valid individual with no fitness yet.
+
+        Raises:
+            ChromosomeError: A route has the wrong ending, or the result is no valid schedule.
         """
         routes: list[list[int]] = [[]]
         for gene in notation:
@@ -170,7 +234,11 @@ class RouteIndividual(Individual):
         return individual
 
     def to_notation(self) -> list[int]:
-        """Return the routes in the paper's notation."""
+        """Write the routes in the paper's notation.
+
+        Returns:
+            The requests, counted from 1, with −k at the end of route k.
+        """
         notation: list[int] = []
         for truck, route in enumerate(self.routes):
             notation += [request + 1 for request in route] + [-truck - 1]
@@ -196,11 +264,30 @@ class RouteIndividual(Individual):
         self[:] = genes[:-1]
 
     def decode(self, instance: Instance) -> RouteIndividual:
-        """Return a copy."""
+        """Copy it, since it holds routes and slots already.
+
+        Args:
+            instance: Not used; the other encodings need it.
+
+        Returns:
+            A clone.
+        """
         return self.clone()
 
     def to_schedule(self, instance: Instance) -> Schedule:
-        """Return the schedule, with every start, completion and delay."""
+        """Work out the schedule, with every start, completion and delay.
+
+        Within a search this is one evaluation, unless the objective is its fitness already.
+
+        Args:
+            instance: The instance that it schedules.
+
+        Returns:
+            The schedule, with its objective and terms.
+
+        Raises:
+            ChromosomeError: It is no valid schedule of the instance.
+        """
         timetable, driven = self.timetable(instance), self
         if instance.is_coupled:
             driven = self.clone()
@@ -212,7 +299,17 @@ class RouteIndividual(Individual):
         return build_schedule(instance, driven.routes, timetable, objective)
 
     def timetable(self, instance: Instance) -> Timetable:
-        """Return the schedule as arrays by request."""
+        """Work out the times alone, which is far quicker than `to_schedule`.
+
+        Args:
+            instance: The instance that it schedules.
+
+        Returns:
+            The schedule as read-only arrays by request.
+
+        Raises:
+            ChromosomeError: It is no valid schedule of the instance.
+        """
         return time_chromosome(instance, self.genes, self.slots, self.handovers)
 
     def __str__(self) -> str:

@@ -45,7 +45,14 @@ class Combinator:
 
 
 class InSequence(Combinator):
-    """Apply each operator in turn."""
+    """Apply each operator in turn.
+
+    Args:
+        *operators: One or more operators with the same signature.
+
+    Raises:
+        InputError: There is no operator, or one is not callable.
+    """
 
     def __call__(self, *individuals: Any, **shared: Any) -> Any:
         if _is_edit(individuals):
@@ -58,7 +65,16 @@ class InSequence(Combinator):
 
 
 class WithProbability(InSequence):
-    """Apply the operators in turn, with some probability; otherwise change nothing."""
+    """Apply the operators in turn, with some probability; otherwise change nothing.
+
+    Args:
+        *operators: One or more operators with the same signature.
+        probability: The chance that a call applies them.
+
+    Raises:
+        InputError: There is no operator, or one is not callable, or the probability is not from 0
+            to 1.
+    """
 
     parameters: ClassVar[Mapping[str, Parameter]] = {"probability": Real(0, 1)}
 
@@ -73,7 +89,16 @@ class WithProbability(InSequence):
 
 
 class OneOf(Combinator):
-    """Apply one operator, drawn in proportion to its weight."""
+    """Apply one operator, drawn in proportion to its weight.
+
+    Args:
+        *operators: One or more operators with the same signature.
+        weights: One for each operator; by default all are equal.
+
+    Raises:
+        InputError: There is no operator, or one is not callable; or a weight is missing or
+            negative, or all are 0.
+    """
 
     def __init__(self, *operators: Variation, weights: Sequence[float] | None = None) -> None:
         super().__init__(*operators)
@@ -89,11 +114,19 @@ class OneOf(Combinator):
 class Adaptive(Combinator):
     """Apply one operator, drawn in proportion to the improvement that it has lately made.
 
-    This is probability matching. `learning_rate` is the share of the latest call in an operator's
-    running reward, and `exploration` the share of calls spread evenly. Reward is counted by call,
-    not by second, so that a seed fixes the run. Scoring the outcome counts as evaluations.
-    Within `solve`, the rewards are kept under `name`, by default the operators' names. A ruin or
-    a repair is rewarded by what its whole step comes to.
+    This is probability matching. Reward is counted by call, not by second, so that a seed fixes the
+    run. Scoring the outcome counts as evaluations. A ruin or a repair is rewarded by what its whole
+    step comes to.
+
+    Args:
+        *operators: One or more operators with the same signature.
+        instance: The instance on which outcomes are scored.
+        learning_rate: The share of the latest call in an operator's running reward.
+        exploration: The share of calls that is spread evenly.
+        name: The key of the rewards in the memory of a `solve`; by default the operators' names.
+
+    Raises:
+        InputError: There is no operator, or one is not callable, or a share is not from 0 to 1.
     """
 
     parameters: ClassVar[Mapping[str, Parameter]] = {

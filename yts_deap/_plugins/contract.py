@@ -30,13 +30,21 @@ _STEPS_WITH_A_PART = 6
 def check_operator(
     operator: str | Callable[..., Any], instances: Sequence[Instance] | None = None
 ) -> None:
-    """Raise `AssertionError` if a registered operator breaks the contract of its role.
+    """Check that a registered operator keeps the contract of its role.
 
-    The operator runs with its defaults and at the ends of each tuning range, by default on
-    instances from no requests up that use every optional field. It must return valid individuals
-    in the shape that DEAP expects, and draw only from `random` or `numpy.random`. A local search
-    must never worsen, and a selection must not change its input. A ruin must only remove, and a
-    repair must put back all requests unless one has no place left.
+    The operator runs with its defaults and at the ends of each tuning range. It must return valid
+    individuals in the shape that DEAP expects, and draw only from `random` or `numpy.random`. A
+    local search must never worsen, and a selection must not change its input. A ruin must only
+    remove, and a repair must put back all requests unless one has no place left.
+
+    Args:
+        operator: The function, or its registered name.
+        instances: Those to try it on; by default some from no requests up that use every optional
+            field.
+
+    Raises:
+        AssertionError: It breaks the contract; the message names the settings and the instance.
+        InputError: It is not registered for a role.
     """
     spec = _registered(operator)
     if instances is None:
@@ -52,12 +60,11 @@ def check_operator(
 
 
 def _registered(operator: str | Callable[..., Any]) -> Operator:
-    if isinstance(operator, str):
-        operator = get_operator(operator).function
+    function = get_operator(operator).function if isinstance(operator, str) else operator
     for spec in list_operators():
-        if spec.function is operator and spec.role != COMBINE:
+        if spec.function is function and spec.role != COMBINE:
             return spec
-    raise InputError(f"{operator!r} is not registered for a role; decorate it with `operator`")
+    raise InputError(f"{function!r} is not registered for a role; decorate it with `operator`")
 
 
 def _settings(spec: Operator) -> Iterator[dict[str, Value]]:

@@ -21,6 +21,15 @@ def load_plugin(plugin: PathLike) -> ModuleType:
 
     A file may import the modules beside it, and is run anew at each call. What it defines is sent
     to workers, which need no copy of it.
+
+    Args:
+        plugin: The path of a `.py` file or of a package's folder, or a module's name.
+
+    Returns:
+        The module.
+
+    Raises:
+        InputError: There is no such plugin, or it raised an error, whose line is named.
     """
     if not isinstance(plugin, str | os.PathLike):
         raise InputError(f"expected a plugin's file or module, not {shorten(plugin)}")

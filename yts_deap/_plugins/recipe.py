@@ -44,8 +44,16 @@ BUDGET_OF_AN_ALGORITHM = {"time_limit": 1.0}
 class Recipe:
     """Which operators a GA uses, with which parameters and rates. Get one from `load_recipe`.
 
-    `roles` maps each role that is on to its `Step`. `budget` applies when a search is given none.
-    The recipe of a function marked with `algorithm` has that as its only role.
+    Attributes:
+        name: Its name in reports.
+        description: A line about it.
+        individual: The encoding: "route", "priority", "random_key" or "handover".
+        population: The number of individuals.
+        crossover_rate: The chance that a pair of offspring is mated.
+        mutation_rate: The chance that an offspring is mutated.
+        roles: The `Step` of each role that is on. The recipe of a function marked with `algorithm`
+            has that as its only role.
+        budget: The limits of a search that is given none.
     """
 
     name: str
@@ -59,7 +67,17 @@ class Recipe:
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Recipe:
-        """Build one from the keys of a recipe file. Roles that are left out are off."""
+        """Build one from the keys of a recipe file.
+
+        Args:
+            fields: The keys, with no `base`. Roles that are left out are off.
+
+        Returns:
+            The recipe, with defaults for whatever else is left out.
+
+        Raises:
+            InputError: A key or an operator is unknown, or a value does not suit it.
+        """
         _check_keys(fields)
         roles = list(ROLES)
         if ALGORITHM in fields:
@@ -91,7 +109,11 @@ class Recipe:
         return self.roles.get(ALGORITHM)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return every setting, defaults included, as plain data."""
+        """List every setting, defaults included.
+
+        Returns:
+            Plain data that `from_dict` takes.
+        """
         if self.algorithm:
             values = self.name, self.description, self.algorithm.to_dict(), self.budget.to_dict()
             return dict(zip(_KEYS_OF_AN_ALGORITHM, values, strict=True))
@@ -101,18 +123,37 @@ class Recipe:
         return fields | {"budget": self.budget.to_dict()}
 
     def to_toml(self) -> str:
-        """Return the text of a recipe file that needs no base."""
+        """Word it as a recipe file.
+
+        Returns:
+            TOML text that needs no base.
+        """
         version = RECIPE_VERSION if self.algorithm else 1
         return tomli_w.dumps({"format": RECIPE_FORMAT, "version": version} | self.to_dict())
 
     def write(self, path: PathLike) -> None:
-        """Write it as a TOML file."""
+        """Write it as a TOML file.
+
+        Args:
+            path: The file, which is replaced if it exists.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
         write_atomically(path, self.to_toml())
 
     def with_changes(self, changes: Mapping[str, Any]) -> Recipe:
-        """Return a copy with some keys overridden, as in `{"mutate.n": 2, "mate": "none"}`.
+        """Override some keys, as in `{"mutate.n": 2, "mate": "none"}`.
 
-        The parameters of an algorithm may be given by their names alone.
+        Args:
+            changes: New values by dotted key. The parameters of an algorithm may be given by their
+                names alone.
+
+        Returns:
+            A new recipe.
+
+        Raises:
+            InputError: A key or an operator is unknown, or a value does not suit it.
         """
         nested = _expand_dots({self._full_key(key): value for key, value in changes.items()})
         _check_keys(nested)
@@ -127,11 +168,19 @@ class Recipe:
         return f"{ALGORITHM}.{key}" if is_short else key
 
     def steps(self) -> dict[str, Step]:
-        """Return every step by its dotted key, each combinator before its children."""
+        """List every step, at any depth.
+
+        Returns:
+            The steps by dotted key, each combinator before its children.
+        """
         return dict(_walk(self.roles, ""))
 
     def parameters(self) -> dict[str, tuple[Parameter, Value]]:
-        """Return the declaration and value of every setting that has an effect, by dotted key."""
+        """List every setting that has an effect.
+
+        Returns:
+            The declaration and the value of each, by dotted key.
+        """
         found: dict[str, tuple[Parameter, Value]] = {}
         if not self.algorithm:
             found["population"] = (POPULATION, self.population)

@@ -27,21 +27,36 @@ RecipeLike = Recipe | PathLike | Callable[..., Any]
 
 
 def load_recipe(recipe: RecipeLike, changes: Mapping[str, Any] | None = None) -> Recipe:
-    """Return a recipe, given itself, its name, its TOML file or the function of an `algorithm`.
+    """Find a recipe. An operator that has been redefined since it was made is taken as it is now.
 
-    Any `changes` are applied. An operator that has been redefined since is taken as it is now.
+    Args:
+        recipe: A recipe, its name, its TOML file, or a function marked with `algorithm`.
+        changes: Keys to override, as for `Recipe.with_changes`.
+
+    Returns:
+        The recipe with those changes.
+
+    Raises:
+        InputError: The name is unknown, the file cannot be read, or a key or value is invalid.
     """
     if isinstance(recipe, Recipe):
         recipe = _up_to_date(recipe)
     elif isinstance(recipe, str | os.PathLike):
         recipe = _named(recipe, Path(), depth=0)
+    elif names := [name for name, known in algorithms().items() if known.function is recipe]:
+        recipe = load_recipe(names[0])
     else:
-        recipe = _of_function(recipe)
+        hint = "; mark it with `@yts.algorithm`" if callable(recipe) else ""
+        raise InputError(f"expected a recipe, its name or its file, not {shorten(recipe)}{hint}")
     return recipe.with_changes(changes) if changes else recipe
 
 
 def list_recipes() -> list[str]:
-    """Return the names of the built-in recipes and algorithms, and those of plugins."""
+    """List what `load_recipe` knows by name.
+
+    Returns:
+        The sorted names of the built-in recipes and algorithms, and those of plugins.
+    """
     return sorted([*recipe_files(), *algorithms()])
 
 
@@ -57,14 +72,6 @@ def _named(recipe: PathLike, folder: Path, depth: int) -> Recipe:
     known = list_recipes()
     hint = suggest(recipe, known) or f"; give a TOML file or one of {', '.join(known)}."
     raise InputError(f"unknown recipe {shorten(str(recipe))}{hint} {PLUGIN_HINT}")
-
-
-def _of_function(function: object) -> Recipe:
-    for known in algorithms().values():
-        if known.function is function:
-            return load_recipe(known.name)
-    hint = "; mark it with `@yts.algorithm`" if callable(function) else ""
-    raise InputError(f"expected a recipe, its name or its file, not {shorten(function)}{hint}")
 
 
 def _up_to_date(recipe: Recipe) -> Recipe:

@@ -35,9 +35,17 @@ _RESERVED = ("operator", "weight", "instance")
 class Operator:
     """What the registry knows of an operator.
 
-    `individuals` names the encodings that it accepts, `plain` the operator that an ablation puts
-    in its place, and `needs` the arguments that a toolbox supplies. `whole_model` is as declared.
-    `parts` pairs each of "ruin" and "repair" that it takes with the name of its default.
+    Attributes:
+        name: Its name in recipes.
+        role: Its role, or "combine" for a combinator.
+        function: The function itself.
+        parameters: The declaration of each parameter.
+        defaults: The default of each parameter.
+        individuals: The encodings that it accepts.
+        plain: The operator that an ablation puts in its place, if any.
+        needs: The arguments that a toolbox supplies.
+        whole_model: Whether it suits a coupled instance, or None if it does not say.
+        parts: Each of "ruin" and "repair" that it takes, with the name of its default.
     """
 
     name: str
@@ -111,17 +119,31 @@ def operator(
 ) -> Callable[[_Function], _Function]:
     """Register a DEAP operator, so that recipes, tuning and ablation can use it.
 
-    `role` is "init", "select", "mate", "mutate", "improve" or "survive". An argument named
-    `instance` is supplied by the toolbox. `individuals` lists the encodings that it accepts, out
-    of "route", "priority", "random_key" and "handover": by default "route" for an operator that
-    changes individuals, and all for the other roles. The function itself is returned unchanged.
+    An argument named `instance` is supplied by the toolbox.
 
-    The roles "ruin" and "repair" get an `EditableSchedule`, and edit it in place. They are steps
-    of any operator that has an argument named after the role, with such an operator as its default.
+    Args:
+        role: "init", "select", "mate", "mutate", "improve" or "survive"; or "ruin" or "repair",
+            which get an `EditableSchedule` and edit it in place. These two are steps of any
+            operator that has an argument named after the role, with such an operator as its
+            default.
+        parameters: An `Integer`, `Real` or `Choice` for each argument that recipes may set and
+            tuning may search. The defaults are the function's.
+        individuals: The encodings that it accepts, out of "route", "priority", "random_key" and
+            "handover". By default that is "route" for an operator that changes individuals, all but
+            "handover" for "init", and all for the other roles.
+        plain: The operator that an ablation puts in its place.
+        name: Its name in recipes; by default the function's.
+        whole_model: False says that it prices each route alone, and so must not be used on an
+            instance that `is_coupled`. By default, that is assumed if it reaches `score_route`,
+            `drive`, `serve` or `weigh` of `yts_deap.kernels`, or a subkernel of
+            `yts_operators.editing` that prices or inserts.
 
-    `whole_model=False` says that it prices each route alone, and so must not be used on an instance
-    that `is_coupled`. By default, that is assumed if it reaches `score_route`, `drive`, `serve` or
-    `weigh` of `yts_deap.kernels`, or a subkernel of `yts_operators.editing` that prices or inserts.
+    Returns:
+        A decorator, which returns the function unchanged.
+
+    Raises:
+        ValueError: The role or an encoding is unknown, the name is taken, or the function's
+            arguments do not suit the role or the parameters.
     """
     if not isinstance(role, str) or role not in ROLES | PARTS:
         raise ValueError(f"the role must be one of {', '.join(ROLES | PARTS)}, not {shorten(role)}")
@@ -131,11 +153,9 @@ def operator(
         if role == "init":
             # One written before there were handover individuals may not be able to make them.
             individuals.remove("handover")
-    for kind in individuals:
-        if kind not in INDIVIDUAL_TYPES:
-            raise ValueError(
-                f"individuals must list some of {list(INDIVIDUAL_TYPES)}, not {kind!r}"
-            )
+    if unknown := [kind for kind in individuals if kind not in INDIVIDUAL_TYPES]:
+        known = list(INDIVIDUAL_TYPES)
+        raise ValueError(f"individuals must list some of {known}, not {unknown[0]!r}")
 
     def register(function: _Function) -> _Function:
         key = name or function.__name__
@@ -160,8 +180,21 @@ def algorithm(
 ) -> Any:
     """Register a function from an instance to a schedule, so that it can stand for a recipe.
 
-    It returns a `Schedule` or an individual, and gets `seed` and `budget` if it has arguments of
-    those names. `parameters` are as for `operator`. The function itself is returned unchanged.
+    What it scores is counted and traced. The scoring that reaches a limit of evaluations or time
+    ends it, and the best plan that it has scored is then the result.
+
+    Args:
+        function: Returns a `Schedule` or an individual. It gets `seed` and `budget` if it has
+            arguments of those names.
+        parameters: An `Integer`, `Real` or `Choice` for each argument that recipes may set and
+            tuning may search. The defaults are the function's.
+        name: Its name in recipes; by default the function's.
+
+    Returns:
+        The function unchanged, or without one, a decorator.
+
+    Raises:
+        ValueError: The name is taken, or the function's arguments do not suit the parameters.
     """
 
     def register(function: _Function) -> _Function:
@@ -197,21 +230,42 @@ def _are_siblings(one: Any, other: Any) -> bool:
 
 
 def register_recipe(path: PathLike) -> None:
-    """Make a TOML recipe available under the stem of its file name."""
+    """Make a TOML recipe available under the stem of its file name.
+
+    Args:
+        path: The file, which is read each time that the recipe is loaded.
+
+    Raises:
+        ValueError: The name is taken.
+    """
     file = Path(path).resolve()
     if file.stem in algorithms() or _recipe_files.setdefault(file.stem, file) != file:
         raise ValueError(f"the recipe name {file.stem!r} is taken; choose another")
 
 
 def list_operators() -> list[Operator]:
-    """Return every registered operator, by role."""
+    """List the registered operators and combinators.
+
+    Returns:
+        Ours and those of plugins, by role and then by name.
+    """
     roles = [*ROLES, *PARTS, COMBINE]
     operators = (known for known in registered().values() if known.role != ALGORITHM)
     return sorted(operators, key=lambda known: (roles.index(known.role), known.name))
 
 
 def get_operator(name: str) -> Operator:
-    """Return the operator registered under a name."""
+    """Find a registered operator.
+
+    Args:
+        name: Its name in recipes.
+
+    Returns:
+        What the registry knows of it.
+
+    Raises:
+        InputError: The name is unknown.
+    """
     if name not in registered():
         hint = suggest(name, [*_operators, OFF]) or "."
         raise InputError(f"unknown operator {shorten(name)}{hint} {PLUGIN_HINT}")

@@ -18,11 +18,14 @@ _SAME_SIGNATURE = {"mutate", "improve"}
 
 @dataclass(frozen=True)
 class Step:
-    """An operator with its `settings`, and a combinator with its named `children` too.
+    """An operator with its settings, at one key of a recipe.
 
-    A combinator's settings may include its children's parameters, which those that do not set
-    their own then share. `weight` counts under `one_of`. The children of an operator that takes a
-    ruin or a repair are those, named after their roles.
+    Attributes:
+        operator: The operator or combinator.
+        settings: The values of its parameters. Those of a combinator may include its children's,
+            which the children that do not set their own then share.
+        children: A combinator's steps by name, or an operator's ruin and repair by role.
+        weight: Its weight under `one_of`.
     """
 
     operator: Operator
@@ -31,7 +34,11 @@ class Step:
     weight: float = 1.0
 
     def to_dict(self) -> dict[str, Any]:
-        """Return it as a table of a recipe."""
+        """List its operator, settings and children.
+
+        Returns:
+            Its table in a recipe.
+        """
         table: dict[str, Any] = {"operator": self.operator.name, **self.settings}
         for name, child in self.children.items():
             weight = {"weight": child.weight} if self.operator.function is OneOf else {}
@@ -39,7 +46,14 @@ class Step:
         return table
 
     def parameter(self, name: str) -> Parameter | None:
-        """Return the declaration of its own parameter, or of one that a child leaves to it."""
+        """Find the declaration of its own parameter, or of one that a child leaves to it.
+
+        Args:
+            name: The parameter's name.
+
+        Returns:
+            The `Integer`, `Real` or `Choice`, or None if there is no such parameter.
+        """
         if name in self.operator.parameters:
             return self.operator.parameters[name]
         inheriting = (child for child in self.children.values() if name not in child.settings)

@@ -20,10 +20,17 @@ BUDGET_RANGES: dict[str, Integer | Real] = {
 @public
 @dataclass(frozen=True)
 class Budget:
-    """Limits on a search, of which the first one reached ends it.
+    """Limits on a search, of which the first one reached ends it. None sets no limit.
 
-    `time_limit` is in seconds, `target` is an objective, and `stagnation` counts generations
-    since the last improvement.
+    Attributes:
+        generations: The most generations.
+        evaluations: The most schedules to score.
+        time_limit: The most seconds, not counting compilation.
+        target: An objective that is good enough.
+        stagnation: The most generations since the last improvement.
+
+    Raises:
+        InputError: A limit is not a number in its range.
     """
 
     generations: int | None = None
@@ -37,7 +44,11 @@ class Budget:
             self.__dict__[name] = BUDGET_RANGES[name].check(name, value)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the limits that are set, as keyword arguments for `solve`."""
+        """List the limits that are set.
+
+        Returns:
+            Keyword arguments for `solve`.
+        """
         return {name: value for name, value in asdict(self).items() if value is not None}
 
     @property

@@ -6,6 +6,7 @@ so there is no other place at which their calls begin and end.
 
 from __future__ import annotations
 
+import sys
 from types import FrameType
 
 # Stored with runs and checkpoints. Before version 2, only what a user's code declared was counted.
@@ -14,15 +15,23 @@ COUNTING_KEY, COUNTING_VERSION = "evaluation-counting", "2"
 OUR_MODULES = ("yts_deap.", "yts_operators.", "yts_tuning.")
 
 
-def module_of(frame: FrameType) -> str:
+def _module_of(frame: FrameType) -> str:
     return frame.f_globals.get("__name__") or ""
 
 
 def is_users(caller: FrameType) -> bool:
     """Say whether a call comes from a user's code. DEAP calls on behalf of its own caller."""
-    while (module := module_of(caller)).startswith("deap.") and caller.f_back:
+    while (module := _module_of(caller)).startswith("deap.") and caller.f_back:
         caller = caller.f_back
     return not module.startswith(OUR_MODULES)
+
+
+def caller_outside_core() -> FrameType:
+    """Return the call that led into `yts_deap`, as to `solve` by way of `solve_front`."""
+    caller = sys._getframe()
+    while _module_of(caller).startswith("yts_deap.") and caller.f_back:
+        caller = caller.f_back
+    return caller
 
 
 class Ledger:
@@ -56,7 +65,7 @@ class Ledger:
     def _calls_around(self, frame: FrameType | None) -> dict[FrameType, int]:
         """Return the balances from a call outwards to the search, and drop calls that are over."""
         earlier, self._balances = self._balances, {}
-        while frame and not module_of(frame).startswith("yts_deap._search."):
+        while frame and not _module_of(frame).startswith("yts_deap._search."):
             self._balances[frame] = earlier.get(frame, 0)
             frame = frame.f_back
         return self._balances

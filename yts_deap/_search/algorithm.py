@@ -75,7 +75,7 @@ class AlgorithmRun(BaseSearch):
     def _observe(self, individual: Individual, objective: float | None) -> None:
         state, instance = self._state, self._setup.instance
         objective = evaluate(individual, instance)[0] if objective is None else objective
-        if objective < state.objective:
+        if state.best is None or objective < state.objective:
             best = _scored(individual.decode(instance), objective)
             state.record([best], [best])
         reason = state.stop_reason(has_generations=False)

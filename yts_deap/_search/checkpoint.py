@@ -105,8 +105,15 @@ class Checkpoint:
                 raise InputError("is damaged, or is not a checkpoint")
             if difference := self._difference(saved, wanted_seed):
                 raise InputError(f"was saved for {difference}; delete it or name another file")
-        self._warn_of_edits(saved.get("code", {}))
-        self._has_earlier_count = COUNTING_KEY not in saved.get("code", {})
+        then = saved.get("code", {})
+        self._has_earlier_count = COUNTING_KEY not in then
+        # No refusal: to mend an operator that crashed, and go on, is what a checkpoint is for.
+        if edited := [name for name, now in self._code.items() if then.get(name, now) != now]:
+            warnings.warn(
+                f"{self._path}: {' and '.join(edited)} changed since this was saved, so the result "
+                "mixes two versions; delete the file to start afresh",
+                stacklevel=1,
+            )
 
         run = state.run
         run.generation, run.evaluations = saved["generation"], saved["evaluations"]
@@ -124,16 +131,6 @@ class Checkpoint:
         random.setstate((version, tuple(words), gauss))
         np.random.set_state(saved["numpy_random"])
         return True
-
-    def _warn_of_edits(self, then: dict[str, str]) -> None:
-        # No refusal: to mend an operator that crashed, and go on, is what a checkpoint is for.
-        edited = [name for name, digest in self._code.items() if then.get(name, digest) != digest]
-        if edited:
-            warnings.warn(
-                f"{self._path}: {' and '.join(edited)} changed since this was saved, so the result "
-                "mixes two versions; delete the file to start afresh",
-                stacklevel=1,
-            )
 
     def _difference(self, saved: dict[str, Any], wanted_seed: int | None) -> str | None:
         if saved["instance_hash"] != self._instance.fingerprint:

@@ -23,10 +23,13 @@ from yts_deap._search.solve import raise_if_interrupted, solve
 
 @dataclass(frozen=True)
 class FleetStudy:
-    """The best schedule found for each number of trucks, in rising order.
+    """The outcome of `study_fleet`.
 
-    `punctual` holds the schedules that were searched for delay alone, to meet a target. After
-    Ctrl-C, `is_complete` is False, and the last search had only part of its budget.
+    Attributes:
+        schedules: The best schedule found for each number of trucks, in rising order.
+        seed: The seed of every search.
+        punctual: The schedules that were searched for delay alone, to meet a target.
+        is_complete: False after Ctrl-C, when the last search had only part of its budget.
     """
 
     schedules: Mapping[int, Schedule]
@@ -35,7 +38,17 @@ class FleetStudy:
     is_complete: bool = True
 
     def smallest_within(self, delay: float) -> int | None:
-        """Return the fewest trucks whose total delay is at most `delay` seconds, or None."""
+        """Find the fewest trucks that keep the delay within a target.
+
+        Args:
+            delay: The most total delay, in seconds.
+
+        Returns:
+            The number of trucks, or None if no size meets the target.
+
+        Raises:
+            InputError: The target is negative.
+        """
         Real(0).check("the delay target", delay)
         plans = (*self.schedules.items(), *self.punctual.items())
         return min(
@@ -44,12 +57,32 @@ class FleetStudy:
         )
 
     def costs(self, truck_cost: float) -> dict[int, float]:
-        """Return each size's objective plus `truck_cost`, in the objective's units, per truck."""
+        """Add the cost of the trucks to each objective.
+
+        Args:
+            truck_cost: The cost of one truck, in the objective's units.
+
+        Returns:
+            The sum for each number of trucks.
+
+        Raises:
+            InputError: The cost is negative.
+        """
         Real(0).check("the cost of a truck", truck_cost)
         return {size: plan.objective + truck_cost * size for size, plan in self.schedules.items()}
 
     def cheapest(self, truck_cost: float) -> int:
-        """Return the size with the lowest of `costs`; of equals, the smallest."""
+        """Find the fleet with the lowest of `costs`.
+
+        Args:
+            truck_cost: The cost of one truck, in the objective's units.
+
+        Returns:
+            The number of trucks; of equals, the smallest.
+
+        Raises:
+            InputError: The cost is negative.
+        """
         costs = self.costs(truck_cost)
         return min(costs, key=costs.__getitem__)
 
@@ -64,14 +97,29 @@ def study_fleet(
     callback: Callable[[int, Progress], None] | None = None,
     **budget: Any,
 ) -> FleetStudy:
-    """Solve an instance for each number of trucks in `sizes`, each with `solve`'s budget keywords.
+    """Solve an instance for each of several numbers of trucks, with its weights as they are.
 
-    All weights stay as they are.
-    A fleet of n is the instance's first n trucks, and then copies of its last. Each search starts
-    from the schedule of the size before, so a larger fleet never has a worse objective.
-    The objective may accept some delay to save travel. So, with a `max_delay`, the sizes that miss
-    it are searched again for delay alone, downwards, until one still misses it.
-    `callback` gets the size and a `Progress` after each generation.
+    Each search starts from the schedule of the size before, so a larger fleet never has a worse
+    objective.
+
+    Args:
+        instance: The instance to schedule.
+        sizes: The numbers of trucks. A fleet of n is the instance's first n trucks, and then copies
+            of its last.
+        recipe: As for `solve`.
+        max_delay: A target for the total delay. The objective may accept some delay to save travel,
+            so the sizes that miss it are searched again for delay alone, downwards, until one still
+            misses it.
+        seed: The seed of every search. Without one, it is drawn from `random`.
+        callback: Gets the size and a `Progress` after each generation.
+        **budget: The limits of each search, as `solve` takes them.
+
+    Returns:
+        The schedule for each size; after Ctrl-C, for those that were reached.
+
+    Raises:
+        InputError: There is no size, one is out of range, or the smallest cannot keep the cranes'
+            sequences.
     """
     rising = sorted({Integer(1, MAX_TRUCKS).check("a fleet's size", size) for size in sizes})
     if not rising:

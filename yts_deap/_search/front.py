@@ -44,12 +44,23 @@ def solve_front(
     seed: int | None = None,
     **options: Any,
 ) -> list[Schedule]:
-    """Solve at several weightings of two terms, and return the schedules that none beats on both.
+    """Trace the trade-off between two terms by solving at several weightings of them.
 
-    `terms` are delay and travel by default; where makespan counts and delay does not, they are
-    makespan and the next term that counts. All other terms keep their weights. The schedules come
-    in rising order of the first term, and are scored with the instance's own weights. `options`
-    go to each `solve`.
+    Args:
+        instance: The instance to schedule. All other terms keep their weights.
+        recipe: As for `solve`.
+        terms: The two terms; by default delay and travel. Where makespan counts and delay does not,
+            they are makespan and the next term that counts.
+        weightings: The number of searches.
+        seed: The seed of every search. Without one, it is drawn from `random`.
+        **options: Further arguments of each `solve`, such as its limits.
+
+    Returns:
+        The non-dominated schedules, in rising order of the first term, scored with the instance's
+        own weights.
+
+    Raises:
+        InputError: There are not two known terms, or fewer than two weightings.
     """
     pair = term_pair(terms, instance)
     count = Integer(2, 1000).check("weightings", weightings)

@@ -16,7 +16,13 @@ from yts_deap._search.toolbox import unchanged
 
 @dataclass
 class OperatorStats:
-    """An operator's record. A call improves if its best output beats its best input."""
+    """What one operator did in a profiled search.
+
+    Attributes:
+        calls: How often it was called.
+        improvements: The calls whose best output beat their best input.
+        seconds: The time spent in it.
+    """
 
     calls: int = 0
     improvements: int = 0

@@ -29,7 +29,17 @@ from yts_deap._search.profiling import OperatorStats
 
 
 class Progress(NamedTuple):
-    """What a callback gets after each generation. `fraction` is the share of the budget spent."""
+    """What a callback gets after each generation.
+
+    Attributes:
+        generation: How many generations are complete.
+        evaluations: How many schedules have been scored.
+        seconds: The time spent searching.
+        fraction: The share of the budget spent, or None if no limit has a known end.
+        objective: The best objective so far.
+        best: The individual that has it.
+        population: The present population.
+    """
 
     generation: int
     evaluations: int
@@ -44,10 +54,21 @@ class Progress(NamedTuple):
 class Result:
     """The outcome of `solve`.
 
-    `stop_reason` is the name of a limit, "callback", "interrupted", or "finished" for an algorithm.
-    The logbook has a row for each generation: `gen`, `evals` and `seconds` so far, the population's
-    `min`, `avg` and `max`, and the `best` so far. `recipe` is None if a toolbox was given, and
-    `operators` is filled only with `profile=True`.
+    Attributes:
+        schedule: The best schedule found.
+        best: Its individual.
+        population: The last population.
+        logbook: A row for each generation, or for each improvement of an algorithm: `gen`, `evals`
+            and `seconds` so far, the population's `min`, `avg` and `max`, and the `best` so far.
+        stop_reason: The name of a limit, "callback", "interrupted", or "finished" for an algorithm
+            that returned.
+        generations: How many generations were made.
+        evaluations: How many schedules were scored.
+        seconds: The time spent searching, which leaves out compilation.
+        seed: The seed that repeats the search.
+        budget: The limits that applied.
+        recipe: The recipe, or None if a toolbox was given.
+        operators: The record of each operator, filled only with `profile=True`.
     """
 
     schedule: Schedule
@@ -75,7 +96,11 @@ class Result:
         return not is_objective(self.best, self.schedule.objective)
 
     def provenance(self) -> dict[str, Any]:
-        """Return what it takes to repeat the search, and its course, as plain data."""
+        """Describe how the schedule was found.
+
+        Returns:
+            What it takes to repeat the search, and its trace, as plain data.
+        """
         counts = ("seed", "stop_reason", "generations", "evaluations", "seconds")
         return {
             "recipe": self.recipe.to_dict() if self.recipe else None,
@@ -88,11 +113,25 @@ class Result:
         }
 
     def write(self, path: PathLike) -> None:
-        """Write the schedule as a solution file, with its provenance."""
+        """Write the schedule as a solution file, with its provenance.
+
+        Args:
+            path: The JSON file, which is replaced if it exists.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
         write_solution(self.schedule, path, self.provenance())
 
     def to_dataframe(self) -> Any:
-        """Return the logbook as a pandas DataFrame. The schedule has a `to_dataframe` too."""
+        """Tabulate the logbook. The schedule has a `to_dataframe` too.
+
+        Returns:
+            A pandas DataFrame with the logbook's rows and columns.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
         return data_frame(self.logbook)
 
     def _repr_html_(self) -> str:

@@ -86,11 +86,8 @@ class BaseSearch(ABC):
 class Search(BaseSearch):
     def __init__(self, setup: SearchSetup) -> None:
         super().__init__(setup)
-        self._toolbox = (
-            make_toolbox(setup.instance, self._recipe)
-            if self._recipe
-            else _with_defaults(setup.algorithm)
-        )
+        given = make_toolbox(setup.instance, self._recipe) if self._recipe else setup.algorithm
+        self._toolbox = _with_defaults(given)
         self._has_warned = False
         self._has_own_code = not all(map(_is_built_in, vars(self._toolbox).values()))
         self._checkpoint = None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import random
-import sys
 import warnings
 from contextlib import suppress
 
@@ -22,8 +21,8 @@ from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import BUDGET_OF_AN_ALGORITHM, DEFAULTS
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._running.budget import Budget
-from yts_deap._running.counting import module_of
-from yts_deap._running.run import IDLE, Run, current_run
+from yts_deap._running.counting import caller_outside_core
+from yts_deap._running.run import IDLE, current_run
 from yts_deap._search.algorithm import new_search
 from yts_deap._search.checkpoint import default_to_resume
 from yts_deap._search.objective_checks import warn_of_constant_objective
@@ -102,41 +101,32 @@ def solve(
         checkpoint,
         profile,
     )
-    nested = None if current_run() is IDLE else _NestedSearch(current_run(), instance, callback)
+    outer, caller, charged = current_run(), caller_outside_core(), 0
+
+    def charge_outer(found: Progress | Result) -> None:
+        """Charge this search to that of the operator or algorithm that started it."""
+        nonlocal charged
+        count, charged = found.evaluations - charged, found.evaluations
+        outer._charge_caller(caller, count, found.best, instance, None)
+
+    def report(progress: Progress) -> object:
+        charge_outer(progress)
+        return callback and callback(progress)
+
     if Integer(1, 256).check("workers", workers) == 1:
-        result = new_search(setup).run(nested or callback)
+        result = new_search(setup).run(callback if outer is IDLE else report)
     else:
         from yts_deap._search.workers import search_in_parallel
 
         result = search_in_parallel(setup, workers, callback)
-    if nested:
-        nested.charge(result)
+    if outer is not IDLE:
+        charge_outer(result)
     else:
         # A search inside another gives only a start, so only the outer one warns.
         warn_of_missing_road(result.schedule, instance)
         if initial is None:
             warn_of_constant_objective(instance, result.best)
     return result
-
-
-class _NestedSearch:
-    """A callback that charges a search to the run of the operator or algorithm that started it."""
-
-    def __init__(self, outer: Run, instance: Instance, callback: Callback | None) -> None:
-        self._outer, self._instance, self._callback = outer, instance, callback
-        self._charged = 0
-        # It may have been started through `solve_front`, `replan` or the like.
-        self._caller = sys._getframe()
-        while module_of(self._caller).startswith("yts_deap.") and self._caller.f_back:
-            self._caller = self._caller.f_back
-
-    def __call__(self, progress: Progress) -> object:
-        self.charge(progress)
-        return self._callback and self._callback(progress)
-
-    def charge(self, found: Progress | Result) -> None:
-        count, self._charged = found.evaluations - self._charged, found.evaluations
-        self._outer._charge_caller(self._caller, count, found.best, self._instance, None)
 
 
 def raise_if_interrupted(result: Result) -> None:

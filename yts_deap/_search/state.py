@@ -55,21 +55,19 @@ class SearchState:
         return Result(*found, stop_reason, *effort, self.seed, run.budget, recipe, self.operators)
 
     def stop_reason(self, has_generations: bool = True) -> str | None:
-        run, budget = self.run, self.run.budget
+        """Return the first of the limits that has been reached, if any."""
+        assert self.best is not None
+        run, budget, sign = self.run, self.run.budget, self.best.fitness.weights[0]
         if run._interrupted:
             return "interrupted"
-        if budget.target is not None and self._has_met(budget.target):
+        if budget.target is not None and sign * self.objective >= sign * budget.target:
             return "target"
-        generations = budget.generations if has_generations else None
-        if generations is not None and run.generation >= generations:
-            return "generations"
-        if budget.evaluations is not None and run.evaluations >= budget.evaluations:
-            return "evaluations"
-        if budget.stagnation and run.generation - self.improved_at >= budget.stagnation:
-            return "stagnation"
+        counts = (
+            ("generations", run.generation, budget.generations if has_generations else None),
+            ("evaluations", run.evaluations, budget.evaluations),
+            ("stagnation", run.generation - self.improved_at, budget.stagnation),
+        )
+        for name, spent, limit in counts:
+            if limit is not None and spent >= limit:
+                return name
         return "time_limit" if run._is_out_of_time() else None
-
-    def _has_met(self, target: float) -> bool:
-        assert self.best is not None
-        is_maximised = self.best.fitness.weights[0] > 0
-        return self.objective >= target if is_maximised else self.objective <= target

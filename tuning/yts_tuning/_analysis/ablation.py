@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from yts_deap import InputError, Recipe
+from yts_deap import Adaptive, InputError, Recipe, Step, get_operator
+from yts_deap._tuning_api.runs import ALGORITHM, COMBINE, OFF, knows_whole_model
 from yts_tuning._analysis.comparison import ComparisonData
-from yts_tuning._analysis.differences import differences, partly_changed
-from yts_tuning._analysis.removals import Variant
+from yts_tuning._analysis.differences import describe_change, differences, partly_changed
 from yts_tuning._analysis.statistics import Contrast
 
 
 @dataclass(frozen=True)
 class Contribution:
-    """What the component at a dotted key is worth.
+    """What one component of a recipe is worth.
 
-    `contrast` sets the recipe that has it first, so a positive `contrast.gain` means that it helps.
-    `recipe` is the variant that was run to find out. `applies` is False if it made the very same
-    runs, so that these instances say nothing about the component.
+    Attributes:
+        component: Its dotted key.
+        change: What the variant does in its place, in words.
+        contrast: The recipe that has it against the one that does not, so a positive
+            `contrast.gain` means that it helps.
+        recipe: The variant that was run to find out.
+        applies: False if the variant made the very same runs, so that these instances say nothing
+            about the component.
     """
 
     component: str
@@ -42,6 +48,64 @@ class AblationData:
 
     def __repr__(self) -> str:
         return f"<Ablation of {self.recipe.name}: {len(self.removed)} components>"
+
+
+class Variant(NamedTuple):
+    """A recipe that differs from another at one dotted key, and the difference in words."""
+
+    component: str
+    change: str
+    recipe: Recipe
+
+
+def removals(recipe: Recipe, is_coupled: bool = False) -> list[Variant]:
+    """Swap each operator for its plain counterpart, or else leave it out, and so each group."""
+    if recipe.algorithm:
+        return list(_plain_settings(recipe, recipe.algorithm))
+    variants: dict[str, Variant] = {}
+    steps = recipe.steps()
+    # A ruin or a repair cannot be left out, so there the default stands in.
+    defaults = {
+        f"{key}.{role}": name for key, step in steps.items() for role, name in step.operator.parts
+    }
+    for key, step in steps.items():
+        for replacement in _replacements(step, is_coupled, defaults.get(key)):
+            # A plain counterpart may not suit these individuals, nor may weights allow a removal.
+            with suppress(InputError):
+                changed = recipe.with_changes({key: replacement})
+                change = f"{step.operator.name} → {replacement['operator']}"
+                variant = Variant(key, change, replace(changed, name=f"{key}: {change}"))
+                # A group of one goes with its only child, which names the loss better.
+                variants[changed.fingerprint] = variant
+                if step.operator.role != COMBINE:
+                    break
+    return list(variants.values())
+
+
+def _plain_settings(recipe: Recipe, step: Step) -> Iterator[Variant]:
+    """An algorithm has no parts but its parameters. Each goes back to its default, or else off."""
+    for name, value in step.settings.items():
+        declared, plain = step.operator.parameters[name], step.operator.defaults[name]
+        if value == plain and not isinstance(value, str):
+            with suppress(InputError):
+                plain = declared.check(name, type(value)(0))
+        if value != plain:
+            key, change = f"{ALGORITHM}.{name}", describe_change(value, plain)
+            yield Variant(
+                key, change, recipe.with_changes({key: plain, "name": f"{name}: {change}"})
+            )
+
+
+def _replacements(step: Step, is_coupled: bool, default: str | None) -> Iterator[dict[str, Any]]:
+    if step.operator.function is Adaptive and len(step.children) > 1:
+        yield {"operator": "one_of"}
+    stand_in = step.operator.plain or default
+    if stand_in and stand_in != step.operator.name:
+        plain = get_operator(stand_in)
+        kept = {name: value for name, value in step.settings.items() if name in plain.parameters}
+        if not is_coupled or knows_whole_model(plain):
+            yield {"operator": plain.name, **kept}
+    yield {"operator": OFF}
 
 
 Measure = Callable[[Sequence[Recipe]], ComparisonData]

@@ -26,15 +26,12 @@ class ComparisonData:
         self.recipes = tuple(dict.fromkeys(run.recipe for run in self.runs))
         self.instances = tuple(dict.fromkeys(run.instance for run in self.runs))
         self.reference = dict(reference or {})
-        cells: dict[tuple[str, str], list[RunRecord]] = defaultdict(list)
-        for run in sorted(self.runs, key=lambda run: run.seed):
-            cells[run.recipe, run.instance].append(run)
-        rows = {name: [cells[name, each] for each in self.instances] for name in self.recipes}
+        rows = self._rows
         seeds = {tuple(tuple(run.seed for run in row) for row in table) for table in rows.values()}
         sizes = {size for row in next(iter(seeds), ()) for size in (len(row), len(set(row)))}
         if len(seeds) != 1 or len(sizes) != 1:
             raise InputError("a comparison needs one run of each recipe, instance and seed")
-        (self.repeats,), self._rows = sizes, rows
+        (self.repeats,) = sizes
         self.objectives = {name: self._column(name, "objective") for name in self.recipes}
         hashes = [row[0].instance_hash for row in rows[self.recipes[0]]]
         # A copy of an instance under another name is no further evidence.
@@ -52,7 +49,14 @@ class ComparisonData:
         return dict(zip(self.instances, best.tolist(), strict=True)) | self.reference
 
     def gaps(self, recipe: str) -> Floats:
-        """Return the mean gap of a recipe on each instance."""
+        """Measure how far a recipe ends above the baselines.
+
+        Args:
+            recipe: The recipe's name.
+
+        Returns:
+            Its mean gap on each instance, as a share of the baseline.
+        """
         baselines = [[self.baselines[name]] for name in self.instances]
         return np.asarray(statistics.gap(self.objectives[recipe], baselines).mean(axis=1))
 
@@ -73,12 +77,19 @@ class ComparisonData:
         return self.test(list(combinations(self.mean_ranks, 2)))
 
     def test(self, pairs: Sequence[tuple[str, str]]) -> list[Contrast]:
-        """Contrast some pairs of recipes, with Holm's correction over these pairs only."""
+        """Contrast some pairs of recipes, with Holm's correction over these pairs only.
+
+        Args:
+            pairs: The names of the first and the second recipe of each.
+
+        Returns:
+            A contrast for each pair, in order.
+        """
         distinct = {name: runs[self._distinct_rows] for name, runs in self.objectives.items()}
         return statistics.contrasts(distinct, pairs)
 
     def made_same_runs(self, first: str, second: str) -> bool:
-        """Say whether two recipes took the same course on every instance and seed.
+        """Say whether two recipes made the same search on every instance and seed.
 
         Args:
             first: The name of one recipe.
@@ -101,11 +112,26 @@ class ComparisonData:
         return has_evidence
 
     def only(self, recipes: Iterable[str]) -> Self:
-        """Return the comparison of some of the recipes, with gaps from the same baselines."""
+        """Narrow it to some of the recipes.
+
+        Args:
+            recipes: Their names.
+
+        Returns:
+            Their comparison, with gaps from the same baselines.
+        """
         runs = (run for recipe in recipes for run in self.runs if run.recipe == recipe)
         part = type(self)(runs, self.reference)
         part.baselines = self.baselines
         return part
+
+    @cached_property
+    def _rows(self) -> dict[str, list[list[RunRecord]]]:
+        """Each recipe's runs, with a row for each instance in the order of the seeds."""
+        cells: dict[tuple[str, str], list[RunRecord]] = defaultdict(list)
+        for run in sorted(self.runs, key=lambda run: run.seed):
+            cells[run.recipe, run.instance].append(run)
+        return {name: [cells[name, each] for each in self.instances] for name in self.recipes}
 
     def _column(self, recipe: str, field: str) -> Floats:
         """Return a field of a recipe's runs, with a row for each instance."""

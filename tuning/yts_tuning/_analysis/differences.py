@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from yts_deap import InputError, OneOf, Operator, Recipe, Step
-from yts_deap._base.parameters import Value
-from yts_deap._plugins.registry import ALGORITHM, OFF, ROLES
+from yts_deap._tuning_api.runs import ALGORITHM, OFF, ROLES, Value
 
 _Side = TypeVar("_Side")
 _RATES = {"crossover_rate": "mate", "mutation_rate": "mutate"}

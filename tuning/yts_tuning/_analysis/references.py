@@ -9,10 +9,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from yts_deap import InputError, Instance, Real
-from yts_deap._base.csv_output import unguard_text
-from yts_deap._base.disk import PathLike, read_text
-from yts_deap._base.documents import naming_source
-from yts_deap._base.errors import shorten, suggest
+from yts_deap._tuning_api.files import (
+    PathLike,
+    naming_source,
+    read_text,
+    shorten,
+    suggest,
+    unguard_text,
+)
 
 ReferenceLike = PathLike | Mapping[str, float]
 _COLUMNS = ("instance", "objective")

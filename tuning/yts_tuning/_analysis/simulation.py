@@ -41,18 +41,41 @@ class SimulationData:
         self.policies = sorted(self.objectives, key=lambda name: self.objectives[name].mean())
 
     def values(self, column: str) -> dict[str, Floats]:
-        """Return a column of `runs.csv` by policy, with an entry for each shift."""
+        """Look up a column of `runs.csv`.
+
+        Args:
+            column: The name of a column of numbers, such as "late_requests".
+
+        Returns:
+            For each policy, an array with an entry for each shift.
+        """
         found: dict[str, list[float]] = {}
         for row in self.rows:
             found.setdefault(row["policy"], []).append(row[column])
         return {policy: np.array(values, dtype=float) for policy, values in found.items()}
 
     def difference(self, policy: str, other: str) -> Estimate:
-        """Return how far one policy's objective is above another's: the mean and its interval."""
+        """Estimate how far one policy's objective is above another's.
+
+        Args:
+            policy: The name of one policy.
+            other: That of another.
+
+        Returns:
+            The mean over the shifts, and the ends of its 95% interval.
+        """
         return estimate(self._excess(policy, other), -math.inf, math.inf)
 
     def share_won(self, policy: str, other: str) -> float:
-        """Return the share of shifts in which one policy's objective is below another's."""
+        """Count the shifts in which one policy's objective is below another's.
+
+        Args:
+            policy: The name of one policy.
+            other: That of another.
+
+        Returns:
+            Their share of all shifts.
+        """
         return float((self._excess(policy, other) < 0).mean())
 
     def _excess(self, policy: str, other: str) -> Floats:

@@ -37,12 +37,21 @@ class Friedman(NamedTuple):
 
 @dataclass(frozen=True)
 class Contrast:
-    """How the `first` recipe fares against the `second`.
+    """How one recipe fares against another, over instances.
 
-    `gain` is the share by which its mean objective is lower: (second − first) / the larger of the
-    two. `a12` is the chance that one of its runs beats one of the other's on the same instance.
-    `p` is from Wilcoxon's two-sided signed-rank test of the gains, and `p_holm` is corrected for
-    the other contrasts of its table. `winner` is None unless `p_holm` is below 0.05.
+    Attributes:
+        first: The name of the one.
+        second: That of the other.
+        wins: The instances on which the first has the lower mean objective.
+        ties: Those on which the two agree to nine digits.
+        losses: Those on which the second has the lower one.
+        gain: The share by which the first's mean objective is lower, (second − first) / the larger
+            of the two, as a `mean` with its 95% interval from `low` to `high`.
+        a12: The chance that one of its runs beats one of the other's on the same instance, in the
+            same form.
+        p: From Wilcoxon's two-sided signed-rank test of the gains.
+        p_holm: The same, corrected for the other contrasts of its table.
+        winner: The name of the better recipe, or None unless `p_holm` is below 0.05.
     """
 
     first: str

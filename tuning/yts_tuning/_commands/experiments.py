@@ -7,10 +7,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from yts_deap._base.errors import InputError, shorten
-from yts_deap._cli import options as core
-from yts_deap._cli.options import parse_assignments
-from yts_deap._cli.read_options import with_read_options
+from yts_deap import InputError
+from yts_deap._tuning_api import commands as core
+from yts_deap._tuning_api.files import shorten
 from yts_tuning._commands import options
 
 OneRecipe = Annotated[str, Argument(metavar="RECIPE", help="A recipe's name or file.")]
@@ -59,10 +58,10 @@ def parse_space(fixed: list[str] | None, varied: list[str] | None) -> dict[str, 
 
 
 def _value(text: str) -> Any:
-    return parse_assignments([f"value={text}"])["value"]
+    return core.parse_assignments([f"value={text}"])["value"]
 
 
-@with_read_options
+@core.with_read_options
 def compare(
     reading: dict[str, Any],
     context: Context,
@@ -87,7 +86,7 @@ def compare(
     options.print_outcome(found, [summary_table(found), pairs_table(found.contrasts)], output)
 
 
-@with_read_options
+@core.with_read_options
 def ablate(
     reading: dict[str, Any],
     context: Context,
@@ -120,7 +119,7 @@ def ablate(
     options.print_outcome(found, contribution_tables(found), output)
 
 
-@with_read_options
+@core.with_read_options
 def tune(
     reading: dict[str, Any],
     context: Context,

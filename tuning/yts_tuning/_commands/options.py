@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Context, Option
 
-from yts_deap._cli.display import print_table
-from yts_deap._cli.instance_options import offering_a_mapping
+from yts_deap._tuning_api.commands import offering_a_mapping, print_table
 
 if TYPE_CHECKING:
     from yts_deap import Instance

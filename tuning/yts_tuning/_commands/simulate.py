@@ -7,8 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from yts_deap._cli import options as core
-from yts_deap._cli.instance_options import InstanceSource, takes_instance
+from yts_deap._tuning_api import commands as core
 from yts_tuning._commands import options
 
 
@@ -16,9 +15,9 @@ def _seconds(text: str) -> Any:
     return Option(metavar="S", help=text)
 
 
-@takes_instance
+@core.takes_instance
 def simulate(
-    source: InstanceSource,
+    source: core.InstanceSource,
     context: Context,
     noise: Annotated[
         float, Option(metavar="CV", help="Standard deviation over mean, of drives and handovers.")

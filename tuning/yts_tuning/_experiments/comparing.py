@@ -6,12 +6,11 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from yts_deap import InputError, Recipe, load_recipe
-from yts_deap._base.disk import PathLike
-from yts_deap._plugins.recipe_files import RecipeLike
-from yts_tuning._analysis.ablation import follow_path, measure_removals
+from yts_deap._tuning_api.files import PathLike
+from yts_deap._tuning_api.runs import RecipeLike
+from yts_tuning._analysis.ablation import follow_path, measure_removals, removals
 from yts_tuning._analysis.differences import differences
 from yts_tuning._analysis.references import ReferenceLike, load_reference
-from yts_tuning._analysis.removals import removals
 from yts_tuning._experiments.outcomes import Ablation, Comparison
 from yts_tuning._reports.ablation import ablation_report
 from yts_tuning._reports.comparison import comparison_report
@@ -44,11 +43,29 @@ def compare(
 ) -> Comparison:
     """Run recipes on the same instances, seeds and budget, and test their differences.
 
-    `instances` are objects, files or folders; by default, twelve of 100 containers are generated.
-    Each gets `repeats` runs, of half a second unless a limit is given; `seed` fixes their seeds.
-    `reference` is a CSV file or a mapping with known objectives, from which gaps are measured.
-    The folder `output` gets the runs and the report, and lets the same call resume. `workers`,
-    `scheduler` and `progress` are those of `Runner`. `weights` overrides those of every instance.
+    Args:
+        recipes: Two or more recipes, names, files or algorithms.
+        instances: Instances, files or folders; by default twelve of 100 containers are generated.
+        output: A folder for the runs and the report, which lets the same call resume.
+        generations: The most generations of a run.
+        evaluations: The most evaluations of a run.
+        time_limit: The most seconds of a run; 0.5 if no limit is given.
+        seed: Fixes the seeds of all runs.
+        repeats: The runs of each recipe on each instance.
+        reference: Known objectives from which gaps are measured, by the instance's name or as a CSV
+            file.
+        workers: The number of local processes, by default one a core. With a scheduler, it caps the
+            runs made at once.
+        scheduler: The address of a Dask scheduler on which to make the runs.
+        progress: Whether to show progress on standard error.
+        weights: Weights that override those of every instance.
+
+    Returns:
+        The runs with their statistics. Printing it gives the findings.
+
+    Raises:
+        InputError: An argument is invalid, or the folder is in use.
+        RunError: A run failed at every attempt; the others are stored.
     """
     if isinstance(recipes, str | os.PathLike | Recipe) or callable(recipes):
         recipes = [recipes]
@@ -89,8 +106,31 @@ def ablate(
     The components of an algorithm are its parameters: each is put back to its default, or if it is
     there already, to 0 or False.
 
-    With a `source` recipe, each difference from that is also made alone, and then all of them in
-    turn, the most helpful first. The other arguments are those of `compare`.
+    Args:
+        recipe: A recipe, its name, its file or an algorithm.
+        instances: Instances, files or folders; by default twelve of 100 containers are generated.
+        source: Another recipe. Each difference from it is also made alone, and then all of them in
+            turn, the most helpful first.
+        output: A folder for the runs and the report, which lets the same call resume.
+        generations: The most generations of a run.
+        evaluations: The most evaluations of a run.
+        time_limit: The most seconds of a run; 0.5 if no limit is given.
+        seed: Fixes the seeds of all runs.
+        repeats: The runs of each recipe on each instance.
+        reference: Known objectives from which gaps are measured, by the instance's name or as a CSV
+            file.
+        workers: The number of local processes, by default one a core. With a scheduler, it caps the
+            runs made at once.
+        scheduler: The address of a Dask scheduler on which to make the runs.
+        progress: Whether to show progress on standard error.
+        weights: Weights that override those of every instance.
+
+    Returns:
+        The contribution of each component. Printing it gives the findings.
+
+    Raises:
+        InputError: An argument is invalid, there is no component, or no path leads from the source.
+        RunError: A run failed at every attempt; the others are stored.
     """
     full, *sources = named_apart([load_recipe(r) for r in (recipe, source) if r is not None])
     problems, seeds = gather_instances(instances, weights=weights), choose_seeds(seed, repeats)

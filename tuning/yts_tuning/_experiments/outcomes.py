@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from yts_deap._base.notebook import data_frame
+from yts_deap._tuning_api.reports import data_frame
 from yts_tuning._analysis.ablation import AblationData
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.simulation import SimulationData
@@ -19,15 +19,35 @@ from yts_tuning._study.result import TuningData
 class Comparison(ComparisonData):
     """What `compare` returns. It can also be made from the records of a `Runner`.
 
-    `objectives[recipe]` has a row for each of `instances` and a column for each of the `repeats`.
-    Gaps are measured from `reference` where it names the instance, and else from the best run.
+    Args:
+        runs: One run of each recipe, instance and seed.
+        reference: Known objectives by instance, from which gaps are measured. For other instances,
+            they are measured from the best run.
+
+    Attributes:
+        runs: The runs.
+        recipes: The names of the recipes.
+        instances: The names of the instances.
+        repeats: The number of seeds on each instance.
+        objectives: For each recipe, an array with a row for each instance and a column for each
+            seed.
+
+    Raises:
+        InputError: A run is missing, or is there twice.
     """
 
     def __str__(self) -> str:
         return "\n".join(comparison_findings(self))
 
     def to_dataframe(self) -> Any:
-        """Return a pandas DataFrame with a row for each run, as in `runs.csv`."""
+        """Tabulate the runs.
+
+        Returns:
+            A pandas DataFrame with a row for each run, as in `runs.csv`.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
         return data_frame(run_rows(self.runs))
 
     def _repr_html_(self) -> str:
@@ -37,9 +57,13 @@ class Comparison(ComparisonData):
 class Ablation(AblationData):
     """What `ablate` returns.
 
-    `removed` has each component taken from the recipe, and `added` each change made alone to the
-    source, both with the most helpful first. `path` leads from the source to the recipe, and sets
-    each step against the one before. `comparison` holds the runs of every variant.
+    Attributes:
+        recipe: The recipe that was taken apart.
+        source: The recipe from which the path starts, if any.
+        removed: Each component taken from the recipe, the most helpful first.
+        added: Each change made alone to the source, the most helpful first.
+        path: The steps from the source to the recipe, each set against the one before.
+        comparison: The runs of every variant.
     """
 
     comparison: Comparison
@@ -48,7 +72,14 @@ class Ablation(AblationData):
         return "\n".join(ablation_findings(self))
 
     def to_dataframe(self) -> Any:
-        """Return a pandas DataFrame with a row for each of `removed`, `added` and `path`."""
+        """Tabulate the contributions.
+
+        Returns:
+            A pandas DataFrame with a row for each of `removed`, `added` and `path`.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
         rows = []
         for kind in ("removed", "added", "path"):
             for each in getattr(self, kind):
@@ -66,8 +97,16 @@ class Ablation(AblationData):
 class Tuning(TuningData):
     """What `tune` returns.
 
-    `best` is the recipe of the first of the `finalists`. `contrasts` set it against the untuned
-    recipe and then each other baseline, on the test instances, whose runs `test` holds.
+    Attributes:
+        best: The recipe of the first finalist.
+        contrasts: It against the untuned recipe and then each other baseline, on the test
+            instances.
+        test: The runs on the test instances.
+        finalists: The best trials with their scores on fresh seeds, the winner first.
+        trials: All of Optuna's trials.
+        space: The search space.
+        training_instances: How many instances the trials ran on.
+        runs_per_trial: The runs of a trial that is not pruned.
     """
 
     test: Comparison
@@ -76,7 +115,14 @@ class Tuning(TuningData):
         return "\n".join(tuning_findings(self))
 
     def to_dataframe(self) -> Any:
-        """Return a pandas DataFrame with a row for each trial: its scores and its parameters."""
+        """Tabulate the trials.
+
+        Returns:
+            A pandas DataFrame with a row for each trial: its scores and its parameters.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
         fresh = {finalist.trial.number: finalist.score for finalist in self.finalists}
         return data_frame(
             {
@@ -97,15 +143,27 @@ class Tuning(TuningData):
 class Simulation(SimulationData):
     """What `simulate` returns.
 
-    `policies` has the lowest mean objective first. `objectives[policy]` has an entry for each
-    shift, and `rows` are those of `runs.csv`.
+    Attributes:
+        instance: The instance that was driven.
+        noise: The coefficient of variation of the durations.
+        notice: How long before its earliest a request became known, or None if all were.
+        policies: The names of the policies, the lowest mean objective first.
+        objectives: For each policy, an array with an entry for each shift.
+        rows: The rows of `runs.csv`.
     """
 
     def __str__(self) -> str:
         return "\n".join(simulation_findings(self))
 
     def to_dataframe(self) -> Any:
-        """Return a pandas DataFrame with a row for each shift, as in `runs.csv`."""
+        """Tabulate the shifts.
+
+        Returns:
+            A pandas DataFrame with a row for each shift, as in `runs.csv`.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
         return data_frame(self.rows)
 
     def _repr_html_(self) -> str:

@@ -12,9 +12,8 @@ import optuna
 from optuna.trial import FrozenTrial, TrialState
 
 from yts_deap import InputError, Instance, Integer, Recipe, load_recipe
-from yts_deap._base.disk import PathLike
-from yts_deap._base.errors import Problem
-from yts_deap._plugins.recipe_files import RecipeLike
+from yts_deap._tuning_api.files import PathLike, Problem
+from yts_deap._tuning_api.runs import RecipeLike
 from yts_tuning._experiments.outcomes import Comparison, Tuning
 from yts_tuning._reports.tuning import tuning_report
 from yts_tuning._runner.design import (
@@ -58,14 +57,38 @@ def tune(
     progress: bool = True,
     weights: Mapping[str, float] | None = None,
 ) -> Tuning:
-    """Tune a recipe on `train`, and measure its gain on `test`; by default both are generated.
+    """Tune a recipe with Optuna on some instances, and measure its gain on others.
 
-    `trials` is the total, so the same call resumes and a larger number extends. `space` overrides
-    the declared ranges, by dotted key: a value fixes a parameter, None keeps the recipe's value, a
-    `(low, high)` tuple sets its range, and a list gives its values, or a step's operators.
-    `tune_simple` also tunes the simple GA with as many trials, as a further baseline. `storage` is
-    an Optuna URL, by default that of `study.db` in `output`. `repeats` is as for `Objective`, and
-    the other arguments are those of `compare`.
+    Args:
+        recipe: The starting recipe, its name, its file or an algorithm.
+        train: The instances, files or folders to tune on.
+        test: Those to judge the winner on. Without either, both sets are generated.
+        trials: The total, so the same call resumes and a larger number extends.
+        space: Overrides of the declared ranges, by dotted key. A value fixes a parameter, None
+            keeps the recipe's value, a `(low, high)` tuple sets its range, and a list gives its
+            values, or a step's operators.
+        output: A folder for the runs, the study, `best.toml` and the report.
+        generations: The most generations of a run.
+        evaluations: The most evaluations of a run.
+        time_limit: The most seconds of a run; 0.5 if no limit is given.
+        seed: Fixes the seeds of all runs.
+        repeats: The seeds for each instance; by default enough for twelve runs a trial.
+        tune_simple: Whether to tune the simple GA with as many trials, as a further baseline.
+        storage: An Optuna URL; by default that of `study.db` in `output`.
+        study_name: The study's name in the storage; by default the recipe's.
+        workers: The number of local processes, by default one a core. With a scheduler, it caps the
+            runs made at once.
+        scheduler: The address of a Dask scheduler on which to make the runs.
+        progress: Whether to show progress on standard error.
+        weights: Weights that override those of every instance.
+
+    Returns:
+        The best recipe, its test and the trials. Printing it gives the findings.
+
+    Raises:
+        InputError: An argument is invalid, the two sets overlap, or the stored study was set up in
+            another way.
+        RunError: A run outside the trials, or of the first trial, failed at every attempt.
     """
     trials = Integer(1, 100_000).check("trials", trials)
     start, simple = named_apart([load_recipe(recipe), load_recipe(_BASELINE)])

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from yts_deap import Budget, Instance, generate_suite, load_recipe, solve_exact, write_instance
-from yts_deap._base.documents import read_document, write_document
-from yts_deap._search.result import environment
+from yts_deap._tuning_api.files import read_document, write_document
+from yts_deap._tuning_api.runs import environment
 from yts_tuning._experiments.outcomes import Comparison
 from yts_tuning._paper import published
 from yts_tuning._runner.jobs import Job, grid

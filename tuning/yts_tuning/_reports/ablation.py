@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from yts_deap._plots.figures import COLOURS, new_figure, plain_label
+from yts_deap._tuning_api.reports import COLOURS, new_figure, plain_label
 from yts_tuning._analysis.ablation import AblationData, Contribution
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._reports import comparison as shared
@@ -45,11 +45,8 @@ def ablation_report(ablation: AblationData) -> Report:
 
 
 def ablation_html(ablation: AblationData) -> str:
-    blocks: list[ReportTable | Plot] = [
-        _bars("removed", _REMOVED, ablation.removed),
-        *contribution_tables(ablation),
-    ]
-    return outcome_html(ablation_findings(ablation), blocks)
+    bars = _bars("removed", _REMOVED, ablation.removed)
+    return outcome_html(ablation_findings(ablation), [bars, *contribution_tables(ablation)])
 
 
 def ablation_findings(ablation: AblationData) -> list[str]:

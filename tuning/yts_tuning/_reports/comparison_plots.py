@@ -9,10 +9,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator
 
-from yts_deap._plots.axes import thousands
-from yts_deap._plots.convergence import best_at, draw_spread
-from yts_deap._plots.figures import COLOURS, new_figure, plain_label
-from yts_deap._plots.styles import Style, recipe_styles
+from yts_deap._tuning_api.reports import (
+    COLOURS,
+    Style,
+    best_at,
+    draw_spread,
+    new_figure,
+    plain_label,
+    recipe_styles,
+    thousands,
+)
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Contrast, Floats, gap
 from yts_tuning._reports.report import Plot

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from yts_deap._plugins.own_code import names_own_code
-from yts_deap._plugins.registry import ALGORITHM
-from yts_deap._running.counting import COUNTING_KEY
+from yts_deap._tuning_api.runs import ALGORITHM, COUNTING_KEY, names_own_code
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import instances_needed
 from yts_tuning._reports.tables import counted

@@ -8,10 +8,16 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from yts_deap._base.disk import write_atomically
-from yts_deap._base.notebook import html_block, html_figure, html_table, html_text
-from yts_deap._pages.html import render_page
-from yts_deap._plots.figures import encode_figure, figure_uri
+from yts_deap._tuning_api.files import write_atomically
+from yts_deap._tuning_api.reports import (
+    encode_figure,
+    figure_uri,
+    html_block,
+    html_figure,
+    html_table,
+    html_text,
+    render_page,
+)
 from yts_tuning._reports.tables import Best, ReportTable
 
 

@@ -6,9 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from yts_deap._model.term_names import term_header, terms_in_play
-from yts_deap._plots.axes import thousands
-from yts_deap._plots.figures import new_figure
+from yts_deap._tuning_api.reports import new_figure, term_header, terms_in_play, thousands
 from yts_tuning._analysis.simulation import SimulationData
 from yts_tuning._analysis.statistics import Floats
 from yts_tuning._reports.report import Block, Plot, Report, outcome_html

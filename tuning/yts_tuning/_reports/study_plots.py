@@ -16,7 +16,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from optuna.distributions import CategoricalDistribution, IntDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from yts_deap._plots.figures import COLOURS, new_figure, plain_label
+from yts_deap._tuning_api.reports import COLOURS, new_figure, plain_label
 from yts_tuning._analysis.statistics import Floats
 from yts_tuning._reports.report import Plot
 from yts_tuning._study.result import TuningData

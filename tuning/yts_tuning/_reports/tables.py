@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from yts_tuning._analysis.statistics import Estimate
@@ -47,21 +47,12 @@ class ReportTable:
 
     def to_markdown(self) -> str:
         rule = [":--" if column == "l" else "--:" for column in self._alignment()]
-        header, *rows = (
-            [f"**{_markdown(c)}**" if isinstance(c, Best) else _markdown(c) for c in row]
-            for row in (self.headers, *self.rows)
-        )
+        header, *rows = self._cells(_markdown, "**%s**")
         lines = (f"| {' | '.join(row)} |" for row in (header, rule, *rows))
         return "\n".join([_markdown(self.caption), "", *lines, ""])
 
     def to_latex(self) -> str:
-        header, *rows = (
-            " & ".join(
-                rf"\textbf{{{_latex(c)}}}" if isinstance(c, Best) else _latex(c) for c in row
-            )
-            + r" \\"
-            for row in (self.headers, *self.rows)
-        )
+        header, *rows = (" & ".join(row) + r" \\" for row in self._cells(_latex, r"\textbf{%s}"))
         caption = rf"\caption{{{_latex(self.caption)}}}\label{{tab:{self.name}}}"
         columns = f"{{{self._alignment()}}}"
         if len(rows) > _MOST_ROWS_ON_A_PAGE:
@@ -75,6 +66,10 @@ class ReportTable:
             closing = [r"\end{tabular}}", r"\end{table}"]
         body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
         return "\n".join([rf"% Needs \usepackage{{{packages}}}", *opening, *body, *closing, ""])
+
+    def _cells(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+        rows = self.headers, *self.rows
+        return [[(bold if isinstance(c, Best) else "%s") % escape(c) for c in row] for row in rows]
 
     def _alignment(self) -> str:
         return "l" * self.text_columns + "r" * (len(self.headers) - self.text_columns)

@@ -16,9 +16,7 @@ from yts_deap import (
     generate_instance,
     read_instances,
 )
-from yts_deap._base.disk import PathLike
-from yts_deap._files.instances import change_instance
-from yts_deap._tables.schema.options import ReadOptions
+from yts_deap._tuning_api.files import PathLike, ReadOptions, change_instance
 
 InstancesLike = PathLike | Instance | Iterable[PathLike | Instance]
 

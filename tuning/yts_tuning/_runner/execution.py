@@ -10,12 +10,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from yts_deap import Budget, Instance, Recipe, solve
-from yts_deap._files.trace import Log, thinned_trace
-from yts_deap._model.terms import install_terms
-from yts_deap._plugins.own_code import unpack
-from yts_deap._running.counting import COUNTING_KEY, COUNTING_VERSION
-from yts_deap._search.objective_checks import ConstantObjectiveWarning
-from yts_deap._search.result import environment, versions
+from yts_deap._tuning_api.runs import (
+    COUNTING_KEY,
+    COUNTING_VERSION,
+    ConstantObjectiveWarning,
+    environment,
+    install_terms,
+    thinned_trace,
+    unpack,
+    versions,
+)
 from yts_tuning._runner.jobs import RunRecord, TracePoint
 
 _WARM_UP_SECONDS = 0.05
@@ -89,14 +93,10 @@ def _run(recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord | Fail
         instance_hash=instance.fingerprint,
         settings=recipe.to_dict(),
         versions={**versions(), COUNTING_KEY: COUNTING_VERSION},
-        trace=_trace(result.logbook),
+        trace=tuple(
+            TracePoint(row["gen"], int(row["evals"]), round(row["seconds"], 6), float(row["best"]))
+            for row in thinned_trace(result.logbook)
+        ),
         terms=dict(result.schedule.terms),
         weights=dict(result.schedule.weights),
-    )
-
-
-def _trace(logbook: Log) -> tuple[TracePoint, ...]:
-    return tuple(
-        TracePoint(row["gen"], int(row["evals"]), round(row["seconds"], 6), float(row["best"]))
-        for row in thinned_trace(logbook)
     )

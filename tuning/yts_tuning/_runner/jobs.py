@@ -11,13 +11,20 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from yts_deap import Budget, InputError, Instance, Recipe, load_recipe
-from yts_deap._plugins.own_code import OwnCode
-from yts_deap._search.result import environment
+from yts_deap._tuning_api.runs import OwnCode, environment
 
 
 @dataclass(frozen=True)
 class Job:
-    """A run to make. `stage` is a label for `runs.csv`, such as "train" or "test"."""
+    """A run to make.
+
+    Attributes:
+        recipe: The recipe to run.
+        instance: The instance to schedule.
+        seed: The seed that `solve` gets.
+        budget: The limits of the run.
+        stage: A label for `runs.csv`, such as "train" or "test".
+    """
 
     recipe: Recipe
     instance: Instance
@@ -86,10 +93,30 @@ class TracePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class RunRecord:
-    """A finished run. `settings` is its whole recipe, as `Recipe.from_dict` takes it.
+    """A finished run.
 
-    `terms` and `weights` are those of its `Schedule`; the first release stored neither.
-    A run of a simulation has several `shifts`, of which its figures are the means.
+    Attributes:
+        recipe: The recipe's name.
+        instance: The instance's name.
+        seed: The seed that `solve` got.
+        objective: The best objective found.
+        seconds: The time spent searching.
+        stage: The label of its job.
+        generations: How many generations were made.
+        evaluations: How many schedules were scored.
+        total_delay: The total delay of the best schedule.
+        total_travel: Its total travel time.
+        stop_reason: As in `Result`.
+        budget: The limits of the run.
+        recipe_hash: The recipe's fingerprint.
+        instance_hash: The instance's fingerprint.
+        settings: The whole recipe, as `Recipe.from_dict` takes it.
+        versions: Those of Python, the libraries, and the way in which evaluations were counted.
+        trace: The best `objective` after so many `generations`, `evaluations` and `seconds`, at
+            some 200 points at most.
+        terms: The unweighted terms of the best schedule; the first release stored none.
+        weights: Their weights.
+        shifts: In a simulation, the shifts of which its figures are the means.
     """
 
     recipe: str
@@ -117,13 +144,24 @@ class RunRecord:
         self.__dict__.update({"terms": {}, "weights": {}} | state)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return it as plain data."""
+        """List its fields.
+
+        Returns:
+            Plain data, as `runs.db` stores it.
+        """
         fields = {name: v for name, v in vars(self).items() if name != "shifts" or v}
         return fields | {"budget": self.budget.to_dict()}
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> RunRecord:
-        """Undo `to_dict`."""
+        """Undo `to_dict`.
+
+        Args:
+            fields: A record as plain data.
+
+        Returns:
+            The record.
+        """
         trace = tuple(TracePoint(*point) for point in fields["trace"])
         return cls(**{**fields, "budget": Budget(**fields["budget"]), "trace": trace})
 

@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 import loky
 
 from yts_deap import InputError
-from yts_deap._base.processes import Worker, WorkerDiedError
+from yts_deap._tuning_api.runs import Worker, WorkerDiedError
 from yts_tuning._runner.cores import own_core
 from yts_tuning._runner.execution import Failure, Parcel, execute
 from yts_tuning._runner.jobs import RunRecord

@@ -6,7 +6,7 @@ import sys
 from contextlib import ExitStack
 from time import monotonic
 
-from yts_deap._cli.display import console, progress_bar
+from yts_deap._tuning_api.commands import console, progress_bar
 
 _SECONDS_BETWEEN_LINES = 15
 

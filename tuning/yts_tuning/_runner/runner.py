@@ -7,9 +7,9 @@ import threading
 import uuid
 import warnings
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -18,12 +18,13 @@ from typing import Self
 import filelock
 
 from yts_deap import InputError, Integer
-from yts_deap._base.disk import PathLike, check_writable, write_atomically
-from yts_deap._base.errors import Problem
-from yts_deap._plugins.own_code import OwnCode
-from yts_deap._search.objective_checks import warn_of_constant_objective
-from yts_deap._search.result import environment
-from yts_deap._search.toolbox import refuse_unfit_operators
+from yts_deap._tuning_api.files import PathLike, Problem, check_writable, write_atomically
+from yts_deap._tuning_api.runs import (
+    OwnCode,
+    environment,
+    refuse_unfit_operators,
+    warn_of_constant_objective,
+)
 from yts_tuning._runner.execution import Failure, Parcel
 from yts_tuning._runner.jobs import Job, RunError, RunRecord, instances_without_variation
 from yts_tuning._runner.pools import DaskPool, LocalPool, Pool
@@ -37,9 +38,18 @@ _MOST_FAILURES_NAMED = 5
 class Runner:
     """Makes runs in parallel, and stores each as it finishes. Use it in a `with` block.
 
-    `output` is a folder, which it locks. A run that is stored there is not made again, and
-    `runs.csv` is written at the end of the block. `workers` is the number of local processes, by
-    default one a core. With the address of a Dask `scheduler`, it caps the runs made at once.
+    Several threads may share it, and then take turns.
+
+    Args:
+        output: A folder, which it locks. A run that is stored there is not made again, and
+            `runs.csv` is written at the end of the block.
+        workers: The number of local processes, by default one a core. With a scheduler, it caps the
+            runs made at once.
+        scheduler: The address of a Dask scheduler on which to make the runs.
+        progress: Whether to show progress on standard error.
+
+    Raises:
+        InputError: On entering the block, if the folder is in use or cannot be written.
     """
 
     def __init__(
@@ -88,12 +98,24 @@ class Runner:
         return list(self._records.values())
 
     def capacity(self, is_timed: bool) -> int:
-        """Return how many runs it makes at once, which for timed runs is at most one a core."""
+        """Say how many runs it makes at once.
+
+        Args:
+            is_timed: Whether they have a time limit, and so need a core each.
+
+        Returns:
+            The number of runs.
+        """
         with self._turn:
             return self._started_pool().capacity(is_timed)
 
     def announce(self, jobs: Sequence[Job], later_runs: int = 0) -> None:
-        """Say how much there is to do: these jobs, and at most so many like them afterwards."""
+        """Say on standard error how much there is to do.
+
+        Args:
+            jobs: The jobs that will be run.
+            later_runs: The most runs like them that may follow.
+        """
         keys = {self._key(job) for job in jobs}
         stored = sum(self._store.get(key) is not None for key in keys)
         left = len(keys) - stored + later_runs
@@ -106,9 +128,18 @@ class Runner:
         self.meter.say(text + ".")
 
     def run(self, jobs: Iterable[Job]) -> list[RunRecord]:
-        """Return a record for each job, in order, making only the runs that are not stored.
+        """Make the runs that are not stored. Each gets three attempts.
 
-        A run gets three attempts. If it fails them all, `RunError` is raised after the rest.
+        Args:
+            jobs: The runs that are wanted.
+
+        Returns:
+            A record for each job, in order.
+
+        Raises:
+            RunError: A run failed at every attempt. It is raised after the others are made.
+            InputError: An operator does not suit an instance.
+            RuntimeError: It is called outside the `with` block.
         """
         self._open_stack()
         jobs = list(jobs)
@@ -128,7 +159,14 @@ class Runner:
         return records
 
     def recall(self, jobs: Iterable[Job]) -> list[RunRecord]:
-        """Return the records of those jobs that are stored, and make no run."""
+        """Look up stored runs, and make none.
+
+        Args:
+            jobs: The runs that are wanted.
+
+        Returns:
+            The records of those that are stored, in order.
+        """
         found = []
         with self._turn:
             for job in jobs:
@@ -208,20 +246,14 @@ class Runner:
         return self._pool
 
 
-@contextmanager
-def _lock(folder: Path) -> Iterator[None]:
+def _lock(folder: Path) -> filelock.AcquireReturnProxy:
     """Take a lock that the system releases if this process is killed."""
     check_writable(folder / "runs.csv")
     folder.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(folder / ".lock", thread_local=False)
     try:
-        lock.acquire(blocking=False)
+        return filelock.FileLock(folder / ".lock", thread_local=False).acquire(blocking=False)
     except filelock.Timeout:
         raise InputError("is in use by another experiment", str(folder)) from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def _parcel(job: Job) -> Parcel:

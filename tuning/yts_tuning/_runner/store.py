@@ -10,9 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from yts_deap import InputError
-from yts_deap._base.csv_output import format_csv
-from yts_deap._base.disk import PathLike, write_atomically
-from yts_deap._base.documents import naming_source, strip_header
+from yts_deap._tuning_api.files import (
+    PathLike,
+    format_csv,
+    naming_source,
+    strip_header,
+    write_atomically,
+)
 from yts_tuning._runner.jobs import RunRecord
 
 STORE_NAME = "runs.db"
@@ -88,7 +92,17 @@ class RunStore:
 
 
 def read_runs(output: PathLike) -> list[RunRecord]:
-    """Return every run that an output folder has ever stored, with its recipe and trace."""
+    """Read every run that an output folder has ever stored.
+
+    Args:
+        output: The folder of an experiment.
+
+    Returns:
+        The runs in the order in which they ended, each with its recipe and trace.
+
+    Raises:
+        InputError: The folder has no `runs.db`, or that is damaged or of a later release.
+    """
     if not (Path(output) / STORE_NAME).is_file():
         raise InputError(f"holds no {STORE_NAME}", str(output))
     with closing(RunStore(Path(output), only_reads=True)) as store:
@@ -112,7 +126,5 @@ def run_rows(records: Sequence[RunRecord]) -> list[dict[str, Any]]:
 
 def write_runs_csv(records: Sequence[RunRecord], path: Path) -> None:
     rows = run_rows(records)
-    write_atomically(
-        path,
-        format_csv([list(rows[0] if rows else _CSV_FIELDS), *(list(row.values()) for row in rows)]),
-    )
+    header = list(rows[0] if rows else _CSV_FIELDS)
+    write_atomically(path, format_csv([header, *(row.values() for row in rows)]))

@@ -13,7 +13,7 @@ import optuna
 from optuna.trial import BaseTrial
 
 from yts_deap import Recipe, load_recipe
-from yts_deap._plugins.recipe_files import RecipeLike
+from yts_deap._tuning_api.runs import RecipeLike
 from yts_tuning._analysis.statistics import gain
 from yts_tuning._runner.design import InstancesLike, choose_budget, choose_seeds, gather_instances
 from yts_tuning._runner.jobs import Job, RunRecord, grid
@@ -31,10 +31,26 @@ class Objective:
     """A plain objective for `study.optimize`, to be minimised.
 
     A trial's score is the mean over its runs of (objective − baseline) / the larger of the two,
-    where the baseline is the starting recipe's run with the same instance, seed and budget. So
-    −0.2 is 20% better, and no instance counts for more than another. Each run is reported under a
-    stable step, as `WilcoxonPruner` needs. `repeats` is the seeds for each instance, by default
-    enough for twelve runs a trial. `space` is as for `tune`.
+    where the baseline is the starting recipe's run with the same instance, seed and budget. So −0.2
+    is 20% better, and no instance counts for more than another. Each run is reported under a stable
+    step, as `WilcoxonPruner` needs. In a study of several directions, nothing is reported or
+    pruned.
+
+    Args:
+        runner: Makes the runs, and must be open while trials run.
+        recipe: The starting recipe, its name, its file or an algorithm.
+        instances: Instances, files or folders; by default twelve of 100 containers are generated.
+        space: Overrides of the declared ranges, by dotted key. A value fixes a parameter, None
+            keeps the recipe's value, a `(low, high)` tuple sets its range, and a list gives its
+            values, or a step's operators.
+        generations: The most generations of a run.
+        evaluations: The most evaluations of a run.
+        time_limit: The most seconds of a run; 0.5 if no limit is given.
+        seed: Fixes the seeds of all runs.
+        repeats: The seeds for each instance; by default enough for twelve runs a trial.
+
+    Raises:
+        InputError: An argument is invalid, or the space leaves nothing to tune.
     """
 
     def __init__(
@@ -60,11 +76,22 @@ class Objective:
         self.baseline_jobs = self._jobs(self.space.recipe)
 
     def starting_point(self) -> dict[str, Any]:
-        """Return the starting recipe's parameters, for `study.enqueue_trial`."""
+        """Find the starting recipe in the search space.
+
+        Returns:
+            Its parameters, or the nearest that lie in the space, for `study.enqueue_trial`.
+        """
         return self.space.starting_point()
 
     def recipe(self, trial: BaseTrial) -> Recipe:
-        """Return the recipe of a trial, such as `study.best_trial`."""
+        """Build the recipe of a trial.
+
+        Args:
+            trial: A running or finished trial, such as `study.best_trial`.
+
+        Returns:
+            The recipe, named after the trial's number.
+        """
         return replace(self.space.suggest(trial), name=f"{self.space.recipe.name} #{trial.number}")
 
     def __call__(self, trial: BaseTrial) -> float:
@@ -88,7 +115,14 @@ class Objective:
         return fmean(scores)
 
     def schedule(self, trial: BaseTrial) -> list[tuple[int, Job]]:
-        """Return a trial's steps and jobs, shuffled so that no instance always decides pruning."""
+        """List a trial's runs, shuffled so that no instance always decides pruning.
+
+        Args:
+            trial: A running or finished trial.
+
+        Returns:
+            The step and the job of each run, in the order in which they are made.
+        """
         steps = list(enumerate(self._jobs(self.recipe(trial))))
         random.Random(f"{self.seeds[0]} {trial.number}").shuffle(steps)
         return steps

@@ -12,10 +12,8 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 from optuna.trial import BaseTrial
 
 from yts_deap import Choice, InputError, Integer, Real, Recipe, list_operators
-from yts_deap._base.documents import naming_source
-from yts_deap._base.errors import shorten, suggest
-from yts_deap._base.parameters import Parameter, Value
-from yts_deap._plugins.registry import OFF, ROLES
+from yts_deap._tuning_api.files import naming_source, shorten, suggest
+from yts_deap._tuning_api.runs import OFF, ROLES, Parameter, Value
 
 Distribution = CategoricalDistribution | FloatDistribution | IntDistribution
 # Gets a parameter's name, its distribution, and the value that it has in the starting recipe.
@@ -31,6 +29,7 @@ class SearchSpace:
     "mate", the values are names of operators, whose parameters are tuned when they are chosen.
     """
 
+    @naming_source("search space")
     def __init__(self, recipe: Recipe, overrides: Mapping[str, Any] | None = None) -> None:
         self.recipe = recipe
         given = (overrides or {}).items()
@@ -58,15 +57,7 @@ class SearchSpace:
     def starting_point(self) -> dict[str, Any]:
         """Return the parameters of the starting recipe, or the nearest that lie in the space."""
         point: dict[str, Any] = {}
-
-        def nearest(name: str, distribution: Distribution, value: Any) -> Any:
-            if isinstance(distribution, CategoricalDistribution):
-                point[name] = value if value in distribution.choices else distribution.choices[0]
-            else:
-                point[name] = min(max(value, distribution.low), distribution.high)
-            return point[name]
-
-        self._build(nearest)
+        self._build(lambda name, searched, value: point.setdefault(name, _nearest(searched, value)))
         return point
 
     def describe(self) -> dict[str, str]:
@@ -76,7 +67,7 @@ class SearchSpace:
     def _build(self, pick: _Picker) -> Recipe:
         def settle(name: str, distribution: Distribution, value: Any) -> Any:
             if distribution.single():
-                return _only_value(distribution)
+                return _nearest(distribution, value)
             return pick(name, distribution, value)
 
         recipe = self.recipe
@@ -92,9 +83,7 @@ class SearchSpace:
         for key, (declared, value) in recipe.parameters().items():
             is_usual = key != "population" or self._tunes_population
             wanted = self._overrides.get(key, _usual_search(declared, value) if is_usual else None)
-            with naming_source("search space"):
-                distribution = _distribution(key, declared, wanted)
-            if distribution:
+            if distribution := _distribution(key, declared, wanted):
                 # Two operators may give one name to parameters that have nothing in common.
                 owner = key.rpartition(".")[0]
                 is_conditional = len(self._operators.get(owner, ())) > 1
@@ -105,7 +94,7 @@ class SearchSpace:
         """Try every combination of operators, so that a mistake shows before the first run."""
         if math.prod(map(len, self._operators.values())) > _MOST_OPERATOR_COMBINATIONS:
             limit = f"{_MOST_OPERATOR_COMBINATIONS:,}"
-            raise InputError(f"has over {limit} combinations of operators", "search space")
+            raise InputError(f"has over {limit} combinations of operators")
         found: dict[str, Distribution] = {}
         keys = {*ROLES, *self.recipe.steps()}
         for names in product(*self._operators.values()):
@@ -113,22 +102,18 @@ class SearchSpace:
             for key, name in zip(self._operators, names, strict=True):
                 if _has_place_for(recipe, key):
                     found[key] = CategoricalDistribution(self._operators[key])
-                    with naming_source("search space"):
-                        recipe = recipe.with_changes({key: name})
+                    recipe = recipe.with_changes({key: name})
             self.operator_combinations.append(recipe)
             keys |= {*recipe.parameters(), *found}
             found |= {name: distribution for _, name, distribution, _ in self._parameters(recipe)}
         for key in (*self._overrides, *self._operators):
             if key not in keys:
                 hint = suggest(key, keys) or f"; it has {', '.join(sorted(keys))}"
-                raise InputError(f"{self.recipe.name} has no {shorten(key)}{hint}", "search space")
+                raise InputError(f"{self.recipe.name} has no {shorten(key)}{hint}")
         if all(distribution.single() for distribution in found.values()):
-            hint = (
-                "; declare `parameters` in `@yts.algorithm`"
-                if not found and self.recipe.algorithm
-                else ""
-            )
-            raise InputError(f"leaves nothing to tune{hint}", "search space")
+            declares_none = not found and self.recipe.algorithm
+            hint = "; declare `parameters` in `@yts.algorithm`" if declares_none else ""
+            raise InputError(f"leaves nothing to tune{hint}")
         return found
 
     def _names_a_step(self, key: str, override: object) -> bool:
@@ -147,13 +132,13 @@ def _as_override(key: str, value: Any) -> Parameter | tuple[Any, ...] | None:
     values = list(value) if isinstance(value, list | range) else [value]
     if not values or not all(isinstance(each, numbers.Real | str) for each in values):
         cause = f"expected a value, a list of values or (low, high), not {shorten(value)}"
-        raise InputError(f"{key}: {cause}", "search space")
+        raise InputError(f"{key}: {cause}")
     return Choice(*dict.fromkeys(values))
 
 
 def _operator_names(key: str, override: object) -> tuple[str, ...]:
     if not isinstance(override, Choice):
-        raise InputError(f"{key} is a step, so it takes names of operators", "search space")
+        raise InputError(f"{key} is a step, so it takes names of operators")
     return tuple(map(str, override.values))
 
 
@@ -196,10 +181,11 @@ def _distribution(key: str, declared: Parameter, wanted: Any) -> Distribution | 
     return FloatDistribution(low, high, log=log)
 
 
-def _only_value(distribution: Distribution) -> Any:
+def _nearest(distribution: Distribution, value: Any) -> Any:
     if isinstance(distribution, CategoricalDistribution):
-        return distribution.choices[0]
-    return distribution.low
+        choices = distribution.choices
+        return choices[choices.index(value) if value in choices else 0]
+    return min(max(value, distribution.low), distribution.high)
 
 
 def _suggest(trial: BaseTrial, name: str, distribution: Distribution) -> Any:

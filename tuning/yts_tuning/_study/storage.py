@@ -17,10 +17,8 @@ import sqlalchemy
 from optuna.storages import BaseStorage, InMemoryStorage, RDBStorage
 
 from yts_deap import InputError, Instance
-from yts_deap._base.documents import naming_source, strip_header
-from yts_deap._base.errors import Problem
-from yts_deap._plugins.own_code import OwnCode
-from yts_deap._search.result import environment
+from yts_deap._tuning_api.files import Problem, naming_source, strip_header
+from yts_deap._tuning_api.runs import OwnCode, environment
 from yts_tuning._study.objective import Objective, score
 
 STUDY_FORMAT = "yts-study"
