@@ -70,14 +70,36 @@ def simulate(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Simulation:
-    """Drive a shift `repeats` times under each policy, with the same draws for all.
+    """Drive a shift many times under each policy, with the same random durations for all.
 
-    Each drive and handover is multiplied by a lognormal factor with mean 1, whose coefficient of
-    variation is `noise`. With `notice`, a request is known only that many seconds before its
-    earliest. The `policies` are by default all that apply: "plan", each dispatch rule, and
-    "replan", which replans every `replan_every` seconds with `change_cost`, `recipe` and the
-    limits (10 generations if none). Cranes keep a plan's order, unless `first_come`. `output`,
-    `workers`, `scheduler` and `progress` are those of `Runner`.
+    Args:
+        instance: The shift.
+        plan: A schedule, or its file, for the policies "plan" and "replan".
+        noise: The coefficient of variation of the lognormal factor, with mean 1, by which each
+            drive and handover is multiplied.
+        repeats: The shifts under each policy.
+        policies: Some of "plan", the dispatch rules and "replan"; by default all that apply.
+        notice: If given, a request is known only this many seconds before its earliest.
+        first_come: Whether cranes serve trucks as they come, and not in a plan's order.
+        replan_every: The seconds between replans.
+        change_cost: What a replan pays for giving a request another truck or slot.
+        recipe: The recipe of each replan, which keeps the old plan unless that finds a better one.
+        generations: The most generations of a replan; 10 if no limit is given.
+        evaluations: The most evaluations of a replan.
+        time_limit: The most seconds of a replan.
+        seed: Fixes the durations and the replans.
+        output: A folder for the runs and the report, which lets the same call resume.
+        workers: The number of local processes, by default one a core. With a scheduler, it caps the
+            runs made at once.
+        scheduler: The address of a Dask scheduler on which to make the runs.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        Every shift under every policy. Printing it gives the findings.
+
+    Raises:
+        InputError: An argument is invalid, or a policy lacks what it needs.
+        RunError: A run failed at every attempt; the others are stored.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")

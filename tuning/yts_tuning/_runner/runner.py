@@ -9,7 +9,7 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -246,7 +246,7 @@ class Runner:
         return self._pool
 
 
-def _lock(folder: Path) -> filelock.AcquireReturnProxy:
+def _lock(folder: Path) -> AbstractContextManager[object]:
     """Take a lock that the system releases if this process is killed."""
     check_writable(folder / "runs.csv")
     folder.mkdir(parents=True, exist_ok=True)

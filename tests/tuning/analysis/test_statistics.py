@@ -1,5 +1,6 @@
 """Cases small enough to work by hand."""
 
+import itertools
 import math
 from dataclasses import replace
 from itertools import permutations, product
@@ -12,11 +13,38 @@ from scipy import stats
 import yts_deap as yts
 from tuning.helpers import comparison_of
 from yts_tuning import Comparison
-from yts_tuning._analysis.statistics import gain, gap, holm, instances_needed
+from yts_tuning._analysis.statistics import gain, gap, holm, instances_needed, signed_rank_p
+from yts_tuning._reports.comparison import instance_table
+from yts_tuning._reports.tables import Best
 
 
 def single_runs(**recipes):
     return comparison_of({name: [[value] for value in row] for name, row in recipes.items()})
+
+
+@pytest.mark.parametrize("values", [(0, 1, 1000), (-1000, -1, 0), (-5, 1, 1000), (1e-9, 1e3, 1e4)])
+def test_ranks_hold_at_zero_and_below(values):
+    found = comparison_of({name: [[v]] * 6 for name, v in zip("abc", values, strict=True)})
+    assert found.mean_ranks == {"a": 1, "b": 2, "c": 3}
+    assert found.friedman.statistic == pytest.approx(12)
+    assert all(0 < each.gain.mean <= 1 for each in found.contrasts)
+    assert found.gaps("a").max() == 0 < found.gaps("b").min()
+    table = instance_table(found.only("bc"))
+    assert [isinstance(row[3], Best) for row in table.rows[:2]] == [True, False]
+
+
+def test_a_gap_below_zero_is_a_share_of_the_references_size():
+    found = comparison_of({"a": [[-200]], "b": [[-150]]})
+    assert (found.gaps("b")[0], found.contrasts[0].gain.mean) == (0.25, 0.25)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_signed_rank_test_is_exact_with_ties(seed):
+    differences = np.random.default_rng(seed).integers(-3, 5, size=9).astype(float)
+    decided = differences[differences != 0]
+    ranks = stats.rankdata(abs(decided))
+    sums = np.array(list(itertools.product((0, 1), repeat=len(ranks)))) @ ranks
+    assert signed_rank_p(differences) == pytest.approx((sums >= ranks[decided > 0].sum()).mean())
 
 
 def test_wilcoxon_counts_sign_patterns():

@@ -18,6 +18,34 @@ from yts_tuning._runner.execution import Parcel, execute
 from yts_tuning._runner.jobs import grid
 
 BUDGET = yts.Budget(generations=5)
+OPERATOR = """
+import numba, numpy, yts_deap as yts
+TABLE = numpy.array([1, 2])
+class Rule:
+    def apply(self): return 10
+@numba.njit
+def kernel(): return 20
+def helper(): return [step + 30 for step in TABLE]
+@yts.operator("mutate")
+def mut_mine(individual, depth=40):
+    helper(), kernel(), Rule().apply(), {"a", "b"}, 50
+    return (individual,)
+TRIALS = 60
+"""
+SCRIPT = """
+import yts_deap as yts, yts_tuning, beside
+
+@yts.operator("mutate")
+def mut_mine(individual, instance):
+    return beside.vary(individual, instance)
+
+recipe = yts.load_recipe("simple", {"mutate": "mut_mine"})
+job = yts_tuning.Job(recipe, yts.generate_instance(24, horizon=300), 1, yts.Budget(generations=40))
+with yts_tuning.Runner("out", workers=1) as runner:
+    (record,) = runner.run([job])
+assert record.objective == yts.solve(job.instance, recipe, seed=1, generations=40).objective
+print(runner.meter.made)
+"""
 
 
 def test_a_stored_run_is_what_solve_gives_and_is_made_once(yards, tmp_path):
@@ -57,22 +85,6 @@ def test_the_key_follows_everything_but_names(yards, monkeypatch):
     assert len({*keys, replace(job).key}) == 6
 
 
-OPERATOR = """
-import numba, numpy, yts_deap as yts
-TABLE = numpy.array([1, 2])
-class Rule:
-    def apply(self): return 10
-@numba.njit
-def kernel(): return 20
-def helper(): return [step + 30 for step in TABLE]
-@yts.operator("mutate")
-def mut_mine(individual, depth=40):
-    helper(), kernel(), Rule().apply(), {"a", "b"}, 50
-    return (individual,)
-TRIALS = 60
-"""
-
-
 @pytest.mark.parametrize(
     ("old", "new", "is_same"),
     [
@@ -103,22 +115,6 @@ def test_the_key_follows_a_module_imported_inside_an_operator(paper, tmp_path, m
         (tmp_path / "my_rules.py").write_text(source)
         keys.append(Job(yts.load_recipe("simple", {"mutate": "mut_lazy"}), paper, 1, BUDGET).key)
     assert keys[0] == keys[1] != keys[2]
-
-
-SCRIPT = """
-import yts_deap as yts, yts_tuning, beside
-
-@yts.operator("mutate")
-def mut_mine(individual, instance):
-    return beside.vary(individual, instance)
-
-recipe = yts.load_recipe("simple", {"mutate": "mut_mine"})
-job = yts_tuning.Job(recipe, yts.generate_instance(24, horizon=300), 1, yts.Budget(generations=40))
-with yts_tuning.Runner("out", workers=1) as runner:
-    (record,) = runner.run([job])
-assert record.objective == yts.solve(job.instance, recipe, seed=1, generations=40).objective
-print(runner.meter.made)
-"""
 
 
 def test_a_script_without_a_guard_reruns_only_after_its_helper_changes(tmp_path):

@@ -3,8 +3,10 @@ import pytest
 
 import yts_deap as yts
 from support import GA_RECIPES
+from yts_tuning import Objective, Runner
 from yts_tuning._commands.experiments import parse_space
 from yts_tuning._study.space import SearchSpace
+from yts_tuning._study.storage import open_study
 
 
 def space_of(recipe="hybrid", **options):
@@ -16,6 +18,24 @@ def draws(space, count=40):
     study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=1))
     trials = [study.ask() for _ in range(count)]
     return [(space.suggest(trial), trial.params) for trial in trials]
+
+
+@pytest.mark.parametrize("name", ["splice", "terminal", "alns", "memetic"])
+def test_the_population_of_one_chain_is_searched_only_on_request(name):
+    recipe = yts.load_recipe(name)
+    assert "population" not in SearchSpace(recipe).describe()
+    assert "population" in SearchSpace(recipe, {"population": (1, 4)}).describe()
+
+
+def test_a_study_that_searched_the_population_goes_on_doing_so(paper):
+    storage = optuna.storages.InMemoryStorage()
+    before, now = (
+        Objective(Runner(), "memetic", [paper], space=space, generations=1)
+        for space in ({"population": (1, 100)}, None)
+    )
+    open_study(storage, "old", before, []).add_trial(optuna.trial.create_trial(value=0))
+    open_study(storage, "old", now, [])
+    assert now.space.describe()["population"] == "1 to 100, logarithmic"
 
 
 def test_hybrid_has_the_papers_parameters():

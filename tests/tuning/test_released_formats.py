@@ -14,8 +14,14 @@ from yts_tuning._runner.store import write_runs_csv
 from yts_tuning._study.storage import read_setup
 
 VERSION_1 = SAMPLES / "version1"
-VERSION_2 = SAMPLES / "version2"
 QUICK = {"repeats": 1, "workers": 1}
+VERSION_2 = SAMPLES / "version2"
+
+
+def released_study(folder, *edit):
+    with closing(sqlite3.connect(folder / "study.db")) as database:
+        database.executescript((VERSION_1 / "study.sql").read_text().replace(*edit or ("", "")))
+    return optuna.load_study(study_name="hybrid", storage=f"sqlite:///{folder}/study.db")
 
 
 def test_run_store():
@@ -42,12 +48,6 @@ def test_study_attributes(yards, tmp_path):
     study.set_user_attr("yts", study.user_attrs["yts"] | {"version": 99})
     with pytest.raises(yts.InputError, match="99 is newer"):
         read_setup(study)
-
-
-def released_study(folder, *edit):
-    with closing(sqlite3.connect(folder / "study.db")) as database:
-        database.executescript((VERSION_1 / "study.sql").read_text().replace(*edit or ("", "")))
-    return optuna.load_study(study_name="hybrid", storage=f"sqlite:///{folder}/study.db")
 
 
 def test_a_study_of_version_1_is_extended_if_its_trials_repeat(yards, tmp_path):
