@@ -59,8 +59,8 @@ def warn_of_constant_objective(instance: Instance, known: Individual | None = No
     terms = ", ".join(name for name, weight in instance.weights.to_dict().items() if weight)
     warnings.warn(
         f"the objective seems constant on {instance.name!r}: it is {objective:g} for each of "
-        f"{_RANDOM_PLANS} random plans, so no search can do better than another. Its terms are "
-        f"{terms or 'none'}; give a weight to one that plans differ in, such as travel",
+        f"{_RANDOM_PLANS} random plans, so no search can do better than another. Its weighted "
+        f"terms are {terms or 'none'}; give a weight to one that plans differ in, such as travel",
         ConstantObjectiveWarning,
         stacklevel=3,
     )
