@@ -143,10 +143,13 @@ class Tuning(TuningData):
 class Simulation(SimulationData):
     """What `simulate` returns.
 
-    Attributes:
+    Args:
+        records: The runs, each of which holds some shifts of one policy.
         instance: The instance that was driven.
         noise: The coefficient of variation of the durations.
         notice: How long before its earliest a request became known, or None if all were.
+
+    Attributes:
         policies: The names of the policies, the lowest mean objective first.
         objectives: For each policy, an array with an entry for each shift.
         rows: The rows of `runs.csv`.
