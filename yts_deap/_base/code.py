@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import ast
 import copyreg
 import dis
+import gc
 import hashlib
 import random
 import sys
@@ -12,7 +14,8 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cache, cached_property
 from importlib.util import find_spec
-from itertools import pairwise
+from itertools import count, pairwise, repeat
+from operator import length_hint
 from pathlib import Path, PurePath
 from types import (
     BuiltinMethodType,
@@ -52,6 +55,19 @@ _READERS = {
 _MODES_THAT_WRITE = ("w", "wb", "wt", "a", "ab", "at", "x", "xb")
 _MODULES_THAT_LOAD = ("json", "numpy", "pickle", "tomllib")
 _DATA = int | float | complex | str | bytes | np.generic | np.ndarray
+
+
+def _reduce_repeat(iterator: repeat[Any]) -> tuple[Any, ...]:
+    item, left = gc.get_referents(iterator)[-1], length_hint(iterator, -1)
+    return repeat, (item,) if left < 0 else (item, left)
+
+
+def _reduce_count(counter: count[Any]) -> tuple[Any, ...]:
+    return count, ast.literal_eval(repr(counter).removeprefix("count")[:-1] + ",)")
+
+
+# From Python 3.14 these cannot be pickled, and DEAP's `DeltaPenalty` holds a `repeat`.
+ITERATOR_REDUCERS: dict[type, Any] = {repeat: _reduce_repeat, count: _reduce_count}
 
 
 class CodeWalk:
@@ -207,7 +223,9 @@ class CodeWalk:
         if hasattr(value, "__objclass__") and hasattr(value, "__get__"):
             return [value.__name__]
         try:
-            reducer: Any = copyreg.dispatch_table.get(type(value))
+            reducer: Any = ITERATOR_REDUCERS.get(
+                type(value), copyreg.dispatch_table.get(type(value))
+            )
             reduced = reducer(value) if reducer else value.__reduce_ex__(4)
             if isinstance(reduced, str):
                 return [reduced, *_named(type(value))]

@@ -12,7 +12,7 @@ from typing import Any
 
 import cloudpickle
 
-from yts_deap._base.code import CodeWalk
+from yts_deap._base.code import ITERATOR_REDUCERS, CodeWalk
 from yts_deap._numba.inspection import is_kernel, overloads_of, reduce_kernel
 
 _CachedFunction = type(lru_cache(len))
@@ -36,6 +36,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Also carries what decorators have done to a function, which cloudpickle leaves behind."""
 
     def reducer_override(self, value: Any) -> Any:
+        if type(value) in ITERATOR_REDUCERS:
+            return ITERATOR_REDUCERS[type(value)](value)
         if isinstance(value, cached_property):
             return cached_property, (value.func,), {"attrname": value.attrname}
         if isinstance(value, _CachedFunction) and not _is_importable(value):
