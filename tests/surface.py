@@ -51,6 +51,8 @@ def names():
     for module in map(import_module, MODULES):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
+            # A model has its signature only once its validator is built.
+            getattr(value, "model_rebuild", bool)()
             found[path] = arguments(value)
             if inspect.isclass(value):
                 for member, held in members(value):

@@ -15,7 +15,7 @@ from ._individuals.indirect import PriorityIndividual, RandomKeyIndividual
 from ._individuals.route import RouteIndividual
 from ._model.generator import generate_instance, generate_suite
 from ._model.instance import Instance
-from ._model.parts import Crane, MatrixTravel, MetricTravel, Request, Slot, Truck, Weights
+from ._model.parts import Crane, MatrixTravel, MetricTravel, Request, Slot, Stored, Truck, Weights
 from ._model.performance.bottleneck import Bottleneck, ReplayResult
 from ._model.performance.measures import (
     CranePerformance,
@@ -92,6 +92,7 @@ __all__ = [
     "SolutionError",
     "Step",
     "Stop",
+    "Stored",
     "TermsFitness",
     "Timetable",
     "Truck",

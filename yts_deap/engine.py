@@ -9,7 +9,7 @@ from yts_deap._engine.booking import (
     ready_time,
     send_to,
 )
-from yts_deap._engine.costs import booked_cost, delay_cost, ending_cost
+from yts_deap._engine.costs import booked_cost, delay_cost, digs_caused, ending_cost
 from yts_deap._engine.layout import Bookings, Terminal, terminal_views, unpack_terminal
 from yts_deap._engine.queues import (
     Queue,
@@ -20,7 +20,14 @@ from yts_deap._engine.queues import (
     new_queue,
     offer,
 )
-from yts_deap._engine.resources import is_rehandle, restore, snapshot
+from yts_deap._engine.resources import (
+    accepts,
+    is_rehandle,
+    preparation,
+    restore,
+    snapshot,
+    truck_arrival,
+)
 from yts_deap._engine.timetable import enter, timetable_views, unpack_timetable
 from yts_deap._engine.untangling import blocker
 from yts_deap._model.instance import as_coupled
@@ -33,6 +40,7 @@ __all__ = [
     "OwnTerms",
     "Queue",
     "Terminal",
+    "accepts",
     "as_coupled",
     "blocker",
     "book",
@@ -40,6 +48,7 @@ __all__ = [
     "booked_cost",
     "delay_cost",
     "dequeue",
+    "digs_caused",
     "dispatcher",
     "ending_cost",
     "enqueue",
@@ -53,12 +62,14 @@ __all__ = [
     "new_queue",
     "offer",
     "own_cost",
+    "preparation",
     "ready_time",
     "restore",
     "send_to",
     "snapshot",
     "terminal_views",
     "timetable_views",
+    "truck_arrival",
     "unpack_terminal",
     "unpack_timetable",
 ]

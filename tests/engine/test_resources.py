@@ -7,8 +7,8 @@ import pytest
 
 import yts_deap as yts
 from naive_cranes import Shift
+from yts_deap._engine.calendars import next_gap
 from yts_deap._engine.layout import INTERVAL
-from yts_deap._engine.resources import _next_gap
 from yts_deap._model.trips import Recording
 from yts_deap.engine import as_coupled, book, restore, snapshot
 from yts_deap.testing import random_instance
@@ -16,8 +16,8 @@ from yts_deap.testing import random_instance
 RECORDED = ["arrival", "begin", "done", "truck", "on_machine", "machine_free", "is_rehandle"]
 
 
-def booked(seed):
-    instance = as_coupled(random_instance(seed, 14, 3, coupled=True))
+def booked(seed, shift=False):
+    instance = as_coupled(random_instance(seed, 14, 3, coupled=True, shift=shift))
     individual = yts.RouteIndividual.random(instance)
     bookings, _ = individual.book(instance)
     individual.take(bookings)
@@ -26,7 +26,7 @@ def booked(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_after_a_restore_the_same_handovers_get_the_same_bookings(seed):
-    _, _, bookings = booked(seed)
+    _, _, bookings = booked(seed, shift=seed % 2)
     expected, order = bookings.handovers[RECORDED].tolist(), bookings.order.tolist()
     restore(bookings)
     for first in range(0, len(order), 4):
@@ -71,4 +71,4 @@ def test_the_next_gap_is_the_first_moment_that_overlaps_nothing():
             for t in range(moment, 60)
             if not any(m == machine and b < t + seconds and t < e for m, b, e in taken)
         )
-        assert _next_gap(np.array(taken, dtype=INTERVAL), machine, moment, seconds) == expected
+        assert next_gap(np.array(taken, dtype=INTERVAL), machine, moment, seconds) == expected

@@ -64,7 +64,7 @@ BAD_FILES = {
     "trucks: expected a whole number": top(trucks=2.5),
     "there are 1,000,000,000; the limit is 2,000": top(trucks=10**9),
     "requests: there are 100,001; the limit is 100,000": top(requests=[0] * 100_001),
-    "version: 3 is newer than this release": top(version=3),
+    "version: 4 is newer than this release": top(version=4),
     "format: expected 'yts-instance', not 'yts-solution'": top(format="yts-solution"),
     "nested deeper than the limit": "[" * 100_000,
     "the key 'trucks' appears twice": '{"trucks": 1, "trucks": 2}',

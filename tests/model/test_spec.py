@@ -29,7 +29,7 @@ NEW_FIELDS = {
     "Request": ["follows: Annotated[tuple[Text, ...], Spec(Kind.REQUESTS, version=99)] = ()"],
     "Truck": [
         "refuel: Annotated[Number | None, Spec(Kind.MOMENT, 'tank', version=99)] = None",
-        "naps: Annotated[tuple[Point, ...], Spec(Kind.MOMENT, None, version=99)] = ()",
+        "naps: Annotated[Breaks, Spec(Kind.MOMENT, None, version=99)] = ()",
     ],
     "Crane": [
         "lash: Annotated[NonNegative, Spec(Kind.DURATION, version=99, option='Lashing')] = 0.0",
@@ -101,7 +101,7 @@ def test_a_new_field_needs_only_its_declaration(tmp_path):
     package = tmp_path / "yts_deap"
     shutil.copytree(ROOT / "yts_deap", package, ignore=shutil.ignore_patterns("__pycache__"))
     parts = package / "_model" / "parts.py"
-    source = parts.read_text("utf-8").replace("Place, Text", "Place, Point, Text", 1)
+    source = parts.read_text("utf-8")
     for name, lines in NEW_FIELDS.items():
         start = source.index("    id: Annotated", source.index(f"class {name}("))
         source = source[:start] + "".join(f"    {line}\n" for line in lines) + source[start:]

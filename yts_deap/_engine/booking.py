@@ -6,13 +6,17 @@ import math
 
 import numpy as np
 
+from yts_deap._base.limits import TIME_TOLERANCE
+from yts_deap._engine.calendars import crane_calendar, next_gap, truck_calendar
 from yts_deap._engine.layout import MACHINE_STATE, STACK_STATE, TRUCK_STATE, Bookings, Terminal
 from yts_deap._engine.resources import (
     clear_resources,
     crane_opening,
     occupy_crane,
+    occupy_gantry,
     occupy_stack,
     occupy_truck,
+    preparation,
     stack_opening,
     truck_arrival,
 )
@@ -31,27 +35,74 @@ def ready_time(handovers: Records, handover: Records) -> float:
         handover: The record of the handover.
 
     Returns:
-        The time at which its truck is there, it is released, and its sequence allows it.
+        The time at which its truck is there, it is released, and its sequence allows it. Only
+        `book` also minds breaks and `after`.
     """
-    ready: float = max(truck_arrival(handovers, handover), handover["release"])
+    departure = max(at(handovers, handover["previous"])["done"], handover["sent"])
+    ready: float = max(departure + handover["approach"], handover["release"])
     if handover["follows"] != NONE:
         ready = max(ready, at(handovers, handover["follows"])["begin"])
     return ready
 
 
 @subkernel
+def shift_ready_time(bookings: Bookings, index: int) -> float:
+    """Do as `ready_time`, with the truck's breaks and `after`."""
+    handovers, need = bookings.handovers, at(bookings.needs, index)
+    handover = at(handovers, index)
+    ready = max(ready_time(handovers, handover), truck_arrival(bookings, handover))
+    for entry in range(need["first_link"], need["first_link"] if index % 2 else need["end_link"]):
+        ready = max(ready, at(handovers, at(bookings.links, entry))["done"])
+    calendar = truck_calendar(at(handovers, handover["previous"])["truck"])
+    return next_gap(bookings.reserved, calendar, ready, handover["holds_truck"])
+
+
+@subkernel
 def earliest_begin(bookings: Bookings, index: int) -> tuple[int, float]:
     """Return the machine that a handover would get in the next turn, and when it would begin."""
+    if len(bookings.needs):
+        return _earliest_in_shift(bookings, index)
     handover = at(bookings.handovers, index)
     ready = stack_opening(bookings, handover, ready_time(bookings.handovers, handover))
-    return crane_opening(bookings, handover, ready)
+    return crane_opening(bookings, handover, ready, handover["holds_machine"])
+
+
+@subkernel
+def _earliest_in_shift(bookings: Bookings, index: int) -> tuple[int, float]:
+    """Move a handover back until its truck and its crane's whole block are clear of breaks."""
+    handover, reserved = at(bookings.handovers, index), bookings.reserved
+    begin = stack_opening(bookings, handover, shift_ready_time(bookings, index))
+    moving, digging = preparation(bookings, index)
+    before, machine = moving + digging, NONE
+    if handover["machines"] and not handover["holds_truck"]:
+        # A solution holds only times, so these must show in which order a gantry came to its bays.
+        state = at(bookings.machines, handover["machine"])
+        if state["bays"] and state["bay"] != at(bookings.needs, index)["bay"]:
+            begin = max(begin, state["moved_at"] + TIME_TOLERANCE)
+    truck = truck_calendar(at(bookings.handovers, handover["previous"])["truck"])
+    while True:
+        tried = begin
+        if handover["crane"] != NONE:
+            seconds = before + handover["holds_machine"]
+            machine, block = crane_opening(bookings, handover, begin - before, seconds)
+            block = next_gap(reserved, crane_calendar(handover["crane"]), block, seconds)
+            if block > begin - before:
+                begin = max(begin, block + before)
+        begin = next_gap(reserved, truck, begin, handover["holds_truck"])
+        if begin <= tried:
+            return machine, begin
 
 
 @subkernel
 def occupy(bookings: Bookings, index: int, machine: int, begin: float) -> None:
+    handover = at(bookings.handovers, index)
+    if len(bookings.needs):
+        occupy_gantry(bookings, index, machine, begin)
     occupy_truck(bookings, index, begin)
-    occupy_crane(bookings, at(bookings.handovers, index), machine, begin)
-    occupy_stack(bookings, at(bookings.handovers, index), begin)
+    occupy_crane(bookings, handover, machine, begin)
+    handover["is_rehandle"] = False
+    if handover["stack"] != NONE:
+        occupy_stack(bookings, index, begin)
 
 
 @subkernel
@@ -82,12 +133,12 @@ def book_in_order(bookings: Bookings) -> bool:
         bookings: The bookings, whose `order` has each handover once.
 
     Returns:
-        False if that order contradicts a route or a sequence.
+        False if that order contradicts a route, a sequence or an `after`.
     """
     clear_bookings(bookings)
     for turn in range(len(bookings.order)):
         index = bookings.order[turn]
-        if not may_go(bookings.handovers, index):
+        if not may_go(bookings.handovers, index) or waits_for(bookings, index) != NONE:
             return False
         book(bookings, index)
         at(bookings.handovers, index)["turn"] = turn
@@ -102,6 +153,20 @@ def may_go(handovers: Records, index: int) -> bool:
         at(handovers, handover["previous"])["turn"] != NONE
         and (handover["follows"] == NONE or at(handovers, handover["follows"])["turn"] != NONE)
     )
+
+
+@subkernel
+def waits_for(bookings: Bookings, index: int) -> int:
+    """Return a set-down that a pick-up is `after` and that has not had its turn, or `NONE`."""
+    if len(bookings.needs) and index % 2 == 0:
+        for entry in range(
+            at(bookings.needs, index)["first_link"], at(bookings.needs, index)["end_link"]
+        ):
+            drop: int = at(bookings.links, entry)
+            is_left_out = at(bookings.handovers, drop)["next"] == drop
+            if at(bookings.handovers, drop)["turn"] == NONE and not is_left_out:
+                return drop
+    return NONE
 
 
 @subkernel
@@ -139,15 +204,18 @@ def send_to(yard: Yard, terminal: Terminal, bookings: Bookings, request: int, sl
     drop["drive"] = travel_time(yard, job["origin"], drop["place"])
     drop["approach"] = job["handling"] + drop["drive"]
     if slot != NONE:
-        drop["crane"] = at(terminal.stacks, slot)["crane"]
-        drop["stack"] = slot if drop["leaves"] < math.inf else NONE
+        stack = at(terminal.stacks, slot)
+        drop["crane"] = stack["crane"]
+        drop["stack"] = slot if drop["leaves"] < math.inf or stack["fetched"] else NONE
+        if len(bookings.needs):
+            at(bookings.needs, 2 * request + 1)["bay"] = stack["bay"]
     _meet_crane(terminal, drop, opens)
     link(yard, bookings.handovers, 2 * request + 1, drop["next"])
 
 
 @subkernel
 def leave_out(bookings: Bookings, request: int) -> None:
-    """Let a request that is on no route cost nothing, and hold up no sequence.
+    """Let a request that is on no route cost nothing, and hold nothing up.
 
     Args:
         bookings: The bookings to change, before they are booked.
@@ -161,6 +229,7 @@ def leave_out(bookings: Bookings, request: int) -> None:
         if gone["leads"] != NONE:
             handovers[gone["leads"]]["follows"] = gone["follows"]
         gone["drive"], gone["rate"], gone["next"] = 0.0, 0.0, index
+        gone["done"], gone["due"] = -math.inf, 0.0
 
 
 @subkernel
@@ -173,7 +242,7 @@ def _meet_crane(terminal: Terminal, handover: Records, release: float) -> None:
             seconds = crane["handover"]
         release = max(release, crane["available"])
         handover["holds_machine"] = seconds + crane["recovery"]
-        if handover["holds_machine"] > 0:
+        if handover["holds_machine"] > 0 or crane["prepares"]:
             handover["machine"], handover["machines"] = crane["machine"], crane["machines"]
     handover["holds_truck"], handover["release"] = seconds, release
 
@@ -190,11 +259,7 @@ def new_bookings(yard: Yard, terminal: Terminal, slots: Ints) -> Bookings:
     Returns:
         Bookings in which no request is on a truck yet.
     """
-    stacks, reserved_until = 0, -math.inf
-    for request in yard.discharges:
-        if terminal.handovers[2 * request + 1]["leaves"] < math.inf:
-            stacks = len(yard.slots)
-            break
+    stacks, reserved_until = len(yard.slots) * terminal.has_stacks, -math.inf
     bookings = Bookings(
         terminal.handovers.copy(),
         np.empty(2 * len(slots), dtype=np.int64),
@@ -204,18 +269,27 @@ def new_bookings(yard: Yard, terminal: Terminal, slots: Ints) -> Bookings:
         terminal.reserved.copy(),
         np.empty(len(yard.trucks), dtype=TRUCK_STATE),
         np.empty(terminal.machine_count, dtype=MACHINE_STATE),
-        np.empty(stacks + 1, dtype=STACK_STATE),
+        np.empty(2 * stacks + 1, dtype=STACK_STATE),
+        terminal.needs.copy(),
+        terminal.links.copy(),
+        terminal.gantry.copy(),
     )
     for slot in range(stacks):
         bookings.stacks[slot]["contents"] = terminal.stacks[slot]["soonest"]
+    for truck in range(len(yard.trucks)):
+        bookings.trucks[truck]["kind"] = terminal.kinds[truck]
     for interval in terminal.reserved:
-        reserved_until = max(reserved_until, interval["end"])
-    for machine in bookings.machines:
-        machine["reserved_until"] = reserved_until
+        if interval["machine"] >= 0:
+            reserved_until = max(reserved_until, interval["end"])
+    for number, crane in enumerate(terminal.cranes):
+        for state in bookings.machines[crane["machine"] : crane["machine"] + crane["machines"]]:
+            state["reserved_until"], state["crane"] = reserved_until, number
+            state["gantry"], state["bays"] = crane["gantry"], crane["bays"]
+            state["gantry_speed"], state["start_bay"] = crane["gantry_speed"], crane["start_bay"]
     for request in range(len(slots)):
         job, pick = yard.requests[request], bookings.handovers[2 * request]
         pick["place"] = job["origin"]
         _meet_crane(terminal, pick, job["earliest"])
         send_to(yard, terminal, bookings, request, slots[request])
-    clear_bookings(bookings)
+    clear_resources(bookings)
     return bookings

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from yts_deap._engine.calendars import after_driving
 from yts_deap._engine.layout import Bookings, Terminal
+from yts_deap._engine.resources import contents_above, count_bits
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Records, Yard
 from yts_deap._kernels.timing import travel_time
@@ -37,7 +39,8 @@ def ending_cost(yard: Yard, terminal: Terminal, truck: int, place: int, done: fl
         The cost of its drive to its end, and of its overtime.
     """
     homeward = travel_time(yard, place, at(yard.trucks, truck)["end"])
-    overtime = max(0.0, done + homeward - at(terminal.until, truck))
+    home = after_driving(terminal.reserved, truck, done, homeward)
+    overtime = max(0.0, home - at(terminal.until, truck))
     return float(yard.travel_weight * homeward + terminal.overtime_weight * overtime)
 
 
@@ -69,4 +72,25 @@ def booked_cost(yard: Yard, terminal: Terminal, bookings: Bookings) -> float:
     cost += yard.travel_weight * travel + terminal.makespan_weight * makespan
     for drop in range(1, len(bookings.order) if len(bookings.tops) else 0, 2):
         cost += terminal.rehandle_weight * bookings.handovers[drop]["is_rehandle"]
+    for pick in range(0, len(bookings.needs), 2):
+        cost += terminal.dig_weight * bookings.needs[pick]["digs"]
     return cost
+
+
+@subkernel
+def digs_caused(terminal: Terminal, bookings: Bookings, index: int) -> int:
+    """Count the digs that a handover brings about, now or later, if it takes the next turn.
+
+    Args:
+        terminal: The cranes and stacks.
+        bookings: Bookings that have `needs`.
+        index: A handover that has a `stack`.
+
+    Returns:
+        For a pick-up, the contents above it. For a set-down, those below it still to be fetched.
+    """
+    slot = at(bookings.handovers, index)["stack"]
+    fetched = at(bookings.stacks, slot)["fetched"]
+    if index % 2:
+        return count_bits(at(terminal.stacks, slot)["fetched"] & ~fetched)
+    return contents_above(at(bookings.needs, index), fetched)

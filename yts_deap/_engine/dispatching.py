@@ -8,26 +8,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.booking import link, new_bookings, ready_time, send_to
+from yts_deap._engine.calendars import next_interval, truck_calendar
 from yts_deap._engine.layout import Bookings, Terminal, unpack_terminal
 from yts_deap._engine.queues import call_for_work, new_queue, offer, run_events
-from yts_deap._engine.resources import first_free, is_rehandle
-from yts_deap._engine.untangling import blocker
+from yts_deap._engine.resources import accepts, first_free, is_rehandle
+from yts_deap._engine.untangling import any_blocker
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.filling import has_slot_list
 from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Records, Yard, record, unpack
-from yts_deap._kernels.storage import Storage, find_nearest, store
+from yts_deap._kernels.storage import MOST_SLOTS_SCANNED, Storage, find_nearest, store
 from yts_deap._kernels.timing import travel_time
 
 Rule = Callable[[Any, Records], tuple[float, float, float]]
 
 # `next` to `end` index the requests that are left and known, and those up to `last` are not known
-# yet.
-WORK_LIST = record(next=int, end=int, last=int, on_the_way=int, has_gang=int)
+# yet. `gang_kinds` has the bits of the trucks of its gang.
+WORK_LIST = record(next=int, end=int, last=int, on_the_way=int, gang_kinds=int)
 # `work_coming` is in seconds for each machine. At `busy_until`, all that has come is really done.
 CRANE_VIEW = record(work_coming=float, busy_until=float)
 # With the containers that are on their way. `soonest` is the first of them all to leave.
-STACK_VIEW = record(height=int, soonest=float)
+# Requests that hold room there until they are dispatched form a list from `first_holder`.
+STACK_VIEW = record(height=int, soonest=float, first_holder=int)
 # What rules see of each choice. `docs/engine.md` explains the fields.
 REQUEST_OPTION = record(
     index=int,
@@ -50,7 +53,6 @@ SLOT_OPTION = record(
     is_rehandle=float,
     rehandle_cost=float,
 )
-_MOST_SLOTS_SCANNED = 1024
 _DECLINED = (math.inf, math.inf, math.inf)
 
 
@@ -85,6 +87,8 @@ class ControlView(NamedTuple):
     cranes: Records
     usual_work: Floats
     likely_free: Floats
+    next_holder: Ints
+    is_idle: Ints
     request_options: Records
     slot_options: Records
 
@@ -101,7 +105,9 @@ def dispatch_kernel(request_rule: Rule, slot_rule: Rule) -> Callable[..., Bookin
         handovers, queue = bookings.handovers, new_queue(len(yard.trucks), np.empty(0))
         # Until its turn, a request with a list of slots holds the one that it was given.
         for request in yard.discharges:
-            store(yard, storage, slots[request], int(has_slot_list(yard, request)))
+            if has_slot_list(yard, request):
+                store(yard, storage, slots[request], 1)
+                _hold(view, request, slots[request])
         for start in range(len(bookings.order), len(handovers)):
             call_for_work(queue, bookings, start, handovers[start]["done"])
 
@@ -113,13 +119,19 @@ def dispatch_kernel(request_rule: Rule, slot_rule: Rule) -> Callable[..., Bookin
             _observe(view, bookings, observed, queue.counts[1])
             observed, next_news = queue.counts[1], _learn(view, draws.known, now)
             request, best = NONE, _DECLINED
-            for rank in range(_list_requests(yard, view, handovers, last, now)):
+            for rank in range(_list_requests(yard, view, bookings, last, now)):
                 key = request_rule(rules, view.request_options[rank])
                 if key < best:
                     request, best = view.request_options[rank]["index"], key
             if request == NONE:
                 if next_news < math.inf:
                     call_for_work(queue, bookings, last, next_news)
+                else:
+                    view.is_idle[handovers[last]["truck"]] = True
+                continue
+            back = _back_from_break(yard, bookings, last, request, now)
+            if back > now:
+                call_for_work(queue, bookings, last, back)
                 continue
             link(yard, handovers, last, 2 * request)
             handovers[2 * request]["sent"] = now
@@ -129,10 +141,14 @@ def dispatch_kernel(request_rule: Rule, slot_rule: Rule) -> Callable[..., Bookin
                     key = slot_rule(rules, view.slot_options[rank])
                     if slot == NONE or key < best:
                         slot, best = view.slot_options[rank]["index"], key
-                store(yard, storage, slot, 1)
-                send_to(yard, terminal, bookings, request, slot)
+                _take_slot(yard, terminal, view, bookings, storage, request, slot)
             _set_off(view, bookings, draws, request)
             offer(queue, handovers, 2 * request)
+            # With classes or `after`, the new head of a list may be work for a truck that had none.
+            for truck in range(len(yard.trucks) if len(bookings.needs) else 0):
+                if view.is_idle[truck]:
+                    view.is_idle[truck] = False
+                    call_for_work(queue, bookings, bookings.trucks[truck]["last"], now)
 
     return dispatch
 
@@ -145,7 +161,7 @@ def _observe(view: ControlView, bookings: Bookings, first: int, end: int) -> Non
         handover = bookings.handovers[index]
         _expect(view, handover, index, -1)
         if handover["machines"]:
-            came = ready_time(bookings.handovers, handover)
+            came = max(ready_time(bookings.handovers, handover), handover["arrival"])
             crane = view.cranes[handover["crane"]]
             machine = _likely_machine(view, handover["crane"], handover, came)
             view.likely_free[machine] = max(view.likely_free[machine], came)
@@ -184,25 +200,91 @@ def _learn(view: ControlView, known: Floats, now: float) -> float:
 
 
 @subkernel
-def _list_requests(yard: Yard, view: ControlView, handovers: Records, last: int, now: float) -> int:
+def _list_requests(yard: Yard, view: ControlView, bookings: Bookings, last: int, now: float) -> int:
     """List the heads of the work lists that a free truck could take, and return how many."""
-    own, open_lists, count = view.gangs[handovers[last]["truck"]], 0, 0
+    handovers, truck = bookings.handovers, bookings.handovers[last]["truck"]
+    own, open_lists, count = view.gangs[truck], 0, 0
     for work in view.lists:
         open_lists += work["next"] < work["end"]
     for index in range(len(view.lists)):
         work, option = view.lists[index], view.request_options[count]
         request = view.requests[work["next"]] if work["next"] < work["end"] else NONE
-        if request == NONE or blocker(handovers, view.truck_of, request) != NONE:
+        if request == NONE or not accepts(bookings, truck, request):
             continue
+        if any_blocker(bookings, view.truck_of, request) != NONE:
+            continue
+        refused_by = bookings.needs[2 * request]["refused_by"] if len(bookings.needs) else 0
         pick, count = handovers[2 * request], count + 1
         option["index"], option["left"] = request, work["end"] - work["next"]
         option["empty"] = travel_time(yard, handovers[last]["place"], pick["place"])
         option["wait"] = max(0.0, pick["release"] - now - option["empty"])
         option["on_the_way"] = work["on_the_way"]
         option["fair_share"] = len(yard.trucks) / open_lists
-        option["is_own"], option["has_gang"] = index == own, work["has_gang"]
+        option["is_own"], option["has_gang"] = index == own, work["gang_kinds"] & ~refused_by != 0
         option["own_left"] = view.lists[own]["end"] - view.lists[own]["next"]
     return count
+
+
+@subkernel
+def _back_from_break(yard: Yard, bookings: Bookings, last: int, request: int, now: float) -> float:
+    """Return the end of a break that would fall into a trip, unless one is only just over."""
+    free, pick = bookings.handovers[last], bookings.handovers[2 * request]
+    owner, drop = truck_calendar(free["truck"]), bookings.handovers[2 * request + 1]
+    index = next_interval(bookings.reserved, owner, now - TIME_TOLERANCE)
+    if index == len(bookings.reserved) or bookings.reserved[index]["machine"] != owner:
+        return now
+    start = max(now + travel_time(yard, free["place"], pick["place"]), pick["release"])
+    done = start + pick["holds_truck"] + drop["approach"] + drop["holds_truck"]
+    return float(
+        bookings.reserved[index]["end"] if done > bookings.reserved[index]["begin"] else now
+    )
+
+
+@subkernel
+def _hold(view: ControlView, request: int, slot: int) -> None:
+    view.next_holder[request] = view.stacks[slot]["first_holder"]
+    view.stacks[slot]["first_holder"] = request
+
+
+@subkernel
+def _release(view: ControlView, request: int, slot: int) -> None:
+    holder = view.stacks[slot]["first_holder"]
+    if holder == request:
+        view.stacks[slot]["first_holder"] = view.next_holder[request]
+        return
+    while view.next_holder[holder] != request:
+        holder = view.next_holder[holder]
+    view.next_holder[holder] = view.next_holder[request]
+
+
+@subkernel
+def _holder_of_class(yard: Yard, view: ControlView, request: int, slot: int) -> int:
+    """Return a request of the same class that could give up its room in a slot, or `NONE`."""
+    holder: int = view.stacks[slot]["first_holder"] if has_slot_list(yard, request) else NONE
+    own = yard.requests[request]["allowed_first"]
+    while holder != NONE and yard.requests[holder]["allowed_first"] != own:
+        holder = view.next_holder[holder]
+    return holder
+
+
+@subkernel
+def _take_slot(
+    yard: Yard,
+    terminal: Terminal,
+    view: ControlView,
+    bookings: Bookings,
+    storage: Storage,
+    request: int,
+    slot: int,
+) -> None:
+    taken = slot
+    if storage.room[slot] == 0:
+        holder, taken = _holder_of_class(yard, view, request, slot), bookings.slots[request]
+        _release(view, holder, slot)
+        _hold(view, holder, taken)
+        send_to(yard, terminal, bookings, holder, taken)
+    store(yard, storage, taken, 1)
+    send_to(yard, terminal, bookings, request, slot)
 
 
 @subkernel
@@ -218,14 +300,16 @@ def _list_slots(
     job, pick = yard.requests[request], bookings.handovers[2 * request]
     start = max(pick["sent"] + pick["approach"], pick["release"])
     choices = yard.allowed[job["allowed_first"] : job["allowed_end"]]
-    found, is_scanned, count = len(choices), len(yard.slots) <= _MOST_SLOTS_SCANNED, 0
-    if found:
+    if len(choices):
         store(yard, storage, bookings.slots[request], -1)
-    else:
-        found = len(yard.slots) if is_scanned else find_nearest(yard, storage, request, start)
+        _release(view, request, bookings.slots[request])
+    found, count = len(choices) or len(yard.slots), 0
+    is_scanned = found <= MOST_SLOTS_SCANNED
+    if not is_scanned:
+        found = find_nearest(yard, storage, request, start)
     for rank in range(found):
-        slot = choices[rank] if len(choices) else rank if is_scanned else storage.found[rank]
-        if storage.room[slot] == 0:
+        slot = storage.found[rank] if not is_scanned else choices[rank] if len(choices) else rank
+        if storage.room[slot] == 0 and _holder_of_class(yard, view, request, slot) == NONE:
             continue
         option, stack, count = view.slot_options[count], view.stacks[slot], count + 1
         turn = _next_turn(terminal, view, terminal.stacks[slot]["crane"], pick["sent"], start)

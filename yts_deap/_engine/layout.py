@@ -49,10 +49,45 @@ HANDOVER = record(
     own_seconds=float,
     leaves=float,
 )
-CRANE = record(machine=int, machines=int, handover=float, recovery=float, available=float)
-# A machine is taken by work that is not in the instance, as in a replan.
+# By handover, if the instance has breaks, classes, gantries, digs or `after`.
+NEED = record(
+    # Where the gantry must stand, and the seconds for each dig.
+    bay=int,
+    dig=float,
+    # For a stored request: its tier, the contents above it, and the next pick-up from its stack.
+    tier=int,
+    above=int,
+    next_fetch=int,
+    # The bits of the `kind` of each truck that refuses it, and its truck in a knotted safe order.
+    refused_by=int,
+    safe_truck=int,
+    # A range of `links`: the set-downs that a pick-up is after, or the pick-ups after a set-down.
+    first_link=int,
+    end_link=int,
+    # It has left the queue of events until those are booked.
+    is_parked=int,
+    # What a booking records: the seconds of its preparation, and what it adds to the term `digs`.
+    gantry=float,
+    digging=float,
+    digs=int,
+)
+# From `gantry` on, the array of that name has a matrix of `bays` rows or, with a speed, points.
+CRANE = record(
+    machine=int,
+    machines=int,
+    handover=float,
+    recovery=float,
+    available=float,
+    prepares=int,
+    gantry=int,
+    bays=int,
+    gantry_speed=float,
+    start_bay=int,
+)
+# A break, or work on a machine that is not in the instance, as in a replan. See `calendars`.
 INTERVAL = record(machine=int, begin=float, end=float)
-STACK = record(crane=int, soonest=float)
+# `fetched` has a bit for each tier that a request lies on.
+STACK = record(crane=int, soonest=float, bay=int, fetched=int, first_fetch=int)
 HEADER = record(
     handovers_end=int,
     cranes_end=int,
@@ -60,26 +95,48 @@ HEADER = record(
     until_end=int,
     safe_order_end=int,
     reserved_end=int,
+    needs_end=int,
+    links_end=int,
+    gantry_end=int,
+    kinds_end=int,
     machine_count=int,
     is_knotted=int,
     makespan_weight=float,
     overtime_weight=float,
     rehandle_weight=float,
     least_makespan=float,
+    dig_weight=float,
+    has_stacks=int,
 )
 # The state of each resource, beside that at the last snapshot. `last` is a truck's last handover.
-TRUCK_STATE = record(last=int, saved_last=int)
-# After `reserved_until`, no machine is reserved.
-MACHINE_STATE = record(saved_free=float, reserved_until=float)
-# The first to leave: of the `contents`, of all so far, and of those `below` the latest to come.
-# Stacks that changed since the snapshot form a list, whose head is an entry after the last stack.
+TRUCK_STATE = record(last=int, saved_last=int, kind=int)
+# After `reserved_until`, no machine is reserved. A gantry is at `bay` since a handover that began
+# at `moved_at`. The fields from `gantry` on are its crane's.
+MACHINE_STATE = record(
+    saved_free=float,
+    reserved_until=float,
+    bay=int,
+    moved_at=float,
+    saved_bay=int,
+    saved_moved_at=float,
+    gantry=int,
+    bays=int,
+    gantry_speed=float,
+    start_bay=int,
+    crane=int,
+)
+# A stack has the first of its containers to leave, the tiers `fetched` as bits, and the number
+# `added`: each of all so far, and of those before the latest moment. Stacks that changed since the
+# snapshot form a list, and their old states stand in the second half of the array.
 STACK_STATE = record(
     contents=float,
     soonest=float,
-    below=float,
+    soonest_before=float,
+    fetched=int,
+    fetched_before=int,
+    added=int,
+    added_before=int,
     saved_top=float,
-    saved_soonest=float,
-    saved_below=float,
     next_changed=int,
 )
 UNCHANGED = -2
@@ -95,13 +152,19 @@ class Terminal(NamedTuple):
         stacks: Each slot's crane, and the soonest `leaves` of its contents.
         until: When each truck's shift ends.
         safe_order: One order of all handovers that the fleet can drive.
-        reserved: The intervals in which machines are taken already, by machine and time.
+        reserved: The intervals in which trucks and cranes have breaks, or machines are taken.
         machine_count: How many machines all cranes have.
         is_knotted: Whether the sequences need more than one truck.
         makespan_weight: What a second of makespan costs.
         overtime_weight: What a second of overtime costs.
         rehandle_weight: What a rehandle costs.
         least_makespan: In a replan, when what is under way ends.
+        dig_weight: What a dig costs.
+        has_stacks: Whether the order in any stack matters.
+        needs: By handover, what breaks, classes, gantries, digs and `after` add; empty without any.
+        links: The handovers that `after` joins.
+        gantry: The gantries' times, or the coordinates of their bays.
+        kinds: A bit for each truck, the same for all that accept the same requests.
     """
 
     handovers: Records
@@ -116,6 +179,12 @@ class Terminal(NamedTuple):
     overtime_weight: float
     rehandle_weight: float
     least_makespan: float
+    dig_weight: float
+    has_stacks: int
+    needs: Records
+    links: Ints
+    gantry: Floats
+    kinds: Ints
 
 
 class Bookings(NamedTuple):
@@ -131,6 +200,9 @@ class Bookings(NamedTuple):
         trucks: For each truck, its `last` booked handover, and `saved_last` at the snapshot.
         machines: The rest of each machine's state.
         stacks: For each of the `tops`, the `soonest` that any container there leaves.
+        needs: As in the `Terminal`, with each booking's `gantry` and `digging` seconds.
+        links: As in the `Terminal`.
+        gantry: As in the `Terminal`.
     """
 
     handovers: Records
@@ -142,6 +214,9 @@ class Bookings(NamedTuple):
     trucks: Records
     machines: Records
     stacks: Records
+    needs: Records
+    links: Ints
+    gantry: Floats
 
 
 def terminal_views(packed: Packed) -> Terminal:
@@ -174,6 +249,12 @@ def terminal_views(packed: Packed) -> Terminal:
         header["overtime_weight"],
         header["rehandle_weight"],
         header["least_makespan"],
+        header["dig_weight"],
+        header["has_stacks"],
+        section(rest, header["reserved_end"], header["needs_end"], NEED),
+        section(rest, header["needs_end"], header["links_end"], np.int64),
+        section(rest, header["links_end"], header["gantry_end"], np.float64),
+        section(rest, header["gantry_end"], header["kinds_end"], np.int64),
     )
 
 

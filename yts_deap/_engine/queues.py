@@ -7,7 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap._engine.booking import book, clear_bookings, may_go, ready_time
+from yts_deap._engine.booking import (
+    book,
+    clear_bookings,
+    may_go,
+    ready_time,
+    shift_ready_time,
+    waits_for,
+)
 from yts_deap._engine.layout import Bookings
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records, record
@@ -123,6 +130,12 @@ def give_turn(queue: Queue, bookings: Bookings, index: int) -> None:
     offer(queue, bookings.handovers, handover["next"])
     if handover["leads"] != handover["next"]:
         offer(queue, bookings.handovers, handover["leads"])
+    if len(bookings.needs) and index % 2:
+        need = bookings.needs[index]
+        for pick in bookings.links[need["first_link"] : need["end_link"]]:
+            if bookings.needs[pick]["is_parked"]:
+                bookings.needs[pick]["is_parked"] = False
+                offer(queue, bookings.handovers, pick)
 
 
 @subkernel
@@ -142,10 +155,24 @@ def run_events(queue: Queue, bookings: Bookings, is_dispatched: bool) -> tuple[i
         index = dequeue(queue)
         if index >= len(bookings.handovers):
             return index - len(bookings.handovers), now
+        if len(bookings.needs) and _is_put_off(queue, bookings, index, now):
+            continue
         give_turn(queue, bookings, index)
         if is_dispatched and index % 2:
             call_for_work(queue, bookings, index, bookings.handovers[index]["done"])
     return NONE, math.inf
+
+
+@subkernel
+def _is_put_off(queue: Queue, bookings: Bookings, index: int, now: float) -> bool:
+    """Keep a handover out of its crane's queue while it waits for an `after`, or for a break."""
+    if waits_for(bookings, index) != NONE:
+        bookings.needs[index]["is_parked"] = True
+        return True
+    ready = now if len(queue.ranks) else shift_ready_time(bookings, index)
+    if ready > now:
+        enqueue(queue, ready, index)
+    return ready > now
 
 
 @jit
@@ -160,6 +187,8 @@ def merge_routes(bookings: Bookings, ranks: Floats) -> int:
         How many handovers got a turn: fewer than the routes have, if trucks wait for each other.
     """
     clear_bookings(bookings)
+    for need in bookings.needs:
+        need["is_parked"] = False
     queue = new_queue(len(bookings.trucks), ranks)
     for start in range(len(bookings.order), len(bookings.handovers)):
         offer(queue, bookings.handovers, bookings.handovers[start]["next"])

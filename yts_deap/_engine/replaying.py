@@ -15,7 +15,7 @@ from yts_deap._engine.booking import (
     occupy,
 )
 from yts_deap._engine.layout import INTERVAL, MACHINE_STATE, Bookings, unpack_terminal
-from yts_deap._engine.resources import first_opening
+from yts_deap._engine.resources import first_opening, preparation
 from yts_deap._engine.routes import link_routes
 from yts_deap._kernels.compiler import jit
 from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Records, unpack
@@ -48,10 +48,13 @@ def copied(bookings: Bookings) -> Bookings:
 def with_machines(bookings: Bookings, counts: Sequence[int] | Ints) -> Bookings:
     """Give each crane so many machines. The packing gives none to one that no truck waits for."""
     handovers, ends = bookings.handovers, np.cumsum([0, *counts])
-    needs_one = (handovers["crane"] != NONE) & (handovers["holds_machine"] > 0)
+    is_held = (handovers["holds_machine"] > 0) | (handovers["machines"] > 0)
+    needs_one, old = (handovers["crane"] != NONE) & is_held, bookings.machines
     handovers["machine"] = ends[handovers["crane"]]
     handovers["machines"] = needs_one * np.append(counts, 0)[handovers["crane"]]
     machines = np.zeros(ends[-1], MACHINE_STATE)
+    gantries = old[(old["bays"] > 0) & (np.diff(ends)[old["crane"]] > 0)]
+    machines[ends[gantries["crane"]]] = gantries
     return bookings._replace(free=np.empty(len(machines)), machines=machines)
 
 
@@ -59,10 +62,12 @@ def with_reservations(bookings: Bookings, booked: Ints) -> Bookings:
     """Reserve their machines for some booked handovers, which then need no turn there."""
     booked = booked[bookings.handovers["on_machine"][booked] != NONE]
     made = bookings.handovers[booked]
-    reserved = np.sort(np.array(made[["on_machine", "begin", "machine_free"]], dtype=INTERVAL))
+    added = np.array(made[["on_machine", "begin", "machine_free"]], dtype=INTERVAL)
+    if len(bookings.needs):
+        added["begin"] -= (bookings.needs["gantry"] + bookings.needs["digging"])[booked]
     bookings.handovers["machines"][booked] = 0
-    bookings.machines["reserved_until"] = reserved["end"].max(initial=-np.inf)
-    return bookings._replace(reserved=reserved)
+    bookings.machines["reserved_until"] = added["end"].max(initial=-np.inf)
+    return bookings._replace(reserved=np.sort(np.concatenate([bookings.reserved, added])))
 
 
 def set_durations(handovers: Records, seconds: Floats) -> None:
@@ -100,6 +105,9 @@ def book_at(bookings: Bookings, order: Ints, begin: Floats) -> None:
     for turn, index in enumerate(order):
         handover, machine = bookings.handovers[index], NONE
         if handover["machines"]:
-            machine, _ = first_opening(bookings, handover, begin[index] + TIME_TOLERANCE)
+            before = sum(preparation(bookings, index)) if len(bookings.needs) else 0.0
+            machine, _ = first_opening(
+                bookings, handover, begin[index] - before + TIME_TOLERANCE, 0.0
+            )
         occupy(bookings, index, machine, begin[index])
         handover["turn"] = turn

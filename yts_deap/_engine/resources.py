@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
+from yts_deap._engine.calendars import after_driving, next_gap
 from yts_deap._engine.layout import UNCHANGED, Bookings
 from yts_deap._kernels.compiler import subkernel
 from yts_deap._kernels.layout import NONE, Floats, Records
@@ -18,27 +19,59 @@ from yts_deap._kernels.views import at
 
 
 @subkernel
-def truck_arrival(handovers: Records, handover: Records) -> float:
-    departure = max(at(handovers, handover["previous"])["done"], handover["sent"])
+def truck_arrival(bookings: Bookings, handover: Records) -> float:
+    """Return when a truck gets to a handover.
+
+    Args:
+        bookings: Bookings in which the handover before it on its truck is booked.
+        handover: The record of the handover.
+
+    Returns:
+        The end of the drive there, which pauses for the truck's breaks.
+    """
+    previous = at(bookings.handovers, handover["previous"])
+    departure = max(previous["done"], handover["sent"])
+    if len(bookings.needs):
+        return after_driving(bookings.reserved, previous["truck"], departure, handover["approach"])
     return float(departure + handover["approach"])
+
+
+@subkernel
+def accepts(bookings: Bookings, truck: int, request: int) -> bool:
+    """Say whether a truck may carry a request.
+
+    Args:
+        bookings: Any bookings of the instance.
+        truck: The truck.
+        request: The request.
+
+    Returns:
+        Whether the truck's `accepts` lists the request's attributes.
+    """
+    needs = bookings.needs
+    return not (
+        len(needs) and at(needs, 2 * request)["refused_by"] & at(bookings.trucks, truck)["kind"]
+    )
 
 
 @subkernel
 def occupy_truck(bookings: Bookings, index: int, begin: float) -> None:
     handover = at(bookings.handovers, index)
-    handover["arrival"] = truck_arrival(bookings.handovers, handover)
+    handover["arrival"] = truck_arrival(bookings, handover)
     handover["truck"] = truck = at(bookings.handovers, handover["previous"])["truck"]
     handover["begin"], handover["done"] = begin, begin + handover["holds_truck"]
     at(bookings.trucks, truck)["last"] = index
 
 
 @subkernel
-def crane_opening(bookings: Bookings, handover: Records, ready: float) -> tuple[int, float]:
-    """Return the machine for a handover, or `NONE` if it needs none, and when it could begin."""
+def crane_opening(
+    bookings: Bookings, handover: Records, ready: float, seconds: float
+) -> tuple[int, float]:
+    """Return a handover's machine, or `NONE` if it needs none, and when it is free so long."""
     if not handover["machines"]:
         return NONE, ready
     if len(bookings.reserved) and ready < at(bookings.machines, 0)["reserved_until"]:
-        return first_opening(bookings, handover, ready)
+        return first_opening(bookings, handover, ready, seconds)
     machine = first_free(bookings.free, handover["machine"], handover["machines"])
     return machine, max(ready, at(bookings.free, machine))
 
@@ -55,12 +88,14 @@ def first_free(free: Floats, first: int, count: int) -> int:
 
 
 @subkernel
-def first_opening(bookings: Bookings, handover: Records, ready: float) -> tuple[int, float]:
+def first_opening(
+    bookings: Bookings, handover: Records, ready: float, seconds: float
+) -> tuple[int, float]:
     """Do as `crane_opening` around what is reserved, and take the lowest machine that will do."""
     chosen, soonest = handover["machine"], math.inf
     for machine in range(handover["machine"], handover["machine"] + handover["machines"]):
         begin = max(ready, at(bookings.free, machine))
-        begin = _next_gap(bookings.reserved, machine, begin, handover["holds_machine"])
+        begin = next_gap(bookings.reserved, machine, begin, seconds)
         if begin < soonest:
             chosen, soonest = machine, begin
         if soonest == ready:
@@ -69,22 +104,46 @@ def first_opening(bookings: Bookings, handover: Records, ready: float) -> tuple[
 
 
 @subkernel
-def _next_gap(reserved: Records, machine: int, moment: float, seconds: float) -> float:
-    """Return the first moment from this one on at which a machine is not reserved for so long."""
-    low, high = 0, len(reserved)
-    while low < high:
-        middle = (low + high) // 2
-        if (at(reserved, middle)["machine"], at(reserved, middle)["end"]) <= (machine, moment):
-            low = middle + 1
-        else:
-            high = middle
-    for index in range(low, len(reserved)):
-        interval = at(reserved, index)
-        fits = moment + seconds <= interval["begin"] + TIME_TOLERANCE / 2
-        if fits or interval["machine"] != machine:
-            break
-        moment = max(moment, interval["end"])
-    return moment
+def preparation(bookings: Bookings, index: int) -> tuple[float, float]:
+    """Find what a crane must do before a handover that has the next turn.
+
+    Args:
+        bookings: Bookings that have `needs`.
+        index: The handover.
+
+    Returns:
+        The seconds of the gantry's move, and those of the digs.
+    """
+    handover, need = at(bookings.handovers, index), at(bookings.needs, index)
+    moving = digging = 0.0
+    if handover["machines"]:
+        state, there = at(bookings.machines, handover["machine"]), need["bay"]
+        first, here = state["gantry"], state["bay"]
+        if state["bays"] and here != NONE and state["gantry_speed"]:
+            across = at(bookings.gantry, first + 2 * here) - at(bookings.gantry, first + 2 * there)
+            along = at(bookings.gantry, first + 2 * here + 1) - at(
+                bookings.gantry, first + 2 * there + 1
+            )
+            moving = math.sqrt(across * across + along * along) / state["gantry_speed"]
+        elif state["bays"] and here != NONE:
+            moving = at(bookings.gantry, first + here * state["bays"] + there)
+    if need["tier"] and handover["stack"] != NONE:
+        stack = at(bookings.stacks, handover["stack"])
+        digging = need["dig"] * (contents_above(need, stack["fetched"]) + stack["added"])
+    return moving, digging
+
+
+@subkernel
+def contents_above(need: Records, fetched: int) -> int:
+    return int(need["above"] - count_bits(fetched >> need["tier"]))
+
+
+@subkernel
+def count_bits(bits: int) -> int:
+    count = 0
+    while bits:
+        bits, count = bits & (bits - 1), count + 1
+    return count
 
 
 @subkernel
@@ -95,25 +154,46 @@ def occupy_crane(bookings: Bookings, handover: Records, machine: int, begin: flo
 
 
 @subkernel
+def occupy_gantry(bookings: Bookings, index: int, machine: int, begin: float) -> None:
+    need = at(bookings.needs, index)
+    need["gantry"], need["digging"] = preparation(bookings, index)
+    need["digs"] = 0
+    if machine != NONE:
+        state = at(bookings.machines, machine)
+        state["bay"], state["moved_at"] = need["bay"], begin
+
+
+@subkernel
 def stack_opening(bookings: Bookings, handover: Records, ready: float) -> float:
     slot = handover["stack"]
     return ready if slot == NONE else float(max(ready, at(bookings.tops, slot)))
 
 
 @subkernel
-def occupy_stack(bookings: Bookings, handover: Records, begin: float) -> None:
-    slot, handover["is_rehandle"] = handover["stack"], False
-    if slot == NONE:
-        return
-    stack, head = at(bookings.stacks, slot), bookings.stacks[-1]
+def occupy_stack(bookings: Bookings, index: int, begin: float) -> None:
+    handover = at(bookings.handovers, index)
+    slot = handover["stack"]
+    stack, head, top = at(bookings.stacks, slot), bookings.stacks[-1], at(bookings.tops, slot)
     if stack["next_changed"] == UNCHANGED:
+        stack["saved_top"] = top
+        bookings.stacks[np.uint64(len(bookings.tops) + slot)] = stack
         stack["next_changed"], head["next_changed"] = head["next_changed"], slot
-    # Those that are set down together can be stacked in the best order.
-    if at(bookings.tops, slot) < begin - TIME_TOLERANCE:
-        stack["below"] = stack["soonest"]
-    handover["is_rehandle"] = is_rehandle(stack["below"], handover["leaves"])
-    stack["soonest"] = min(stack["soonest"], handover["leaves"])
+    # What happens at one moment happens in the best order.
+    if top < begin - TIME_TOLERANCE:
+        stack["soonest_before"] = stack["soonest"]
+        stack["fetched_before"], stack["added_before"] = stack["fetched"], stack["added"]
     bookings.tops[np.uint64(slot)] = begin
+    if index % 2:
+        handover["is_rehandle"] = is_rehandle(stack["soonest_before"], handover["leaves"])
+        stack["soonest"] = min(stack["soonest"], handover["leaves"])
+        stack["added"] += 1
+    else:
+        need = at(bookings.needs, index)
+        bit, just_fetched = 1 << (need["tier"] - 1), stack["fetched"] & ~stack["fetched_before"]
+        # Lower ones that were fetched at this moment have counted this one, and need not.
+        spared = count_bits(just_fetched & (bit - 1))
+        need["digs"] = contents_above(need, stack["fetched"]) + stack["added_before"] - spared
+        stack["fetched"] |= bit
 
 
 @subkernel
@@ -137,12 +217,14 @@ def clear_resources(bookings: Bookings) -> None:
         state = bookings.trucks[truck]
         state["last"] = state["saved_last"] = len(bookings.order) + truck
     for machine in range(len(bookings.free)):
-        bookings.free[machine] = bookings.machines[machine]["saved_free"] = -math.inf
+        state = bookings.machines[machine]
+        bookings.free[machine] = state["saved_free"] = -math.inf
+        state["moved_at"] = state["saved_moved_at"] = -math.inf
+        state["bay"] = state["saved_bay"] = state["start_bay"]
     for slot in range(len(bookings.tops)):
-        stack = bookings.stacks[slot]
-        bookings.tops[slot] = stack["saved_top"] = -math.inf
-        stack["soonest"] = stack["saved_soonest"] = stack["contents"]
-        stack["below"] = stack["saved_below"] = stack["contents"]
+        stack, bookings.tops[slot] = bookings.stacks[slot], -math.inf
+        stack["soonest"] = stack["soonest_before"] = stack["contents"]
+        stack["fetched"] = stack["fetched_before"] = stack["added"] = stack["added_before"] = 0
         stack["next_changed"] = UNCHANGED
     bookings.stacks[-1]["next_changed"] = NONE
 
@@ -157,12 +239,13 @@ def snapshot(bookings: Bookings) -> None:
     for truck in bookings.trucks:
         truck["saved_last"] = truck["last"]
     for machine in range(len(bookings.free)):
-        bookings.machines[machine]["saved_free"] = bookings.free[machine]
-    while bookings.stacks[-1]["next_changed"] != NONE:
-        slot = _pop_changed(bookings)
-        stack = bookings.stacks[slot]
-        stack["saved_top"] = bookings.tops[slot]
-        stack["saved_soonest"], stack["saved_below"] = stack["soonest"], stack["below"]
+        state = bookings.machines[machine]
+        state["saved_free"] = bookings.free[machine]
+        state["saved_bay"], state["saved_moved_at"] = state["bay"], state["moved_at"]
+    head = bookings.stacks[-1]
+    while head["next_changed"] != NONE:
+        stack = at(bookings.stacks, head["next_changed"])
+        head["next_changed"], stack["next_changed"] = stack["next_changed"], UNCHANGED
 
 
 @subkernel
@@ -178,17 +261,12 @@ def restore(bookings: Bookings) -> None:
         truck["last"] = truck["saved_last"]
     for machine in range(len(bookings.free)):
         bookings.free[machine] = bookings.machines[machine]["saved_free"]
-    while bookings.stacks[-1]["next_changed"] != NONE:
-        slot = _pop_changed(bookings)
-        stack = bookings.stacks[slot]
-        bookings.tops[slot] = stack["saved_top"]
-        stack["soonest"], stack["below"] = stack["saved_soonest"], stack["saved_below"]
-
-
-@subkernel
-def _pop_changed(bookings: Bookings) -> int:
-    head = bookings.stacks[-1]
-    slot: int = head["next_changed"]
-    stack = at(bookings.stacks, slot)
-    head["next_changed"], stack["next_changed"] = stack["next_changed"], UNCHANGED
-    return slot
+    for machine in range(len(bookings.free) if len(bookings.needs) else 0):
+        state = bookings.machines[machine]
+        state["bay"], state["moved_at"] = state["saved_bay"], state["saved_moved_at"]
+    stacks, head = bookings.stacks, bookings.stacks[-1]
+    while head["next_changed"] != NONE:
+        slot = np.uint64(head["next_changed"])
+        head["next_changed"] = stacks[slot]["next_changed"]
+        stacks[slot] = stacks[np.uint64(len(bookings.tops)) + slot]
+        bookings.tops[slot] = stacks[slot]["saved_top"]

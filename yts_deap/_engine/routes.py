@@ -7,10 +7,12 @@ import math
 import numpy as np
 
 from yts_deap._engine.booking import book, book_in_order, link, new_bookings
+from yts_deap._engine.calendars import next_gap, truck_calendar
 from yts_deap._engine.costs import booked_cost
 from yts_deap._engine.layout import Bookings, unpack_terminal
 from yts_deap._engine.queues import merge_routes
-from yts_deap._engine.untangling import bring_forward, new_line_up, untangle
+from yts_deap._engine.resources import accepts
+from yts_deap._engine.untangling import bring_forward, has_refused_request, new_line_up, untangle
 from yts_deap._kernels.chromosome import check_chromosome, check_permutation
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.dispatch import choose_slots
@@ -41,9 +43,10 @@ def book_routes(
         bookings.order[turn] = index
         if insist:
             ranks[index] = turn
-    is_booked = len(order) and book_in_order(bookings)
-    if not is_booked and merge_routes(bookings, ranks) < len(bookings.order):
-        untangle(yard, terminal, bookings)
+    is_booked = len(order) > 0 and book_in_order(bookings)
+    is_booked = is_booked or merge_routes(bookings, ranks) == len(bookings.order)
+    if not is_booked or has_refused_request(bookings):
+        untangle(yard, terminal, bookings, is_booked)
         merge_routes(bookings, ranks)
     return bookings, booked_cost(yard, terminal, bookings)
 
@@ -93,7 +96,7 @@ def book_requests(packed: Packed, storage: Storage, requests: Ints) -> Bookings:
         if terminal.is_knotted:
             line.requests[length], length = request, length + 1
         else:
-            length = bring_forward(handovers, line, length, request)
+            length = bring_forward(bookings, line, length, request)
 
     for turn, request in enumerate(line.requests):
         pick = handovers[2 * request]
@@ -101,10 +104,16 @@ def book_requests(packed: Packed, storage: Storage, requests: Ints) -> Bookings:
         if pick["machines"] == 1:
             opens = max(opens, bookings.free[pick["machine"]])
         chosen, best_start, best_empty = len(bookings.order), math.inf, math.inf
-        for truck in bookings.trucks:
-            last = truck["last"]
+        for truck in range(len(bookings.trucks)):
+            if not accepts(bookings, truck, request):
+                continue
+            last = bookings.trucks[truck]["last"]
             empty = travel_time(yard, handovers[last]["place"], pick["place"])
             start = max(handovers[last]["done"] + empty, opens)
+            if len(bookings.needs):
+                # The whole trip should fit before a break, or others may wait for it.
+                trip = pick["holds_truck"] + handovers[2 * request + 1]["approach"]
+                start = next_gap(bookings.reserved, truck_calendar(truck), start, trip)
             if start < best_start or (start == best_start and empty < best_empty):
                 chosen, best_start, best_empty = last, start, empty
         link(yard, handovers, chosen, 2 * request)

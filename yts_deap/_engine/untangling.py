@@ -1,13 +1,15 @@
-"""Mend routes that contradict the cranes' sequences, so that every chromosome has a schedule."""
+"""Mend routes that break sequences, `after` or classes, so that any chromosome has a schedule."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from yts_deap._engine.booking import link
 from yts_deap._engine.layout import Bookings, Terminal
+from yts_deap._engine.resources import accepts
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Ints, Records, Yard
 
@@ -47,12 +49,31 @@ def blocker(handovers: Records, position: Ints, request: int) -> int:
 
 
 @subkernel
-def bring_forward(handovers: Records, line: LineUp, length: int, request: int) -> int:
+def any_blocker(bookings: Bookings, position: Ints, request: int) -> int:
+    """Do as `blocker`, with the requests that it is `after` too."""
+    if len(bookings.needs):
+        need = bookings.needs[2 * request]
+        for drop in bookings.links[need["first_link"] : need["end_link"]]:
+            if position[drop // 2] == NONE:
+                return int(drop // 2)
+    return blocker(bookings.handovers, position, request)
+
+
+@subkernel
+def has_refused_request(bookings: Bookings) -> bool:
+    for pick in range(0, len(bookings.needs), 2):
+        if not accepts(bookings, bookings.handovers[pick]["truck"], pick // 2):
+            return True
+    return False
+
+
+@subkernel
+def bring_forward(bookings: Bookings, line: LineUp, length: int, request: int) -> int:
     """Add a request to the line, after all that block it. Returns the new length."""
     line.stack[0], depth = request, int(line.position[request] == NONE)
     while depth:
         top = line.stack[depth - 1]
-        first = blocker(handovers, line.position, top)
+        first = any_blocker(bookings, line.position, top)
         if first == NONE:
             line.requests[length], line.position[top] = top, length
             length, depth = length + 1, depth - 1
@@ -62,36 +83,61 @@ def bring_forward(handovers: Records, line: LineUp, length: int, request: int) -
 
 
 @jit
-def untangle(yard: Yard, terminal: Terminal, bookings: Bookings) -> None:
-    """Relink the routes so that they can be driven, keeping each request's truck if possible."""
+def untangle(yard: Yard, terminal: Terminal, bookings: Bookings, is_booked: bool) -> None:
+    """Relink the routes so that they can be driven, keeping each request's truck if possible.
+
+    If they are booked, only their trucks are wrong, and requests keep the order of their starts.
+    """
     handovers, starts = bookings.handovers, len(bookings.order)
-    lasts = np.empty(len(yard.trucks), dtype=np.int64)
+    lasts, line = np.empty(len(yard.trucks), dtype=np.int64), new_line_up(len(bookings.slots))
     for truck in range(len(lasts)):
         lasts[truck] = index = starts + truck
         while index != NONE:
             handovers[index]["truck"], index = truck, handovers[index]["next"]
+    if is_booked and not terminal.is_knotted:
+        length = 0
+        for index in bookings.order:
+            length = bring_forward(bookings, line, length, index // 2)
     for turn in range(starts):
         bookings.order[turn] = terminal.safe_order[turn]
     if not terminal.is_knotted:
-        _interleave(bookings, new_line_up(len(bookings.slots)), lasts.copy())
+        if not is_booked:
+            _interleave(bookings, line, lasts.copy())
+        for turn in range(starts):
+            bookings.order[turn] = 2 * line.requests[turn // 2] + turn % 2
 
     # Each truck's last handover, which is `NONE` while it is loaded.
     for index in bookings.order:
         truck = handovers[index & ~1]["truck"]
         if index % 2:
             lasts[truck], handovers[index]["next"] = index, NONE
-        else:
-            while lasts[truck] == NONE:
-                truck = (truck + 1) % len(lasts)
-            link(yard, handovers, lasts[truck], index)
-            lasts[truck], handovers[index]["truck"] = NONE, truck
+            continue
+        if len(bookings.needs) and bookings.needs[index]["safe_truck"] != NONE:
+            truck = bookings.needs[index]["safe_truck"]
+        elif not accepts(bookings, truck, index // 2):
+            truck = _first_taker(bookings, lasts, index // 2)
+        while lasts[truck] == NONE:
+            truck = (truck + 1) % len(lasts)
+        link(yard, handovers, lasts[truck], index)
+        lasts[truck], handovers[index]["truck"] = NONE, truck
     for last in lasts:
         handovers[last]["next"] = NONE
 
 
 @subkernel
+def _first_taker(bookings: Bookings, lasts: Ints, request: int) -> int:
+    """Return the truck, of those that accept a request, that was last free soonest."""
+    chosen, soonest = NONE, math.inf
+    for truck, last in enumerate(lasts):
+        done = bookings.handovers[last]["done"]
+        if accepts(bookings, truck, request) and (chosen == NONE or done < soonest):
+            chosen, soonest = truck, done
+    return chosen
+
+
+@subkernel
 def _interleave(bookings: Bookings, line: LineUp, lasts: Ints) -> None:
-    """Replace the safe order by the routes, merged. At a stall, the least blocked truck goes on."""
+    """Line the routes up, merged. At a stall, the least blocked truck goes on."""
     handovers, length = bookings.handovers, 0
     for turn, index in enumerate(bookings.order):
         handovers[index]["turn"] = turn
@@ -100,13 +146,11 @@ def _interleave(bookings: Bookings, line: LineUp, lasts: Ints) -> None:
         for truck in range(len(lasts)):
             while handovers[lasts[truck]]["next"] != NONE:
                 pick = handovers[lasts[truck]]["next"]
-                if blocker(handovers, line.position, pick // 2) != NONE:
+                if any_blocker(bookings, line.position, pick // 2) != NONE:
                     if stalled == NONE or handovers[pick]["turn"] < handovers[stalled]["turn"]:
                         stalled = pick
                     break
-                length = bring_forward(handovers, line, length, pick // 2)
+                length = bring_forward(bookings, line, length, pick // 2)
                 lasts[truck] = pick + 1
         if length == before:
-            length = bring_forward(handovers, line, length, stalled // 2)
-    for turn in range(len(bookings.order)):
-        bookings.order[turn] = 2 * line.requests[turn // 2] + turn % 2
+            length = bring_forward(bookings, line, length, stalled // 2)

@@ -14,7 +14,8 @@ from yts_deap._exact.geometry import allowed_pairs, least_over_slots
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard, record
 
 _SHIFT = record(start=int, end=int, available=float, until=float)
-_NO_CRANE = np.array([(0, 0, 0.0, 0.0, -np.inf)], dtype=CRANE)
+_NO_CRANE = np.zeros(1, dtype=CRANE)
+_NO_CRANE["available"] = -np.inf
 
 
 class Needs(NamedTuple):

@@ -19,7 +19,7 @@ MAX_ARCS = 500_000
 # Whatever is not listed here is refused, so that a new field or term cannot give a false proof.
 _MODELLED = {
     "instance": "name time_origin trucks weights travel locations requests slots cranes",
-    "weights": "delay travel makespan overtime rehandles",
+    "weights": "delay travel makespan overtime rehandles digs",
     "travel": "metric speed locations times",
     "requests": "id type origin destination earliest due handling weight slots origin_handover "
     "destination_handover leaves",

@@ -21,7 +21,7 @@ from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, sh
 from yts_deap._individuals.given_times import no_sooner_than, schedule_at
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.checking import impossible_times
-from yts_deap._model.consistency import SlotRules
+from yts_deap._model.consistency import SlotRules, refusal
 from yts_deap._model.fields import Figure, Model, Text
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import OldPlan, OldStop
@@ -158,7 +158,9 @@ def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
     given = {s.request: (s.start, s.completion) for route in stops.values() for s in route}
     times = np.array([given[request.id] for request in instance.requests], dtype=float)
     has_leaves = any(request.leaves is not None for request in instance.requests)
-    may_wait = instance.cranes or has_leaves or solution.now is not None
+    may_wait = (
+        instance.cranes or has_leaves or instance._has_shift_rules or solution.now is not None
+    )
     if may_wait and len(times) and not np.isnan(times).any():
         schedule = replace(schedule_at(instance, routes, *times.T), now=solution.now)
         if verify:
@@ -200,6 +202,11 @@ def _broken_constraints(solution: _Solution, instance: Instance) -> Iterator[Pro
     for stop in stops:
         if stop.request in requests and (cause := slots.take(requests[stop.request], stop.slot)):
             yield Problem((), cause)
+    fleet = {truck.id: truck for truck in instance.trucks}
+    for route in (route for route in solution.routes if route.truck in fleet):
+        for request in (requests[s.request] for s in route.stops if s.request in requests):
+            if cause := refusal(fleet[route.truck], request):
+                yield Problem((), cause)
 
 
 def _wrong_figures(solution: _Solution, schedule: Schedule) -> Iterator[Problem]:

@@ -12,6 +12,7 @@ from yts_deap._kernels.dispatch import write_routes
 from yts_deap._kernels.filling import fill_slots, fill_trucks
 from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
 from yts_deap._kernels.storage import new_storage
+from yts_deap._model.classes import accepts, may_store
 from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan, some_of
 from yts_deap._model.parts import handover_seconds
@@ -34,10 +35,13 @@ def fit_plan(plan: OldPlan, instance: Instance) -> RouteIndividual:
 
 
 def kept_trucks(plan: OldPlan, instance: Instance) -> Ints:
-    """Return each request's truck in the plan, or `NONE` if it has none that is left."""
+    """Return each request's truck in the plan, or `NONE` if it has none that is left for it."""
     fleet = indices(instance, "trucks")
     old = {stop.request: fleet.get(truck, NONE) for truck, stop in plan.stops()}
-    return np.array([old.get(request.id, NONE) for request in instance.requests], dtype=np.int64)
+    trucks = ((old.get(request.id, NONE), request) for request in instance.requests)
+    return np.array(
+        [t if accepts(instance.trucks[t], r) else NONE for t, r in trucks], dtype=np.int64
+    )
 
 
 def kept_slots(plan: OldPlan, instance: Instance) -> Ints:
@@ -48,8 +52,13 @@ def kept_slots(plan: OldPlan, instance: Instance) -> Ints:
     stops = (stop for _, stop in plan.stops() if stop.request in requests)
     for stop in sorted(stops, key=lambda stop: math.inf if math.isnan(stop.start) else stop.start):
         request = instance.requests[requests[stop.request]]
-        is_allowed = request.needs_slot and stop.slot in (request.slots or room)
-        if stop.slot and is_allowed and room[stop.slot]:
+        is_allowed = request.needs_slot and stop.slot in room
+        if (
+            stop.slot
+            and is_allowed
+            and room[stop.slot]
+            and may_store(request, instance.slots[known[stop.slot]])
+        ):
             room[stop.slot] -= 1
             slots[requests[stop.request]] = known[stop.slot]
     return slots

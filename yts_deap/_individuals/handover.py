@@ -25,6 +25,14 @@ class HandoverIndividual(Individual):
     appear is request r's handover at its origin, and the other that at its destination. Trucks,
     cranes and stacks serve in that order, so one container can overtake another. A handover whose
     truck or sequence is not ready for it goes as soon as they are.
+
+    Args:
+        genes: The order of the handovers.
+        trucks: Each request's truck, as an index.
+        slots: Each request's slot, or -1 for a fixed destination.
+
+    Raises:
+        ChromosomeError: If these are not whole numbers.
     """
 
     _arrays = ("genes", "trucks", "slots")
@@ -37,17 +45,46 @@ class HandoverIndividual(Individual):
 
     @classmethod
     def random(cls, instance: Instance) -> Self:
-        """Return random routes with random free slots."""
+        """Draw random routes with random free slots.
+
+        Args:
+            instance: The instance.
+
+        Returns:
+            The individual, whose cranes serve first come, first served.
+        """
         return cls.from_individual(instance, RouteIndividual.random(instance))
 
     @classmethod
     def from_order(cls, instance: Instance, order: Iterable[int]) -> Self:
-        """Give each request in turn the nearest free slot and the truck that can start it first."""
+        """Give each request in turn the nearest free slot and the truck that can start it first.
+
+        Args:
+            instance: The instance.
+            order: The index of each request, once.
+
+        Returns:
+            The individual.
+
+        Raises:
+            ChromosomeError: If the order is no permutation of the requests.
+        """
         return cls.from_individual(instance, RouteIndividual.from_order(instance, order))
 
     @classmethod
     def from_individual(cls, instance: Instance, individual: Individual) -> Self:
-        """Return the same schedule as an individual of any kind has."""
+        """Convert an individual of any kind.
+
+        Args:
+            instance: The instance.
+            individual: The individual, which stays as it is.
+
+        Returns:
+            One with the same schedule.
+
+        Raises:
+            ChromosomeError: If the individual is broken.
+        """
         routes: RouteIndividual = individual.decode(instance)
         if instance.is_coupled:
             bookings, _ = routes.book(instance)
@@ -59,7 +96,17 @@ class HandoverIndividual(Individual):
         return cls(np.add.outer(2 * served, [0, 1]).ravel(), timetable.truck, routes.slots)
 
     def decode(self, instance: Instance) -> RouteIndividual:
-        """Return the routes, with the order of their handovers."""
+        """Work out the routes.
+
+        Args:
+            instance: The instance.
+
+        Returns:
+            The routes, with the order of their handovers.
+
+        Raises:
+            ChromosomeError: If the individual is broken.
+        """
         count, fleet = len(instance.requests), len(instance.trucks)
         check_permutation(self.genes, 2 * count)
         if len(self.trucks) != count or ((self.trucks < 0) | (self.trucks >= fleet)).any():

@@ -114,10 +114,15 @@ def make_room(yard: Yard, storage: Storage, slots: Ints, newcomer: int) -> None:
             next_holder[request] = first_holder[slots[request]]
             first_holder[slots[request]] = request
 
+    # The requests of a class share one list, which need be searched only once.
+    is_searched = np.zeros(len(yard.allowed) + 1, dtype=np.uint8)
     queue[0], head, tail = newcomer, 0, 1
     while head < tail:
         request, head = queue[head], head + 1
         job = yard.requests[request]
+        if job["allowed_first"] == job["allowed_end"] or is_searched[job["allowed_first"]]:
+            continue
+        is_searched[job["allowed_first"]] = 1
         for slot in yard.allowed[job["allowed_first"] : job["allowed_end"]]:
             if wanted_by[slot] != NONE:
                 continue

@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yts_deap._kernels.chromosome import is_allowed
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Yard, unpack
 from yts_deap._kernels.timing import driving_time, travel_time
 from yts_deap._kernels.views import at
+
+# More than this, as a class of a large yard has, are searched by zone.
+MOST_SLOTS_SCANNED = 1024
 
 
 class Storage(NamedTuple):
@@ -108,7 +112,7 @@ def find_nearest(yard: Yard, storage: Storage, request: int, start: float) -> in
         storage.found[rank] = NONE
         storage.found_reach[rank] = math.inf
 
-    if job["allowed_first"] < job["allowed_end"]:
+    if 0 < job["allowed_end"] - job["allowed_first"] <= MOST_SLOTS_SCANNED:
         for slot in yard.allowed[job["allowed_first"] : job["allowed_end"]]:
             if storage.room[slot] > 0:
                 _consider(yard, storage, origin, leaves, slot)
@@ -123,7 +127,7 @@ def find_nearest(yard: Yard, storage: Storage, request: int, start: float) -> in
         for turn in range(-1, len(yard.zones)):
             zone = nearest if turn < 0 else turn
             if turn != nearest and storage.zone_distance[zone] < storage.found_reach[-1]:
-                _search_zone(yard, storage, origin, leaves, zone)
+                _search_zone(yard, storage, request, leaves, zone)
 
     count = 0
     while count < len(storage.found) and storage.found[count] != NONE:
@@ -142,9 +146,11 @@ def _zone_distance(yard: Yard, origin: int, zone: int) -> float:
 
 
 @subkernel
-def _search_zone(yard: Yard, storage: Storage, origin: int, leaves: float, zone: int) -> None:
-    box = yard.zones[zone]
+def _search_zone(yard: Yard, storage: Storage, request: int, leaves: float, zone: int) -> None:
+    box, origin = yard.zones[zone], yard.requests[request]["origin"]
     for index in range(box["first"], storage.free_end[zone]):
+        if not is_allowed(yard, request, at(storage.listed, index)):
+            continue
         reach = _consider(yard, storage, origin, leaves, at(storage.listed, index))
         if box["place"] != NONE and reach <= storage.zone_distance[zone]:
             return

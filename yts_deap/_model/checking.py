@@ -4,65 +4,142 @@ from __future__ import annotations
 
 import heapq
 import math
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from yts_deap._base.errors import Problem, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
+from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import Crane, handover_seconds
+from yts_deap._model.parts import Crane, Truck, handover_seconds
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import trips_by_truck
 
-# When a handover begins, how long it holds the truck, and its request.
-_Turn = tuple[float, float, str]
+
+class _Turn(NamedTuple):
+    """A handover at a crane. It holds the truck for `seconds`."""
+
+    begin: float
+    seconds: float
+    request: str
+    place: Place
+    digs: int
 
 
 def impossible_times(schedule: Schedule, instance: Instance) -> Iterator[Problem]:
     turns: dict[str, list[_Turn]] = defaultdict(list)
-    available = {truck.id: truck.available for truck in instance.trucks}
+    trucks = {truck.id: truck for truck in instance.trucks}
     opens = {slot.id: slot.available for slot in instance.slots if slot.available is not None}
-    for truck, trips in trips_by_truck(schedule, instance).items():
-        clock = available[truck]
+    completions = {s.request: s.completion for route in schedule.routes for s in route.stops}
+    for name, trips in trips_by_truck(schedule, instance).items():
+        truck, clock = trucks[name], trucks[name].available
         for stop, request, destination in trips:
             label = f"request {shorten(stop.request)}"
-            cranes = instance.crane_at(request.origin), instance.crane_at(destination)
-            pick = handover_seconds(request.origin_handover, cranes[0])
-            drop = handover_seconds(request.destination_handover, cranes[1])
-            soonest = max(clock + stop.empty_travel, request.earliest)
+            pick = handover_seconds(request.origin_handover, instance.crane_at(request.origin))
+            drop = handover_seconds(request.destination_handover, instance.crane_at(destination))
+            soonest = max(after_driving(truck, clock, stop.empty_travel), request.earliest)
             yield from _too_soon(f"{label} starts", stop.start, soonest)
-            arrival = stop.start + pick + request.handling + stop.loaded_travel
+            for earlier in request.after:
+                what = f"{label} comes after {shorten(earlier)}, and starts"
+                yield from _too_soon(what, stop.start, completions[earlier])
+            arrival = after_driving(truck, stop.start + pick, request.handling + stop.loaded_travel)
             soonest = max(arrival, opens.get(stop.slot or "", -math.inf)) + drop
             yield from _too_soon(f"{label} is completed", stop.completion, soonest)
-            for crane, begin, length in zip(
-                cranes, (stop.start, stop.set_down), (pick, drop), strict=True
+            for turn in (
+                _Turn(stop.start, pick, stop.request, request.origin, stop.digs),
+                _Turn(stop.set_down, drop, stop.request, destination, 0),
             ):
-                if crane:
-                    turns[crane.id].append((begin, length, stop.request))
+                yield from _in_a_break(truck, turn.request, turn.begin, turn.begin + turn.seconds)
+                if crane := instance.crane_at(turn.place):
+                    turns[crane.id].append(turn)
             clock = stop.completion
     for crane in instance.cranes:
-        yield from _crane_problems(crane, turns[crane.id])
+        yield from _crane_problems(instance, crane, turns[crane.id])
 
 
-def _crane_problems(crane: Crane, turns: list[_Turn]) -> Iterator[Problem]:
-    label = f"crane {shorten(crane.id)}"
+def after_driving(truck: Truck, clock: float, seconds: float) -> float:
+    """Return when a drive ends that pauses for the truck's breaks."""
+    for begin, end in _breaks_after(truck, clock):
+        if clock + seconds <= begin + TIME_TOLERANCE:
+            break
+        clock, seconds = end, seconds - max(0.0, begin - clock)
+    return clock + seconds
+
+
+def count_digs(
+    instance: Instance,
+    slots: Sequence[str | None],
+    start: Sequence[float],
+    set_down: Sequence[float],
+) -> dict[int, int]:
+    """Count what lies on each stored request as it is fetched. The arguments are by request."""
+    arrivals = defaultdict(list)
+    for slot, moment in zip(slots, set_down, strict=True):
+        arrivals[slot].append(moment)
+    heights, digs = {slot.id: len(slot.contents) for slot in instance.slots}, {}
+    for slot, fetched in instance._fetched_tiers.items():
+        for tier, request in fetched.items():
+            moment, uppers = start[request], (r for upper, r in fetched.items() if upper > tier)
+            gone = sum(start[upper] <= moment + TIME_TOLERANCE for upper in uppers)
+            added = sum(arrival < moment - TIME_TOLERANCE for arrival in arrivals[slot])
+            digs[request] = heights[slot] - tier - gone + added
+    return digs
+
+
+def _crane_problems(instance: Instance, crane: Crane, turns: list[_Turn]) -> Iterator[Problem]:
+    label, place = f"crane {shorten(crane.id)}", crane.start
     begun: dict[str, float] = {}
-    busy: list[tuple[float, str]] = []
-    for begin, length, request in sorted(turns):
-        begun.setdefault(request, begin)
+    blocks = []
+    for turn in sorted(turns):
+        begun.setdefault(turn.request, turn.begin)
+        first = (
+            turn.begin - _gantry_time(instance, crane, place, turn.place) - crane.dig * turn.digs
+        )
+        last, place = turn.begin + turn.seconds + crane.recovery, str(turn.place)
+        what = (
+            f"{label} {'prepares for' if first < turn.begin else 'takes'} {shorten(turn.request)}"
+        )
         if crane.available is not None:
-            yield from _too_soon(f"{label} takes {shorten(request)}", begin, crane.available)
-        if length + crane.recovery:
-            while busy and busy[0][0] <= begin + TIME_TOLERANCE:
-                heapq.heappop(busy)
-            if len(busy) >= crane.capacity:
-                held = f"it is busy with {shorten(busy[0][1])} until {busy[0][0]}"
-                yield Problem((), f"{label} takes {shorten(request)} at {begin}, but {held}")
-            heapq.heappush(busy, (begin + length + crane.recovery, request))
-    for first, second in pairwise(crane.sequence):
-        what = f"{label} has {shorten(first)} first in its sequence, and takes {shorten(second)}"
-        yield from _too_soon(what, begun[second], begun[first])
+            yield from _too_soon(what, first, crane.available)
+        yield from _in_a_break(crane, turn.request, first, last)
+        if last > first:
+            blocks.append((first, last, turn.request, what))
+    busy: list[tuple[float, str]] = []
+    for first, last, request, what in sorted(blocks):
+        while busy and busy[0][0] <= first + TIME_TOLERANCE:
+            heapq.heappop(busy)
+        if len(busy) >= crane.capacity:
+            held = f"it is busy with {shorten(busy[0][1])} until {busy[0][0]}"
+            yield Problem((), f"{what} at {first}, but {held}")
+        heapq.heappush(busy, (last, request))
+    for earlier, later in pairwise(crane.sequence):
+        what = f"{label} has {shorten(earlier)} first in its sequence, and takes {shorten(later)}"
+        yield from _too_soon(what, begun[later], begun[earlier])
+
+
+def _gantry_time(instance: Instance, crane: Crane, here: str | None, there: Place) -> float:
+    if here is not None and crane.gantry_times:
+        return crane.gantry_times[crane.places.index(here)][crane.places.index(there)]
+    if here is not None and crane.gantry_speed:
+        points = instance.locations[here], instance.locations[str(there)]
+        return math.dist(*points) / crane.gantry_speed
+    return 0.0
+
+
+def _breaks_after(owner: Truck | Crane, moment: float) -> Iterator[tuple[float, ...]]:
+    first = bisect_right(owner.breaks, moment, key=lambda span: span[1])
+    return (owner.breaks[index] for index in range(first, len(owner.breaks)))
+
+
+def _in_a_break(owner: Truck | Crane, request: str, first: float, last: float) -> Iterator[Problem]:
+    begin, end = next(_breaks_after(owner, first + TIME_TOLERANCE), (math.inf, math.inf))
+    if last > begin + TIME_TOLERANCE:
+        who = f"{type(owner).__name__.lower()} {shorten(owner.id)}"
+        cause = f"works on {shorten(request)} from {first} to {last}"
+        yield Problem((), f"{who} {cause}, but has a break from {begin} to {end}")
 
 
 def _too_soon(what: str, moment: float, soonest: float) -> Iterator[Problem]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from functools import cached_property
 from typing import Annotated, Any
@@ -74,8 +75,8 @@ class Description(Model):
     def is_coupled(self) -> bool:
         """Whether it goes beyond the paper's model, in which each route can be scored alone.
 
-        Cranes, handovers, and a weight that applies on makespan, overtime, rehandles or a user's
-        term do.
+        Cranes, handovers, breaks, trucks' classes, `after`, `stored`, and a weight that applies on
+        makespan, overtime, rehandles or a user's term do.
         """
         return bool(self._own_term_names) or any(
             spec.is_coupling(users, self.weights) for spec, users in self._field_users()
@@ -101,6 +102,31 @@ class Description(Model):
     @cached_property
     def _crane_by_place(self) -> dict[Place | None, Crane]:
         return {place: crane for crane in self.cranes for place in crane.places}
+
+    @cached_property
+    def _has_stored(self) -> bool:
+        return any(request.stored for request in self.requests)
+
+    @cached_property
+    def _has_shift_rules(self) -> bool:
+        """Whether the engine must mind breaks, classes, gantries, digs or `after`."""
+        users = ((spec, users) for spec, users in self._field_users() if spec.version > 2)
+        return any(spec.is_coupling(parts, self.weights) for spec, parts in users)
+
+    @cached_property
+    def _fetched_tiers(self) -> dict[str, dict[int, int]]:
+        """By slot and tier, the request that lies there."""
+        fetched: dict[str, dict[int, int]] = {}
+        for index, request in enumerate(self.requests):
+            if request.stored:
+                fetched.setdefault(request.stored.slot, {})[request.stored.tier] = index
+        return fetched
+
+    def _first_to_leave(self, slot: Slot) -> float:
+        """Return the soonest `leaves` of a stack's contents, but for those that are fetched."""
+        fetched = self._fetched_tiers.get(slot.id, ())
+        staying = (x for tier, x in enumerate(slot.contents, 1) if tier not in fetched)
+        return min(staying, default=math.inf)
 
     @property
     def _reserved(self) -> Sequence[tuple[int, int, float, float]]:

@@ -5,13 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem, shorten, suggest
 from yts_deap._base.limits import MAX_MAGNITUDE
+
+_Value = TypeVar("_Value")
 
 
 def _as_text(value: object) -> str:
@@ -69,6 +79,43 @@ NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_as_number)]
 Count = Annotated[int, BeforeValidator(as_count)]
 Point = Annotated[tuple[float, float], BeforeValidator(_as_point)]
 Place = Annotated[str | tuple[float, float], BeforeValidator(_as_place)]
+
+
+class FrozenDict(dict[str, _Value]):
+    """A dict that cannot be changed, so that a part that has one can be hashed."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("the parts of an instance cannot be changed; use `replace`")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> Any:
+        return FrozenDict, (dict(self),)
+
+
+def _merged(breaks: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...], ...]:
+    for index, span in enumerate(breaks):
+        if len(span) != 2:
+            raise InputError([Problem((index,), f"expected [from, to], not {shorten(list(span))}")])
+        if span[1] < span[0]:
+            cause = f"the break ends at {span[1]:g}, before it begins at {span[0]:g}"
+            raise InputError([Problem((index,), cause)])
+    merged: list[tuple[float, ...]] = []
+    for begin, end in sorted(set(breaks)):
+        if merged and begin < merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end)
+        else:
+            merged.append((begin, end))
+    return tuple(merged)
+
+
+Label = Annotated[str, BeforeValidator(lambda value: value if value == "" else _as_text(value))]
+Attributes = Annotated[dict[Text, Label], AfterValidator(lambda given: FrozenDict(given))]
+Accepts = Annotated[dict[Text, tuple[Label, ...]], AfterValidator(lambda given: FrozenDict(given))]
+Breaks = Annotated[tuple[tuple[Number, ...], ...], AfterValidator(_merged)]
 
 
 class FrozenPoints(Mapping[str, tuple[float, float]]):

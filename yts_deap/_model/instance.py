@@ -15,7 +15,7 @@ from pydantic import model_validator
 
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem
 from yts_deap._base.naming import public
-from yts_deap._model.consistency import crane_problems, reference_problems, storage_problems
+from yts_deap._model.consistency import CHECKS
 from yts_deap._model.description import Description, as_fleet
 from yts_deap._model.packing import pack
 from yts_deap._model.parts import PARTS, MatrixTravel, Truck, Weights
@@ -61,7 +61,7 @@ class Instance(Description):
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
-        for find in (reference_problems, storage_problems, crane_problems, sequence_problems):
+        for find in (*CHECKS, sequence_problems):
             problems: list[Problem] = list(islice(find(self), MAX_PROBLEMS_SHOWN + 1))
             if problems:
                 raise InputError(problems)
@@ -194,7 +194,14 @@ def resized_fleet(trucks: tuple[Truck, ...], size: int) -> tuple[Truck, ...]:
 
 
 def as_coupled(instance: Instance) -> Instance:
-    """Return an equal instance that is packed for the engine, even if it would not need that."""
+    """Make sure that an instance is packed for the engine, even if it would not need that.
+
+    Args:
+        instance: Any instance.
+
+    Returns:
+        An equal instance that `is_coupled`.
+    """
     if instance.is_coupled:
         return instance
     if "_coupled_twin" not in vars(instance):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from yts_deap._kernels import layout
 from yts_deap._kernels.layout import NONE
+from yts_deap._model.classes import allowed_slots
 from yts_deap._model.description import Description
 from yts_deap._model.fields import Place
 from yts_deap._model.parts import MatrixTravel
@@ -107,12 +108,9 @@ def _table(points: NDArray[Any], metric: int, speed: float) -> NDArray[np.float6
 
 
 def _requests(instance: Description, places: _Places) -> tuple[NDArray[Any], NDArray[np.int64]]:
-    slot_index = {slot.id: index for index, slot in enumerate(instance.slots)}
-    allowed: list[int] = []
-    records = []
-    for request in instance.requests:
-        first = len(allowed)
-        allowed += sorted({slot_index[name] for name in request.slots or ()})
+    lists, list_of = allowed_slots(instance)
+    ends, records = np.cumsum([0, *map(len, lists)]).tolist(), []
+    for request, own in zip(instance.requests, list_of, strict=True):
         records.append(
             (
                 places.number(request.origin),
@@ -121,11 +119,12 @@ def _requests(instance: Description, places: _Places) -> tuple[NDArray[Any], NDA
                 math.inf if request.due is None else request.due,
                 request.handling,
                 request.weight,
-                first,
-                len(allowed),
+                *((0, 0) if own == NONE else ends[own : own + 2]),
             )
         )
-    return np.array(records, dtype=layout.REQUEST), np.array(allowed, dtype=np.int64)
+    return np.array(records, dtype=layout.REQUEST), np.concatenate(
+        [np.empty(0, dtype=np.int64), *lists]
+    )
 
 
 def _zones(

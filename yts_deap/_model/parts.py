@@ -15,7 +15,18 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from yts_deap._base.errors import InputError, Problem, shorten
 from yts_deap._base.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS, MIN_SPEED, NO_ROAD
 from yts_deap._base.naming import public
-from yts_deap._model.fields import Count, Model, NonNegative, Number, Place, Text
+from yts_deap._model.fields import (
+    Accepts,
+    Attributes,
+    Breaks,
+    Count,
+    FrozenDict,
+    Model,
+    NonNegative,
+    Number,
+    Place,
+    Text,
+)
 from yts_deap._model.spec import Kind, Spec
 from yts_deap._model.terms import get_term
 
@@ -45,6 +56,23 @@ _OWN_HANDOVER = Spec(
     Kind.DURATION, version=2, couples=lambda r, _: r.origin_handover or r.destination_handover
 )
 _AVAILABLE = "available from, available at"
+_BREAKS = Spec(Kind.MOMENT, None, version=3)
+
+
+@public
+class Stored(Model):
+    """Where a container lies before it is fetched.
+
+    Attributes:
+        slot: The id of the stack, which is at the request's origin.
+        tier: Its place in the stack's `contents`, from 1 at the bottom.
+
+    Raises:
+        InputError: If a field is unknown, missing or out of range.
+    """
+
+    slot: Text
+    tier: Annotated[Count, Field(ge=1)]
 
 
 @public
@@ -66,6 +94,9 @@ class Request(Model):
         origin_handover: How long the pick-up holds the truck, in place of the crane's `handover`.
         destination_handover: The same for the set-down.
         leaves: When it will leave the yard, as a time or a rank. By default that is unknown.
+        attributes: Texts by name, such as its size, by which trucks and slots accept it.
+        after: The ids of requests that must be completed before it starts.
+        stored: The stack and tier in which it lies, so that what lies above must be dug out.
 
     Raises:
         InputError: If a field is unknown, missing or out of range, or does not suit the `type`.
@@ -105,6 +136,11 @@ class Request(Model):
     origin_handover: Annotated[NonNegative | None, _OWN_HANDOVER] = None
     destination_handover: Annotated[NonNegative | None, _OWN_HANDOVER] = None
     leaves: Annotated[Number | None, Spec(Kind.RANK, version=2, couples=_may_be_rehandle)] = None
+    attributes: Annotated[Attributes, Spec(Kind.NAME, None, version=3, couples=False)] = (
+        FrozenDict()
+    )
+    after: Annotated[tuple[Text, ...], Spec(Kind.REQUESTS, version=3)] = ()
+    stored: Annotated[Stored | None, Spec(Kind.NAME, None, version=3)] = None
 
     @property
     def needs_slot(self) -> bool:
@@ -137,6 +173,7 @@ class Slot(Model):
         capacity: How many more containers it has room for; 1 by default.
         available: The time before which nothing is set down there. By default it is always open.
         contents: The `leaves` of the containers that are there already, from the bottom up.
+        accepts: For some attributes, the values that it takes. A missing attribute is "".
 
     Raises:
         InputError: If a field is unknown, missing or out of range.
@@ -147,6 +184,7 @@ class Slot(Model):
     capacity: Annotated[Count, Spec(Kind.NUMBER)] = 1
     available: Annotated[Number | None, Spec(Kind.MOMENT, _AVAILABLE)] = None
     contents: Annotated[tuple[Number, ...], Spec(Kind.RANK, None, version=2, couples=False)] = ()
+    accepts: Annotated[Accepts, Spec(Kind.NAME, None, version=3, couples=False)] = FrozenDict()
 
 
 @public
@@ -159,6 +197,9 @@ class Truck(Model):
         end: Where it drives after its last request. By default it stays there.
         available: When its shift begins, in seconds; 0 by default.
         until: When its shift ends; any work after that is overtime. By default it never ends.
+        breaks: Pairs of times between which it makes no handover, and its drives pause. Those that
+            overlap are merged.
+        accepts: For some attributes, the values that it takes. A missing attribute is "".
 
     Raises:
         InputError: If a field is unknown, missing or out of range.
@@ -178,6 +219,8 @@ class Truck(Model):
             closes="available",
         ),
     ] = None
+    breaks: Annotated[Breaks, _BREAKS] = ()
+    accepts: Annotated[Accepts, Spec(Kind.NAME, None, version=3)] = FrozenDict()
 
 
 @public
@@ -192,6 +235,11 @@ class Crane(Model):
         capacity: The number of machines; 1 by default.
         available: The time before which no handover begins. By default it is always ready.
         sequence: The ids of requests whose handovers here must begin in this order.
+        breaks: Pairs of times between which its machines do nothing. Those that overlap are merged.
+        dig: The seconds that it needs before a pick-up for each container above; 0 by default.
+        gantry_speed: How fast it moves between its places, in metres a second in a straight line.
+        gantry_times: In place of a speed, the seconds of each move, in the order of `places`.
+        start: The location where its gantry stands. By default its first move is free.
 
     Raises:
         InputError: If a field is unknown, missing or out of range.
@@ -216,6 +264,43 @@ class Crane(Model):
     capacity: Annotated[Count, Field(ge=1), Spec(Kind.NUMBER, "machines", version=2)] = 1
     available: Annotated[Number | None, Spec(Kind.MOMENT, _AVAILABLE, version=2)] = None
     sequence: Annotated[tuple[Text, ...], Spec(Kind.REQUESTS, version=2)] = ()
+    breaks: Annotated[Breaks, _BREAKS] = ()
+    dig: Annotated[
+        NonNegative, Spec(Kind.DURATION, "dig time", version=3, option="How long a dig takes")
+    ] = 0.0
+    gantry_speed: Annotated[
+        Annotated[Number, Field(ge=MIN_SPEED)] | None, Spec(Kind.SPEED, version=3)
+    ] = None
+    gantry_times: Annotated[
+        tuple[tuple[NonNegative, ...], ...] | None, Spec(Kind.DURATION, None, version=3)
+    ] = None
+    start: Annotated[Text | None, Spec(Kind.PLACE, "start location, start position", version=3)] = (
+        None
+    )
+
+    @property
+    def has_gantry(self) -> bool:
+        """Whether it takes time to move between its places."""
+        return self.gantry_speed is not None or self.gantry_times is not None
+
+    @model_validator(mode="after")
+    def _check_gantry(self) -> Self:
+        times, size = self.gantry_times, len(self.places)
+        if self.has_gantry and self.capacity > 1:
+            cause = (
+                f"a gantry needs a crane of one machine, not {self.capacity}; list each on its own"
+            )
+            raise InputError([Problem(("capacity",), cause)])
+        if times is not None and self.gantry_speed is not None:
+            raise InputError([Problem(("gantry_times",), "give these or a gantry_speed, not both")])
+        if times is not None and {len(times), *map(len, times)} != {size}:
+            cause = f"needs {size} rows of {size} times, one for each of the crane's places"
+            raise InputError([Problem(("gantry_times",), cause)])
+        if times is not None and self.start not in (None, *self.places):
+            raise InputError(
+                [Problem(("start",), "with gantry_times, it must be one of the places")]
+            )
+        return self
 
 
 # The field of an instance, and the table, that holds each kind of part.
@@ -242,6 +327,7 @@ class Weights(Model):
         makespan: For each second until the last completion; 0 by default.
         overtime: For each second that a truck works after its `until`; 6 by default.
         rehandles: For each container set down above one that leaves sooner; 60 by default.
+        digs: For each container above one that is fetched; 60 by default.
 
     Raises:
         InputError: If a weight is negative, or no term has its name.
@@ -256,6 +342,7 @@ class Weights(Model):
     makespan: Annotated[NonNegative, Spec(Kind.NUMBER, version=2)] = 0.0
     overtime: Annotated[NonNegative, Spec(Kind.NUMBER, version=2, couples=False)] = 6.0
     rehandles: Annotated[NonNegative, Spec(Kind.NUMBER, version=2, couples=False)] = 60.0
+    digs: Annotated[NonNegative, Spec(Kind.NUMBER, version=3, couples=False)] = 60.0
 
     def to_dict(self) -> dict[str, float]:
         """List the weights.

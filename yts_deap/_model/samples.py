@@ -8,9 +8,12 @@ from typing import Any
 
 from yts_deap._model.instance import Instance
 
+# A request, its truck, and how many of the ids that follow are done when it starts.
+_Trip = tuple[dict[str, Any], int, int, list[str]]
+
 
 def random_instance(
-    seed: int, requests: int = 12, trucks: int = 3, *, coupled: bool = False
+    seed: int, requests: int = 12, trucks: int = 3, *, coupled: bool = False, shift: bool = False
 ) -> Instance:
     """Draw an awkward instance: ties, zeros, negative due times, tight and limited storage.
 
@@ -22,6 +25,7 @@ def random_instance(
         requests: The number of requests.
         trucks: The number of trucks, at least 1.
         coupled: Whether it has cranes, sequences, stacks and shifts too.
+        shift: Whether it has those, and also breaks, classes, gantries, digs and `after`.
 
     Returns:
         An instance that has a feasible schedule.
@@ -55,7 +59,7 @@ def random_instance(
         slots.append(slot | some_of(available=rng.uniform(0, horizon / 2)))
     rng.shuffle(room)
 
-    jobs = []
+    jobs, homes = [], {}
     for index in range(requests):
         job = {"id": f"R{index}", "type": "load", "origin": place()} | some_of(
             earliest=rng.uniform(-10, horizon),
@@ -66,7 +70,8 @@ def random_instance(
             job["due"] = job.get("earliest", 0) + rng.uniform(-20, 80)
         if is_discharge[index]:
             # A place in `room` is set aside for each discharge, so that an assignment exists.
-            allowed = sorted({room.pop(), *(rng.choice(slots)["id"] for _ in range(2))})
+            homes[job["id"]] = room.pop()
+            allowed = sorted({homes[job["id"]], *(rng.choice(slots)["id"] for _ in range(2))})
             job |= {"type": "discharge"} | some_of(slots=allowed)
         else:
             job["destination"] = place()
@@ -85,8 +90,10 @@ def random_instance(
         {"id": f"T{index}"} | some_of(start=place(), end=place(), available=rng.uniform(-5, 30))
         for index in range(trucks)
     ]
-    if coupled:
-        _couple(rng, fields, names[: max(3, requests // 2)], horizon)
+    if coupled or shift:
+        trips = _couple(rng, fields, names[: max(3, requests // 2)], horizon)
+        if shift:
+            _add_shift_rules(rng, fields, trips, homes, horizon)
     return Instance.from_dict(fields)
 
 
@@ -94,7 +101,10 @@ def _sometimes(rng: random.Random, share: float, **values: Any) -> dict[str, Any
     return {name: value for name, value in values.items() if rng.random() < share}
 
 
-def _couple(rng: random.Random, fields: dict[str, Any], places: list[str], horizon: float) -> None:
+def _couple(
+    rng: random.Random, fields: dict[str, Any], places: list[str], horizon: float
+) -> list[_Trip]:
+    """Returns one way of working that keeps the sequences."""
     sometimes = partial(_sometimes, rng)
     cranes: list[dict[str, Any]] = [
         {"id": f"C{index}", "places": places[index::4], "sequence": []}
@@ -123,13 +133,20 @@ def _couple(rng: random.Random, fields: dict[str, Any], places: list[str], horiz
     # The sequences follow one way of working, in which all trucks may be under way at once.
     waiting = rng.sample(jobs, len(jobs))
     carried: list[dict[str, Any]] = []
+    trips: list[_Trip] = []
+    done: list[str] = []
+    on_truck: dict[str, int] = {}
     while waiting or carried:
         if waiting and len(carried) < rng.randint(1, len(fields["trucks"])):
             carried.append(job := waiting.pop())
             place = job["origin"]
+            on_truck[job["id"]] = min(set(range(len(carried))).difference(on_truck.values()))
+            trips.append((job, on_truck[job["id"]], len(done), done))
         else:
             job = carried.pop(rng.randrange(len(carried)))
             place = job.get("destination")
+            done.append(job["id"])
+            del on_truck[job["id"]]
         for crane in cranes[:2]:
             is_end = place in crane["places"] and job["id"] not in crane["sequence"]
             counts = job in carried or job["origin"] not in crane["places"]
@@ -138,3 +155,38 @@ def _couple(rng: random.Random, fields: dict[str, Any], places: list[str], horiz
     fields["cranes"] = cranes if rng.random() < 0.85 else []
     fields["weights"] |= sometimes(0.5, overtime=0.5, rehandles=rng.choice((0, 15)))
     fields["weights"]["makespan"] = rng.choice((0, 1) if fields["cranes"] else (0.5, 1))
+    return trips
+
+
+def _add_shift_rules(
+    rng: random.Random,
+    fields: dict[str, Any],
+    trips: list[_Trip],
+    homes: dict[str, str],
+    horizon: float,
+) -> None:
+    sometimes, slots, trucks = partial(_sometimes, rng), fields["slots"], fields["trucks"]
+    for owner in (*trucks, *fields["cranes"]):
+        begins = [rng.uniform(-10, 3 * horizon) for _ in range(rng.choice((0, 1, 4)))]
+        owner["breaks"] = [(begin, begin + rng.choice((0, 5, 30))) for begin in begins]
+    for crane in fields["cranes"]:
+        crane |= sometimes(0.6, dig=rng.choice((3, 25)), start=rng.choice(crane["places"]))
+        if crane.get("capacity", 1) == 1 and rng.random() < 0.7:
+            times = [[rng.choice((0, 2, 17)) for _ in crane["places"]] for _ in crane["places"]]
+            has_points = "locations" in fields and rng.random() < 0.5
+            crane |= {"gantry_speed": 5} if has_points else {"gantry_times": times}
+    for owner in (*slots, *trucks):
+        owner |= sometimes(0.5, accepts={"size": [rng.choice(("20", "40", ""))]})
+    for job, truck, count, done in trips:
+        job |= sometimes(0.8, attributes={"size": rng.choice(("20", "40"))})
+        job |= sometimes(0.25, after=rng.sample(done[:count], min(count, rng.randint(1, 2))))
+        # Its truck, and the slot that was set aside for it, accept it.
+        for owner in (trucks[truck], *(s for s in slots if s["id"] == homes.get(job["id"]))):
+            if "accepts" in owner:
+                owner["accepts"]["size"].append(job.get("attributes", {}).get("size", ""))
+        stacks = [slot for slot in slots if slot["location"] == job["origin"]]
+        if stacks and rng.random() < 0.8:
+            contents = (slot := rng.choice(stacks)).setdefault("contents", [])
+            job["stored"] = {"slot": slot["id"], "tier": len(contents) + 1}
+            contents += [rng.randint(1, 6) for _ in range(rng.choice((1, 1, 2)))]
+    fields["weights"] |= sometimes(0.5, digs=rng.choice((0, 10)))

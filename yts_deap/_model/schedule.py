@@ -32,6 +32,7 @@ class Stop:
         set_down: When the handover at the destination begins; by default at `completion`.
         tier: Its height in its stack, from 1 at the bottom, or None where slots are not stacks.
         is_rehandle: Whether it lies above a container that leaves sooner.
+        digs: How many containers lie above it when it is fetched.
     """
 
     request: str
@@ -44,6 +45,7 @@ class Stop:
     set_down: float = math.nan
     tier: int | None = None
     is_rehandle: bool = False
+    digs: int = 0
 
     def __post_init__(self) -> None:
         if math.isnan(self.set_down):

@@ -13,6 +13,7 @@ def terms_in_play(instance: Instance) -> list[str]:
         "makespan": True,
         "delay": any(request.due is not None for request in instance.requests),
         "rehandles": instance.has_stacks,
+        "digs": instance._has_stored,
         "overtime": any(truck.until is not None for truck in instance.trucks),
         "travel": True,
     }

@@ -14,6 +14,7 @@ from yts_deap._model.description import Description
 from yts_deap._model.fields import Place
 from yts_deap._model.parts import Crane
 from yts_deap._model.sequences import safe_order, sequenced_handovers
+from yts_deap._model.shift_packing import breaks, shift_sections
 
 
 def sequence_steps(instance: Description) -> Ints:
@@ -39,7 +40,7 @@ def terminal_sections(
         )
     ]
     handovers = np.zeros(len(ends) + len(trucks), dtype=layout.HANDOVER)
-    for field in ("previous", "next", "follows", "leads", "stack", "crane"):
+    for field in ("previous", "next", "follows", "leads", "stack", "crane", "turn"):
         handovers[field] = NONE
     handovers["due"] = handovers["leaves"] = math.inf
     handovers["sent"] = -math.inf
@@ -54,25 +55,32 @@ def terminal_sections(
     for listed in sequenced_handovers(instance):
         made["follows"][listed[1:]], made["leads"][listed[:-1]] = listed[:-1], listed[1:]
     starts["place"], starts["done"] = trucks["start"], trucks["available"]
+    starts["turn"] = 0
     starts["truck"], starts["rate"] = np.arange(len(trucks)), instance._idle_costs or 0.0
 
-    stacks = [(crane_at(s.location), min(s.contents, default=math.inf)) for s in instance.slots]
-    cranes = _cranes(instance)
-    safe = safe_order(instance)
+    stacks = np.zeros(len(instance.slots), dtype=layout.STACK)
+    stacks["crane"] = [crane_at(slot.location) for slot in instance.slots]
+    stacks["soonest"] = list(map(instance._first_to_leave, instance.slots))
+    cranes, safe = _cranes(instance), safe_order(instance)
+    shift = shift_sections(instance, safe, made, cranes, stacks)
     reserved = [(cranes["machine"][c] + n, *times) for c, n, *times in instance._reserved]
     sections = [
         handovers,
         cranes,
-        np.array(stacks, dtype=layout.STACK),
+        stacks,
         np.array([_or(truck.until, math.inf) for truck in instance.trucks]),
         np.array(safe.handovers, dtype=np.int64),
-        np.sort(np.array(reserved, dtype=layout.INTERVAL)),
+        np.sort(np.array([*reserved, *breaks(instance)], dtype=layout.INTERVAL)),
+        *shift,
     ]
     offsets = layout.HEADER.itemsize + np.cumsum([section.nbytes for section in sections])
     weights = instance.weights
     facts = cranes["machines"].sum(), safe.is_knotted
     prices = weights.makespan, weights.overtime, weights.rehandles
-    header = *offsets, *facts, *prices, instance._least_makespan
+    has_stacks = (
+        instance._has_stored or np.isfinite(drops["leaves"][requests["destination"] == NONE]).any()
+    )
+    header = *offsets, *facts, *prices, instance._least_makespan, weights.digs, has_stacks
     return [np.array([header], dtype=layout.HEADER), *sections]
 
 
@@ -81,18 +89,17 @@ def _cranes(instance: Description) -> NDArray[Any]:
 
     def machines(crane: Crane) -> int:
         """Return 0 for a crane that is so large that no truck ever waits for it."""
-        most = 2 * len(instance.requests) if crane.recovery else len(instance.trucks)
+        outlasts_trucks = crane.recovery or crane.dig or crane.has_gantry
+        most = 2 * len(instance.requests) if outlasts_trucks else len(instance.trucks)
         if crane.id in reserved:
             return min(crane.capacity, most + len(instance._reserved))
         return crane.capacity if crane.capacity < most else 0
 
-    cranes = np.array(
-        [
-            (0, machines(crane), crane.handover, crane.recovery, _or(crane.available, -math.inf))
-            for crane in instance.cranes
-        ],
-        dtype=layout.CRANE,
-    )
+    cranes = np.zeros(len(instance.cranes), dtype=layout.CRANE)
+    cranes[["machines", "handover", "recovery", "available"]] = [
+        (machines(crane), crane.handover, crane.recovery, _or(crane.available, -math.inf))
+        for crane in instance.cranes
+    ]
     cranes["machine"] = np.cumsum(cranes["machines"]) - cranes["machines"]
     return cranes
 

@@ -12,7 +12,7 @@ from yts_deap._base.plugin_loading import load_plugins, may_redefine
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-BUILT_IN_TERMS = ("delay", "travel", "makespan", "overtime", "rehandles")
+BUILT_IN_TERMS = ("delay", "travel", "makespan", "overtime", "rehandles", "digs")
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
-from yts_deap._engine.layout import Bookings
+from yts_deap._engine.layout import NEED, Bookings
 from yts_deap._engine.replaying import (
     book_at,
     departures,
@@ -18,7 +18,7 @@ from yts_deap._engine.replaying import (
     set_durations,
     with_machines,
 )
-from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
+from yts_deap._kernels.layout import NONE, Floats, Ints, Records, yard_views
 from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance, as_coupled, indices
 from yts_deap._model.parts import Request
@@ -37,6 +37,8 @@ class Turn(NamedTuple):
     """One handover. The truck is `ready` once it is there, and the request or the slot is too.
 
     `machine` counts from 0 at its crane, and means nothing without one, nor does `machine_free`.
+    Directly before `begin`, the machine takes `gantry` seconds to move, and then `digging` seconds.
+    The truck is `on_break` for some of the time that it is ready.
     """
 
     truck: str
@@ -49,6 +51,9 @@ class Turn(NamedTuple):
     begin: float
     done: float
     machine_free: float
+    gantry: float
+    digging: float
+    on_break: float
 
     @property
     def is_set_down(self) -> bool:
@@ -66,7 +71,7 @@ class Turn(NamedTuple):
     @property
     def queueing(self) -> float:
         """The part of `waiting` that is for its turn."""
-        return max(self.begin - self.ready, 0.0)
+        return max(self.begin - self.ready - self.on_break, 0.0)
 
 
 def trips_by_truck(schedule: Schedule, instance: Instance) -> dict[str, list[Trip]]:
@@ -123,6 +128,17 @@ def handovers_of(requests: Sequence[int] | Ints) -> Ints:
     return np.add.outer(2 * np.asarray(requests, dtype=np.int64), [0, 1]).ravel()
 
 
+def _time_on_break(instance: Instance, handovers: Records, since: Floats) -> Floats:
+    seconds = np.zeros(len(handovers))
+    for number, truck in enumerate(instance.trucks):
+        if truck.breaks:
+            edges, own = np.ravel(truck.breaks), handovers["truck"] == number
+            totals = np.cumsum(np.diff(edges, prepend=0) * (np.arange(len(edges)) % 2))
+            ends = np.interp([since[own], handovers["begin"][own]], edges, totals)
+            seconds[own] = np.maximum(ends[1] - ends[0], 0)
+    return seconds
+
+
 class Recording:
     """A schedule as the engine records it at the schedule's own times.
 
@@ -171,6 +187,8 @@ class Recording:
             np.maximum(made["arrival"], self.opens),
         ]
         columns = [machines, *times, made["begin"], made["done"], made["machine_free"]]
+        needs = self.bookings.needs if len(self.bookings.needs) else np.zeros(len(made), NEED)
+        columns += needs["gantry"], needs["digging"], _time_on_break(instance, made, times[2])
         recorded = list(zip(*(column.tolist() for column in columns), strict=True))
         turns = {
             index: Turn(truck, trip, index, *recorded[index])

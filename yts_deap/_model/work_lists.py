@@ -17,6 +17,8 @@ from yts_deap._kernels.dispatch import randomise
 from yts_deap._kernels.layout import NONE, Ints, yard_views
 from yts_deap._kernels.storage import new_storage
 from yts_deap._model.instance import Instance, as_coupled
+from yts_deap._model.sequences import brought_forward, predecessors
+from yts_deap._model.terminal_packing import sequence_steps
 
 _SLOTS_FOUND = 16
 _SEED = random.Random(0).getrandbits(63)
@@ -65,13 +67,18 @@ def _control_view(instance: Instance) -> ControlView:
 
     kinds, list_of = np.unique(2 * handovers["crane"][at_quay] + is_sequenced, return_inverse=True)
     step = np.where(is_sequenced, np.argsort(terminal.safe_order)[at_quay], 0)
+    if len(terminal.links):
+        # No list may hold a request before one that it waits for.
+        by_time = np.lexsort((sequence_steps(instance), jobs["due"], jobs["earliest"])).tolist()
+        step = np.argsort(list(brought_forward(by_time, predecessors(instance), set())))
     lists, gangs = np.zeros(len(kinds), dispatching.WORK_LIST), _form_gangs(instance, kinds // 2)
     lists["last"] = np.cumsum(np.bincount(list_of))
     lists["next"][1:] = lists["end"][1:] = lists["last"][:-1]
-    lists["has_gang"] = np.isin(np.arange(len(lists)), gangs)
+    if len(lists):
+        np.bitwise_or.at(lists["gang_kinds"], gangs, terminal.kinds)
     stacks = np.zeros(len(instance.slots), dispatching.STACK_VIEW)
     stacks["height"] = [len(slot.contents) for slot in instance.slots]
-    stacks["soonest"] = terminal.stacks["soonest"]
+    stacks["soonest"], stacks["first_holder"] = terminal.stacks["soonest"], NONE
     leaves = [math.inf if job.leaves is None else job.leaves for job in instance.requests]
     return ControlView(
         lists,
@@ -85,6 +92,8 @@ def _control_view(instance: Instance) -> ControlView:
         np.array([(0.0, -math.inf)] * len(instance.cranes), dispatching.CRANE_VIEW),
         np.zeros(len(handovers)),
         np.full(terminal.machine_count, -math.inf),
+        np.full(len(jobs), NONE),
+        np.zeros(len(instance.trucks), dtype=np.int64),
         np.empty(len(lists) + 1, dispatching.REQUEST_OPTION),
         np.empty(len(stacks), dispatching.SLOT_OPTION),
     )

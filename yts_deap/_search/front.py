@@ -160,7 +160,10 @@ def rescored(schedule: Schedule, instance: Instance) -> Schedule:
 
 
 def _may_wait(schedule: Schedule, instance: Instance) -> bool:
-    return bool(instance.cranes) or instance.has_stacks or schedule.now is not None
+    return (
+        bool(instance.cranes or instance.has_stacks or instance._has_shift_rules)
+        or schedule.now is not None
+    )
 
 
 def non_dominated(points: Iterable[Costs]) -> Sequence[Costs]:

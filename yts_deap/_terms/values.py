@@ -12,6 +12,7 @@ from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.timetable import Timetable
 from yts_deap._kernels.layout import NONE, yard_views
+from yts_deap._model.checking import after_driving, count_digs
 from yts_deap._model.instance import Instance
 from yts_deap._model.terms import Term, get_term
 
@@ -52,13 +53,29 @@ def makespan(timetable: Timetable, instance: Instance) -> float:
 
 def overtime(timetable: Timetable, instance: Instance) -> float:
     ends = np.full(len(instance.trucks), -math.inf)
-    np.maximum.at(ends, timetable.truck, timetable.completion + timetable.homeward)
+    home = timetable.completion + timetable.homeward
+    for number, truck in enumerate(instance.trucks):
+        if truck.breaks and truck.until is not None and (timetable.truck == number).any():
+            last = np.where(timetable.truck == number, home, -math.inf).argmax()
+            home[last] = after_driving(truck, timetable.completion[last], timetable.homeward[last])
+    np.maximum.at(ends, timetable.truck, home)
     until = [math.inf if truck.until is None else truck.until for truck in instance.trucks]
     return float(np.maximum(0, ends - until).sum())
 
 
 def rehandles(timetable: Timetable, instance: Instance) -> float:
     return float(sum(is_rehandle for _, is_rehandle in stacking(timetable, instance).values()))
+
+
+def digs(timetable: Timetable, instance: Instance) -> float:
+    return float(sum(digging(timetable, instance).values()))
+
+
+def digging(timetable: Timetable, instance: Instance) -> dict[int, int]:
+    if not instance._has_stored:
+        return {}
+    slots = [None if slot == NONE else instance.slots[slot].id for slot in timetable.slot.tolist()]
+    return count_digs(instance, slots, timetable.start.tolist(), timetable.set_down.tolist())
 
 
 def stacking(timetable: Timetable, instance: Instance) -> dict[int, tuple[int, bool]]:
@@ -74,8 +91,9 @@ def stacking(timetable: Timetable, instance: Instance) -> dict[int, tuple[int, b
     placed = {}
     for slot, stack in arrivals.items():
         stack.sort(key=lambda arrival: arrival[0])
-        contents = instance.slots[slot].contents
-        soonest, settled, ranked = min(contents, default=math.inf), 0, []
+        contents, name = instance.slots[slot].contents, instance.slots[slot].id
+        fetched = timetable.start[list(instance._fetched_tiers.get(name, {}).values())].tolist()
+        soonest, settled, ranked = instance._first_to_leave(instance.slots[slot]), 0, []
         for moment, leaves, request in stack:
             while stack[settled][0] < moment - TIME_TOLERANCE:
                 below = stack[settled][1]
@@ -84,10 +102,11 @@ def stacking(timetable: Timetable, instance: Instance) -> dict[int, tuple[int, b
             # Of those set down together, the last to leave goes lowest.
             ranked.append((settled, -(leaves or 0), request, is_rehandle))
         for tier, (*_, request, is_rehandle) in enumerate(sorted(ranked), len(contents) + 1):
-            placed[request] = tier, is_rehandle
+            gone = sum(start <= moments[request] + TIME_TOLERANCE for start in fetched)
+            placed[request] = tier - gone, is_rehandle
     return placed
 
 
 BUILT_IN: dict[str, Callable[[Timetable, Instance], float]] = {
-    each.__name__: each for each in (delay, travel, makespan, overtime, rehandles)
+    each.__name__: each for each in (delay, travel, makespan, overtime, rehandles, digs)
 }

@@ -10,6 +10,7 @@ from yts_deap import Instance, RouteIndividual, Timetable
 from yts_deap.engine import (
     Bookings,
     OwnTerms,
+    accepts,
     booked_cost,
     enter,
     leave_out,
@@ -59,7 +60,7 @@ class CoupledScores:
         return cost + own.cost() if len(own.calls) and cost < math.inf else cost
 
     def _up_to_date(self) -> tuple[int, float, Floats]:
-        version = int(self._editor.counters[0]["version"])
+        version = int(self._editor.tally[0]["version"])
         if version == self._committed[0]:
             return self._committed
         if version != self._present[0]:
@@ -72,11 +73,13 @@ class CoupledScores:
 def _score(
     packed: Packed, plan: Plan, rows: Floats, request: int, truck: int, position: int, slot: int
 ) -> float:
-    """Return the built-in terms, or infinity if trucks would wait for each other for ever."""
+    """Return the built-in terms, or infinity if the truck refuses, or trucks block each other."""
     yard, terminal, slots = unpack(packed), unpack_terminal(packed), plan.slots.copy()
     if request != NONE:
         slots[request] = slot
     bookings = new_bookings(yard, terminal, slots)
+    if truck != NONE and not accepts(bookings, truck, request):
+        return math.inf
     _link_routes(yard, plan, bookings, request, truck, position)
     turns = len(bookings.order)
     for each in range(len(slots)):

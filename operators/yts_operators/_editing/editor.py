@@ -36,7 +36,7 @@ class Editor(NamedTuple):
         removed: Private: those that are out.
         touched: Private: those removed since the last commit.
         marks: Private: whether each request is in those lists, and its former slots.
-        counters: Private: the lists' lengths, and the schedule's version.
+        tally: Private: the lists' lengths, and the schedule's version.
     """
 
     packed: Packed
@@ -48,7 +48,7 @@ class Editor(NamedTuple):
     removed: Ints
     touched: Ints
     marks: Records
-    counters: Records
+    tally: Records
 
 
 def open_editor(packed: Packed, genes: Ints, slots: Ints, slot_choices: int) -> Editor:
@@ -56,37 +56,37 @@ def open_editor(packed: Packed, genes: Ints, slots: Ints, slot_choices: int) -> 
     # Each route gets room for all requests, unless that takes memory out of all proportion.
     least_room = _MOST_POSITIONS // (len(genes) - len(slots) + 1)
     plan, storage = open_plan(packed, genes, slots, slot_choices, least_room)
-    counters = np.zeros(1, dtype=_COUNTERS)
-    counters["committed_objective"] = plan.objective
+    tally = np.zeros(1, dtype=_COUNTERS)
+    tally["committed_objective"] = plan.objective
     trucks, requests = np.arange(len(plan.routes)), np.arange(len(slots))
     lists = requests, requests.copy(), requests.copy()
     marks = np.zeros(len(slots), dtype=_MARK)
-    return Editor(packed, trucks, plan, storage, open_journal(plan), *lists, marks, counters)
+    return Editor(packed, trucks, plan, storage, open_journal(plan), *lists, marks, tally)
 
 
 @subkernel
 def note_removal(editor: Editor, request: int, slot: int) -> None:
-    counters, mark = editor.counters[0], editor.marks[request]
+    tally, mark = editor.tally[0], editor.marks[request]
     if not mark["is_touched"]:
         mark["is_touched"], mark["committed_slot"] = 1, slot
-        editor.touched[counters["touched"]] = request
-        counters["touched"] += 1
+        editor.touched[tally["touched"]] = request
+        tally["touched"] += 1
     mark["is_removed"], mark["last_slot"] = 1, slot
-    editor.removed[counters["removed"]] = request
-    counters["removed"] += 1
-    counters["version"] = counters["edits"] = counters["edits"] + 1
+    editor.removed[tally["removed"]] = request
+    tally["removed"] += 1
+    tally["version"] = tally["edits"] = tally["edits"] + 1
 
 
 @subkernel
 def note_insertion(editor: Editor, request: int) -> None:
-    counters, kept = editor.counters[0], 0
+    tally, kept = editor.tally[0], 0
     editor.marks[request]["is_removed"] = 0
-    for other in editor.removed[: counters["removed"]]:
+    for other in editor.removed[: tally["removed"]]:
         if other != request:
             editor.removed[kept] = other
             kept += 1
-    counters["removed"] = kept
-    counters["version"] = counters["edits"] = counters["edits"] + 1
+    tally["removed"] = kept
+    tally["version"] = tally["edits"] = tally["edits"] + 1
 
 
 def route_by_route(function: _Function) -> _Function:
@@ -133,7 +133,7 @@ def removed_count(editor: Editor) -> int:
     Returns:
         How many there are.
     """
-    return int(editor.counters[0]["removed"])
+    return int(editor.tally[0]["removed"])
 
 
 @subkernel

@@ -272,10 +272,10 @@ def commit(editor: Editor) -> None:
     """
     if removed_count(editor):
         raise InputError("some requests are removed; insert them, or undo")
-    counters = editor.counters[0]
+    tally = editor.tally[0]
     journal.accept(editor.plan, editor.journal, editor.trucks)
-    counters["committed"], counters["committed_objective"] = (
-        counters["version"],
+    tally["committed"], tally["committed_objective"] = (
+        tally["version"],
         editor.plan.objective[0],
     )
     _forget_edits(editor)
@@ -289,17 +289,17 @@ def undo(yard: Yard, editor: Editor) -> None:
         yard: The instance, from `unpack(editor.packed)`.
         editor: `EditableSchedule.editor`.
     """
-    plan, counters = editor.plan, editor.counters[0]
-    for request in editor.touched[: counters["touched"]]:
+    plan, tally = editor.plan, editor.tally[0]
+    for request in editor.touched[: tally["touched"]]:
         set_slot(yard, plan, editor.storage, request, editor.marks[request]["committed_slot"])
     journal.undo(yard, plan, editor.journal, editor.trucks)
-    counters["version"], plan.objective[0] = counters["committed"], counters["committed_objective"]
+    tally["version"], plan.objective[0] = tally["committed"], tally["committed_objective"]
     _forget_edits(editor)
 
 
 @subkernel
 def _forget_edits(editor: Editor) -> None:
-    counters = editor.counters[0]
-    for request in editor.touched[: counters["touched"]]:
+    tally = editor.tally[0]
+    for request in editor.touched[: tally["touched"]]:
         editor.marks[request]["is_touched"] = editor.marks[request]["is_removed"] = 0
-    counters["touched"] = counters["removed"] = 0
+    tally["touched"] = tally["removed"] = 0

@@ -96,7 +96,7 @@ class EditableSchedule:
     @property
     def removed(self) -> list[int]:
         """The requests that are out, in the order of their removal."""
-        removed: list[int] = self._editor.removed[: self._editor.counters[0]["removed"]].tolist()
+        removed: list[int] = self._editor.removed[: self._editor.tally[0]["removed"]].tolist()
         return removed
 
     def timetable(self) -> Timetable:
@@ -209,7 +209,9 @@ class EditableSchedule:
         """
         if self._coupled and self._price("insert", request, truck, position, slot) == math.inf:
             place = f"insert({request}, {truck}, {position})"
-            raise InputError(f"{place}: that position contradicts a crane's sequence")
+            raise InputError(
+                f"{place}: that position contradicts a crane's sequence, an `after` or a class"
+            )
         self._call("insert", calls.put, request, truck, position, self._slot(request, slot))
 
     def cheapest(
@@ -311,7 +313,7 @@ class EditableSchedule:
             raise InputError(
                 f"to_individual(): request {removed[0]} is removed; insert it, or undo"
             )
-        if not self._editor.counters[0]["version"]:
+        if not self._editor.tally[0]["version"]:
             return self._opened.clone()
         individual = RouteIndividual(self._opened.genes, self._opened.slots)
         close_plan(self._editor.plan, individual.genes, individual.slots)

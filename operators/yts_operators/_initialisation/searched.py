@@ -91,10 +91,12 @@ def init_relaxed(n: int, instance: Instance, share: float = 0.4) -> list[RouteIn
     if instance.weights.delay * delay <= _LEAST_SHARE_OF_DELAY * abs(objective):
         return population
 
-    budget = run.budget
+    relaxed, budget = _relaxed(instance), run.budget
+    if relaxed.is_coupled:
+        return population
     generations = _GENERATIONS if run.progress is None else budget.generations
     found = solve(
-        _relaxed(instance),
+        relaxed,
         "memetic",
         generations=None if generations is None else math.ceil(share * generations),
         evaluations=None if budget.evaluations is None else int(share * budget.evaluations),

@@ -203,7 +203,7 @@ def test_faulty_settings_are_refused(read, refusal):
     requests = f"{HEAD}\n1,{LOAD}"
     assert "how many trucks" in refusal(requests, trucks=None)
     assert "--trucks: expected a finite number" in refusal(requests, trucks=10**400)
-    assert "newer than this release" in refusal(requests, {"settings": "version,3"})
+    assert "newer than this release" in refusal(requests, {"settings": "version,4"})
     assert "split over two cells" in refusal(requests, {"settings": "name,a\nspeed,11,5"})
     with pytest.warns(UserWarning, match="'sped'; did you mean 'speed'"):
         read(requests, {"settings": "name,a\nsped,3"})

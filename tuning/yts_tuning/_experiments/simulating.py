@@ -20,16 +20,19 @@ from yts_deap import (
     load_recipe,
     read_solution,
 )
-from yts_deap._base.csv_output import format_csv
-from yts_deap._base.disk import PathLike, write_atomically
-from yts_deap._base.errors import shorten
-from yts_deap._base.limits import MAX_MAGNITUDE
-from yts_deap._files.solutions import checked_schedule
-from yts_deap._plugins.recipe_files import RecipeLike
-from yts_deap._replanning.replan import CHANGE_COST, checked_recipe
-from yts_deap._search.toolbox import default_recipe
-from yts_deap._simulation.policies import PLAN, REPLAN, dispatch_rules
-from yts_deap._simulation.rolling import refuse_terms_by_position
+from yts_deap._tuning_api.files import PathLike, format_csv, shorten, write_atomically
+from yts_deap._tuning_api.runs import RecipeLike
+from yts_deap._tuning_api.simulation import (
+    CHANGE_COST,
+    MAX_MAGNITUDE,
+    PLAN,
+    REPLAN,
+    checked_recipe,
+    checked_schedule,
+    default_recipe,
+    dispatch_rules,
+    refuse_terms_by_position,
+)
 from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.kernels import yard_views
 from yts_tuning._experiments.outcomes import Simulation

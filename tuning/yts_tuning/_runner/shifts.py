@@ -10,10 +10,8 @@ from statistics import fmean
 from time import perf_counter
 
 from yts_deap import Instance, Recipe, Schedule
-from yts_deap._individuals.decoding import weights_in_use
-from yts_deap._search.result import versions
-from yts_deap._simulation.policies import drive_shifts
-from yts_deap._simulation.rolling import Replanner
+from yts_deap._tuning_api.runs import versions
+from yts_deap._tuning_api.simulation import Replanner, drive_shifts, weights_in_use
 from yts_tuning._runner.execution import Parcel
 from yts_tuning._runner.jobs import Job, RunRecord
 

@@ -77,7 +77,7 @@ class Replays:
         own = self._own[self._served]
         self.requests = ReplayResult(max(own.tolist(), default=0.0), self._delay(self._served, own))
         self.fleet = self._limit(self._replay_fleet(recording, instance))
-        begin = self._replay_cranes(recording) if instance.cranes else self.soonest
+        begin = self._replay_cranes(recording, instance) if instance.cranes else self.soonest
         self.cranes = {
             crane: self._limit(dict(self._completed(turn.index, begin) for turn in turns))
             for crane, turns in self._turns.items()
@@ -140,14 +140,19 @@ class Replays:
         added = self._delay(requests, ends) - self._delay(requests, self._own[requests])
         return ReplayResult(float(max([self.requests.end, *ends])), self.requests.delay + added)
 
-    def _replay_cranes(self, recording: Recording) -> Floats:
+    def _replay_cranes(self, recording: Recording, instance: Instance) -> Floats:
         """Book each crane on its own: a handover waits for no truck, and for no other crane."""
         bookings = copied(recording.bookings)
         made = bookings.handovers[: len(self.soonest)]
         is_apart = np.ones(len(made), dtype=bool)
         is_apart[1::2] = made["crane"][::2] != made["crane"][1::2]
         bookings.handovers["done"][-1] = made["sent"] = -math.inf
-        made["previous"][is_apart], made["stack"] = len(bookings.handovers) - 1, NONE
+        made["previous"][is_apart] = len(bookings.handovers) - 1
+        if not instance._has_stored:
+            made["stack"] = NONE
+        # The trucks' breaks are the fleet's, and `after` would bring in other cranes.
+        bookings.needs["end_link"], owners = 0, bookings.reserved["machine"]
+        bookings = bookings._replace(reserved=bookings.reserved[(owners >= 0) | (owners % 2 == 0)])
         book_near(bookings, recording.order, self.soonest, 0.0)
         return np.asarray(made["begin"])
 

@@ -120,11 +120,14 @@ def _measure_crane(
     free = [first] * min(crane.capacity, 2 + max((turn.machine for turn in turns), default=0))
     busy = waiting = 0.0
     for turn in turns:
-        waiting += max(turn.arrival - max(min(free), previous, replays.soonest[turn.index]), 0.0)
+        prepared = max(
+            min(free) + turn.gantry + turn.digging, previous, replays.soonest[turn.index]
+        )
+        waiting += max(turn.arrival - prepared, 0.0)
         previous = turn.begin
         if turn.machine_free > turn.begin:
             free[turn.machine] = turn.machine_free
-        busy += min(turn.machine_free, end) - turn.begin
+        busy += min(turn.machine_free, end) - turn.begin + turn.gantry + turn.digging
     span = max([*free, previous]) - first
     return CranePerformance(
         len(turns),

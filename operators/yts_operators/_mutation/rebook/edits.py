@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from yts_deap.engine import Bookings, Terminal, is_rehandle, link, send_to
 from yts_deap.kernels import NONE, Records, Yard, at, subkernel
 from yts_operators._mutation.rebook.prices import far_cost
@@ -56,13 +58,25 @@ def restack(
         cost = yard.travel_weight * (drop["drive"] + _drive(handovers, drop["next"]))
         if drop["turn"] >= cursor["end"]:
             cost += far_cost(bookings, sweep, 2 * request + 1)
+            digs = later_fetches(terminal, bookings, drop, bookings.slots[request])
+            cost += terminal.dig_weight * digs
         sign = 2 * is_after - 1
         cursor["added"] += sign * cost
-        if drop["stack"] != NONE:
+        if drop["leaves"] < math.inf:
             for stack in (old, slot):
                 near, far = _rehandles(terminal, bookings, sweep, stack)
                 cursor["added"] += sign * terminal.rehandle_weight * far
                 cursor["added_in_window"] += sign * terminal.rehandle_weight * near
+
+
+@subkernel
+def later_fetches(terminal: Terminal, bookings: Bookings, drop: Records, slot: int) -> int:
+    """Count the pick-ups from a stack that a set-down on it would come before."""
+    pick, count = at(terminal.stacks, slot)["first_fetch"], 0
+    while pick != NONE:
+        count += at(bookings.handovers, pick)["turn"] > drop["turn"]
+        pick = at(bookings.needs, pick)["next_fetch"]
+    return count
 
 
 @subkernel

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 
-from yts_deap.engine import Bookings, Terminal, ending_cost
+from yts_deap.engine import Bookings, Terminal, ending_cost, preparation, truck_arrival
 from yts_deap.kernels import NONE, Yard, at, subkernel, travel_time
 from yts_operators._mutation.rebook.state import Sweep
 
@@ -57,6 +57,13 @@ def set_prices(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
         handover, own = handovers[order[turn]], estimates[order[turn]]
         begin, done = handover["begin"], handover["done"]
         direct = handover["rate"] * _sigmoid(done - handover["due"], softness)
+        prepared = 0.0
+        if len(bookings.needs):
+            need = bookings.needs[order[turn]]
+            prepared = need["gantry"] + need["digging"]
+            own["truck"], own["refused_by"] = handover["truck"], need["refused_by"]
+            if handover["next"] != NONE:
+                own["refused_by"] |= estimates[handover["next"]]["refused_by"]
         if handover["next"] == NONE:
             own["final"] = order[turn]
             own["price"] += at_end * math.exp((done - makespan) / softness)
@@ -70,10 +77,10 @@ def set_prices(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
         before = own["waiting"]
         freed = -math.inf
         if before != NONE:
-            freed = min(begin, handovers[before]["machine_free"])
+            freed = min(begin, handovers[before]["machine_free"] + prepared)
         own["begin"] = begin
         later_work = 0.0 if own["successor"] == NONE else estimates[own["successor"]]["work"]
-        own["work"] = handover["holds_machine"] + later_work
+        own["work"] = handover["holds_machine"] + prepared + later_work
         work = (handover["approach"] + handover["holds_truck"]) / len(bookings.trucks)
         sweep.turns[turn]["fleet_work"] = sweep.turns[turn + 1]["fleet_work"] + work
         by_truck = math.exp((handover["arrival"] - begin) / softness)
@@ -173,7 +180,9 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
         last = at(handovers, bookings.trucks[truck]["last"])
         place, done, following = last["place"], last["done"], last["next"]
         if following != NONE:
-            arrival = last["done"] + at(handovers, following)["approach"]
+            if len(bookings.needs) and not _may_take_over(bookings, sweep, truck, following):
+                return math.inf
+            arrival = truck_arrival(bookings, at(handovers, following))
             value = arrival + at(estimates, following)["tail"]
             if cursor["has_ends"]:
                 final = at(estimates, following)["final"]
@@ -196,10 +205,11 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
     if len(bookings.free) > len(terminal.cranes):
         _sort_machines(terminal, bookings)
     for machine in range(len(sweep.machines)):
-        if sweep.machines[machine]["successor"] != NONE:
-            value = (
-                bookings.free[machine] + at(estimates, sweep.machines[machine]["successor"])["tail"]
-            )
+        successor = sweep.machines[machine]["successor"]
+        if successor != NONE:
+            value = bookings.free[machine] + at(estimates, successor)["tail"]
+            if len(bookings.needs):
+                value += sum(preparation(bookings, successor))
             values[count], count, highest = value, count + 1, max(highest, value)
     total, scale = 0.0, 1 / (16 * cursor["softness"])
     for entry in range(count):
@@ -210,6 +220,18 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
         root *= root
         total += root * root
     return float(cost + price * (highest + cursor["softness"] * math.log(total)))
+
+
+@subkernel
+def _may_take_over(bookings: Bookings, sweep: Sweep, truck: int, following: int) -> bool:
+    """Say whether a truck accepts the rest of a route, and has the breaks it was priced for."""
+    estimate = at(sweep.estimates, following)
+    own, other = at(sweep.shifts, truck), at(sweep.shifts, estimate["truck"])
+    is_alike = own["pattern"] == other["pattern"]
+    is_past = max(own["last_break"], other["last_break"]) <= estimate["begin"]
+    return bool(
+        (is_alike or is_past) and not estimate["refused_by"] & bookings.trucks[truck]["kind"]
+    )
 
 
 @subkernel

@@ -6,7 +6,7 @@ import math
 
 from yts_deap.engine import Bookings, Terminal, is_rehandle
 from yts_deap.kernels import NONE, Rng, Yard, at, below, is_allowed, subkernel, travel_time, uniform
-from yts_operators._mutation.rebook.edits import reorder, restack
+from yts_operators._mutation.rebook.edits import later_fetches, reorder, restack
 from yts_operators._mutation.rebook.state import Sweep
 from yts_operators._mutation.rebook.turn_moves import RETIME, Moves, is_inside, nearby, retime
 
@@ -133,7 +133,7 @@ def _rough_cost(
     drive = travel_time(yard, at(handovers, 2 * request)["place"], place)
     drive += travel_time(yard, place, onward)
     clashes = False
-    if drop["stack"] != NONE:
+    if drop["leaves"] < math.inf:
         clashes = is_rehandle(terminal.stacks[slot]["soonest"], drop["leaves"])
         index = sweep.stacks[slot]["bottom"]
         while index != NONE and not clashes:
@@ -142,4 +142,5 @@ def _rough_cost(
                 lower, upper = (other, drop) if other["turn"] < drop["turn"] else (drop, other)
                 clashes = is_rehandle(lower["leaves"], upper["leaves"])
             index = at(sweep.estimates, index)["above"]
-    return float(yard.travel_weight * drive + terminal.rehandle_weight * clashes)
+    digging = terminal.dig_weight * later_fetches(terminal, bookings, drop, slot)
+    return float(yard.travel_weight * drive + terminal.rehandle_weight * clashes + digging)

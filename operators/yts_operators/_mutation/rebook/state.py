@@ -32,6 +32,9 @@ ESTIMATE = record(
     above=int,
     machine=int,
     machines=int,
+    # The truck that it had, and the bits of the trucks that refuse it or any after it there.
+    truck=int,
+    refused_by=int,
 )
 # By turn. A trial takes the window in the order of `line`, and books it in that of `booked`.
 TURN = record(line=int, booked=int, begin=float, cut_price=float, fleet_work=float)
@@ -43,6 +46,8 @@ STACK = record(bottom=int, room=int)
 EDIT = record(is_slot=int, subject=int, old=int)
 # A pending reordering: a handover that is to go just before the one that now has the turn `key`.
 REORDERING = record(handover=int, key=float)
+# By truck: a number that those with the same breaks share, and when its last break ends.
+SHIFT = record(pattern=int, last_break=float)
 CURSOR = record(
     first=int,
     end=int,
@@ -83,6 +88,7 @@ class Sweep(NamedTuple):
     stacks: Records
     edits: Records
     reorderings: Records
+    shifts: Records
     values: Floats
 
 
@@ -103,5 +109,15 @@ def new_sweep(instance: Instance, bookings: Bookings) -> Sweep:
         stacks,
         np.zeros(_MOST_EDITS, EDIT),
         np.zeros(_MOST_EDITS, REORDERING),
+        _shifts(instance),
         np.zeros(len(yard.trucks) + terminal.machine_count + 1),
     )
+
+
+def _shifts(instance: Instance) -> Records:
+    patterns: dict[object, int] = {}
+    shifts = [
+        (patterns.setdefault(t.breaks, len(patterns)), t.breaks[-1][1] if t.breaks else -math.inf)
+        for t in instance.trucks
+    ]
+    return np.array(shifts, SHIFT)

@@ -10,8 +10,10 @@ from yts_deap import Timetable
 from yts_deap.engine import (
     Bookings,
     Terminal,
+    accepts,
     book,
     delay_cost,
+    digs_caused,
     enter,
     is_rehandle,
     own_cost,
@@ -29,7 +31,7 @@ def try_window(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
     """Book the window as edited and reordered, and return its cost by time and stacking.
 
     A handover whose truck or sequence is not ready for it waits, and goes as soon as they are.
-    The cost is infinite if any would have to wait beyond the window.
+    The cost is infinite if any would have to wait beyond the window, or its truck refuses it.
     """
     cursor, handovers, estimates = sweep.cursor[0], bookings.handovers, sweep.estimates
     cursor["trial"] += 1
@@ -37,10 +39,10 @@ def try_window(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
     restore(bookings)
     _line_up(bookings, sweep)
 
-    cost, booked, queued, rehandles = 0.0, 0, 0, 0
+    cost, booked, queued, rehandles, digs = 0.0, 0, 0, 0, 0
     for position in range(size):
         index = at(sweep.turns, position)["line"]
-        if not _may_go(handovers, estimates, index, trial):
+        if not _may_go(bookings, estimates, index, trial):
             at(estimates, index)["waiting"] = trial
             continue
         sweep.turns[np.uint64(queued)]["booked"], queued = index, queued + 1
@@ -50,27 +52,48 @@ def try_window(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
             if handover["stack"] != NONE:
                 soonest = bookings.stacks[handover["stack"]]["soonest"]
                 rehandles += is_rehandle(soonest, handover["leaves"])
+                if len(bookings.needs):
+                    digs += digs_caused(terminal, bookings, index)
             book(bookings, index)
+            if not accepts(bookings, handover["truck"], index // 2):
+                return math.inf
             at(estimates, index)["placed"] = trial
             cost += delay_cost(handover)
             if queued <= position:
                 for other in (handover["next"], handover["leads"]):
-                    is_waiting = other != NONE and estimates[other]["waiting"] == trial
-                    if is_waiting and _may_go(handovers, estimates, other, trial):
-                        estimates[other]["waiting"] = 0
-                        sweep.turns[queued]["booked"], queued = other, queued + 1
+                    queued = _wake(bookings, sweep, other, queued)
+                if len(bookings.needs) and index % 2:
+                    need = bookings.needs[index]
+                    for other in bookings.links[need["first_link"] : need["end_link"]]:
+                        queued = _wake(bookings, sweep, other, queued)
 
     if booked < size:
         return math.inf
     if cursor["fleet_weight"]:
         cost += bottleneck_cost(bookings, sweep)
-    cost += terminal.rehandle_weight * rehandles
+    cost += terminal.rehandle_weight * rehandles + terminal.dig_weight * digs
     return cost + future_cost(yard, terminal, bookings, sweep)
 
 
 @subkernel
-def _may_go(handovers: Records, estimates: Records, index: int, trial: int) -> bool:
-    handover = at(handovers, index)
+def _wake(bookings: Bookings, sweep: Sweep, index: int, queued: int) -> int:
+    """Queue a handover that has been waiting, if it may now go. Returns the new length."""
+    trial = sweep.cursor[0]["trial"]
+    is_waiting = index != NONE and sweep.estimates[index]["waiting"] == trial
+    if not (is_waiting and _may_go(bookings, sweep.estimates, index, trial)):
+        return queued
+    sweep.estimates[index]["waiting"], sweep.turns[queued]["booked"] = 0, index
+    return queued + 1
+
+
+@subkernel
+def _may_go(bookings: Bookings, estimates: Records, index: int, trial: int) -> bool:
+    handover = at(bookings.handovers, index)
+    if len(bookings.needs) and index % 2 == 0:
+        need = at(bookings.needs, index)
+        for entry in range(need["first_link"], need["end_link"]):
+            if at(estimates, at(bookings.links, entry))["placed"] < trial:
+                return False
     return bool(
         at(estimates, handover["previous"])["placed"] >= trial
         and (handover["follows"] == NONE or at(estimates, handover["follows"])["placed"] >= trial)
