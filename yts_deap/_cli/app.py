@@ -19,6 +19,7 @@ from yts_deap._base.disk import deferring_write_errors
 from yts_deap._base.errors import ChromosomeError, InputError
 from yts_deap._cli import commands
 from yts_deap._cli.signatures import add_options
+from yts_deap._cli.warning_log import logging_warnings
 
 _SUMMARY = "Schedule yard trucks and allocate storage in a container terminal."
 _EXIT_BAD_INPUT = 2
@@ -41,6 +42,7 @@ def main() -> None:
     wanted = sys.argv[1] if sys.argv[1:] else ""
     with ExitStack() as stack:
         unwritten = {} if wanted in _QUICK else stack.enter_context(deferring_write_errors())
+        stack.enter_context(logging_warnings())
         try:
             code = _run(wanted)
         finally:

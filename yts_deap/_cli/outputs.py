@@ -10,6 +10,7 @@ from typing import Any
 from yts_deap._base.disk import defer_write_error, save_under_spare_name
 from yts_deap._base.errors import InputError
 from yts_deap._cli.instance_options import InstanceSource
+from yts_deap._cli.warning_log import shown_warnings
 from yts_deap._files.schedules import check_schedule_path, is_dispatch_list, write_schedule
 from yts_deap._files.solutions import format_solution
 from yts_deap._model.instance import Instance
@@ -65,7 +66,7 @@ def write_outputs(
     review_plan(schedule, instance)
     for output in outputs or ():
         try:
-            write_schedule(schedule, instance, output, extra)
+            write_schedule(schedule, instance, output, extra, warnings=shown_warnings())
         except InputError as error:
             solution = format_solution(schedule, extra).encode()
             copy = save_under_spare_name(output.with_suffix(".json"), solution)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +69,12 @@ def check_schedule_path(path: PathLike) -> None:
 
 
 def write_schedule(
-    schedule: Schedule, instance: Instance, path: PathLike, extra: Mapping[str, Any] | None = None
+    schedule: Schedule,
+    instance: Instance,
+    path: PathLike,
+    extra: Mapping[str, Any] | None = None,
+    *,
+    warnings: Sequence[str] = (),
 ) -> None:
     """Write dispatch lists to a path in `.csv` or `.xlsx`, and otherwise a solution file.
 
@@ -78,6 +83,7 @@ def write_schedule(
         instance: The problem that it solves, from which the lists take places and clock times.
         path: The file. It is replaced whole or not at all.
         extra: Further keys, which only a solution file holds.
+        warnings: What its readers should know, which only a workbook holds, on a sheet of its own.
 
     Raises:
         InputError: If the file cannot be written, or its suffix is of a format that is not written.
@@ -86,7 +92,7 @@ def write_schedule(
     if Path(path).suffix.lower() in WRITTEN_AS_LISTS:
         from yts_deap._tables.writing.dispatch import write_dispatch
 
-        write_dispatch(schedule, instance, Path(path))
+        write_dispatch(schedule, instance, Path(path), warnings)
     else:
         write_solution(schedule, path, extra)
 

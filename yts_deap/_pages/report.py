@@ -30,13 +30,16 @@ _MOST_LATE_LISTED = 10
 _TEXT_COLUMNS = ("request", "type", "origin", "destination", "slot", "rehandle")
 
 
-def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) -> None:
+def write_report(
+    plan: Result | Schedule, instance: Instance, path: PathLike, *, warnings: Sequence[str] = ()
+) -> None:
     """Write a schedule's figures and work lists as an HTML page that needs no other file.
 
     Args:
         plan: The schedule or, to show the search too, a `Result`.
         instance: The instance that it is a plan of.
         path: The file to write.
+        warnings: What its readers should know, which is shown at the top.
 
     Raises:
         InputError: If it cannot be written.
@@ -53,6 +56,7 @@ def write_report(plan: Result | Schedule, instance: Instance, path: PathLike) ->
         instance=instance,
         schedule=schedule,
         result=result,
+        warnings=warnings,
         figures=_figures(schedule, instance, result),
         timeline=Timeline(instance.time_origin),
         terminal=None if summary.is_papers_model(instance) else _terminal(schedule, instance),

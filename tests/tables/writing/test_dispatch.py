@@ -58,3 +58,15 @@ def test_the_suffix_chooses_the_format_of_a_schedule(tmp_path, paper):
         write_schedule(schedule, instance, tmp_path / "plan.xls")
     with pytest.raises(yts.InputError, match="not of this instance"):
         write_schedule(schedule, paper, tmp_path / "plan.csv")
+
+
+def test_the_workbook_and_the_report_carry_the_warnings_of_the_console(command, tmp_path):
+    jobs, book, page = tmp_path / "jobs.csv", tmp_path / "plan.xlsx", tmp_path / "plan.html"
+    jobs.write_text("id,from,to,<b>note\n1,0 0,9 9,x\n2,9 9,0 0,y")
+    options = ("--trucks", 2, "--recipe", "gang", "--output", book, "--report", page)
+    shown = command("solve", jobs, *options).split("warning: ")[1:]
+    carried = [row[0] for row in openpyxl.load_workbook(book)["warnings"].values]
+    assert carried[1:] == [text.strip() for text in shown]
+    assert len(shown) == 2
+    assert "ignored column &#39;&lt;b&gt;note&#39;" in page.read_text()
+    assert "feasible" in command("check", jobs, book, "--trucks", 2)

@@ -12,6 +12,7 @@ from yts_deap._cli import options
 from yts_deap._cli.display import print_schedule
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._cli.outputs import read_beside_plan
+from yts_deap._cli.warning_log import shown_warnings
 from yts_deap._files.schedules import is_dispatch_list, read_solution, write_schedule
 from yts_deap._model.plausibility import review_plan
 
@@ -35,7 +36,7 @@ def command(
         print(f"Rejected.\n{error}")
         raise Exit(1) from None
     for output in outputs or ():
-        write_schedule(schedule, instance, output)
+        write_schedule(schedule, instance, output, warnings=shown_warnings())
     verdict = "feasible, and every figure is right"
     if is_dispatch_list(solution):
         verdict = "feasible; its times are worked out anew, and --output FILE lists them"

@@ -15,6 +15,7 @@ from yts_deap._cli import options
 from yts_deap._cli.display import describe_effort, print_schedule, print_table, search_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._cli.outputs import check_outputs, going_on_without, write_outputs
+from yts_deap._cli.warning_log import shown_warnings
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import MissingRoadWarning
 from yts_deap._search.result import Result
@@ -64,7 +65,7 @@ def command(
         from yts_deap._pages.report import write_report
 
         with going_on_without(report):
-            write_report(result, instance, report)
+            write_report(result, instance, report, warnings=shown_warnings())
     stop = result.stop_reason.replace("_", " ")
     facts = [("Search", f"{chosen.name}, {describe_effort(result)} (stop: {stop})")]
     if result.stop_reason != "interrupted":

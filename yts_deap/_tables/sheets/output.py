@@ -20,6 +20,7 @@ Rows = Sequence[Sequence[Value]]
 _TEXT: dict[str, Any] = {"num_format": "@", "align": "left", "indent": 1}
 _HEADER: dict[str, Any] = {"bold": True, "bottom": 1}
 _WIDEST_COLUMN = 40
+_WIDTH_OF_PROSE = 130
 _ROWS_MEASURED = 200
 # Fixed, so that the same tables give the same bytes.
 _CREATED = datetime(2000, 1, 1)
@@ -62,6 +63,7 @@ def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
             "text header": book.add_format(_TEXT | _HEADER),
             "number header": book.add_format(_HEADER | {"align": "right"}),
             str: book.add_format(_TEXT),
+            "prose": book.add_format(_TEXT | {"text_wrap": True, "valign": "top"}),
             timedelta: book.add_format({"num_format": "[hh]:mm:ss"}),
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }
@@ -70,7 +72,11 @@ def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
             headers = _lay_out(sheet, rows, styles)
             for row, values in enumerate(rows):
                 for column, value in enumerate(values):
-                    style = styles.get(type(value)) if row else headers[column]
+                    style = (
+                        styles.get(type(value) if rows[0][1:] else "prose")
+                        if row
+                        else headers[column]
+                    )
                     if value is not None and _write_cell(sheet, row, column, value, style):
                         cause = f"{shorten(value)} does not fit in a sheet; write CSV or JSON"
                         raise InputError(cause, str(path))
@@ -111,6 +117,7 @@ def _lay_out(sheet: Any, rows: Rows, styles: Mapping[Any, Any]) -> list[Any]:
         is_text = bool(values) and all(isinstance(value, str) for value in values)
         # In a text column, an id typed later as 007 keeps its zeros.
         style = styles[str] if is_text else None
-        sheet.set_column(column, column, min(longest + 4, _WIDEST_COLUMN), style)
+        widest = _WIDEST_COLUMN if rows[0][1:] else _WIDTH_OF_PROSE
+        sheet.set_column(column, column, min(longest + 4, widest), style)
         headers.append(styles["text header" if is_text else "number header"])
     return headers

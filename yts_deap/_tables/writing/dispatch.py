@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from yts_deap._model.instance import Instance
@@ -14,6 +14,7 @@ from yts_deap._tables.schema.layout import DISPATCH_SHEET, OVERVIEWS, checksum, 
 from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
 
 _MOST_SHEETS = 200
+_LONGEST_WARNING = 2_000
 _Columns = dict[str, Callable[[Trip], Value]]
 
 
@@ -67,7 +68,9 @@ def _columns(instance: Instance, recording: Recording, name: Callable[[str], str
     }
 
 
-def write_dispatch(schedule: Schedule, instance: Instance, path: Path) -> None:
+def write_dispatch(
+    schedule: Schedule, instance: Instance, path: Path, warnings: Sequence[str]
+) -> None:
     """Write the dispatch lists as CSV or, by the suffix, as a workbook."""
     recording = Recording(schedule, instance)
     columns = _columns(instance, recording, write_plain_name)
@@ -81,6 +84,8 @@ def write_dispatch(schedule: Schedule, instance: Instance, path: Path) -> None:
         write_csv(everything, path)
         return
     sheets: dict[str, Rows] = {DISPATCH_SHEET: everything, OVERVIEWS["truck"]: _summary(schedule)}
+    if warnings:
+        sheets["warnings"] = [["warning"], *([text[:_LONGEST_WARNING]] for text in warnings)]
     if instance.is_coupled:
         sheets["terms"] = _terms(schedule)
     if len(lists) <= _MOST_SHEETS:
