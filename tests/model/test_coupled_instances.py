@@ -83,6 +83,29 @@ def test_a_generated_terminal_has_what_its_kind_says(kind):
     assert all(100 <= crane.handover + crane.recovery <= 140 for crane in instance.cranes)
 
 
+@pytest.mark.parametrize("kind", ["shift", "timed"])
+def test_a_generated_shift_has_every_rule(kind):
+    instance = yts.generate_terminal(100, kind=kind, seed=2)
+    assert instance == yts.generate_terminal(100, kind=kind, seed=2)
+    requests, trucks, cranes = instance.requests, instance.trucks, instance.cranes
+    assert sum(len(crane.sequence) for crane in cranes) == 100 * (kind == "shift")
+    assert all((request.due is not None) == (kind == "timed") for request in requests)
+    assert len({truck.breaks for truck in trucks}) == 3
+    assert sum(len(crane.breaks) for crane in cranes) == 1
+    assert all(crane.has_gantry and crane.dig for crane in cranes[3:])
+    assert all(slot.accepts for slot in instance.slots)
+    assert {name for truck in trucks for name in truck.accepts} == {"size", "reefer"}
+    assert sum(bool(request.after) for request in requests) == 3
+    assert all(bool(r.stored) != bool(r.after) for r in requests if r.type == "load")
+
+
+@pytest.mark.parametrize("kind", ["shift", "timed"])
+def test_a_generated_shift_is_valid_at_any_size(kind):
+    for size in range(30):
+        shape = {"quay_cranes": 1 + size % 4, "blocks": 1 + size % 2, "trucks": 1 + size % 7}
+        assert len(yts.generate_terminal(size, kind=kind, seed=size, **shape).requests) == size
+
+
 def edited(tmp_path, edit):
     solution = json.loads((DATA / "terminal" / "stacks-12.solution.json").read_text())
     edit(solution, {s["request"]: s for route in solution["routes"] for s in route["stops"]})

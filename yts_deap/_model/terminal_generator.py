@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Iterator
 from typing import Any
 
 from yts_deap._base.limits import MAX_REQUESTS, MAX_TRUCKS
@@ -14,13 +15,22 @@ from yts_deap._base.parameters import Choice
 from yts_deap._model.generator import require_within
 from yts_deap._model.instance import Instance
 
-KINDS = ("vessel", "windows", "stacks", "planted")
+KINDS = ("vessel", "windows", "stacks", "planted", "shift", "timed")
 _SPEED = 5.5
 _BAYS = 4
 _STACK_HEIGHT = 5
 _ROOM_PER_DISCHARGE = 1.4
 _LATEST_LEAVES = 50
 _MOST_QUAY_CRANES = 50
+_SECONDS_A_MOVE = 125
+# Each class as its size and whether it is a reefer, and its share of the containers.
+_CLASSES = {("20", "N"): 0.35, ("40", "N"): 0.55, ("40", "Y"): 0.1}
+_TRUCKS_ACCEPT = ({}, {}, {"reefer": ["N"]}, {}, {}, {"size": ["20"]}, {}, {})
+_MOVES_PER_RESTOW = 40
+_GANTRY_SPEED = 2.5
+_BETWEEN_MEALS = 4 * 3600
+_MOST_MEALS = 20
+_LONGEST_BREAK = 1800
 
 _Fields = dict[str, Any]
 
@@ -42,6 +52,8 @@ def generate_terminal(
         kind: "vessel" has a sequence for each quay crane, and weights makespan and travel. "stacks"
             adds when each container leaves, and "planted" does so that no rehandle is needed.
             "windows" has time windows in place of sequences, and the paper's objective.
+            "shift" is "stacks", and "timed" is "windows", with meal breaks, a breakdown, sizes and
+            reefers, gantries, stored loads and restows.
         quay_cranes: Their number: by default 2 to 8, by the size.
         blocks: The number of yard blocks, each with a crane: by default two for each quay crane.
         trucks: Their number: by default four for each quay crane.
@@ -81,24 +93,35 @@ def generate_terminal(
     ]
     steps = range(max(map(len, lists)))
     in_turn = [work[step] for step in steps for work in lists if step < len(work)]
-    discharges = [request for request in in_turn if request["type"] == "discharge"]
-    slots = _stacks(rng, len(discharges), list(bays))
+    fleet: list[_Fields] = [
+        {"id": f"T{n + 1}", "start": f"QC{n % quay_cranes + 1}"} for n in range(trucks)
+    ]
+    is_shift, has_windows = kind in ("shift", "timed"), kind in ("windows", "timed")
+    if is_shift:
+        for work in lists:
+            _draw_classes_and_restows(rng, work)
+        _equip(rng, fleet, cranes, quay_cranes, len(steps))
+    discharges = [request for request in in_turn if "destination" not in request]
+    if is_shift:
+        slots = _stacks_by_class(rng, discharges, list(bays))
+    else:
+        slots = _stacks(rng, len(discharges), list(bays))
     for crane, work in zip(cranes, lists, strict=False):
-        if kind == "windows":
+        if has_windows:
             _open_windows(rng, work)
         else:
             crane["sequence"] = [request["id"] for request in work]
-    if kind in ("stacks", "planted"):
+    if kind in ("stacks", "planted", "shift"):
         _draw_leaves(rng, discharges, slots)
     if kind == "planted":
         _plant(rng, discharges, slots)
+    if is_shift:
+        slots += _export_stacks(rng, in_turn, list(bays))
     return Instance.from_dict(
         {
             "name": name or f"{kind}-{containers}-s{seed}",
-            "trucks": [
-                {"id": f"T{n + 1}", "start": f"QC{n % quay_cranes + 1}"} for n in range(trucks)
-            ],
-            "weights": {} if kind == "windows" else {"delay": 0, "travel": 0.1, "makespan": 1},
+            "trucks": fleet,
+            "weights": {} if has_windows else {"delay": 0, "travel": 0.1, "makespan": 1},
             "travel": {"metric": "manhattan", "speed": _SPEED},
             "locations": quay | bays,
             "cranes": cranes,
@@ -142,7 +165,7 @@ def _stacks(rng: random.Random, discharges: int, bays: list[str]) -> list[_Field
 
 def _open_windows(rng: random.Random, work: list[_Fields]) -> None:
     for step, request in enumerate(work):
-        request["earliest"] = 125 * step + rng.randint(0, 100)
+        request["earliest"] = _SECONDS_A_MOVE * step + rng.randint(0, 100)
         request["due"] = request["earliest"] + rng.randint(200, 500)
 
 
@@ -165,3 +188,73 @@ def _plant(rng: random.Random, discharges: list[_Fields], slots: list[_Fields]) 
         slot["contents"] = leaves[len(stack) :][::-1]
         for request, value in zip(reversed(stack), leaves, strict=False):
             request["leaves"] = value
+
+
+def _draw_classes_and_restows(rng: random.Random, work: list[_Fields]) -> None:
+    """A restow is a discharge to a bay, from which one of the crane's loads brings it back."""
+    for request in work:
+        size, reefer = rng.choices(list(_CLASSES), list(_CLASSES.values()))[0]
+        request["attributes"] = {"size": size, "reefer": reefer}
+    discharges, loads = ([r for r in work if r["type"] == each] for each in ("discharge", "load"))
+    count = min(len(discharges) // 2, len(loads) // 2, math.ceil(len(work) / _MOVES_PER_RESTOW))
+    for off, back in zip(rng.sample(discharges, count), rng.sample(loads, count), strict=True):
+        off["destination"] = back["origin"]
+        back |= {"after": [off["id"]], "attributes": off["attributes"]}
+
+
+def _equip(
+    rng: random.Random, fleet: list[_Fields], cranes: list[_Fields], quay_cranes: int, moves: int
+) -> None:
+    """Give trucks classes and meals, yard cranes gantries, and one crane a breakdown."""
+    length = _SECONDS_A_MOVE * max(1, moves)
+    meals = min(_MOST_MEALS, math.ceil(length / _BETWEEN_MEALS))
+    period = length // meals
+    pause = min(_LONGEST_BREAK, period // 8)
+    for number, truck in enumerate(fleet):
+        truck["accepts"] = _TRUCKS_ACCEPT[number % len(_TRUCKS_ACCEPT)]
+        # The trucks of one quay crane eat in three sittings.
+        first = period // 3 + pause * (number // quay_cranes % 3)
+        truck["breaks"] = [(first + n * period, first + n * period + pause) for n in range(meals)]
+    for crane in cranes[quay_cranes:]:
+        crane |= {"gantry_speed": _GANTRY_SPEED, "start": rng.choice(crane["places"])}
+        crane["dig"] = rng.randint(50, 80)
+    down = round(length * rng.uniform(0.2, 0.8))
+    rng.choice(cranes)["breaks"] = [(down, down + pause)]
+
+
+def _by_class(requests: list[_Fields], bays: list[str]) -> Iterator[tuple[Any, ...]]:
+    """Yield the requests of each class, what its stacks accept, and the bays where those stand."""
+    for size, reefer in _CLASSES:
+        members = [r for r in requests if r["attributes"] == {"size": size, "reefer": reefer}]
+        # In each block the first bay is for 20 feet, and only the last has power.
+        own = (_BAYS - 1,) if reefer == "Y" else (0,) if size == "20" else range(1, _BAYS)
+        places = [bay for number, bay in enumerate(bays) if number % _BAYS in own]
+        yield members, {"size": [size], "reefer": [reefer]}, places
+
+
+def _stacks_by_class(
+    rng: random.Random, discharges: list[_Fields], bays: list[str]
+) -> list[_Fields]:
+    slots = [
+        slot | {"accepts": accepts}
+        for members, accepts, places in _by_class(discharges, bays)
+        for slot in _stacks(rng, len(members), places)
+    ]
+    return [slot | {"id": f"S{number + 1}"} for number, slot in enumerate(slots)]
+
+
+def _export_stacks(rng: random.Random, in_turn: list[_Fields], bays: list[str]) -> list[_Fields]:
+    """Stack loads that are wanted at about the same time, in any order and among others."""
+    slots: list[_Fields] = []
+    loads = [request for request in in_turn if request["type"] == "load" and "after" not in request]
+    for members, accepts, places in _by_class(loads, bays):
+        while members:
+            name, place = f"E{len(slots) + 1}", rng.choice(places)
+            fetched = [members.pop() for _ in range(min(len(members), rng.randint(1, 3)))]
+            height = len(fetched) + rng.choice((0, 0, 1))
+            for request, tier in zip(fetched, rng.sample(range(height), height), strict=False):
+                request |= {"origin": place, "stored": {"slot": name, "tier": tier + 1}}
+            stack = {"id": name, "location": place, "capacity": rng.choice((0, 0, 1))}
+            contents = [rng.randint(1, _LATEST_LEAVES) for _ in range(height)]
+            slots.append(stack | {"contents": contents, "accepts": accepts})
+    return slots
