@@ -15,6 +15,7 @@ from pathlib import Path
 import yts_deap as yts
 
 SMALL = Path(__file__).parent.parent / "tests" / "data" / "small"
+SEARCH_SECONDS = 10
 
 
 def cpu_seconds() -> float:
@@ -63,7 +64,10 @@ def main() -> None:
         if options.terminal:
             generate = partial(yts.generate_terminal, kind=options.terminal)
         instances = [generate(options.generate, seed=seed) for seed in seeds]
-        known = {}
+        searched = instances if options.bound_only else []
+        known = {
+            i.name: yts.solve(i, seed=1, time_limit=SEARCH_SECONDS).objective for i in searched
+        }
     else:
         paths = [p for p in sorted(options.folder.glob("*.json")) if ".solution" not in p.suffixes]
         instances, known = list(map(yts.read_instance, paths)), known_objectives(options.folder)

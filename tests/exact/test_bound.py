@@ -5,11 +5,13 @@ import pytest
 
 import yts_deap as yts
 from support import DATA, PAPER_EXAMPLE, ROOT, run
-from yts_deap._exact.bound import assignment
+from yts_deap._exact.bound import assignment, demands
 from yts_deap._exact.bound import quick as bound
 from yts_deap._exact.bound.congestion import TimePrices
 from yts_deap._exact.bound.demands import Demands
 from yts_deap._exact.bound.quick import lower_bound
+from yts_deap._exact.bound.transport import pooled_travel
+from yts_deap._kernels.layout import yard_views
 from yts_deap.testing import random_instance
 
 
@@ -39,6 +41,39 @@ def test_it_never_exceeds_the_optimum_of_a_coupled_instance(tiny_terminal, termi
     assert max(shares) <= 1
     assert np.mean(shares) > 0.6
     assert min(shares[-len(terminals) :]) > 0.7
+
+
+@pytest.mark.usefixtures("relaxation")
+def test_it_never_exceeds_the_optimum_of_a_shift(tiny_shifts):
+    bounds, optima = np.array([(lower_bound(each), optimum) for each, optimum in tiny_shifts]).T
+    assert (bounds <= optima).all()
+    assert bounds.sum() > 0.5 * optima.sum()
+
+
+def test_pooling_by_place_is_as_strong_as_an_assignment_and_no_stronger():
+    for kind in ("stacks", "shift"):
+        yard = yard_views(yts.generate_terminal(200, kind=kind).packed)
+        assert pooled_travel(yard) == pytest.approx(bound.least_travel(yard))
+    for seed in range(40):
+        yard = yard_views(random_instance(seed, requests=12, shift=seed % 2).packed)
+        assert pooled_travel(yard) <= bound.least_travel(yard) + 1e-6
+
+
+def test_it_stays_strong_at_a_thousand_requests():
+    instance = yts.generate_terminal(1000)
+    dispatched = yts.solve(instance, "gang").objective
+    assert 0.75 * dispatched < lower_bound(instance) < dispatched
+
+
+@pytest.mark.parametrize("searched", [1, 32])
+def test_the_lists_of_large_classes_are_searched_to_the_same_end(monkeypatch, searched):
+    yard = yard_views(yts.generate_terminal(300, kind="shift").packed)
+    nearest = demands.least_demands(yard).loaded
+    monkeypatch.setattr(demands, "_MOST_PAIRS", 0)
+    monkeypatch.setattr(demands, "_MOST_LISTS_SEARCHED", searched)
+    found = demands.least_demands(yard).loaded
+    assert (found <= nearest).all()
+    assert (found == nearest).all() == (searched == 32)
 
 
 @pytest.mark.usefixtures("relaxation")
@@ -79,15 +114,15 @@ def test_cheapest_spans_match_a_scan_and_stay_above_their_chords():
     rng = np.random.default_rng(0)
     prices = TimePrices(np.arange(0.0, 101, 5), rng.integers(0, 6, 20).astype(float))
     ready, due = rng.integers(-20, 120, (2, 50)).astype(float)
-    demands = Demands(*np.zeros((3, 50)), ready, due, rng.choice([0, 0.5, 3], 50))
+    jobs = Demands(*np.zeros((3, 50)), ready, due, rng.choice([0, 0.5, 3], 50))
     ends = np.arange(-20.0, 200)[:, None]
 
     def scanned(busy):
-        costs = demands.delay_cost(ends) + prices.until(ends) - prices.until(ends - busy)
+        costs = jobs.delay_cost(ends) + prices.until(ends) - prices.until(ends - busy)
         return np.where(ends >= ready, costs, np.inf).min(axis=0)
 
     for busy in range(0, 40, 3):
-        assert prices.cheapest(demands, np.array([busy])) == pytest.approx(scanned(busy))
+        assert prices.cheapest(jobs, np.array([busy])) == pytest.approx(scanned(busy))
         chord = (scanned(busy) + scanned(busy + 8)) / 2
         assert (scanned(busy + 4) >= chord - prices.interpolation_error(8)).all()
 

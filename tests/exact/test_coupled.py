@@ -166,6 +166,21 @@ def test_the_bound_counts_rehandles_that_no_choice_avoids():
     assert yts.solve_exact(instance).objective == 3
 
 
+def test_the_bound_counts_breaks_restows_and_digs_that_no_plan_avoids():
+    def makespan(*requests, **fields):
+        return yts.lower_bound(line(*requests, weights=ONLY | {"makespan": 1}, **fields))
+
+    # Ten round trips of 20 s on each truck, one of which is away for 100 s.
+    trucks = [{"id": "x", "start": "B", "breaks": [(50, 150)]}, {"id": "y", "start": "B"}]
+    assert makespan(*[MOVE] * 20, trucks=trucks) == pytest.approx(250)
+    crane = CRANE | {"sequence": ["0", "1"], "breaks": [(150, 400)]}
+    assert makespan(MOVE, MOVE, trucks=2, cranes=[crane]) == pytest.approx(440)
+    assert makespan(MOVE, MOVE | {"after": ["0"]}, trucks=2) == pytest.approx(20)
+    loads = [MOVE | {"stored": {"slot": "S", "tier": tier}} for tier in (1, 3)]
+    slots = [{"id": "S", "location": "A", "contents": [1, 1, 1, 1]}]
+    assert yts.lower_bound(line(*loads, trucks=1, slots=slots, weights=ONLY)) == pytest.approx(180)
+
+
 def test_too_many_orders_at_a_crane_are_refused():
     cranes = [CRANE | {"capacity": 20}]
     with pytest.raises(yts.InputError, match="too large for the exact solver"):

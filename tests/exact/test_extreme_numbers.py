@@ -10,8 +10,8 @@ import pytest
 import naive_optimum
 import yts_deap as yts
 from yts_deap._exact.milp.highs import run_highs
-from yts_deap._exact.milp.program import Program
 from yts_deap._exact.pricing import subproblem
+from yts_deap._exact.program import Program
 from yts_deap.testing import random_instance
 
 

@@ -6,8 +6,8 @@ import yts_deap as yts
 from yts_deap._exact import scope
 
 
-class TruckWithBreaks(yts.Truck):
-    breaks: tuple[tuple[float, float], ...] = ()
+class TruckWithFuel(yts.Truck):
+    fuel: float | None = None
 
 
 class InstanceWithCurfew(yts.Instance):
@@ -22,8 +22,8 @@ def claim(request, tmp_path):
 
 
 def test_a_new_field_of_a_part_is_refused_by_name(paper, claim):
-    trucks = [yts.Truck(id="1"), TruckWithBreaks(id="2", breaks=[(0, 60)])]
-    with pytest.raises(yts.InputError, match=r"nothing about trucks\.breaks,"):
+    trucks = [yts.Truck(id="1"), TruckWithFuel(id="2", fuel=60)]
+    with pytest.raises(yts.InputError, match=r"nothing about trucks\.fuel,"):
         claim(paper.replace(trucks=trucks))
 
 
@@ -33,7 +33,7 @@ def test_a_new_field_of_the_instance_is_refused_by_name(paper, claim):
 
 
 def test_a_new_field_at_its_default_is_no_obstacle(paper):
-    trucks = [TruckWithBreaks(id=truck.id) for truck in paper.trucks]
+    trucks = [TruckWithFuel(id=truck.id) for truck in paper.trucks]
     assert yts.lower_bound(paper.replace(trucks=trucks)) == yts.lower_bound(paper)
 
 

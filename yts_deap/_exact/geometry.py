@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,49 +34,72 @@ def nearest_times(yard: Yard, places: Ints, others: Ints, *, inbound: bool) -> F
         times = yard.times.reshape(len(is_other), -1)
         shortest: Floats = (times.T if inbound else times).min(1, where=is_other, initial=np.inf)
         return shortest[places]
+    places, which = np.unique(places, return_inverse=True)
     if len(places) * np.count_nonzero(is_other) <= _MOST_PAIRS_TRIED:
         times = travel_times(yard, np.flatnonzero(is_other), np.arange(len(is_other))[places, None])
-        return np.asarray(times.min(axis=-1, initial=np.inf))
+        return np.asarray(times.min(axis=-1, initial=np.inf))[which]
 
     from scipy.spatial import KDTree
 
     points = yard.points.view(np.float64).reshape(-1, 2)
     tree = KDTree(points[is_other], balanced_tree=False)
     distances: Floats = tree.query(points[places], p=1 if yard.metric == MANHATTAN else 2)[0]
-    return distances / yard.speed
+    return distances[which] / yard.speed
 
 
-def allowed_pairs(yard: Yard) -> tuple[Ints, Ints]:
-    """Return the request and the slot of every entry in a list of allowed slots."""
-    counts = yard.requests["allowed_end"] - yard.requests["allowed_first"]
-    return np.repeat(np.arange(len(counts)), counts), yard.allowed
+class SlotLists(NamedTuple):
+    """The slots with room that discharges may use. Those of one class share a list.
+
+    List k is `slots[bounds[k] : bounds[k + 1]]`, and none is empty.
+    """
+
+    of_discharge: Ints
+    bounds: Ints
+    slots: Ints
+
+    @property
+    def of_entry(self) -> Ints:
+        return np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
+
+    def least(self, by_slot: Any) -> Floats:
+        """Return each discharge's least value among the slots open to it."""
+        least: Floats = np.minimum.reduceat(by_slot[self.slots], self.bounds[:-1])
+        return least[self.of_discharge]
+
+
+def slot_lists(yard: Yard) -> SlotLists:
+    jobs = yard.requests[["allowed_first", "allowed_end"]][yard.discharges]
+    is_free = jobs["allowed_end"] == jobs["allowed_first"]
+    # `allowed` is the lists in use, end to end. That of all slots goes after them.
+    slots = np.append(yard.allowed, np.arange(len(yard.slots))) if is_free.any() else yard.allowed
+    firsts, own = np.unique(
+        np.where(is_free, len(yard.allowed), jobs["allowed_first"]), False, True
+    )
+    bounds = np.append(firsts, len(slots))
+    full = np.flatnonzero((yard.slots["capacity"] == 0)[slots])
+    usable = np.delete(slots, full) if len(full) else slots
+    return SlotLists(own, bounds - np.searchsorted(full, bounds), usable)
+
+
+def spread(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """Return every index in some ranges, after the number of its range."""
+    sizes = ends - firsts
+    number = np.repeat(np.arange(len(sizes)), sizes)
+    return number, np.arange(len(number)) + (ends - np.cumsum(sizes))[number]
 
 
 def may_use(yard: Yard) -> np.ndarray[Any, np.dtype[np.bool_]]:
     """Return whether each discharge (a row) may go to each slot (a column)."""
-    jobs = yard.requests[yard.discharges]
-    is_free = jobs["allowed_end"] == jobs["allowed_first"]
-    mask = np.repeat(is_free[:, None], len(yard.slots), axis=1)
-    requests, slots = allowed_pairs(yard)
-    mask[np.searchsorted(yard.discharges, requests), slots] = True
-    mask[:, yard.slots["capacity"] == 0] = False
-    return mask
+    lists = slot_lists(yard)
+    mask = np.zeros((len(lists.bounds) - 1, len(yard.slots)), dtype=bool)
+    mask[lists.of_entry, lists.slots] = True
+    return mask[lists.of_discharge]
 
 
 def delay_rates(yard: Yard) -> Floats:
     """Return what a second of each request's delay costs; 0 if it is never late."""
     jobs = yard.requests
     return np.where(np.isfinite(jobs["due"]), yard.delay_weight * jobs["weight"], 0.0)
-
-
-def least_over_slots(yard: Yard, pairs: tuple[Ints, Ints], values: Any) -> Floats:
-    """Return each discharge's least value among the slots open to it, given `allowed_pairs`."""
-    has_room = yard.slots["capacity"] > 0
-    request, slot = (column[has_room[pairs[1]]] for column in pairs)
-    least = np.full(len(yard.requests), values[has_room].min(), dtype=np.float64)
-    least[request] = np.inf
-    np.minimum.at(least, request, values[slot].astype(np.float64))
-    return least[yard.discharges]
 
 
 def request_slot_pairs(yard: Yard) -> tuple[Ints, Ints, Ints]:

@@ -5,12 +5,15 @@ As in the engine, request r has the handovers 2r, at its origin, and 2r + 1.
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.layout import CRANE, Terminal
-from yts_deap._exact.geometry import allowed_pairs, least_over_slots
+from yts_deap._exact.geometry import slot_lists, spread
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard, record
 
 _SHIFT = record(start=int, end=int, available=float, until=float)
@@ -87,9 +90,9 @@ def least_needs(yard: Yard, terminal: Terminal) -> Needs:
     if len(discharges):
         own = terminal.handovers["own_seconds"][2 * discharges + 1]
         usual = _needs(terminal, terminal.stacks["crane"], NONE, yard.slots["available"])
-        pairs = allowed_pairs(yard)
+        lists = slot_lists(yard)
         seconds, opens, lowest, highest = (
-            least_over_slots(yard, pairs, values)
+            lists.least(values)
             for values in (usual.seconds, usual.opens, *np.outer([1, -1], terminal.stacks["crane"]))
         )
         crane = np.where(lowest == -highest, lowest, NONE).astype(np.int64)
@@ -101,7 +104,7 @@ def least_needs(yard: Yard, terminal: Terminal) -> Needs:
 
 
 def precedences(yard: Yard, terminal: Terminal, needs: Needs, loaded: Floats) -> Precedences:
-    """Return what the loaded drives and the sequences demand, in an order that can be followed."""
+    """Return what loaded drives, sequences and `after` demand, in an order that can be followed."""
     count, order = len(needs.hold), terminal.safe_order
     picks = np.arange(0, count, 2)
     follows = terminal.handovers["follows"][:count]
@@ -110,6 +113,8 @@ def precedences(yard: Yard, terminal: Terminal, needs: Needs, loaded: Floats) ->
         (picks, picks + 1, needs.seconds[picks] + yard.requests["handling"] + loaded),
         (follows[listed], listed, np.zeros(len(listed))),
     ]
+    waiting, link = spread(terminal.needs["first_link"][::2], terminal.needs["end_link"][::2])
+    parts.append((terminal.links[link], 2 * waiting, needs.seconds[terminal.links[link]]))
     # Of any machines + 1 in a sequence, the last must wait until one of the others is done.
     queued = order[np.isin(order, [listed, follows[listed]]) & (needs.crane[order] != NONE)]
     for line in grouped(queued, needs.crane[queued]):
@@ -128,12 +133,28 @@ def grouped(items: Ints, keys: Ints) -> list[Ints]:
     return np.split(items[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(items) else []
 
 
-def forward_pass(times: Floats, rules: Precedences) -> Floats:
-    """Return the soonest times, from these on, that keep the precedences, taken once in order."""
+def forward_pass(
+    times: Floats, rules: Precedences, postpone: Callable[[int, float], float] | None = None
+) -> Floats:
+    """Return the soonest times, from these on, that keep the precedences, taken once in order.
+
+    `postpone` takes a handover and a time, and returns the first from then on that it may have.
+    """
     pushed = times.tolist()
+    if postpone:
+        pushed = list(map(postpone, range(len(pushed)), pushed))
     for before, after, lag in zip(*(column.tolist() for column in rules), strict=True):
-        pushed[after] = max(pushed[after], pushed[before] + lag)
+        if (time := pushed[before] + lag) > pushed[after]:
+            pushed[after] = postpone(after, time) if postpone else time
     return np.array(pushed)
+
+
+def clear_of(breaks: Sequence[Sequence[float]], begin: float, seconds: float) -> float:
+    """Return the first moment from `begin` on at which work of this length meets no break."""
+    first = bisect_right(breaks, begin + TIME_TOLERANCE, key=lambda span: span[1])
+    while first < len(breaks) and begin + seconds > breaks[first][0] + TIME_TOLERANCE:
+        begin, first = breaks[first][1], first + 1
+    return begin
 
 
 def backward_pass(times: Floats, rules: Precedences) -> Floats:

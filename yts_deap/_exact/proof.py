@@ -25,10 +25,10 @@ from yts_deap._exact.bound.quick import least_travel
 from yts_deap._exact.milp.coupling import CoupledFormulation
 from yts_deap._exact.milp.formulation import Formulation
 from yts_deap._exact.milp.highs import run_highs
-from yts_deap._exact.milp.program import Program
 from yts_deap._exact.network import ArcValues, Network, build_coupled_network, build_network
 from yts_deap._exact.pricing.branching import as_schedule, split
 from yts_deap._exact.pricing.subproblem import Subproblem
+from yts_deap._exact.program import Program
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import yard_views
 from yts_deap._model.instance import Instance

@@ -29,7 +29,11 @@ _MODELLED = {
 }
 KNOWN_TO_SOLVER = {f"{part}.{name}" for part, names in _MODELLED.items() for name in names.split()}
 # The bound may also know a field by ignoring it, if that can only lower the optimum.
-KNOWN_TO_BOUND = KNOWN_TO_SOLVER
+KNOWN_TO_BOUND = KNOWN_TO_SOLVER | {
+    *("requests.attributes", "requests.after", "requests.stored", "slots.accepts"),
+    *("trucks.breaks", "trucks.accepts", "cranes.breaks", "cranes.dig", "cranes.start"),
+    *("cranes.gantry_speed", "cranes.gantry_times"),
+}
 
 
 def check_known(instance: Instance, who: str, known: Set[str]) -> None:

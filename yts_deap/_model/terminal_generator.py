@@ -25,7 +25,8 @@ _MOST_QUAY_CRANES = 50
 _SECONDS_A_MOVE = 125
 # Each class as its size and whether it is a reefer, and its share of the containers.
 _CLASSES = {("20", "N"): 0.35, ("40", "N"): 0.55, ("40", "Y"): 0.1}
-_TRUCKS_ACCEPT = ({}, {}, {"reefer": ["N"]}, {}, {}, {"size": ["20"]}, {}, {})
+# What the third and the sixth of every eight trucks accept.
+_TRUCKS_ACCEPT = {2: {"reefer": ["N"]}, 5: {"size": ["20"]}}
 _MOVES_PER_RESTOW = 40
 _GANTRY_SPEED = 2.5
 _BETWEEN_MEALS = 4 * 3600
@@ -211,7 +212,7 @@ def _equip(
     period = length // meals
     pause = min(_LONGEST_BREAK, period // 8)
     for number, truck in enumerate(fleet):
-        truck["accepts"] = _TRUCKS_ACCEPT[number % len(_TRUCKS_ACCEPT)]
+        truck["accepts"] = _TRUCKS_ACCEPT.get(number % 8, {})
         # The trucks of one quay crane eat in three sittings.
         first = period // 3 + pause * (number // quay_cranes % 3)
         truck["breaks"] = [(first + n * period, first + n * period + pause) for n in range(meals)]

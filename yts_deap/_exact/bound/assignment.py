@@ -41,10 +41,13 @@ def _useful_trucks(yard: Yard) -> Ints:
 
 
 class Assignment:
-    """The drives of the relaxation, which can be priced in several ways."""
+    """The drives of the relaxation, which can be priced in several ways.
+
+    Unless it `has_spaces`, it knows nothing of the room in slots.
+    """
 
     def __init__(self, yard: Yard, demands: Demands) -> None:
-        self._yard, self._demands = yard, demands
+        self._yard, self._demands, self.has_spaces = yard, demands, True
         jobs, trucks = yard.requests, yard.trucks[_useful_trucks(yard)]
         targets = np.concatenate([jobs["origin"], trucks["end"]])
         self._loaded, self._may_store, opens, from_spaces = self._spaces(targets, len(trucks))
@@ -77,6 +80,7 @@ class Assignment:
                     travel_times(yard, slots["place"][:, None], targets),
                 )
         # Too many: each discharge gets a space of its own, as near to everything as any slot is.
+        self.has_spaces = False
         places = yard.slots["place"][yard.slots["capacity"] > 0]
         onward = np.where(targets == NONE, 0, nearest_times(yard, targets, places, inbound=True))
         return (

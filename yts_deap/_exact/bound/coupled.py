@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from yts_deap._engine.layout import Terminal
+from yts_deap._base.limits import TIME_TOLERANCE
+from yts_deap._engine.layout import terminal_views
 from yts_deap._exact.bound.demands import Demands, least_demands
 from yts_deap._exact.bound.sharing import shared_load
-from yts_deap._exact.geometry import allowed_pairs, least_over_slots
+from yts_deap._exact.geometry import slot_lists
 from yts_deap._exact.handovers import (
+    clear_of,
     forward_pass,
     grouped,
     least_needs,
@@ -16,9 +20,12 @@ from yts_deap._exact.handovers import (
     release_lags,
     time_to_end,
 )
-from yts_deap._kernels.layout import NONE, Floats, Ints, Yard
+from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
+from yts_deap._model.instance import Instance
+from yts_deap._model.parts import Truck
 
 _MOST_QUEUES = 200
+_ROUNDING = 1e-9
 _RATE_QUANTILES = (0, 0.25, 0.5, 0.75, 1)
 
 
@@ -28,11 +35,20 @@ class Workload:
     `yard` and `demands` restate the instance in the paper's model, with handovers as handling.
     """
 
-    def __init__(self, yard: Yard, terminal: Terminal) -> None:
-        self._terminal, self._needs = terminal, least_needs(yard, terminal)
-        needs, plain = self._needs, least_demands(yard)
+    def __init__(self, instance: Instance) -> None:
+        yard, terminal = yard_views(instance.packed), terminal_views(instance.packed)
+        self._instance, self._terminal = instance, terminal
+        self._needs = needs = least_needs(yard, terminal)
+        plain = least_demands(yard)
         rules = precedences(yard, terminal, needs, plain.loaded)
-        self._heads = forward_pass(np.maximum(needs.opens, yard.trucks["available"].min()), rules)
+        breaks = [*(crane.breaks for crane in instance.cranes), ()]
+        crane, hold = needs.crane.tolist(), needs.hold.tolist()
+
+        def postpone(handover: int, time: float) -> float:
+            return clear_of(breaks[crane[handover]], time, hold[handover])
+
+        opens = np.maximum(needs.opens, yard.trucks["available"].min())
+        self._heads = forward_pass(opens, rules, postpone if any(breaks) else None)
         self._tails = time_to_end(needs, rules)
         handovers, jobs = needs.seconds[::2] + needs.seconds[1::2], yard.requests.copy()
         jobs["earliest"], jobs["handling"] = self._heads[::2], jobs["handling"] + handovers
@@ -62,12 +78,10 @@ class Workload:
         ]
         for queue, machines in self._queues(np.arange(len(heads))):
             ends.append(_one_machine_bound(heads[queue], hold[queue] / machines, after[queue]))
-        available = np.sort(self.yard.trucks["available"])
-        # However many trucks take part, one is done no sooner than their mean.
-        work = demands.duration.sum() + empty_travel
-        ends.append(((np.cumsum(available) + work) / np.arange(1, len(available) + 1)).min())
+        trucks = self._instance.trucks
+        ends.append(_fleet_done(trucks, demands.duration.sum() + empty_travel))
         after = self._tails[1::2] - self._needs.seconds[1::2]
-        ends.append(_one_machine_bound(heads[::2], demands.duration / len(available), after))
+        ends.append(_one_machine_bound(heads[::2], demands.duration / len(trucks), after))
         return float(max(ends))
 
     def overtime(self, last_completion: float, travel: float) -> float:
@@ -100,7 +114,7 @@ class Workload:
         # A slot without a machine to wait for lets a container pass the queue.
         lags = release_lags(terminal)[terminal.stacks["crane"]]
         hold, drops = needs.hold.copy(), 2 * yard.discharges + 1
-        hold[drops] = needs.seconds[drops] + least_over_slots(yard, allowed_pairs(yard), lags)
+        hold[drops] = needs.seconds[drops] + slot_lists(yard).least(lags)
         pool = np.setdiff1d(terminal.stacks["crane"][yard.slots["capacity"] > 0], NONE)
         is_pooled = np.isin(needs.crane, pool)
         is_pooled[drops] = hold[drops] > 0
@@ -129,13 +143,38 @@ class Workload:
             return 0
         leaves = self._terminal.handovers["leaves"][2 * yard.discharges + 1]
         is_known = np.isfinite(leaves)
-        buries = -least_over_slots(yard, allowed_pairs(yard), -soonest) < leaves
+        buries = -slot_lists(yard).least(-soonest) < leaves
         others = np.sort(leaves[is_known & ~buries])[::-1]
         order = np.argsort(-soonest)
         room = np.append(0, np.cumsum(yard.slots["capacity"][order]))
         fitting = room[np.searchsorted(-soonest[order], -others, side="right")]
         crowded_out = (np.arange(1, len(others) + 1) - fitting).max(initial=0)
         return int((is_known & buries).sum() + crowded_out)
+
+    def digs(self) -> int:
+        """Count, for each stored request, the containers above it that no request fetches."""
+        needs, stacks = self._terminal.needs, self._terminal.stacks
+        stored = np.flatnonzero(needs["tier"])
+        uppers = (
+            stacks["fetched"][self._terminal.handovers["stack"][stored]] >> needs["tier"][stored]
+        )
+        return int(needs["above"][stored].sum()) - sum(map(int.bit_count, uppers.tolist()))
+
+
+def _fleet_done(trucks: Sequence[Truck], work: float) -> float:
+    """Return when some work would be done, if all trucks that are not in a break shared it."""
+    changes = [(truck.available, 1) for truck in trucks]
+    for truck in trucks:
+        for begin, end in truck.breaks:
+            changes += (max(begin, truck.available), -1), (max(end, truck.available), 1)
+    times, steps = np.array(sorted(changes)).T
+    working = np.cumsum(steps)
+    done = np.append(0, np.cumsum(working[:-1] * np.diff(times)))
+    # Rounding must not carry the last of the work over a break.
+    last = np.searchsorted(done, work * (1 - _ROUNDING) - TIME_TOLERANCE) - 1
+    return float(
+        times[last] + (work - done[last]) / max(1, working[last]) if last >= 0 else times[0]
+    )
 
 
 def _one_machine_bound(heads: Floats, work: Floats, tails: Floats) -> float:

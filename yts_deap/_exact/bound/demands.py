@@ -7,13 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yts_deap._exact.geometry import (
-    allowed_pairs,
+    SlotLists,
     delay_rates,
-    least_over_slots,
     nearest_times,
+    slot_lists,
+    spread,
     travel_times,
 )
 from yts_deap._kernels.layout import NONE, Floats, Yard
+
+_MOST_PAIRS = 1_000_000
+_MOST_LISTS_SEARCHED = 32
 
 
 class Demands(NamedTuple):
@@ -35,25 +39,38 @@ class Demands(NamedTuple):
 
 
 def least_demands(yard: Yard) -> Demands:
-    jobs, slots = yard.requests, yard.slots
+    jobs = yard.requests
     loaded = travel_times(yard, jobs["origin"], jobs["destination"])
     opens = np.full(len(jobs), -np.inf)
     if len(yard.discharges):
-        usable = slots[slots["capacity"] > 0]
-        origins = jobs["origin"][yard.discharges]
-        loaded[yard.discharges] = nearest_times(yard, origins, usable["place"], inbound=False)
-        request, slot = pairs = allowed_pairs(yard)
-        opens[yard.discharges] = least_over_slots(yard, pairs, slots["available"])
-
-        has_room = slots["capacity"][slot] > 0
-        request, place = request[has_room], slots["place"][slot[has_room]]
-        loaded[request] = np.inf
-        np.minimum.at(loaded, request, travel_times(yard, jobs["origin"][request], place))
+        lists = slot_lists(yard)
+        loaded[yard.discharges] = _to_nearest_slots(yard, lists)
+        opens[yard.discharges] = lists.least(yard.slots["available"])
 
     duration = jobs["handling"] + loaded
     start = np.maximum(jobs["earliest"], yard.trucks["available"].min())
     completion = np.maximum(start + duration, opens)
     return Demands(loaded, duration, start, completion, jobs["due"].copy(), delay_rates(yard))
+
+
+def _to_nearest_slots(yard: Yard, lists: SlotLists) -> Floats:
+    """Try the pairs of the lists that have fewest, and search the largest. The rest allow all."""
+    origins, places = yard.requests["origin"][yard.discharges], yard.slots["place"][lists.slots]
+    own, bounds = lists.of_discharge, lists.bounds
+    pairs = np.bincount(own) * np.diff(bounds)
+    by_size = np.argsort(pairs)
+    is_small = np.cumsum(pairs[by_size]) <= _MOST_PAIRS + len(yard.allowed)
+    large, tried = by_size[~is_small], np.flatnonzero(np.isin(own, by_size[is_small]))
+    drives = np.full(len(own), np.inf)
+    if len(large) > _MOST_LISTS_SEARCHED:
+        drives = nearest_times(yard, origins, places, inbound=False)
+    for each in large[-_MOST_LISTS_SEARCHED:]:
+        listed = places[bounds[each] : bounds[each + 1]]
+        drives[own == each] = nearest_times(yard, origins[own == each], listed, inbound=False)
+    row, entry = spread(bounds[own[tried]], bounds[own[tried] + 1])
+    drives[tried] = np.inf
+    np.minimum.at(drives, tried[row], travel_times(yard, origins[tried[row]], places[entry]))
+    return drives
 
 
 def least_empty(yard: Yard) -> Floats:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from yts_deap._engine.layout import Terminal, terminal_views
+from yts_deap._engine.layout import terminal_views
 from yts_deap._exact.bound.assignment import MAX_ROWS, Assignment, fewest_rows
 from yts_deap._exact.bound.congestion import fit_prices
 from yts_deap._exact.bound.coupled import Workload
 from yts_deap._exact.bound.demands import Demands, least_demands, least_empty
+from yts_deap._exact.bound.transport import pooled_travel
 from yts_deap._exact.scope import KNOWN_TO_BOUND, check_known
-from yts_deap._kernels.layout import NONE, Floats, Yard, yard_views
+from yts_deap._kernels.layout import NONE, Yard, yard_views
 from yts_deap._model.instance import Instance
 
 _PERIODS = 256
@@ -39,7 +40,7 @@ def lower_bound(instance: Instance) -> float:
         return 0.0
     yard = yard_views(instance.packed)
     if instance.is_coupled:
-        bound = _with_cranes(yard, terminal_views(instance.packed))
+        bound = _with_cranes(instance)
     else:
         bound = _travel_and_delay(yard, least_demands(yard))
     return max(0.0, bound * (1 - _ROUNDING))
@@ -49,17 +50,21 @@ def least_travel(yard: Yard) -> float:
     """Return a driving time that no schedule is below."""
     demands = least_demands(yard)
     if fewest_rows(yard) <= MAX_ROWS:
-        return Assignment(yard, demands).least_travel()
+        assignment = Assignment(yard, demands)
+        travel = assignment.least_travel()
+        return travel if assignment.has_spaces else max(travel, pooled_travel(yard))
     startless = np.count_nonzero(yard.trucks["start"] == NONE)
-    return float(demands.loaded.sum() + np.sort(least_empty(yard))[::-1][startless:].sum())
+    nearest = demands.loaded.sum() + np.sort(least_empty(yard))[::-1][startless:].sum()
+    return max(float(nearest), pooled_travel(yard))
 
 
-def _with_cranes(yard: Yard, terminal: Terminal) -> float:
+def _with_cranes(instance: Instance) -> float:
     """Bound each term apart, except that travel and delay are also bounded together."""
-    work, travel = Workload(yard, terminal), least_travel(yard)
+    yard, terminal = yard_views(instance.packed), terminal_views(instance.packed)
+    work, travel = Workload(instance), least_travel(yard)
     bound = yard.travel_weight * travel
     if work.demands.rate.any():
-        bound = max(bound + work.delay_cost(), _travel_and_delay(work.yard, work.demands))
+        bound = max(bound + work.delay_cost(), _travel_and_delay(work.yard, work.demands, travel))
     has_shifts = terminal.overtime_weight and np.isfinite(terminal.until).all()
     if terminal.makespan_weight or has_shifts:
         outward = travel
@@ -70,12 +75,14 @@ def _with_cranes(yard: Yard, terminal: Terminal) -> float:
         last = work.last_completion(outward - work.demands.loaded.sum())
         bound += terminal.makespan_weight * max(0.0, last)
         bound += terminal.overtime_weight * work.overtime(last, travel)
-    return bound + terminal.rehandle_weight * work.rehandles()
+    return bound + terminal.rehandle_weight * work.rehandles() + terminal.dig_weight * work.digs()
 
 
-def _travel_and_delay(yard: Yard, demands: Demands) -> float:
-    relax = _by_assignment if fewest_rows(yard) <= MAX_ROWS else _by_nearest_places
-    return relax(yard, demands)
+def _travel_and_delay(yard: Yard, demands: Demands, travel: float | None = None) -> float:
+    if fewest_rows(yard) <= MAX_ROWS:
+        return _by_assignment(yard, demands)
+    travel = least_travel(yard) if travel is None else travel
+    return yard.travel_weight * travel + _delay_by_nearest_places(yard, demands)
 
 
 def _by_assignment(yard: Yard, demands: Demands) -> float:
@@ -95,21 +102,15 @@ def _by_assignment(yard: Yard, demands: Demands) -> float:
     return bound
 
 
-def _by_nearest_places(yard: Yard, demands: Demands) -> float:
+def _delay_by_nearest_places(yard: Yard, demands: Demands) -> float:
     empty = least_empty(yard)
     periods = min(_PERIODS, _MOST_PRICED_PERIODS // len(empty))
     prices = fit_prices(demands, empty + demands.duration, yard.trucks["available"], periods)
     startless = np.count_nonzero(yard.trucks["start"] == NONE)
-
-    def total(with_empty: Floats, without: Floats) -> float:
-        # A truck without a start saves the empty drive to one request.
-        costs = yard.travel_weight * (demands.loaded + empty) + with_empty
-        savings = np.sort(yard.travel_weight * empty + with_empty - without)[::-1]
-        return float(costs.sum() - savings[:startless].sum())
-
-    unavoidable = demands.delay_cost(demands.earliest_completion)
-    priced = (prices.cheapest(demands, demands.duration + drive) for drive in (empty, 0))
-    return max(
-        total(unavoidable, unavoidable),
-        total(*priced) - prices.fleet_cost(yard.trucks["available"]),
+    with_empty, without = (
+        prices.cheapest(demands, demands.duration + drive) for drive in (empty, 0)
     )
+    # A truck without a start saves the empty drive to one request.
+    paid = with_empty.sum() - np.sort(with_empty - without)[::-1][:startless].sum()
+    unavoidable = demands.delay_cost(demands.earliest_completion).sum()
+    return float(max(unavoidable, paid - prices.fleet_cost(yard.trucks["available"])))

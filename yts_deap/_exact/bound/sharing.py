@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from yts_deap._engine.layout import Terminal
-from yts_deap._exact.geometry import allowed_pairs, least_of
+from yts_deap._exact.geometry import least_of, slot_lists
 from yts_deap._exact.handovers import Needs, release_lags, set_downs
 from yts_deap._kernels.layout import NONE, Floats, Ints, Yard
 
@@ -58,16 +58,16 @@ def shared_load(
 
 def _groups(yard: Yard, choosing: Ints, pool: Ints, cranes: int) -> tuple[Ints, Any]:
     """Group discharges by the cranes that they may go to. Returns their groups, and those sets."""
-    request, slot = allowed_pairs(yard)
-    listed = np.isin(request, choosing) & (pool[slot] != NONE)
-    options = np.zeros((len(choosing), cranes), dtype=bool)
-    options[np.searchsorted(choosing, request[listed]), pool[slot[listed]]] = True
-    options[~options.any(axis=1)] = True
-    bits = np.packbits(options, axis=1)
+    lists = slot_lists(yard)
+    options = np.zeros((len(lists.bounds) - 1, cranes), dtype=bool)
+    options[lists.of_entry, pool[lists.slots]] = True
+    own = lists.of_discharge[np.searchsorted(yard.discharges, choosing)]
+    bits = np.packbits(options, axis=1)[own]
     _, first, group = np.unique(bits.view(f"V{bits.shape[1]}").ravel(), True, True)
-    if options[first].sum() > _MOST_CHOICES:
+    options = options[own[first]]
+    if options.sum() > _MOST_CHOICES:
         return np.zeros(len(choosing), dtype=np.int64), options.any(axis=0, keepdims=True)
-    return group, options[first]
+    return group, options
 
 
 def _least_peak(

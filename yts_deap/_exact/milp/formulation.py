@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from yts_deap._exact.geometry import delay_rates
-from yts_deap._exact.milp.program import Entries, Program
 from yts_deap._exact.network import Network
+from yts_deap._exact.program import Entries, Program
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
 from yts_deap._model.instance import Instance

@@ -13,6 +13,7 @@ from yts_deap._kernels.layout import NONE, Floats, Ints
 Entries = tuple[Any, Any, Any]
 # HiGHS drops a coefficient up to this size.
 _NEGLIGIBLE = 1e-9
+_ROUNDING = 1e-12
 
 
 class Program:
@@ -82,6 +83,29 @@ class Program:
             "rows": matrix.indices,
             "values": matrix.data,
         }
+
+    def dual_bound(self, seconds: float) -> float:
+        """Bound the cost with fractions allowed, where each row is an equation or an upper limit.
+
+        The solver only proposes prices, so its tolerances cannot make the bound false.
+        """
+        from scipy.optimize import linprog
+        from scipy.sparse import csc_array
+
+        arrays = self.arrays()
+        cost, limits = arrays["cost"], arrays["row_upper"]
+        entries = arrays["values"], arrays["rows"], arrays["starts"]
+        matrix = csc_array(entries, shape=(len(limits), len(cost))).tocsr()
+        is_equal = arrays["row_lower"] == limits
+        rows = (part[which] for which in (~is_equal, is_equal) for part in (matrix, limits))
+        solved = linprog(cost, *rows, options={"time_limit": seconds})
+        if not solved.success:
+            return -np.inf
+        prices = np.empty(len(limits))
+        prices[is_equal] = solved.eqlin.marginals
+        prices[~is_equal] = np.minimum(0, solved.ineqlin.marginals)
+        parts = np.append(prices * limits, np.minimum(0, cost - prices @ matrix) * arrays["upper"])
+        return float(parts.sum() - _ROUNDING * np.abs(parts).sum())
 
     def _column_names(self) -> list[str]:
         """Return names such as `follow_3_5`, with labels counted from 1."""
