@@ -38,8 +38,9 @@ def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
         locations: The file of the coordinates of named places.
         cranes: The file of the table of cranes.
         stock: The file of the containers that are in the slots already.
-        times: The file of a matrix of travel times.
-        distances: The file of a matrix of distances, which needs a speed.
+        times: The file of the travel times, as a matrix or a list of pairs.
+        distances: The file of the distances, in the same forms. They need a speed.
+        gantry: The file of the times of the cranes' moves between their places.
         settings: The file of the table of settings.
         speed: The trucks' speed, in m/s or as text with a unit, in place of the instance's own.
         metric: "euclidean" or "manhattan", in place of the instance's own.
@@ -48,9 +49,15 @@ def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
         travel_weight: The same as `weights={"travel": ...}`.
         handover: How long a crane holds a truck, where no table says.
         recovery: How long a crane is busy after that, where no table says.
+        dig: How long a crane needs for each container above one, where no table says.
         sheets: The sheet or file that holds each table, as in `{"requests": "Orders"}`.
         columns: The header of each field, as in `{"due": "ETD"}`. An empty one ignores the field.
         values: What the codes in a column mean, as in `{"type.1": "discharge"}`.
+        match: Columns of the requests, such as "Size", of which slots or trucks list the values
+            that they accept. "Size=Length" is for a table that calls it otherwise.
+        keep: Further columns of the requests to keep as attributes, which lists and pages show.
+        container: The column that names a request's container, if its id does not. The moves of
+            one container follow each other, and its first takes it from the stock.
         length_unit: The unit of coordinates whose header gives none.
         time_unit: The unit of times whose header gives none.
         encoding: The code page of CSV files that are not Unicode.

@@ -181,7 +181,7 @@ class Slot(Model):
 
     id: Annotated[Text, Spec(Kind.NAME, "slot, slot id, name, storage location id")]
     location: Annotated[Place, Spec(Kind.PLACE, "position, place, coordinates, storage location")]
-    capacity: Annotated[Count, Spec(Kind.NUMBER)] = 1
+    capacity: Annotated[Count, Spec(Kind.NUMBER, "free room")] = 1
     available: Annotated[Number | None, Spec(Kind.MOMENT, _AVAILABLE)] = None
     contents: Annotated[tuple[Number, ...], Spec(Kind.RANK, None, version=2, couples=False)] = ()
     accepts: Annotated[Accepts, Spec(Kind.NAME, None, version=3, couples=False)] = FrozenDict()

@@ -70,3 +70,61 @@ def test_the_workbook_and_the_report_carry_the_warnings_of_the_console(command, 
     assert len(shown) == 2
     assert "ignored column &#39;&lt;b&gt;note&#39;" in page.read_text()
     assert "feasible" in command("check", jobs, book, "--trucks", 2)
+
+
+@pytest.fixture
+def shift():
+    box = {"type": "load", "destination": "Q", "attributes": {"Size": "40", "Slot": "x"}}
+    instance = yts.Instance(
+        time_origin="2026-03-09T23:58:00",
+        travel={"speed": 1},
+        locations={"Q": (0, 0), "A": (0, 60), "B": (0, 90)},
+        trucks=[
+            {"id": "T", "start": "A", "available": 20, "breaks": [(60, 180), (400, 600)]},
+            {"id": "U", "accepts": {"Size": ["20"]}},
+        ],
+        slots=[{"id": "S", "location": "A", "contents": [1, 1]}],
+        cranes=[
+            {"id": "Y", "places": ["A", "B"], "dig": 20, "gantry_speed": 1, "breaks": [(99, 120)]}
+        ],
+        requests=[
+            {"id": "1", "origin": "A", "stored": {"slot": "S", "tier": 1}, **box},
+            {"id": "2", "origin": "B", **box},
+        ],
+    )
+    return yts.RouteIndividual.from_routes([[0, 1], []], [-1, -1]).to_schedule(instance), instance
+
+
+def test_the_sheets_show_breaks_digs_and_kept_columns(shift, tmp_path):
+    write_schedule(*shift, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+
+    def columns(sheet, *names):
+        headers, *rows = book[sheet].values
+        return [tuple(row[headers.index(name)] for name in names) for row in rows]
+
+    assert columns("truck T", "type", "Size", "attribute Slot", "digs", "break") == [
+        ("load", "40", "x", 1, "23:59 to 00:01, loaded"),
+        ("break", None, None, None, "23:59 to 00:01"),
+        ("load", "40", "x", None, None),
+        ("break", None, None, None, "00:04:40 to 00:08"),
+    ]
+    assert columns("truck T", "set off")[2] == (datetime(2026, 3, 10, 0, 1, 20),)
+    assert columns("crane Y", "place", "tier", "digs", "gantry [s]") == [
+        ("A, stack S", 1, 1, None),
+        (None, None, None, None),
+        ("B", None, None, 30),
+    ]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_the_lists_of_a_shift_are_read_back(shift, tmp_path, name):
+    write_schedule(*shift, tmp_path / name)
+    assert yts.read_solution(tmp_path / name, shift[1]) == shift[0]
+
+
+def test_a_truck_that_does_not_accept_its_job_is_refused(shift, tmp_path):
+    (tmp_path / "plan.csv").write_text("truck,request\nT,1\nU,2")
+    with pytest.raises(yts.SolutionError, match=r"row 3.*truck 'U' does not accept request '2'"):
+        yts.read_solution(tmp_path / "plan.csv", shift[1])

@@ -147,3 +147,34 @@ def test_version_2_is_written_only_when_it_is_needed(tmp_path):
         yts.write_instance(yts.read_instance(DATA / version / "tables"), tmp_path / version)
         for sample in (DATA / version / "tables").iterdir():
             assert (tmp_path / version / sample.name).read_text() == sample.read_text()
+
+
+@forms
+@pytest.mark.parametrize("origin", [None, "23:30:00", "2024-05-04T23:30:00"])
+def test_a_shift_survives(form, origin, tmp_path):
+    names = [*AWKWARD, "*", "any", "20/40", "x y"]
+    stored = {"slot": "S", "tier": 2}
+    instance = yts.Instance(
+        time_origin=origin,
+        weights={"digs": 7},
+        locations={"from": (0, 0), "A": (1, 2), "a": (3, 4), "far": (9, 9)},
+        trucks=[
+            {"id": "T", "until": 9000, "breaks": [(1500, 2400), (3000, 3000)]},
+            *({"id": name, "accepts": {"size": [name, ""], name: []}} for name in names),
+            {"id": "U", "available": 60, "until": 60, "accepts": {"size": ["20", "Y"]}},
+        ],
+        slots=[{"id": "S", "location": "A", "capacity": 0, "contents": [3, 1, 2]}],
+        cranes=[
+            {"id": "Y", "places": ["A", "a"], "gantry_times": [[1, 2], [3, 0]], "dig": 9},
+            {"id": "Q", "places": ["from"], "start": "far", "breaks": [(0, 5), (7, 9)]},
+            {"id": "R", "places": ["far"], "gantry_speed": 1.5},
+        ],
+        requests=[
+            {"id": "L", "origin": "A", "destination": "a", "stored": stored, "after": names},
+            *(
+                {"id": n, "origin": "a", "destination": "A", "attributes": {"size": n, n: ""}}
+                for n in names
+            ),
+        ],
+    )
+    assert round_trip(instance, tmp_path / form).to_dict() == instance.to_dict()

@@ -39,6 +39,7 @@ DEGREES = ("degrees", "degree", "deg", "°")
 TIME_PATTERNS = {
     **dict.fromkeys(("mm:ss", "m:ss", "min:sec", "min:s"), "mm:ss"),
     **dict.fromkeys(("hh:mm", "h:mm", "h:min"), "hh:mm"),
+    **dict.fromkeys(("hh.mm", "h.mm"), "hh.mm"),
 }
 UNIT_NAMES = {*SECONDS, *METRES, *METRES_A_SECOND, *DEGREES, *TIME_PATTERNS}
 

@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, time, timedelta
+from itertools import pairwise
 
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, shorten, suggest
 from yts_deap._tables.cells.cell import Cell, PaddedNumber, Unreadable, trim, unexpected
@@ -18,7 +19,7 @@ from yts_deap._tables.cells.labels import fold
 
 TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _FRAGILE = re.compile(r"""\A["#]|\A<r>|\A[(\[][^)\]]*\Z|_x[0-9A-Fa-f]{4}""")
-_LIST_SEPARATOR = re.compile(r"[,;|\r\n\t，、；]")  # noqa: RUF001
+LIST_SEPARATOR = re.compile(r"[,;|\r\n\t，、；]")  # noqa: RUF001
 _WHOLE_WITH_POINT = re.compile(r"(-?\d+)\.0+")
 _PLAIN_ITEM = re.compile(r"[\w.:/-]+")
 # Excel holds 32,767 characters in a cell, and 15 digits in a number.
@@ -27,6 +28,8 @@ _EXACT_BELOW = 1e15
 
 
 def read_name(cell: Cell) -> str:
+    if isinstance(cell, JoinedName) and cell:
+        return cell
     if isinstance(cell, str) and cell:
         if cell[0] == '"' == cell[-1]:
             with suppress(ValueError):
@@ -58,7 +61,7 @@ def write_name(name: str) -> str:
     is_intact = name.isprintable() and unicodedata.normalize("NFC", trim(name)) == name
     if is_intact and not _FRAGILE.search(name) and not TOTAL.fullmatch(name):
         return name
-    return _as_json(name)
+    return as_json(name)
 
 
 def write_plain_name(name: str) -> str:
@@ -73,18 +76,47 @@ def place_text(place: str | tuple[float, float]) -> str:
     return place if isinstance(place, str) else f"({place[0]:.10g}, {place[1]:.10g})"
 
 
-def _as_json(value: str | Sequence[str]) -> str:
+def as_json(value: str | Sequence[str]) -> str:
     # A workbook takes _x000D_ for an escape of its own.
     return json.dumps(value).replace("_x", r"\u005fx")
 
 
 def write_list(names: Sequence[str]) -> Iterator[str]:
     """Yield the cells for a list of names: more than one if it is too long for a cell."""
-    per_cell = max(_CELL_CHARACTERS // (max(len(_as_json(name)) for name in names) + 2), 1)
+    per_cell = max(_CELL_CHARACTERS // (max(len(as_json(name)) for name in names) + 2), 1)
     for first in range(0, len(names), per_cell):
         part = names[first : first + per_cell]
         is_plain = all(_PLAIN_ITEM.fullmatch(name) and write_name(name) == name for name in part)
-        yield "; ".join(part) if is_plain else _as_json(part)
+        yield "; ".join(part) if is_plain else as_json(part)
+
+
+class JoinedName(str):
+    """A name from several cells, such as a block and a bay, which others may join otherwise."""
+
+    parts: Sequence[str]
+
+    @classmethod
+    def of(cls, cells: Sequence[Cell]) -> Cell:
+        try:
+            parts = [without_point(read_name(cell)) for cell in cells if cell != ""]
+        except ValueError as error:
+            return Unreadable(str(error))
+        name = cls("-".join(parts))
+        name.parts = parts
+        return name
+
+
+def _spellings(name: str) -> Iterable[str]:
+    if not isinstance(name, JoinedName):
+        return [fold(name)]
+    # 1 and 11 run together as 11 and 1 do, unless each has two digits.
+    padded = [part.zfill(2) if part.isdigit() else part for part in name.parts]
+    plain = [mark.join(parts) for mark in "- ./_" for parts in (name.parts, padded)]
+    is_clear = not any(a[-1:].isdigit() and b[:1].isdigit() for a, b in pairwise(name.parts))
+    return {
+        fold(text)
+        for text in (*plain, "".join(padded), "".join(name.parts if is_clear else padded))
+    }
 
 
 class Names:
@@ -96,15 +128,17 @@ class Names:
         self._hints_left = MAX_PROBLEMS_SHOWN
         self._folded: dict[str, list[str]] = {}
         for name in self._exact:
-            self._folded.setdefault(fold(name), []).append(name)
+            for spelling in _spellings(name):
+                self._folded.setdefault(spelling, []).append(str(name))
 
     def __bool__(self) -> bool:
         return bool(self._exact)
 
     def find(self, name: str) -> str | None:
         if name in self._exact:
-            return name
-        matches = self._folded.get(fold(name), ())
+            return str(name)
+        found = (match for each in _spellings(name) for match in self._folded.get(each, ()))
+        matches = list(dict.fromkeys(found))
         if len(matches) > 1:
             raise ValueError(f"{shorten(name)} could be any of {shorten(matches)}")
         return matches[0] if matches else None
@@ -126,11 +160,11 @@ class Names:
         if text.startswith('["'):
             with suppress(json.JSONDecodeError, RecursionError):
                 return [self.require(str(name)) for name in json.loads(text)]
-        items = [item.strip() for item in _LIST_SEPARATOR.split(text) if item.strip()]
+        items = [item.strip() for item in LIST_SEPARATOR.split(text) if item.strip()]
         if not all(item in self._exact for item in items) and (whole := self.find(text)):
             return [whole]
         if text[:1] + text[-1:] in ("[]", "()", "{}"):
-            items = [item.strip(" '\"") for item in _LIST_SEPARATOR.split(text[1:-1])]
+            items = [item.strip(" '\"") for item in LIST_SEPARATOR.split(text[1:-1])]
         names = [name for item in items if item.strip() for name in self._read_item(item)]
         if not names:
             raise unexpected(f"one {self._noun} or more", text)

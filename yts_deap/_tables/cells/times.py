@@ -40,7 +40,8 @@ _WORDED_DATE = re.compile(
 )
 # How an ods file holds a clock time of 24:00 or later.
 _ISO_DURATION = re.compile(r"PT(\d{1,4})H(\d\d)M(\d\d(?:\.\d+)?)S", re.ASCII)
-_WITHOUT_COLON = re.compile(r"0\d[0-5]\d([0-5]\d)?")
+_WITHOUT_COLON = re.compile(r"0\d[0-5]\d([0-5]\d)?|0\d[.,][0-5]\d")
+_DOTTED = re.compile(r"(\d\d??)(?:[.,]([0-5]\d?)|([0-5]\d))?", re.ASCII)
 _WANTED = "seconds, a clock time such as 04:02, or a date and time such as 2024-05-04 04:02"
 _LONGEST_TIME = 80
 # A clock time past 24 hours is, to a spreadsheet, a date just after this one.
@@ -56,6 +57,8 @@ def read_duration(cell: Cell, numbers: Numbers, unit: str) -> float:
             cause = f"{shorten(cell)} could be hours and minutes, or minutes and seconds"
             raise AmbiguityError(cause, "[mm:ss] or [hh:mm] in the header, or as --time-unit")
         return _clock_time(clock, unit).total_seconds()
+    if unit == "hh.mm":
+        return _dotted_clock(cell).total_seconds()
     if unit in TIME_PATTERNS and digits_of(cell) == "0":
         return 0.0
     return numbers.measure(cell, unit, SECONDS)
@@ -104,6 +107,15 @@ def _clock_time(clock: re.Match[str], unit: str = "") -> timedelta:
     return timedelta(hours=hour, minutes=minute, seconds=second)
 
 
+def _dotted_clock(cell: Cell) -> timedelta:
+    """Read 08.30, which a spreadsheet keeps as 8.3, or 0830."""
+    text = f"{cell:.10g}" if isinstance(cell, int | float) else str(cell)
+    parts = _DOTTED.fullmatch(text)
+    if parts is None:
+        raise unexpected("hours and minutes, such as 08.30", cell)
+    return timedelta(hours=int(parts[1]), minutes=int((parts[2] or parts[3] or "").ljust(2, "0")))
+
+
 def _tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).split())
 
@@ -120,6 +132,8 @@ class Times:
             return _in_minutes(cell) if unit == "mm:ss" else since_midnight(cell)
         if unit != "s" and (stamp := read_digit_stamp(cell)):
             return stamp
+        if unit == "hh.mm" and (isinstance(cell, int | float) or readings(str(cell))):
+            return _dotted_clock(cell)
         if unit == "unix":
             return read_unix(numbers.read(cell))
         if isinstance(cell, date):
@@ -127,7 +141,7 @@ class Times:
             return moment - _DAY_ZERO if moment.year <= 1900 and not moment.tzinfo else moment
         if isinstance(cell, str) and not unit and _WITHOUT_COLON.fullmatch(cell):
             cause = f"{shorten(cell)} could be seconds or a clock time"
-            raise AmbiguityError(cause, "a colon in each time, or --time-unit s")
+            raise AmbiguityError(cause, "a colon in each time, or --time-unit s or hh.mm")
         if (
             not isinstance(cell, str)
             or cell.isdigit()

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import warnings
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from yts_deap._base.errors import InputError
 from yts_deap._tables.cells.cell import Cell, Unreadable
-from yts_deap._tables.cells.labels import fold
+from yts_deap._tables.cells.labels import fold, split_label
 from yts_deap._tables.cells.names import code_of
 from yts_deap._tables.drafting.guesses import Sample, guess_columns, guess_tables, guess_type
 from yts_deap._tables.finding.sources import Source
@@ -27,6 +29,7 @@ from yts_deap._tables.sheets.problems import Problems
 _MOST_SHEETS = 30
 _MOST_COLUMNS = 80
 _MOST_CODES = 12
+_LIGHTEST_BOX = 2
 # No yard is this many metres wide.
 _WIDEST_YARD = 20_000
 
@@ -41,10 +44,12 @@ def draft(path: Path, options: Mapping[str, Any], folder: Path) -> str:
 class _Draft:
     def __init__(self, path: Path, options: Mapping[str, Any], folder: Path) -> None:
         self._path, self._options, self._folder = path, options, folder
-        self._vocabulary = Vocabulary(options.get("columns", {}), options.get("values", {}))
+        self._vocabulary = Vocabulary(options)
         self._sections: dict[str, list[str]] = {section: [] for section in ("", *PAIRS)}
         self._coordinates: list[list[float]] = []
         self._fields: set[str] = set()
+        # By table and key, the columns that are neither read nor guessed.
+        self._left: dict[str, dict[str, Sample]] = defaultdict(dict)
         for name, value in options.items():
             if name in PAIRS:
                 self._sections[name] += [_line(key, _plain(each)) for key, each in value.items()]
@@ -56,6 +61,7 @@ class _Draft:
         grids = self._grids()
         for name in (name for name in FIELDS if name in grids):
             self._describe(Table(name, grids[name], self._vocabulary, Problems(), grids))
+        self._add_classes()
         self._add_settings(grids)
         lines = [
             f"# How to read {_brief(self._path.name, 60)} and exports like it, for --mapping.",
@@ -135,6 +141,8 @@ class _Draft:
         read = {c.position: field for field, columns in table.columns.items() for c in columns}
         chosen = self._choose_among_contested(table)
         read = {at: field for at, field in read.items() if field not in chosen.values()}
+        read = {c.position: "an attribute" for own in table.classes.values() for c in own} | read
+        read |= {at: f for f, own in table.columns.items() for c in own for at in c.parts}
         samples = {
             at: Sample(header, [c for r in table.rows if (c := table.grid.cell(r, at)) != ""])
             for at, header in enumerate(table.headers[:_MOST_COLUMNS])
@@ -152,9 +160,17 @@ class _Draft:
         for at, sample in samples.items():
             field, examples = read.get(at) or guesses.get(sample.header), _examples(sample.cells)
             sharing = [header for header, guess in guesses.items() if guess == field]
-            if at in read:
+            is_mass = read.get(at) == "weight" and fold(sample.header) == "weight"
+            if (
+                is_mass
+                and not self._vocabulary.chooses("requests", "weight")
+                and min(sample.numbers, default=0) >= _LIGHTEST_BOX
+            ):
+                lines.append(_line("requests.weight", "", f"guess: a mass, to ignore: {examples}"))
+            elif at in read:
                 lines.append(f"# {_value(sample.header)} is read as {field}: {examples}")
             elif field is None:
+                self._left[table.name][split_label(sample.header).key] = sample
                 lines.append(f"# {_line(f'{table.name}.?', sample.header, examples)}")
             elif sharing[0] == sample.header:
                 headers = sharing if sharing[1:] else sample.header
@@ -162,7 +178,7 @@ class _Draft:
             else:
                 lines.append(f"#   with {_value(sample.header)}: {examples}")
             self._fields.add(field or "")
-            has_unit = at in read and table.columns[read[at]][0].unit
+            has_unit = any(column.unit for column in table.columns.get(read.get(at, ""), ()))
             if field and field != whole_field(field) and not has_unit and "[" not in sample.header:
                 self._coordinates.append(sample.numbers)
             if field == "type":
@@ -187,6 +203,23 @@ class _Draft:
             guess = guess_type(code)
             line = _line(f"type.{code}", guess or "?", "guess" if guess else _NEEDS_TYPE)
             self._sections["values"].append(line if guess else f"# {line}")
+
+    def _add_classes(self) -> None:
+        """Guess that a column which the requests share with slots or trucks is a class."""
+        theirs = self._left["slots"] | self._left["trucks"]
+        shared: list[str] = []
+        others: list[str] = []
+        for key, sample in self._left["requests"].items():
+            values = set(map(code_of, sample.cells))
+            is_shared = key in theirs and any(
+                values.intersection(re.split(r"[,;|/ ]+", code_of(cell)))
+                for cell in theirs[key].cells
+            )
+            (shared if is_shared else others).append(sample.header)
+        if shared and "match" not in self._options:
+            self._sections[""].append(_line("match", shared, "guess: what slots or trucks accept"))
+        if others and "keep" not in self._options:
+            self._sections[""].append(f"# {_line('keep', others, 'to show them on the lists')}")
 
     def _add_settings(self, grids: Mapping[str, Grid]) -> None:
         lines, given = self._sections[""], self._options

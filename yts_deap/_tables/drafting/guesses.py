@@ -25,6 +25,7 @@ from yts_deap._tables.schema.fields import (
 
 # In each of these, the first entry that shares a word with a name wins.
 _TABLES = {
+    "gantry": "gantry",
     "distances": "distance dist",
     "times": "matrix duration time",
     "requests": "order job move transport work task instruction mission request",
@@ -65,7 +66,14 @@ _COLUMNS = {
         "start": "start parked park home depot location position at",
     },
     "locations": {"crane_capacity": f"capacity {_LIMIT}", **_CRANE, "crane": "crane"},
-    "cranes": {**_CRANE, "capacity": _LIMIT, "places": "place block location position berth"},
+    "cranes": {
+        "rate": "rate productivity",
+        "gantry_speed": "speed",
+        "dig": "dig rehandle reshuffle",
+        **_CRANE,
+        "capacity": _LIMIT,
+        "places": "place block location position berth",
+    },
     "stock": {
         "tier": "tier level layer height",
         "leaves": "leave departure depart etd out pickup",
@@ -73,7 +81,9 @@ _COLUMNS = {
     },
 }
 # An id is guessed by its values, and a weight is mostly a mass.
-_NOT_BY_NAME = ("id", "weight")
+_NOT_BY_NAME = ("id", "weight", "count")
+_BREAKS = "break down meal lunch pause rest maintenance outage repair refuel"
+_BREAK_ENDS = {"start": "start from begin", "end": "end to until finish"}
 _IDS = "id nr no number ref reference key name code order job move task"
 _AXES = {"x": "x e east easting", "y": "y n north northing"}
 _TYPES = {
@@ -136,11 +146,11 @@ def guess_columns(
         is_ours = field.replace("longitude", "x").replace("latitude", "y") in FIELDS[table]
         return is_ours and (field == "slots" or field not in (*known, *guesses.values()))
 
-    for before, sample in zip([None, *samples], samples, strict=False):
+    for before, sample, after in zip([None, *samples], samples, [*samples[1:], None], strict=False):
         partner = guesses.get(before.header, "") if before and _are_halves(before, sample) else ""
         if partner in MOMENTS:
             guesses[sample.header] = partner
-        elif field := next(filter(is_free, _candidates(table, sample)), None):
+        elif field := next(filter(is_free, _candidates(table, sample, after)), None):
             guesses[sample.header] = field
     if is_free("id") and table != "stock":
         unique = [
@@ -165,7 +175,7 @@ def _are_halves(day: Sample, clock: Sample) -> bool:
     return is_clock and not looks_like_a_day(clock.cells[0]) and len(str(clock.cells[0])) < 13
 
 
-def _candidates(table: str, sample: Sample) -> Iterator[str]:
+def _candidates(table: str, sample: Sample, after: Sample | None) -> Iterator[str]:
     fields, words = list(_named(sample.header, _COLUMNS[table])), _words(sample.header)
     # A field with no words above is guessed last, by all those of its name.
     unlisted = (field for field in COLUMNS[table] if field not in (*_COLUMNS[table], *_NOT_BY_NAME))
@@ -175,14 +185,24 @@ def _candidates(table: str, sample: Sample) -> Iterator[str]:
     axis = axis or next(_named(sample.header, _AXES), None)
     if axis and sample.numbers:
         yield from (f"{field}_{axis}" for field in (*fields, "location") if field in PLACES)
+    elif words & set(_BREAKS.split()) and table in ("trucks", "cranes"):
+        yield from (f"break_{end}" for end in _named(sample.header, _BREAK_ENDS))
     elif sample.holds_times:
         yield from (field for field in fields if field in MOMENTS | DURATIONS)
+        # A shift is planned by the minute, and only a container's stay by the day.
+        if all(map(looks_like_a_day, sample.cells[:200])) and not (
+            after and _are_halves(sample, after)
+        ):
+            yield "leaves"
         yield from ("earliest", "due", "available", "until") if table != "stock" else ("leaves",)
     else:
         codes = set(map(code_of, sample.cells))
         if len(codes) > 1 and all(code in REQUEST_TYPES or guess_type(code) for code in codes):
             yield "type"
         for field in fields:
-            is_quantity = field in (*MOMENTS, *DURATIONS, "height") or "capacity" in field
+            is_quantity = (
+                field in (*MOMENTS, *DURATIONS, "height", "rate", "gantry_speed")
+                or "capacity" in field
+            )
             if sample.numbers or not is_quantity:
                 yield field

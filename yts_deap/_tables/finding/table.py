@@ -9,14 +9,18 @@ from yts_deap._base.errors import shorten, suggest
 from yts_deap._tables.cells.cell import Cell, Unreadable
 from yts_deap._tables.cells.digits import read_day_number
 from yts_deap._tables.cells.labels import split_label
-from yts_deap._tables.cells.names import TOTAL
+from yts_deap._tables.cells.names import TOTAL, JoinedName
 from yts_deap._tables.cells.times import looks_like_a_day
 from yts_deap._tables.finding.shapes import split_header, transposed_slots
-from yts_deap._tables.schema.fields import FIELDS, LISTS, MOMENTS, whole_field
+from yts_deap._tables.schema.fields import COUNTS, FIELDS, LISTS, MOMENTS, SPELLINGS, whole_field
+from yts_deap._tables.schema.header_words import is_a_measure, seconds_of_rate, words_of
 from yts_deap._tables.schema.layout import MATRICES
-from yts_deap._tables.schema.vocabulary import CHOSEN, Match, Vocabulary
+from yts_deap._tables.schema.vocabulary import CHOSEN, OWN_NAME, Match, Vocabulary
 from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid, column_letters
 from yts_deap._tables.sheets.problems import Problems, warn
+
+_CONTAINER_WORDS = {"container", "box", "unit", "cntr"}
+_COUNT_WORDS = {"count", "qty", "quantity", "boxes", "containers", "moves", "units"}
 
 
 class Column(NamedTuple):
@@ -24,6 +28,9 @@ class Column(NamedTuple):
     header: str
     unit: str
     codes: Mapping[str, str]
+    is_our_name: bool = True
+    # All the positions of a name that is spread over several columns.
+    parts: tuple[int, ...] = ()
 
 
 class Table:
@@ -60,12 +67,16 @@ class Table:
             widths = {row: len(self.grid.filled_columns(row)) for row in filled[:HEADER_WITHIN]}
             wide = next(row for row, width in widths.items() if 2 * width > max(widths.values()))
             top = top if fields_in(top) and top <= wide + 1 else wide
+        self.top = top
         self.headers, self.rows = split_header(self.grid, top)
         matches = _in_context(name, [vocabulary.matches(name, h) for h in self.headers], beside)
-        ignored = self._match(matches, top, vocabulary, problems)
+        # The columns of each attribute, and a description of those that are not read, by header.
+        self.classes: dict[str, list[Column]] = {}
+        self.unread: dict[str, str] = {}
+        self._match(matches, top, vocabulary, problems)
         self.required = self._required(beside)
         self._check_required(top, problems)
-        self._check_unnamed(self.headers, ignored, problems)
+        self._check_unnamed(self.headers, problems)
         self._check_shifted(len(self.grid.rows[top]), problems)
         self._drop_totals()
 
@@ -86,21 +97,49 @@ class Table:
     def cells(self, fields: Iterable[str]) -> Iterator[Cell]:
         for field in fields:
             for column in self.columns.get(field, ()):
-                yield from (self.grid.cell(row, column.position) for row in self.rows)
+                yield from (self.cell(row, column) for row in self.rows)
+
+    def cell(self, row: int, column: Column) -> Cell:
+        if column.parts:
+            return JoinedName.of([self.grid.cell(row, position) for position in column.parts])
+        return self.grid.cell(row, column.position)
+
+    def warn_of_unread(self) -> None:
+        if ignored := list(self.unread.values()):
+            more = f" and {len(ignored) - 30} more" if len(ignored) > 30 else ""
+            noun = "columns" if len(ignored) > 1 else "column"
+            warn(self.grid.source, f"ignored {noun} {', '.join(ignored[:30])}{more}")
 
     def _match(
         self, matches: list[list[Match]], top: int, vocabulary: Vocabulary, problems: Problems
-    ) -> list[str]:
-        """Fill `columns`, and return a description of each named column that is left over."""
+    ) -> None:
+        """Fill `columns`, and describe in `unread` each named column that is left over."""
+        misfits = self._drop_misfits(matches, problems)
+        parts = {(m.field, m.part): at for at, found in enumerate(matches) for m in found}
+
+        def positions(match: Match) -> tuple[int, ...]:
+            count = match.part[1]
+            return tuple(parts.get((match.field, (n, count)), -1) for n in range(count))
+
+        matches = [[match for match in found if -1 not in positions(match)] for found in matches]
         highest = dict(sorted(match[:2] for found in matches for match in found))
         lists = LISTS[self.name]
         ignored = []
         for position, (header, found) in enumerate(zip(self.headers, matches, strict=True)):
             kept = {m.field: m for m in found if m.priority == highest[m.field] or m.field in lists}
-            for field, _, unit in kept.values():
-                column = Column(position, header, unit, vocabulary.codes(self.name, field, header))
+            for field, match in ((f, m) for f, m in kept.items() if m.part[0] == 0):
+                codes = vocabulary.codes(self.name, field, header)
+                is_ours = SPELLINGS[self.name].get(split_label(header).key, ("",))[0] == field
+                joined = positions(match) if match.part[1] > 1 else ()
+                column = Column(position, header, match.unit, codes, is_ours, joined)
                 self.columns.setdefault(field, []).append(column)
-            if header and not kept:
+            if name := header and vocabulary.attribute(self.name, header):
+                column = Column(position, header, "", vocabulary.codes(self.name, name, header))
+                if self.classes.setdefault(name, []) and self.name == "requests":
+                    cause = f"is a second column for {shorten(name)}; rename one"
+                    problems.add_alone(self.grid.place(top, position), cause)
+                self.classes[name].append(column)
+            elif header and not kept:
                 ignored.append(position)
         for field, (first, *others) in self.columns.items():
             if others and field not in lists and not (field in MOMENTS and self._pair_up(field)):
@@ -112,7 +151,28 @@ class Table:
                     f"--column {self.name}.{field}=HEADER",
                 )
         missing = [field for field in FIELDS[self.name] if not self.has(whole_field(field))]
-        return [self._describe(top, at, self.headers[at], missing) for at in ignored]
+        for at in ignored:
+            self.unread[self.headers[at]] = misfits.get(at) or self._describe(top, at, missing)
+
+    def _drop_misfits(self, matches: list[list[Match]], problems: Problems) -> dict[int, str]:
+        """A count has no unit of measure, so a column that has one holds something else."""
+        misfits = {}
+        for position, found in enumerate(matches):
+            for match in [m for m in found if m.unit and m.field in COUNTS]:
+                if (
+                    seconds_of_rate(match.unit)
+                    if match.field == "rate"
+                    else not is_a_measure(match.unit)
+                ):
+                    continue
+                cause = f"{match.field} counts {COUNTS[match.field]}, not {shorten(match.unit)}"
+                if match.priority == CHOSEN:
+                    problems.add_alone(
+                        self.grid.place(self.top, position), f"{cause}; choose another column"
+                    )
+                found.remove(match)
+                misfits[position] = f"{shorten(self.headers[position])} ({cause})"
+        return misfits
 
     def _pair_up(self, field: str) -> bool:
         """Say whether a time's columns are a date and a clock time, and put the date first."""
@@ -132,13 +192,27 @@ class Table:
         cells = (self.grid.cell(row, column.position) for row in self.rows)
         return next((cell for cell in cells if cell != ""), "")
 
-    def _describe(self, top: int, position: int, header: str, missing: list[str]) -> str:
-        cell = self.grid.cell(top, position)
+    def _describe(self, top: int, position: int, missing: list[str]) -> str:
+        cell, header = self.grid.cell(top, position), self.headers[position]
         if isinstance(cell, Unreadable):
             return f"{column_letters(position)} ({cell.cause})"
         key = split_label(header).key
-        hint = "" if key in missing else suggest(key, missing).removeprefix("; ")
+        hint = (
+            ""
+            if key in missing
+            else suggest(key, set(missing) - {"count", "rate"}).removeprefix("; ")
+        )
+        if "count" in missing and _COUNT_WORDS.intersection(words_of(header)):
+            hint = f"if it counts a row's moves, pass --column {shorten(f'count={header}')}"
+        if self.name == "requests" and self._names_containers(position):
+            hint = f"if it names containers that move twice, pass --container {shorten(header)}"
         return f"{shorten(header)} ({hint})" if hint else shorten(header)
+
+    def _names_containers(self, position: int) -> bool:
+        if _CONTAINER_WORDS.isdisjoint(words_of(self.headers[position])):
+            return False
+        names = [cell for row in self.rows if (cell := self.grid.cell(row, position)) != ""]
+        return len(names) / 2 <= len(set(names)) < len(names)
 
     def _required(self, beside: Mapping[str, Grid]) -> list[str]:
         """Return the fields that no row may leave empty."""
@@ -161,6 +235,8 @@ class Table:
         elif self.name == "requests":
             needed += ["type", "quay"] if self.has("quay") or self.has("yard") else ["origin"]
         lacking = [field for field in needed if not self.has(field)]
+        if self.has("break_start") != self.has("break_end"):
+            lacking.append("break_end" if self.has("break_start") else "break_start")
         for field in self.columns:
             if field.endswith(("_x", "_y")):
                 lacking += sorted({field[:-1] + axis for axis in "xy"} - self.columns.keys())
@@ -168,13 +244,15 @@ class Table:
             options = " ".join(f"--column {self.name}.{field}=HEADER" for field in lacking)
             found = shorten([header for header in self.headers if header], 150)
             other_way = " (or quay, yard and type)" if "origin" in lacking else ""
+            if {"id", "origin", "slot"}.intersection(lacking):
+                other_way += "; HEADER+HEADER joins several"
             problems.add_alone(
                 self.grid.place(top),
                 f"no column for {' or '.join(lacking)} among {found}; name yours with "
                 f"{options}{other_way}",
             )
 
-    def _check_unnamed(self, headers: list[str], ignored: list[str], problems: Problems) -> None:
+    def _check_unnamed(self, headers: list[str], problems: Problems) -> None:
         """Take cells under no header as more allowed slots, as spilt, or as ignored."""
         last_named = max((at for at, header in enumerate(headers) if header), default=0)
         first_row: dict[int, int] = {}
@@ -192,11 +270,7 @@ class Table:
                 )
                 problems.add(self.grid.place(row, position), cause)
             else:
-                ignored.append(f"{column_letters(position)} (no header)")
-        if ignored:
-            more = f" and {len(ignored) - 30} more" if len(ignored) > 30 else ""
-            noun = "columns" if len(ignored) > 1 else "column"
-            warn(self.grid.source, f"ignored {noun} {', '.join(ignored[:30])}{more}")
+                self.unread[f" {position}"] = f"{column_letters(position)} (no header)"
 
     def _check_shifted(self, width: int, problems: Problems) -> None:
         """Catch an unquoted 1,234 that has pushed only an empty cell past the header."""
@@ -232,6 +306,9 @@ def _in_context(
     unmeant: set[str] = set()
     if table == "requests" and fields & {"origin", "origin_x"}:
         unmeant = {"quay", "yard"}
+    elif table == "cranes" and "gantry_speed" not in fields and "gantry" not in beside:
+        # Without a gantry, a column "start" is more likely a time.
+        matches = [[m for m in found if m[:2] != ("start", OWN_NAME)] for found in matches]
     elif table == "locations" and "slots" in beside:
         # Where one sheet is both tables, its capacity is room for containers.
         unmeant = {"crane_capacity"} if beside["slots"].source == beside[table].source else set()

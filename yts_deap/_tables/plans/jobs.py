@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from yts_deap._base.errors import InputError, SolutionError, shorten
 from yts_deap._base.limits import MAX_REQUESTS
-from yts_deap._model.consistency import SlotRules
+from yts_deap._model.consistency import SlotRules, refusal
 from yts_deap._model.instance import Instance
 from yts_deap._tables.cells.cell import Cell, Unreadable
 from yts_deap._tables.cells.labels import fold, split_label
@@ -21,6 +21,7 @@ from yts_deap._tables.cells.timeline import DAY, Timeline
 from yts_deap._tables.cells.times import Times
 from yts_deap._tables.finding.shapes import split_header
 from yts_deap._tables.finding.sources import Source
+from yts_deap._tables.schema.layout import BREAK
 from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid
 from yts_deap._tables.sheets.problems import Problems
 
@@ -126,7 +127,9 @@ class JobReader:
         return jobs
 
     def _is_a_job(self, row: ListedRow) -> bool:
-        """Pass over a planner's totals. A job that is lost this way is reported as missing."""
+        """Pass over breaks and totals. A job that is lost this way is reported as missing."""
+        if row.cell("request") == "" and fold(str(row.cell("type"))) == BREAK:
+            return False
         label = row.cell("truck")
         is_total = isinstance(label, str) and TOTAL.fullmatch(label)
         return not is_total or self._names["truck"].find(str(label)) is not None
@@ -174,10 +177,10 @@ def _number(row: ListedRow, key: str) -> float | None:
 
 
 def check_jobs(jobs: Iterable[ListedJob], instance: Instance, source: str) -> None:
-    """Refuse a list that does not serve each request once, in a slot that it may take."""
+    """Refuse a list that does not serve each request once, by a truck and in a slot that may."""
     problems, notes = Problems(SolutionError), Problems()
     requests = {request.id: request for request in instance.requests}
-    slots = SlotRules(instance)
+    slots, trucks = SlotRules(instance), {truck.id: truck for truck in instance.trucks}
     first_row: dict[str, ListedRow] = {}
     for job in jobs:
         row, request, label = job.row, requests[job.request], f"request {shorten(job.request)}"
@@ -188,6 +191,8 @@ def check_jobs(jobs: Iterable[ListedJob], instance: Instance, source: str) -> No
             problems.add(row.place("request"), f"{label} is also in row {first.row + 1}{where}")
         elif cause := slots.take(request, job.slot):
             problems.add(row.place("slot"), cause)
+        elif cause := refusal(trucks[job.truck], request):
+            problems.add(row.place("truck"), cause)
         for key, place in (("origin", request.origin), ("destination", request.destination)):
             cell = row.cell(key)
             if place and isinstance(cell, str) and fold(cell) not in ("", fold(place_text(place))):

@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import count, pairwise
+from itertools import count, pairwise, product
+from statistics import median_high
 from typing import Any
 
-from yts_deap._base.errors import shorten
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._tables.cells.cell import Cell, unexpected
 from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.cells.names import Names, place_text, read_name
 from yts_deap._tables.cells.numbers import Numbers, readings
 from yts_deap._tables.finding.table import Table
+from yts_deap._tables.reading.matrix import Legs
 from yts_deap._tables.reading.places import Point
 from yts_deap._tables.schema.fields import CRANE_OPTIONS, QUAY_END, STEPS, Record
 from yts_deap._tables.schema.settings import Settings
@@ -22,6 +24,7 @@ from yts_deap._tables.sheets.problems import Problems, warn
 _StepKey = tuple[tuple[str, float], ...]
 _PART = re.compile(r"(\d{1,15})|([^\W\d_]+)")
 _CLOCK = re.compile(r"(?:^|[\sT])\d\d?:\d\d")
+_RATE_ROUNDING = 0.05
 _Place = str | Point
 _AT_A_PLACE = {name: name for name in CRANE_OPTIONS} | {"crane_capacity": "capacity"}
 
@@ -39,11 +42,16 @@ def read_step(cell: Cell, numbers: Numbers) -> _StepKey | None:
 class Cranes:
     """The cranes of one instance. A crane serves named places, so its coordinates get a name."""
 
-    def __init__(self, locations: dict[str, Point], problems: Problems, notes: Problems) -> None:
+    def __init__(
+        self, locations: dict[str, Point], problems: Problems, notes: Problems, doubts: Problems
+    ) -> None:
         self._locations, self._problems, self._notes = locations, problems, notes
+        self._doubts = doubts
         self._cranes: dict[str, Record] = {}
         self._crane_at: dict[str, str] = {}
         self._point_names: dict[Point, str] = {}
+        # The first row of each crane that has one.
+        self.rows: dict[str, tuple[Table, int]] = {}
 
     def add_listed(
         self, table: Table, records: list[Record], places: list[str], slots: list[Record]
@@ -54,8 +62,13 @@ class Cranes:
         for row, record in zip(table.rows, records, strict=True):
             crane = record.pop("id")
             try:
-                for name in record.pop("places", None) or [names.require(crane)]:
+                own = [] if crane in self._cranes or "places" in record else [names.require(crane)]
+                self.rows.setdefault(crane, (table, row))
+                for name in record.pop("places", own):
                     self._serve(crane, self._named(where[name], name))
+                self._cranes[crane].setdefault("breaks", []).extend(record.pop("breaks", ()))
+                if start := record.pop("start", None):
+                    record["start"] = self._named(start)
                 self._describe(crane, record)
             except ValueError as error:
                 self._problems.add(table.place(row, "places"), error)
@@ -70,9 +83,39 @@ class Cranes:
             place = record["id"] if table.name == "locations" else record["location"]
             try:
                 name = self._named(place, record["id"])
-                self._describe(self._serve(crane, name), facts)
+                crane = self._serve(crane, name)
+                self.rows.setdefault(crane, (table, row))
+                self._describe(crane, facts)
             except ValueError as error:
                 self._problems.add(table.place(row), error)
+
+    def add_gantries(self, legs: Legs, source: str, slots: list[Record]) -> None:
+        """Give each crane the times between its places, if the table has any of them."""
+        at_slot = {
+            slot["id"]: self._point_names.get(slot["location"], slot["location"]) for slot in slots
+        }
+        where = at_slot | {place: place for place in self._crane_at}
+        names = Names("place of a crane", [name for name in where if where[name] in self._crane_at])
+        try:
+            place = {name: where[names.require(name)] for name in legs}
+        except ValueError as error:
+            raise InputError(str(error), source) from None
+        times = {(place[a], place[b]): seconds for a in legs for b, seconds in legs[a].items()}
+        for name in dict.fromkeys(self._crane_at[str(each)] for each in place.values()):
+            places = self._cranes[name]["places"]
+            if gap := next(
+                (
+                    pair
+                    for pair in product(places, places)
+                    if pair[0] != pair[1] and pair not in times
+                ),
+                None,
+            ):
+                cause = f"crane {shorten(name)} has no time from {' to '.join(map(shorten, gap))}"
+                self._problems.add(source, cause)
+            self._cranes[name]["gantry_times"] = [
+                [times.get((a, b), 0) for b in places] for a in places
+            ]
 
     def add_steps(self, table: Table, requests: list[Record]) -> None:
         """Take the steps out of the job list, and make each crane's sequence of them."""
@@ -88,9 +131,10 @@ class Cranes:
                 except ValueError as error:
                     self._problems.add(table.place(row, field), error)
         for crane, listed in steps.items():
-            listed.sort()
-            for (before, *_), (step, row, field, _) in pairwise(listed):
-                if step == before:
+            listed.sort(key=lambda step: step[:2])
+            self._refuse_words(table, listed)
+            for (before, upper, *_), (step, row, field, _) in pairwise(listed):
+                if step == before and row != upper:
                     cause = f"repeats a step of crane {shorten(crane)}; the upper row goes first"
                     self._notes.add(table.place(row, field), cause)
             try:
@@ -106,7 +150,50 @@ class Cranes:
         usual = settings.crane_defaults
         for name in () if self._cranes else usual:
             warn(settings.place(name), "has no effect, since there are no cranes")
-        return [usual | crane for crane in self._cranes.values()]
+        cranes = [self._timed(crane, usual) for crane in self._cranes.values()]
+        if any(crane.get("handover") for crane in cranes):
+            for table, row in (
+                self.rows[c["id"]] for c in cranes if "handover" not in c and c["id"] in self.rows
+            ):
+                cause = "is empty, so handovers take no time here, unlike at the other cranes"
+                self._doubts.add(
+                    table.place(row, "handover"), f"{cause}; fill it in, or use --handover"
+                )
+        return cranes
+
+    def _timed(self, crane: Record, usual: Mapping[str, Any]) -> Record:
+        """Fill in the usual times. A rate is what the handover and the recovery must add up to."""
+        if (cycle := crane.pop("rate", None)) is None:
+            return {**usual, **crane}
+        handover = crane.get(
+            "handover",
+            cycle - crane["recovery"]
+            if "recovery" in crane
+            else usual.get("handover", cycle - usual.get("recovery", 0)),
+        )
+        recovery = crane.get("recovery", cycle - handover)
+        table, row = self.rows[crane["id"]]
+        if min(handover, recovery) < 0:
+            cause = f"leaves {cycle:.4g} s for a move, which is less than its handover or recovery"
+            self._problems.add(table.place(row, "rate"), cause)
+        elif abs(handover + recovery - cycle) > _RATE_ROUNDING * cycle:
+            rate = 3600 / max(handover + recovery, 1e-9)
+            cause = f"was not used, since handover and recovery make it {rate:.3g} moves an hour"
+            self._notes.add(table.place(row, "rate"), f"{cause}; leave one of the three empty")
+        return {**usual, **crane, "handover": handover, "recovery": recovery}
+
+    def _refuse_words(self, table: Table, listed: list[tuple[_StepKey, int, str, str]]) -> None:
+        """A word such as "n/a" in place of a step's number would be sorted like any label."""
+        counts = [sum(not word for word, _ in step) for step, *_ in listed]
+        usual = median_high(counts)
+        for numbers, (step, row, field, _) in zip(counts, listed, strict=True):
+            if numbers < usual and step[-1][0]:
+                text = str(table.cell(row, table.columns[field][0]))
+                advice = f"if it means none, pass --value {shorten(f'{field}.{text}=')}"
+                self._problems.add(
+                    table.place(row, field),
+                    f"{unexpected('a step with a number, like the others', text)}; {advice}",
+                )
 
     def _place_of_step(self, request: Record, field: str, quay: _Place | None) -> _Place:
         end = field.removesuffix("sequence").rstrip("_")

@@ -15,28 +15,30 @@ from yts_deap._model.spec import Kind, fields_of
 from yts_deap._tables.cells.names import Names
 from yts_deap._tables.finding.sources import load_grids
 from yts_deap._tables.finding.table import Table
+from yts_deap._tables.reading.classes import Classes, warn_of_classes
 from yts_deap._tables.reading.cranes import Cranes
-from yts_deap._tables.reading.matrix import read_matrix
+from yts_deap._tables.reading.doubts import note_doubtful_cells, note_doubtful_instance
+from yts_deap._tables.reading.matrix import read_legs, read_matrix
 from yts_deap._tables.reading.overrides import changed_fields
 from yts_deap._tables.reading.places import UNKNOWN_PLACE
 from yts_deap._tables.reading.records import RecordReader
-from yts_deap._tables.reading.stock import fill_contents, height_to_capacity
+from yts_deap._tables.reading.repeats import chain_moves, merge_trucks, pair_breaks, repeat_counted
+from yts_deap._tables.reading.stock import Stock, fill_contents, height_to_capacity
 from yts_deap._tables.reading.time_origin import times_to_seconds
 from yts_deap._tables.schema.fields import COLUMNS, Record
-from yts_deap._tables.schema.layout import MATRICES
+from yts_deap._tables.schema.layout import MATRICES, parts_checksum
 from yts_deap._tables.schema.options import NoTrucksError, table_options
 from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.schema.vocabulary import Vocabulary
 from yts_deap._tables.sheets.grid import Grid
 from yts_deap._tables.sheets.problems import LayoutError, Problems, warn
 
-_LIKE_A_MASS = 1_000
 # Cranes are put together from several tables, so they have no rows of their own.
 _BY_ROW = {table: model for table, model in PARTS.items() if table != "cranes"}
 
 
 def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
-    vocabulary = Vocabulary(options.get("columns", {}), options.get("values", {}))
+    vocabulary = Vocabulary(options)
     grids = load_grids(path, options, vocabulary.is_header)
     values = {name: value for name, value in options.items() if name not in table_options(options)}
     settings = Settings(grids.get("settings"), values)
@@ -45,7 +47,8 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
         if name in tables and not tables[name].rows:
             warn(grids[name].source, f"holds no {name}")
 
-    fields = _read_fields(tables, grids, settings)
+    assembly = _Assembly(tables, grids, settings)
+    fields = assembly.fields(vocabulary.container)
     fields["name"] = settings.name or _default_name(path)
     listed = len(fields.get("trucks", ()))
     if not listed:
@@ -60,7 +63,10 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
         raise InputError(cause, settings.place("trucks"))
     travel = fields.get("travel", MetricTravel())
     fields |= changed_fields(settings, Weights(), travel, has_distances="distances" in grids)
-    instance = _validated(fields, tables, path)
+    instance = _validated(fields, tables, assembly.cranes, path)
+    if not settings.is_ours or settings.checksum not in (None, parts_checksum(instance, tables)):
+        note_doubtful_instance(instance, tables, assembly.doubts)
+        assembly.doubts.warn_of_any()
     if settings.trucks not in (None, len(instance.trucks)):
         instance = instance.replace(trucks=resized_fleet(instance.trucks, settings.trucks or 0))
     warn_of_scale(instance)
@@ -75,6 +81,9 @@ def _find_tables(grids: Mapping[str, Grid], vocabulary: Vocabulary) -> dict[str,
         for name in COLUMNS
         if name in grids
     }
+    for table in tables.values():
+        table.warn_of_unread()
+    warn_of_classes(tables)
     vocabulary.report_unused(problems)
     problems.raise_any()
     return tables
@@ -86,43 +95,99 @@ def _default_name(path: Path) -> str:
     return name.encode(errors="replace").decode() or "instance"
 
 
-def _read_fields(
-    tables: Mapping[str, Table], grids: Mapping[str, Grid], settings: Settings
-) -> dict[str, Any]:
-    problems = Problems()
-    fields: dict[str, Any] = {}
-    matrices = [name for name in MATRICES if name in grids]
-    if len(matrices) > 1:
-        raise InputError("give times or distances, not both", grids["distances"].source)
-    for name in matrices:
-        fields["travel"] = read_matrix(name, grids[name], settings, problems)
+class _Assembly:
+    """Puts the fields of an instance together.
 
-    reader = RecordReader(tables.values(), settings, problems)
-    locations = reader.places.locations
-    in_matrix = fields["travel"]["locations"] if matrices else []
-    records = _read_records(tables, reader, in_matrix, problems)
-    problems.raise_any()
-    _warn_of_masses(tables["requests"], records["requests"])
-    fields["time_origin"] = times_to_seconds(reader.time_cells, settings, problems)
+    `doubts` are warnings that tables do not get as we wrote them, since they are then as meant.
+    """
 
-    if "stock" in tables:
-        fill_contents(tables["stock"], records["stock"], records["slots"], problems)
-    if "slots" in tables:
-        height_to_capacity(tables["slots"], records["slots"], problems)
-    cranes = Cranes(locations, problems, reader.notes)
-    if "cranes" in tables:
-        places = in_matrix or list(locations)
-        cranes.add_listed(tables["cranes"], records["cranes"], places, records["slots"])
-    for name in ("locations", "slots"):
-        if name in tables:
-            cranes.add_at_places(tables[name], records[name])
-    cranes.add_steps(tables["requests"], records["requests"])
-    problems.raise_any()
-    reader.notes.warn_of_any()
-    if found := cranes.finish([*records["requests"], *records["slots"]], settings):
-        fields["cranes"] = found
-    parts = {name: records[name] for name in ("requests", "slots", "trucks")}
-    return fields | parts | {"locations": locations}
+    def __init__(
+        self, tables: Mapping[str, Table], grids: Mapping[str, Grid], settings: Settings
+    ) -> None:
+        self._tables, self._grids, self._settings = tables, grids, settings
+        self._problems, self.doubts = Problems(), Problems()
+        self._reader = RecordReader(tables.values(), settings, self._problems)
+        self._notes, self._locations = self._reader.notes, self._reader.places.locations
+        self.cranes = Cranes(self._locations, self._problems, self._notes, self.doubts)
+
+    def fields(self, container: str | None) -> dict[str, Any]:
+        tables, grids, settings, problems = (
+            self._tables,
+            self._grids,
+            self._settings,
+            self._problems,
+        )
+        fields: dict[str, Any] = {}
+        matrices = [name for name in MATRICES if name in grids]
+        if len(matrices) > 1:
+            raise InputError("give times or distances, not both", grids["distances"].source)
+        for name in matrices:
+            fields["travel"] = read_matrix(name, grids[name], settings, problems)
+
+        in_matrix = fields["travel"]["locations"] if matrices else []
+        records = _read_records(tables, self._reader, in_matrix, problems)
+        problems.raise_any()
+        self._add_classes(records)
+        note_doubtful_cells(tables, records, self._locations, self.doubts)
+        times = self._reader.time_cells
+        fields["time_origin"] = times_to_seconds(times, settings, problems, self.doubts)
+        for name in ("trucks", "cranes"):
+            if name in tables:
+                pair_breaks(tables[name], records[name], problems)
+        if "trucks" in tables:
+            records["trucks"] = merge_trucks(tables["trucks"], records["trucks"], problems)
+        self._add_containers(records, container)
+        if cranes := self._finish_cranes(records, in_matrix):
+            fields["cranes"] = cranes
+        problems.raise_any()
+        self._notes.warn_of_any()
+        parts = {name: records[name] for name in ("requests", "slots", "trucks")}
+        return fields | parts | {"locations": self._locations}
+
+    def _add_classes(self, records: Mapping[str, list[Record]]) -> None:
+        tables = self._tables
+        classes = Classes(self._problems, self._notes, is_exact=self._settings.is_ours)
+        owners = [name for name in ("slots", "trucks") if name in tables]
+        matched = {attribute for name in owners for attribute in tables[name].classes}
+        for name in ("requests", "stock"):
+            if name in tables:
+                classes.add_attributes(tables[name], records[name], matched)
+        for name in owners:
+            classes.add_accepts(tables[name], records[name])
+
+    def _add_containers(self, records: dict[str, list[Record]], container: str | None) -> None:
+        """Follow each container from the stock through its moves."""
+        tables, problems, table = self._tables, self._problems, self._tables["requests"]
+        for request in records["requests"] if container or table.is_numbered else ():
+            request["container"] = request.get("attributes", {}).get(container)
+        records["requests"] = repeat_counted(table, records["requests"], problems)
+        first_moves = chain_moves(table, records["requests"], records["slots"], problems)
+        if "stock" in tables:
+            fill_contents(tables["stock"], records["stock"], records["slots"], problems)
+            is_exact = self._settings.is_ours
+            stock = Stock(
+                tables["stock"], records["stock"], problems, self.doubts, is_exact=is_exact
+            )
+            stock.store(table, records, first_moves, self._locations)
+        if "slots" in tables:
+            height_to_capacity(tables["slots"], records["slots"], problems)
+
+    def _finish_cranes(
+        self, records: Mapping[str, list[Record]], in_matrix: list[str]
+    ) -> list[Record]:
+        tables, cranes, slots = self._tables, self.cranes, records["slots"]
+        if "cranes" in tables:
+            places = in_matrix or list(self._locations)
+            cranes.add_listed(tables["cranes"], records["cranes"], places, slots)
+        for name in ("locations", "slots"):
+            if name in tables:
+                cranes.add_at_places(tables[name], records[name])
+        cranes.add_steps(tables["requests"], records["requests"])
+        if grid := self._grids.get("gantry"):
+            legs = read_legs("gantry", grid, self._settings, self._problems)
+            cranes.add_gantries(legs, grid.source, slots)
+        self._problems.raise_any()
+        return cranes.finish([*records["requests"], *slots], self._settings)
 
 
 def _read_records(
@@ -143,7 +208,7 @@ def _read_records(
     reader.places.names = Names("place", in_matrix or locations, UNKNOWN_PLACE)
     reader.know_slots(read("slots"))
     read("trucks")
-    read("stock")
+    reader.know_stock(read("stock"))
     if "slots" not in tables and any(cell != "" for cell in tables["requests"].cells(["slots"])):
         reader.know_slots({"id": name, "location": name} for name in in_matrix or locations)
         records["slots"] = _places_as_slots(read("requests"), tables["requests"], problems)
@@ -178,15 +243,6 @@ def _add_locations(
             locations[record["id"]] = record["location"]
 
 
-def _warn_of_masses(table: Table, requests: list[Record]) -> None:
-    weights = [request["weight"] for request in requests if "weight" in request]
-    if weights and min(weights) >= _LIKE_A_MASS:
-        warn(
-            table.place(table.rows[0], "weight"),
-            "this multiplies a request's delay; if it is a mass, ignore it with --column weight=",
-        )
-
-
 def _warn_of_instant_cranes(instance: Instance, path: Path) -> None:
     has_own = any(r.origin_handover or r.destination_handover for r in instance.requests)
     durations = (
@@ -197,7 +253,9 @@ def _warn_of_instant_cranes(instance: Instance, path: Path) -> None:
         warn(str(path), cause)
 
 
-def _validated(fields: Mapping[str, Any], tables: Mapping[str, Table], path: Path) -> Instance:
+def _validated(
+    fields: Mapping[str, Any], tables: Mapping[str, Table], cranes: Cranes, path: Path
+) -> Instance:
     """Build the instance, and put what the model refuses in terms of rows and columns."""
     try:
         return Instance.from_dict(fields)
@@ -211,11 +269,23 @@ def _validated(fields: Mapping[str, Any], tables: Mapping[str, Table], path: Pat
     for problem in found:
         match problem.path:
             case (str(name), int(index), *rest) if name in tables and name in _BY_ROW:
-                field = str(rest[0]) if rest else None
-                problems.add(tables[name].place(tables[name].rows[index], field), problem.cause)
+                table, field = tables[name], str(rest[0]) if rest else None
+                if field == "slots" and not table.has(field):
+                    field = "yard" if table.has("yard") else "destination"
+                named = (
+                    own[0] for key, own in table.classes.items() if shorten(key) in problem.cause
+                )
+                column = next(named, None) if field == "attributes" else None
+                problems.add(table.place(table.rows[index], field, column), problem.cause)
             case ("cranes", int(index), *rest):
-                crane = f"crane {shorten(fields['cranes'][index]['id'])}"
-                problems.add(", ".join([str(path), crane, *map(str, rest[:1])]), problem.cause)
+                crane, place = fields["cranes"][index]["id"], str(path)
+                if crane in cranes.rows:
+                    table, row = cranes.rows[crane]
+                    place = table.place(
+                        row, next((f for f in map(str, rest[:1]) if table.has(f)), None)
+                    )
+                where = [place, f"crane {shorten(crane)}", *map(str, rest[:1])]
+                problems.add(", ".join(where), problem.cause)
             case ("slots",) if "slots" not in tables:
                 advice = "use --slots FILE or --sheet slots=NAME"
                 problems.add(str(path), f"discharges need a destination or a slots table; {advice}")

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -16,11 +16,12 @@ from yts_deap._tables.cells.labels import METRES_A_SECOND
 from yts_deap._tables.cells.names import Names, code_of, read_name
 from yts_deap._tables.cells.numbers import Numbers
 from yts_deap._tables.cells.timeline import DAY
-from yts_deap._tables.cells.times import Times, read_duration
+from yts_deap._tables.cells.times import Moment, Times, read_duration
 from yts_deap._tables.finding.table import Column, Table
 from yts_deap._tables.reading.cranes import read_step
+from yts_deap._tables.reading.day_order import TimeCell
+from yts_deap._tables.reading.headers import settle_headers
 from yts_deap._tables.reading.places import Places
-from yts_deap._tables.reading.time_origin import TimeCell
 from yts_deap._tables.schema.fields import (
     COLUMNS,
     LIST_KINDS,
@@ -32,12 +33,14 @@ from yts_deap._tables.schema.fields import (
     Record,
     whole_field,
 )
+from yts_deap._tables.schema.header_words import seconds_of_rate
 from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.sheets.problems import Problems, warn
 
 _Reader = Callable[[Cell], Any]
 _NOT_NUMBERS = (Kind.NAME, Kind.STEP, *LIST_KINDS)
 _NO_SLOTS = "; give the table of slots with --slots FILE or --sheet slots=NAME"
+_NOT_AN_ID = "; a column that names the container is given with --container"
 _ENDS = {
     "discharge": {"quay": "origin", "yard": "destination"},
     "load": {"yard": "origin", "quay": "destination"},
@@ -47,13 +50,18 @@ _ENDS = {
 class RecordReader:
     """Reads tables in turn; each may refer to the names in those before it."""
 
-    def __init__(self, tables: Iterable[Table], settings: Settings, problems: Problems) -> None:
+    def __init__(self, tables: Collection[Table], settings: Settings, problems: Problems) -> None:
+        self._zone_shifts = settle_headers(tables, settings)
         self._settings, self._problems = settings, problems
         self._times = Times(settings.dates, lambda: (c for t in tables for c in t.cells(MOMENTS)))
+        self._has_room = any(
+            t.name == "slots" and (t.has("capacity") or t.has("height")) for t in tables
+        )
         self.notes = Problems()
         self.time_cells: list[TimeCell] = []
         self.places = Places(settings.length_unit)
         self._slot_places: dict[str, Any] = {}
+        self._stack_of: dict[str, str] = {}
         # What each kind of list may name.
         self.names = {Kind.SLOTS: Names("slot", (), _NO_SLOTS)}
 
@@ -63,10 +71,13 @@ class RecordReader:
             "slot", self._slot_places, "" if self._slot_places else _NO_SLOTS
         )
 
+    def know_stock(self, stock: Iterable[Record]) -> None:
+        self._stack_of = {box["id"]: box["slot"] for box in stock if box.keys() >= {"id", "slot"}}
+
     def read(self, table: Table) -> list[Record]:
         kinds = {field: COLUMNS[table.name][whole_field(field)].kind for field in table.columns}
         if table.name == "requests" and Kind.REQUESTS in kinds.values():
-            self.names[Kind.REQUESTS] = Names("request", _ids(table))
+            self.names[Kind.REQUESTS] = Names("request", _ids(table), _NOT_AN_ID)
         numeric = [field for field, kind in kinds.items() if kind not in _NOT_NUMBERS]
         numbers = Numbers(
             self._settings.decimal, table.grid.separator, partial(table.cells, numeric)
@@ -84,7 +95,7 @@ class RecordReader:
             record: Record = {"id": str(row + 1)} if table.is_numbered else {}
             is_valid = True
             for key, column, read in readers:
-                if (cell := table.grid.cell(row, column.position)) == "" and not column.codes:
+                if (cell := table.cell(row, column)) == "" and not column.codes:
                     continue
                 try:
                     value = read(cell)
@@ -139,6 +150,8 @@ class RecordReader:
                 return lambda cell: self.names[Kind.SLOTS].require(read_name(cell))
             case Kind.NAME:
                 return _read_type if field == "type" else read_name
+        if field == "rate":
+            return lambda cell: _cycle(numbers.read(cell), unit)
         if field == "capacity" and unit == "teu":
             return lambda cell: numbers.measure(cell, unit, {"containers": 1})
         return numbers.read
@@ -149,7 +162,7 @@ class RecordReader:
             record["location"], places = record.get("id"), ["location"]
         for field in places:
             try:
-                self._settle_place(record, field)
+                self._settle_place(record, field, table.name)
             except ValueError as error:
                 record[field], is_valid = "", False
                 self._problems.add(table.place(row, field), error)
@@ -158,12 +171,23 @@ class RecordReader:
                 is_valid = False
                 self._problems.add(table.place(row, field), "is empty")
         if is_valid and table.name == "requests":
+            if record.get("type") == "load" and not (
+                record.get("origin") or record.get("yard") or table.is_numbered
+            ):
+                record["origin"] = self._slot_places.get(self._stack_of.get(record["id"], ""))
             _set_ends(record, table, row, self._problems, self.notes)
 
-    def _settle_place(self, record: Record, field: str) -> None:
+    def _settle_place(self, record: Record, field: str, table_name: str) -> None:
         name = record.get(field)
         x, y = record.pop(f"{field}_x", None), record.pop(f"{field}_y", None)
-        may_be_slot = field == "yard" or (field == "destination" and "slots" in record)
+        # In tables that we wrote, and for a step there, a destination is the place itself.
+        is_fixed = self._settings.is_ours or "destination_sequence" in record
+        goes_to_stack = record.get("type") == "discharge" and self._has_room and not is_fixed
+        may_be_slot = (
+            field == "yard"
+            or table_name == "cranes"
+            or (field == "destination" and ("slots" in record or goes_to_stack))
+        )
         if may_be_slot and isinstance(name, str) and (slot := self.names[Kind.SLOTS].find(name)):
             if record.get("type") == "discharge":
                 record["slots"] = list(dict.fromkeys([slot, *record.get("slots", ())]))
@@ -179,6 +203,8 @@ class RecordReader:
             if len(table.columns[field]) == 2:
                 self._join_day(record, field, table, row)
             if field in record:
+                if shift := self._zone_shifts.get((table.name, field)):
+                    record[field] = _shifted(record[field], shift)
                 opens_work = field == "earliest" or (table.name, field) == ("trucks", "available")
                 has_unit = bool(table.columns[field][0].unit)
                 place = partial(table.place, row, field)
@@ -222,6 +248,20 @@ def _decoding(read: _Reader, codes: Mapping[str, str]) -> _Reader:
         return None if cell == "" else read(cell)
 
     return decode
+
+
+def _shifted(moment: Moment, shift: timedelta) -> Moment:
+    """Move a time into another zone, unless it names its own."""
+    if isinstance(moment, timedelta):
+        return (moment + shift) % DAY
+    return moment + shift if isinstance(moment, datetime) and not moment.tzinfo else moment
+
+
+def _cycle(rate: float, unit: str) -> float:
+    """Return the seconds from one move of a crane to its next."""
+    if rate <= 0:
+        raise unexpected("more than 0 moves an hour", rate)
+    return (seconds_of_rate(unit) or 3600) / rate
 
 
 def _read_type(cell: Cell) -> str:

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from yts_deap._base.errors import InputError
 from yts_deap._tables.cells.digits import SERIAL_DAY_ZERO, SERIAL_DAYS, read_digit_date, read_unix
 from yts_deap._tables.cells.timeline import DAY, Timeline, format_moment
 from yts_deap._tables.cells.times import Moment
+from yts_deap._tables.reading.day_order import (
+    TimeCell,
+    check_order,
+    day_of_night_shift,
+    end_on_next_day,
+    end_with_the_day,
+    put_on_days,
+)
 from yts_deap._tables.schema.fields import OPENINGS
 from yts_deap._tables.schema.settings import Settings
 from yts_deap._tables.sheets.problems import Problems
@@ -19,24 +26,9 @@ from yts_deap._tables.sheets.problems import Problems
 _SERIAL_SPAN = 60
 # From 2001 to 2033. Later ones look like YYYYMMDDHH or YYMMDDHHMM.
 _UNIX_SECONDS = (1e9, 2e9)
-_SHORTEST_NIGHT = timedelta(hours=1)
 
 
-class TimeCell(NamedTuple):
-    """A time that stands in `record[field]`. `opens_work` is true if a truck may start at it."""
-
-    record: dict[str, Any]
-    field: str
-    opens_work: bool
-    has_unit: bool
-    place: Callable[[], str]
-
-    @property
-    def moment(self) -> Any:
-        return self.record[self.field]
-
-
-def _resolve_numeric_dates(cells: Sequence[TimeCell], settings: Settings) -> None:
+def _resolve_numeric_dates(cells: Sequence[TimeCell], settings: Settings, doubts: Problems) -> None:
     """Replace the numbers that are dates, and refuse those that might be."""
     numbers = [cell for cell in cells if isinstance(cell.moment, float)]
     bare = [cell for cell in numbers if not cell.has_unit]
@@ -44,6 +36,7 @@ def _resolve_numeric_dates(cells: Sequence[TimeCell], settings: Settings) -> Non
         _read_serial_days(bare)
     elif not settings.time_unit:
         _refuse_serial_days(bare)
+        _doubt_dotted_clocks(bare, doubts)
     # Tables that we wrote hold seconds, however large.
     if settings.time_unit != "s":
         _read_large([c for c in (bare if settings.is_ours else numbers) if type(c.moment) is float])
@@ -70,6 +63,14 @@ def _refuse_serial_days(cells: Sequence[TimeCell]) -> None:
             "it with --time-unit s or --time-unit excel",
             cells[0].place(),
         )
+
+
+def _doubt_dotted_clocks(cells: Sequence[TimeCell], doubts: Problems) -> None:
+    numbers = {cell.moment for cell in cells} - {0}
+    are_hours = all(0 < number <= 24 and number == round(number, 2) for number in numbers)
+    if are_hours and len(numbers) > 1 and any(number % 1 for number in numbers):
+        cause = "was read as seconds, though no time is above 24"
+        doubts.add(cells[0].place(), f"{cause}; settle it with --time-unit hh.mm, h or s")
 
 
 def _read_large(cells: Sequence[TimeCell]) -> None:
@@ -114,12 +115,17 @@ def _is_never(cell: TimeCell) -> bool:
 
 
 def times_to_seconds(
-    cells: Sequence[TimeCell], settings: Settings, problems: Problems
+    cells: Sequence[TimeCell],
+    settings: Settings,
+    problems: Problems,
+    doubts: Problems,
 ) -> str | None:
     """Replace each time by seconds, and return the `time_origin`."""
     times = [cell for cell in cells if cell.field != "leaves"]
-    _resolve_numeric_dates(times, settings)
-    origin = _convert_times([c for c in times if c.field in c.record], settings, problems)
+    _resolve_numeric_dates(times, settings, doubts)
+    times = [cell for cell in times if cell.field in cell.record]
+    origin = _convert_times(times, settings, problems, doubts)
+    check_order(times, doubts if settings.is_ours else problems, doubts)
     _convert_departures([c for c in cells if c.field == "leaves"], origin, settings, problems)
     return origin
 
@@ -143,24 +149,16 @@ def _convert_departures(
     start: Any = Timeline(origin).origin
     is_like_start = start is not None and _kind(start) == _kind(cells[0].moment)
     if isinstance(cells[0].moment, timedelta):
-        _put_on_days(cells, start if is_like_start else None, settings.day_starts)
+        put_on_days(cells, start if is_like_start else None, settings.day_starts)
     if not is_like_start:
         start = min(cell.moment for cell in cells)
     for cell in cells:
         cell.record[cell.field] = (cell.moment - start).total_seconds()
 
 
-def _put_on_days(
-    cells: Sequence[TimeCell], start: timedelta | None, day_starts: timedelta | None
-) -> None:
-    if day_starts is None:
-        _refuse_night_shift(cells, start)
-    else:
-        for cell in cells:
-            cell.record[cell.field] += DAY * (cell.moment < day_starts)
-
-
-def _convert_times(cells: Sequence[TimeCell], settings: Settings, problems: Problems) -> str | None:
+def _convert_times(
+    cells: Sequence[TimeCell], settings: Settings, problems: Problems, doubts: Problems
+) -> str | None:
     _refuse_mixed_kinds(cells, problems)
     start: Any = settings.start
     if not cells or isinstance(cells[0].moment, float):
@@ -170,7 +168,11 @@ def _convert_times(cells: Sequence[TimeCell], settings: Settings, problems: Prob
             f"expected {_kind(cells[0].moment)}, as in the tables", settings.place("start")
         )
     if isinstance(cells[0].moment, timedelta):
-        _put_on_days(cells, start, settings.day_starts)
+        is_given = settings.day_starts is not None
+        if not is_given:
+            settings.day_starts = day_of_night_shift(cells, start)
+        put_on_days(cells, start, settings.day_starts)
+        end_on_next_day(cells, doubts, moves_dues=not is_given, is_ours=settings.is_ours)
         if start is not None and settings.day_starts is not None:
             start += DAY * (start < settings.day_starts)
     if start is None:
@@ -178,6 +180,8 @@ def _convert_times(cells: Sequence[TimeCell], settings: Settings, problems: Prob
     if start is None:
         cause = "no earliest time shows when work begins; settle it with --start"
         raise InputError(cause, cells[0].place())
+    if isinstance(start, datetime) and not settings.is_ours:
+        end_with_the_day(cells, start, doubts)
     for cell in cells:
         cell.record[cell.field] = (cell.moment - start).total_seconds()
     return origin_text(start)
@@ -191,25 +195,3 @@ def _kind(moment: Moment) -> str:
     if isinstance(moment, datetime):
         return "a date with a time zone" if moment.tzinfo else "a date and time"
     return "a clock time" if isinstance(moment, timedelta) else "a number"
-
-
-def _refuse_night_shift(cells: Sequence[TimeCell], start: timedelta | None) -> None:
-    """Clock times are of one day only if their longest pause is the one across midnight."""
-    clocks = sorted({cell.moment for cell in cells} | ({start} if start is not None else set()))
-    if len(clocks) < 2:
-        return
-    before, after = max(pairwise(clocks), key=lambda pair: pair[1] - pair[0])
-    night = clocks[0] + DAY - clocks[-1]
-    wraps = any(
-        cell.record.get(OPENINGS.get(cell.field, ""), cell.moment) - cell.moment > DAY / 2
-        for cell in cells
-    )
-    if wraps or night < max(after - before, _SHORTEST_NIGHT):
-        early = next((cell for cell in cells if cell.moment == clocks[0]), cells[0])
-        split = format_moment(after % DAY)
-        raise InputError(
-            f"the shift may run past midnight, so {format_moment(clocks[0])} could be before or "
-            f"after {format_moment(clocks[-1])}; settle it with --day-starts {split} (earlier "
-            "clock times are on the next day) or --day-starts 00:00 (all are on one day)",
-            early.place(),
-        )

@@ -12,11 +12,21 @@ from yts_deap._model.spec import Kind, Spec, specs
 Record = dict[str, Any]
 CRANE_OPTIONS = {name: spec for name, spec in specs(Crane).items() if spec.option}
 _TRUCK_LIMIT = "vehicle limit, max vehicles, truck limit, max trucks"
+_RATE = "moves, moves per hour, moves an hour, moves hr, moves hour, productivity, mph, gmph"
 _CRANE_AT_A_PLACE = {
     "crane": Spec(Kind.NAME, "crane id"),
     **CRANE_OPTIONS,
     "crane_capacity": Spec(Kind.NUMBER, _TRUCK_LIMIT),
 }
+_BREAK = {
+    "break_start": Spec(Kind.MOMENT, "break from, break begin, down from"),
+    "break_end": Spec(
+        Kind.MOMENT, "break to, break until, down to, down until", closes="break_start"
+    ),
+}
+# The word before an attribute's name, in a header that needs no option.
+CLASS_PREFIXES = {"requests": "attribute", "slots": "accepts", "trucks": "accepts"}
+ANY_VALUE = ("*", "any", "all")
 STEPS = ("sequence", "origin_sequence", "destination_sequence")
 
 
@@ -37,17 +47,18 @@ COLUMNS = {
             "yard": Spec(Kind.PLACE, "yard block"),
         },
         slots=dict.fromkeys(STEPS, Spec(Kind.STEP)) | {"sequence": Spec(Kind.STEP, "step")},
+        leaves={"count": Spec(Kind.NUMBER)},
     ),
     "slots": _columns(Slot, capacity={"height": Spec(Kind.NUMBER, "max tiers, max height")})
     | _CRANE_AT_A_PLACE,
-    "trucks": _columns(Truck),
+    "trucks": _columns(Truck) | _BREAK,
     "locations": {
         "id": Spec(Kind.NAME, "name, location id, place"),
         "location": Spec(Kind.PLACE, "position, coordinates"),
         **_CRANE_AT_A_PLACE,
         "crane_capacity": Spec(Kind.NUMBER, f"capacity, {_TRUCK_LIMIT}"),
     },
-    "cranes": _columns(Crane),
+    "cranes": _columns(Crane, recovery={"rate": Spec(Kind.NUMBER, _RATE)}) | _BREAK,
     "stock": {
         "id": Spec(Kind.NAME, "container, container id, container no, container number, name"),
         "slot": Spec(Kind.NAME, "slot id, stack"),
@@ -59,6 +70,15 @@ _ALL = [column for columns in COLUMNS.values() for column in columns.items()]
 PLACES = {name for name, spec in _ALL if spec.kind is Kind.PLACE}
 DURATIONS = {name for name, spec in _ALL if spec.kind is Kind.DURATION}
 MOMENTS = {name for name, spec in _ALL if spec.kind in (Kind.MOMENT, Kind.RANK)}
+# What each number without a unit counts.
+COUNTS = {
+    "capacity": "containers or machines",
+    "crane_capacity": "machines",
+    "height": "tiers",
+    "tier": "tiers",
+    "count": "moves",
+    "rate": "moves an hour",
+}
 # The time that opens the span which each of these closes.
 OPENINGS = {name: spec.closes for name, spec in _ALL if spec.closes}
 # A list may run on over several columns.

@@ -5,22 +5,24 @@ from __future__ import annotations
 import json
 import re
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 
 from yts_deap._base.limits import (
     MAX_MAGNITUDE,
-    MAX_MATRIX_LOCATIONS,
     MAX_REQUESTS,
     MAX_SLOTS,
     MAX_TRUCKS,
 )
+from yts_deap._model.instance import Instance
+from yts_deap._model.parts import PARTS
 from yts_deap._tables.cells.labels import fold, split_label
 
 TABLES_FORMAT = "yts-tables"
 # For a container in stock whose departure is unknown: it takes a tier, and nothing leaves later.
 LEAVES_LAST = MAX_MAGNITUDE
 _MOST_PLACES = MAX_SLOTS + 2 * MAX_REQUESTS
+_MOST_PAIRS = 1_000_000
 MOST_ROWS = {
     "requests": MAX_REQUESTS,
     "slots": MAX_SLOTS,
@@ -28,8 +30,9 @@ MOST_ROWS = {
     "locations": _MOST_PLACES,
     "cranes": _MOST_PLACES,
     "stock": 1_000_000,
-    "times": MAX_MATRIX_LOCATIONS,
-    "distances": MAX_MATRIX_LOCATIONS,
+    "times": _MOST_PAIRS,
+    "distances": _MOST_PAIRS,
+    "gantry": _MOST_PAIRS,
     "settings": 1_000,
 }
 TABLES = tuple(MOST_ROWS)
@@ -40,8 +43,11 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _TABLE_NAMES = {name: table for table in TABLES for name in (table, table.removesuffix("s"))} | {
     "jobs": "requests",
     "traveltimes": "times",
+    "gantrytimes": "gantry",
 }
 DISPATCH_SHEET = "dispatch"
+# The type of a row that is no job, on the sheet of a truck or a crane.
+BREAK = "break"
 # The sheet that has a row, with a checksum, for each truck or crane.
 OVERVIEWS = {"truck": "summary", "crane": "cranes"}
 _NOT_IN_SHEET_NAMES = re.compile(r"[^\w .+=<>$#-]|_x")
@@ -94,6 +100,12 @@ def sheet_names(kind: str, ids: Iterable[str]) -> dict[str, str]:
     return names
 
 
-def checksum(jobs: Iterable[tuple[str, str | None]]) -> str:
-    """Sum up requests and slots in order, so that a reader can tell which sheet was edited."""
-    return f"c{zlib.crc32(json.dumps(list(jobs)).encode()):08x}"
+def checksum(rows: Iterable[object]) -> str:
+    """Sum up rows in order, so that a reader can tell whether they were edited."""
+    return f"c{zlib.crc32(json.dumps(list(rows), sort_keys=True).encode()):08x}"
+
+
+def parts_checksum(instance: Instance, tables: Container[str]) -> str:
+    """Sum up the parts that have a table, which no option changes."""
+    parts = (part for table in PARTS if table in tables for part in getattr(instance, table))
+    return checksum(part.model_dump(exclude_defaults=True) for part in parts)

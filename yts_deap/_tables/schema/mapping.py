@@ -14,14 +14,14 @@ from yts_deap._base.errors import InputError, Problem, shorten, suggest
 from yts_deap._base.limits import MAX_RECIPE_BYTES
 from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.schema.layout import TABLES, table_named
-from yts_deap._tables.schema.options import OPTIONS, PAIRS, flag
+from yts_deap._tables.schema.options import OPTIONS, PAIRS, REPEATED, flag
 from yts_deap._tables.schema.vocabulary import replaces
 
 MAPPING_FORMAT = "yts-mapping"
 MAPPING_VERSION = 1
 _OPTIONS = [name for name in OPTIONS if name != "mapping"]
 _SPELLINGS = {key: name for name in _OPTIONS for key in (name, flag(name).removeprefix("--"))}
-_WORDS = ("metric", "length_unit", "time_unit", "decimal", "dates")
+_WORDS = ("metric", "length_unit", "time_unit", "decimal", "dates", "container")
 
 
 def gather_options(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -36,7 +36,8 @@ def gather_options(options: Mapping[str, Any]) -> dict[str, Any]:
         kept = saved.get("columns", {}).items()
         saved["columns"] = {key: each for key, each in kept if not replaces(name, headers, key)}
     pairs = {name: saved[name] | given[name] for name in PAIRS.keys() & saved & given.keys()}
-    return saved | given | pairs
+    lists = {name: saved[name] + given[name] for name in REPEATED if name in saved.keys() & given}
+    return saved | given | pairs | lists
 
 
 @contextmanager
@@ -74,7 +75,7 @@ def _read_mapping(path: Path) -> dict[str, Any]:
                 value = int(value) if is_count else path.parent / value
             elif name in TABLES and name != "trucks":
                 raise InputError(f"{name}: expected the name of a file, not {shorten(value)}")
-            elif name not in PAIRS and isinstance(value, dict | list):
+            elif name not in (*PAIRS, *REPEATED) and isinstance(value, dict | list):
                 raise InputError(f"{name}: expected one value, not {shorten(value)}")
             elif name in _WORDS and not isinstance(value, str):
                 raise InputError(f"{name}: expected a word in quotes, not {shorten(str(value))}")
@@ -88,6 +89,13 @@ def _tidied(options: dict[str, Any]) -> dict[str, Any]:
             cause = f"expected a table of {PAIRS[name]}, not {shorten(options[name])}"
             raise InputError(f"{name}: {cause}")
         options[name] = dict(_flattened(options[name]))
+    for name in options.keys() & REPEATED:
+        headers = [options[name]] if isinstance(options[name], str) else options[name]
+        if not isinstance(headers, list | tuple) or not all(
+            h and isinstance(h, str) for h in headers
+        ):
+            raise InputError(f"{name}: expected the headers of columns, not {shorten(headers)}")
+        options[name] = list(headers)
     if "sheets" in options:
         options["sheets"] = {_table(key): str(name) for key, name in options["sheets"].items()}
     # One spelling, so that an option wins over a mapping whichever each of them uses.
@@ -96,7 +104,9 @@ def _tidied(options: dict[str, Any]) -> dict[str, Any]:
             weight = options.pop(f"{term}_weight")
             if options.setdefault("weights", {}).setdefault(term, weight) is not weight:
                 raise InputError(f"the weight of {term} is given twice")
-    return {name: value for name, value in options.items() if name not in PAIRS or value}
+    return {
+        name: value for name, value in options.items() if name not in (*PAIRS, *REPEATED) or value
+    }
 
 
 def _flattened(pairs: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

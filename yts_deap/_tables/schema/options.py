@@ -24,6 +24,7 @@ class ReadOptions(TypedDict, total=False):
     stock: PathLike | None
     times: PathLike | None
     distances: PathLike | None
+    gantry: PathLike | None
     settings: PathLike | None
     speed: float | str | None
     metric: str | None
@@ -32,9 +33,13 @@ class ReadOptions(TypedDict, total=False):
     travel_weight: float | None
     handover: float | str | None
     recovery: float | str | None
+    dig: float | str | None
     sheets: Mapping[str, str] | None
     columns: Mapping[str, str | Sequence[str]] | None
     values: Mapping[str, str | Mapping[Any, str]] | None
+    match: str | Sequence[str] | None
+    keep: str | Sequence[str] | None
+    container: str | None
     length_unit: str | None
     encoding: str | None
     decimal: str | None
@@ -52,6 +57,8 @@ PAIRS = {
     "values": "COLUMN.YOURS=OURS",
     "weights": "TERM=W",
 }
+# The options that are given once for each column.
+REPEATED = ("match", "keep")
 _CHANGES = ("trucks", "speed", "metric", "weights", "delay_weight", "travel_weight", "start")
 
 

@@ -18,6 +18,7 @@ from yts_deap._tables.cells.labels import (
     METRES,
     METRES_A_SECOND,
     SECONDS,
+    UNIT_NAMES,
     fold,
     scaled,
     split_label,
@@ -33,7 +34,7 @@ from yts_deap._tables.sheets.problems import warn
 
 _T = TypeVar("_T")
 _NAMES = (
-    *("format", "version", "name", "trucks", "speed", "metric", *CRANE_OPTIONS),
+    *("format", "version", "checksum", "name", "trucks", "speed", "metric", *CRANE_OPTIONS),
     *("decimal", "dates", "time_unit", "length_unit", "start", "day_starts"),
 )
 _WEIGHT = re.compile(r"(?:weights?[\s_.:]+(?:of )?(\w+)|(\w+?)[\s_-]+weight)(?:\s*[(\[].*)?", re.I)
@@ -48,7 +49,7 @@ SETTING_KEYS = {name.replace("_", ""): name for name in _NAMES} | {
     },
 }
 _CALENDARS = ("excel", "unix")
-_TIME_UNITS = ("mm:ss", "hh:mm", *SECONDS)
+_TIME_UNITS = ("mm:ss", "hh:mm", "hh.mm", *SECONDS)
 _LENGTH_UNITS = ("mm", "cm", "m", "km", "ft", "yd", *DEGREES, *METRES)
 _TYPED_NUMBERS = Numbers(None, ",")
 
@@ -81,6 +82,7 @@ class Settings:
             strip_header(given, TABLES_FORMAT, INSTANCE_VERSION)
 
         self.is_ours = header["format"] is not None
+        self.checksum = self._get("checksum", _name)
         self.dates = self._choice("dates", DATE_ORDERS)
         self.time_unit = self._choice("time_unit", ("s", "min", "h", *_CALENDARS, *_TIME_UNITS))
         self.length_unit = self._choice("length_unit", _LENGTH_UNITS) or ""
@@ -106,7 +108,7 @@ class Settings:
 
     @property
     def bare_duration_unit(self) -> str:
-        return "" if self.time_unit in _CALENDARS else self.time_unit or ""
+        return "" if self.time_unit in (*_CALENDARS, "hh.mm") else self.time_unit or ""
 
     def place(self, name: str) -> str:
         return self._entries[name].place
@@ -126,7 +128,7 @@ class Settings:
         def read(entry: _Entry) -> str:
             choice = re.sub("[ _]", "-", fold(_name(entry)))
             if choice not in choices:
-                raise unexpected(" or ".join(map(repr, list(choices)[:7])), entry.cell)
+                raise unexpected(" or ".join(map(repr, list(choices)[:8])), entry.cell)
             return choice
 
         return self._get(name, read)
@@ -237,8 +239,12 @@ def _read_entries(grid: Grid) -> Iterator[tuple[str, _Entry]]:
             )
         else:
             seen.add(name)
-            unit = fold(str(after)) if name == "speed" else ""
-            unit = unit if unit in METRES_A_SECOND else split_label(str(label)).unit
+            unit, remark = split_label(str(label)).unit, fold(str(after)).strip("[]()")
+            if name in ("speed", *CRANE_OPTIONS) and remark in UNIT_NAMES:
+                unit = remark
+            elif name in ("speed", *CRANE_OPTIONS) and len(remark.split()) == 1 and not unit:
+                advice = "if it is a unit, put one of ours in brackets after the name"
+                warn(place, f"did not understand {shorten(after)} beside it; {advice}")
             yield name, _Entry(value, unit, place, numbers)
     if not seen and len(grid.filled_rows()) > 1:
         warn(grid.source, "holds no setting; each row needs a name, and its value in the next cell")

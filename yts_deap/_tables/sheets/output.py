@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,8 @@ _TEXT: dict[str, Any] = {"num_format": "@", "align": "left", "indent": 1}
 _HEADER: dict[str, Any] = {"bold": True, "bottom": 1}
 _WIDEST_COLUMN = 40
 _WIDTH_OF_PROSE = 130
+_A4 = 9
+_ROWS_ON_A_PAGE = 45
 _ROWS_MEASURED = 200
 # Fixed, so that the same tables give the same bytes.
 _CREATED = datetime(2000, 1, 1)
@@ -52,8 +54,13 @@ class _AllDigits(float):
         return repr(float(self)).removesuffix(".0")
 
 
-def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
-    """Write sheets whose first row is a header. Text is never taken for a formula or a link."""
+def write_workbook(
+    sheets: Mapping[str, Rows], path: Path, handouts: Mapping[str, Collection[str]] | None = None
+) -> None:
+    """Write sheets whose first row is a header. Text is never taken for a formula or a link.
+
+    `handouts` are the sheets that people carry on paper, each with the headers that it hides.
+    """
     import xlsxwriter
 
     buffer = io.BytesIO()
@@ -65,17 +72,22 @@ def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
             str: book.add_format(_TEXT),
             "prose": book.add_format(_TEXT | {"text_wrap": True, "valign": "top"}),
             timedelta: book.add_format({"num_format": "[hh]:mm:ss"}),
+            "clock": book.add_format({"num_format": "hh:mm:ss"}),
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
-            headers = _lay_out(sheet, rows, styles)
+            own, is_handout = styles, name in (handouts or {})
+            days = [v for values in rows if is_handout for v in values if isinstance(v, datetime)]
+            if days and max(days) - min(days) < timedelta(days=1) and _fits_a_cell(days[0]):
+                own = styles | {datetime: styles["clock"]}
+            headers = _lay_out(sheet, rows, own, (handouts or {}).get(name, ()))
+            if is_handout:
+                _set_up_handout(sheet, len(rows), f"{min(days):%Y-%m-%d}" if days else "")
             for row, values in enumerate(rows):
                 for column, value in enumerate(values):
                     style = (
-                        styles.get(type(value) if rows[0][1:] else "prose")
-                        if row
-                        else headers[column]
+                        own.get(type(value) if rows[0][1:] else "prose") if row else headers[column]
                     )
                     if value is not None and _write_cell(sheet, row, column, value, style):
                         cause = f"{shorten(value)} does not fit in a sheet; write CSV or JSON"
@@ -103,21 +115,36 @@ def _fits_a_cell(moment: timedelta | datetime) -> bool:
     return not moment.tzinfo and not moment.microsecond and moment.year > 1900
 
 
-def _lay_out(sheet: Any, rows: Rows, styles: Mapping[Any, Any]) -> list[Any]:
+def _set_up_handout(sheet: Any, row_count: int, day: str) -> None:
+    sheet.set_header(f"&L&B&14&A&R{day}")
+    sheet.set_footer("&R&P / &N")
+    sheet.set_margins(left=0.4, right=0.4)
+    sheet.hide_gridlines(0)
+    sheet.fit_to_pages(1, int(row_count <= _ROWS_ON_A_PAGE))
+
+
+def _lay_out(
+    sheet: Any, rows: Rows, styles: Mapping[Any, Any], hidden: Collection[str]
+) -> list[Any]:
     """Set up the page and the columns, and return the style of each header."""
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()
+    sheet.set_paper(_A4)
     sheet.fit_to_pages(1, 0)
     headers = []
     for column, header in enumerate(rows[0]):
         cells = (row[column] for row in rows[1:_ROWS_MEASURED] if column < len(row))
         values = [value for value in cells if value is not None]
         longest = max(len(str(_plain(value))) for value in (header, *values))
+        if styles[datetime] is styles["clock"] and any(isinstance(v, datetime) for v in values):
+            longest = max(len(str(header)), len("hh:mm:ss"))
         is_text = bool(values) and all(isinstance(value, str) for value in values)
         # In a text column, an id typed later as 007 keeps its zeros.
         style = styles[str] if is_text else None
         widest = _WIDEST_COLUMN if rows[0][1:] else _WIDTH_OF_PROSE
-        sheet.set_column(column, column, min(longest + 4, widest), style)
+        sheet.set_column(
+            column, column, min(longest + 4, widest), style, {"hidden": header in hidden}
+        )
         headers.append(styles["text header" if is_text else "number header"])
     return headers

@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from heapq import merge
 from pathlib import Path
 
+from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import Recording, Trip, Turn
+from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.cells.names import place_text, write_plain_name
 from yts_deap._tables.cells.timeline import Timeline
-from yts_deap._tables.schema.layout import DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
+from yts_deap._tables.schema.layout import BREAK, DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
 from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
 
 _MOST_SHEETS = 200
-_LONGEST_WARNING = 2_000
+_LONGEST_TEXT = 2_000
+# These are hidden on a driver's sheet.
+_FOR_READING_BACK = ("empty travel [s]", "exact start [s]", "exact set-down [s]")
+_OUR_KEYS = {
+    *("truck", "stop", "setoff", "request", "type", "origin", "destination", "slot", "tier"),
+    *("rehandle", "earliest", "start", "setdown", "completion", "due", "delay", "emptytravel"),
+    *("waiting", "loadedtravel", "gantry", "digs", BREAK, "turn", "time", "handover", "place", ""),
+}
 _Columns = dict[str, Callable[[Trip], Value]]
 
 
@@ -48,7 +60,7 @@ def _columns(instance: Instance, recording: Recording, name: Callable[[str], str
         "origin queueing [s]": lambda trip: round(turns(trip)[0].queueing, 3),
         "destination queueing [s]": lambda trip: round(turns(trip)[1].queueing, 3),
     }
-    return {
+    columns: _Columns = {
         "request": lambda trip: name(trip.request.id),
         "type": lambda trip: trip.request.type,
         "origin": lambda trip: place_text(trip.request.origin),
@@ -66,6 +78,48 @@ def _columns(instance: Instance, recording: Recording, name: Callable[[str], str
         "loaded travel [s]": lambda trip: round(trip.stop.loaded_travel, 3),
         **(queues if instance.cranes else {}),
     }
+    if any(crane.has_gantry for crane in instance.cranes):
+        columns["gantry [s]"] = lambda trip: round(sum(t.gantry for t in turns(trip)), 3) or None
+    if instance._has_stored:
+        columns["digs"] = lambda trip: trip.stop.digs or None
+    if any(truck.breaks for truck in instance.trucks):
+        notes = _break_notes(instance, recording)
+        columns[BREAK] = lambda trip: "; ".join(notes[trip.request.id])[:_LONGEST_TEXT] or None
+    return columns | _kept_columns(instance)
+
+
+def _kept_columns(instance: Instance) -> _Columns:
+    """Return a column for each attribute, under a header that none of ours can be taken for."""
+    names = dict.fromkeys(name for request in instance.requests for name in request.attributes)
+
+    def header(name: str) -> str:
+        key = split_label(name).key
+        return f"attribute {name}" if key in _OUR_KEYS or key.startswith(("act", "exact")) else name
+
+    def column(name: str) -> Callable[[Trip], Value]:
+        return lambda trip: trip.request.attributes.get(name) or None
+
+    return {header(name): column(name) for name in names}
+
+
+def _break_notes(instance: Instance, recording: Recording) -> dict[str, list[str]]:
+    """Give each break to the job that it comes before, or interrupts."""
+    timeline, notes = Timeline(instance.time_origin), defaultdict(list)
+    for truck in instance.trucks:
+        trips = recording.trips.get(truck.id, [])
+        for begin, end in truck.breaks:
+            at = bisect_right(trips, begin + TIME_TOLERANCE, key=lambda t: t.stop.completion)
+            for trip in trips[at : at + 1]:
+                when = "loaded" if trip.stop.start < begin else "before the pick-up"
+                notes[trip.request.id].append(f"{_span(timeline, begin, end)}, {when}")
+    return notes
+
+
+def _span(timeline: Timeline, begin: float, end: float) -> str:
+    texts = [timeline.text(begin), timeline.text(end)]
+    if timeline.origin is not None:
+        texts = [text.split()[-1][:8].removesuffix(":00") for text in texts]
+    return " to ".join(texts)
 
 
 def write_dispatch(
@@ -85,17 +139,59 @@ def write_dispatch(
         return
     sheets: dict[str, Rows] = {DISPATCH_SHEET: everything, OVERVIEWS["truck"]: _summary(schedule)}
     if warnings:
-        sheets["warnings"] = [["warning"], *([text[:_LONGEST_WARNING]] for text in warnings)]
+        sheets["warnings"] = [["warning"], *([text[:_LONGEST_TEXT]] for text in warnings)]
     if instance.is_coupled:
         sheets["terms"] = _terms(schedule)
-    if len(lists) <= _MOST_SHEETS:
-        names = sheet_names("truck", lists)
-        sheets |= {names[truck]: [headers, *rows] for truck, rows in lists.items()}
+    handouts = _truck_sheets(instance, recording, columns) if len(lists) <= _MOST_SHEETS else {}
+    sheets |= handouts
     if instance.cranes:
-        overview, work_lists = _crane_sheets(recording.by_crane, instance)
-        sheets |= {OVERVIEWS["crane"]: overview}
-        sheets |= work_lists if len(work_lists) <= _MOST_SHEETS else {}
-    write_workbook(sheets, path)
+        sheets[OVERVIEWS["crane"]] = _crane_overview(recording.by_crane)
+        handouts |= (
+            _crane_sheets(instance, recording) if len(instance.cranes) <= _MOST_SHEETS else {}
+        )
+    write_workbook(sheets | handouts, path, dict.fromkeys(handouts, _FOR_READING_BACK))
+
+
+def _truck_sheets(instance: Instance, recording: Recording, whole: _Columns) -> dict[str, Rows]:
+    """Return what each driver needs: what to carry, from where to where, and when."""
+    timeline = Timeline(instance.time_origin)
+    unit, names = timeline.unit, sheet_names("truck", recording.trips)
+    breaks = {truck.id: truck.breaks for truck in instance.trucks}
+
+    def sets_off(trip: Trip) -> float:
+        pick_up = recording.turns(trip)[0]
+        moment = pick_up.departure
+        for begin, end in breaks[pick_up.truck]:
+            moment = end if begin - TIME_TOLERANCE <= moment < end else moment
+        return min(moment, pick_up.begin)
+
+    whole = whole | {f"set off{unit}": lambda trip: timeline.shown(sets_off(trip))}
+    times = ["set off", "start", "set-down", "completion"]
+    times += ["due"] * any(request.due is not None for request in instance.requests)
+    wanted = ["request", "type", *_kept_columns(instance), "origin", "destination", "slot", "tier"]
+    wanted += [*(name + unit for name in times), "digs", BREAK, *_FOR_READING_BACK]
+    columns = {name: whole[name] for name in wanted if name in whole}
+    headers, lists = _lists(recording.trips, columns, write_plain_name)
+    sheets = {}
+    for truck, rows in lists.items():
+        jobs = zip(map(sets_off, recording.trips[truck]), rows, strict=True)
+        sheets[names[truck]] = _with_breaks(headers, jobs, breaks[truck], timeline)
+    return sheets
+
+
+def _with_breaks(
+    headers: list[str],
+    jobs: Iterable[tuple[float, Sequence[Value]]],
+    breaks: Sequence[Sequence[float]],
+    timeline: Timeline,
+) -> Rows:
+    """Put a row for each break among those of the jobs, which come with their times."""
+    rows: list[tuple[float, Sequence[Value]]] = []
+    for begin, end in breaks:
+        cells: dict[str, Value] = {"type": BREAK, BREAK: _span(timeline, begin, end)}
+        cells |= {name + timeline.unit: timeline.shown(begin) for name in ("set off", "time")}
+        rows.append((begin, [cells.get(header) for header in headers]))
+    return [headers, *(row for _, row in merge(jobs, rows, key=lambda pair: pair[0]))]
 
 
 def _summary(schedule: Schedule) -> Rows:
@@ -128,38 +224,59 @@ def _terms(schedule: Schedule) -> Rows:
     return [("term", "value", "weight", "cost"), *rows]
 
 
-def _crane_sheets(
-    turns: Mapping[str, list[Turn]], instance: Instance
-) -> tuple[Rows, dict[str, Rows]]:
-    """Return a row for each crane, and each crane's work list under the name of its sheet."""
-    names = sheet_names("crane", turns)
+def _crane_overview(turns: Mapping[str, list[Turn]]) -> Rows:
     overview: list[list[Value]] = [["crane", "handovers", "queueing [s]", "checksum"]]
-    sheets = {}
     for crane, listed in turns.items():
         queueing = round(sum(turn.queueing for turn in listed), 3)
         jobs = ((turn.trip.stop.request, turn.trip.stop.slot) for turn in listed)
         overview.append([write_plain_name(crane), len(listed), queueing, checksum(jobs)])
-        sheets[names[crane]] = _work_list(listed, instance)
-    return overview, sheets
+    return overview
 
 
-def _work_list(turns: list[Turn], instance: Instance) -> Rows:
-    timeline = Timeline(instance.time_origin)
-    headers = ["turn", f"time{timeline.unit}", "request", "type", "handover", "truck", "place"]
-    rows: list[list[Value]] = [
-        [*headers, "slot", *(["tier"] if instance.has_stacks else []), "truck's queueing [s]"]
-    ]
-    for number, turn in enumerate(turns, start=1):
-        request, stop = turn.trip.request, turn.trip.stop
-        rows.append(
-            [
-                *(number, timeline.shown(turn.begin), write_plain_name(request.id), request.type),
-                "off the truck" if turn.is_set_down else "onto the truck",
-                write_plain_name(turn.truck),
-                place_text(turn.place),
-                stop.slot and write_plain_name(stop.slot),
-                *([stop.tier] if instance.has_stacks else []),
-                round(turn.queueing, 3),
-            ]
-        )
-    return rows
+def _crane_sheets(instance: Instance, recording: Recording) -> dict[str, Rows]:
+    timeline, kept = Timeline(instance.time_origin), _kept_columns(instance)
+    names, sheets = sheet_names("crane", recording.by_crane), {}
+    for crane in instance.cranes:
+        turns = recording.by_crane[crane.id]
+        columns: dict[str, Callable[[Turn], Value]] = {
+            f"time{timeline.unit}": lambda turn: timeline.shown(turn.begin),
+            "request": lambda turn: write_plain_name(turn.trip.request.id),
+            "type": lambda turn: turn.trip.request.type,
+            "handover": lambda turn: "off the truck" if turn.is_set_down else "onto the truck",
+            "truck": lambda turn: write_plain_name(turn.truck),
+            "place": _place,
+            "slot": lambda turn: turn.trip.stop.slot and write_plain_name(turn.trip.stop.slot),
+        }
+        if instance.has_stacks or instance._has_stored:
+            columns["tier"] = _tier
+        columns["truck's queueing [s]"] = lambda turn: round(turn.queueing, 3)
+        if crane.has_gantry:
+            columns["gantry [s]"] = lambda turn: round(turn.gantry, 1) or None
+        if any(turn.trip.request.stored for turn in turns if not turn.is_set_down):
+            columns["digs"] = lambda turn: None if turn.is_set_down else turn.trip.stop.digs or None
+        headers = ["turn", *columns, *kept, *[BREAK] * bool(crane.breaks)]
+        jobs = [
+            (
+                turn.begin,
+                [
+                    number,
+                    *(cell(turn) for cell in columns.values()),
+                    *(cell(turn.trip) for cell in kept.values()),
+                ],
+            )
+            for number, turn in enumerate(turns, start=1)
+        ]
+        sheets[names[crane.id]] = _with_breaks(headers, jobs, crane.breaks, timeline)
+    return sheets
+
+
+def _place(turn: Turn) -> str:
+    stored, place = turn.trip.request.stored, place_text(turn.place)
+    if stored and not turn.is_set_down and stored.slot != place:
+        return f"{place}, stack {stored.slot}"
+    return place
+
+
+def _tier(turn: Turn) -> int | None:
+    stored = turn.trip.request.stored
+    return stored.tier if stored and not turn.is_set_down else turn.trip.stop.tier

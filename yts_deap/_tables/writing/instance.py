@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -15,21 +15,22 @@ from yts_deap._model.instance import Instance, written_weights
 from yts_deap._model.parts import Crane, MatrixTravel, Request, Slot, Truck
 from yts_deap._model.spec import Kind, specs, using
 from yts_deap._model.times import moments
-from yts_deap._tables.cells.names import write_list, write_name
+from yts_deap._tables.cells.names import as_json, write_list, write_name
 from yts_deap._tables.cells.timeline import Timeline
-from yts_deap._tables.schema.fields import LIST_KINDS, QUAY_END
-from yts_deap._tables.schema.layout import LEAVES_LAST, TABLES_FORMAT, table_files
+from yts_deap._tables.schema.fields import ANY_VALUE, LIST_KINDS, QUAY_END
+from yts_deap._tables.schema.layout import LEAVES_LAST, TABLES_FORMAT, parts_checksum, table_files
 from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
 
 _Column = tuple[str, Sequence[Value]]
 _UNITS = {Kind.DURATION: " [s]", Kind.SPEED: " [m/s]"}
-_WRITTEN_ELSEWHERE = ("contents", "sequence")
+_WRITTEN_ELSEWHERE = ("contents", "sequence", "stored", "gantry_times", "breaks")
 _LAST_CLOCK_TIME = timedelta(hours=9_999)
 
 
 def write_tables(instance: Instance, path: Path) -> None:
-    tables = instance_tables(instance)
-    if path.suffix and not path.is_dir():
+    is_workbook = bool(path.suffix) and not path.is_dir()
+    tables = instance_tables(instance, is_workbook=is_workbook)
+    if is_workbook:
         if path.suffix.lower() != ".xlsx":
             cause = "an instance is written as .json, as .xlsx, or as CSV tables in a folder"
             raise InputError(cause, str(path))
@@ -44,7 +45,7 @@ def write_tables(instance: Instance, path: Path) -> None:
         write_csv(rows, file)
 
 
-def instance_tables(instance: Instance) -> dict[str, Rows]:
+def instance_tables(instance: Instance, *, is_workbook: bool) -> dict[str, Rows]:
     timeline = Timeline(instance.time_origin)
     if not _keeps_every_time(timeline, instance):
         timeline = Timeline(None)
@@ -69,7 +70,16 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         times[(times == NO_ROAD) & (instance._format_version > 1)] = "inf"
         lines = zip(names, times.tolist(), strict=True)
         tables["times"] = [("from \\ to [s]", *names), *((name, *line) for name, line in lines)]
-    tables["settings"] = [("setting", "value"), *_settings(instance, is_counted)]
+    if gantries := [crane for crane in instance.cranes if crane.gantry_times]:
+        tables["gantry"] = [
+            ("from", "to", "time [s]"),
+            *(row for c in gantries for row in _moves(c)),
+        ]
+    settings = [("setting", "value"), *_settings(instance, is_counted)]
+    # Folders of the older versions stay as they were, byte for byte.
+    if is_workbook or instance._format_version > 2:
+        settings.append(("checksum", parts_checksum(instance, tables)))
+    tables["settings"] = settings
     return tables
 
 
@@ -104,7 +114,11 @@ def _keeps_every_time(timeline: Timeline, instance: Instance) -> bool:
             is_readable = isinstance(moment, datetime) and 1900 < moment.year < 9999
         return is_readable and (moment - origin).total_seconds() == seconds
 
-    return all(map(is_kept, moments(instance)))
+    # A clock time before the start of its shift would come back as on the next day.
+    in_order = all(
+        truck.until is None or truck.until >= truck.available for truck in instance.trucks
+    )
+    return in_order and all(map(is_kept, moments(instance)))
 
 
 def _rows(
@@ -117,10 +131,12 @@ def _rows(
         if field in _WRITTEN_ELSEWHERE or (is_newer and not any(using(parts, model, field))):
             continue
         values, header = [getattr(part, field) for part in parts], field.replace("_", " ")
-        if spec.headers is None:
+        if field in ("attributes", "accepts"):
+            columns += _class_columns(field, values)
+        elif spec.headers is None:
             raise InputError(f"tables cannot hold `{field}`; write the instance as .json")
-        if spec.kind is Kind.PLACE:
-            columns += _place_columns(header, values)
+        elif spec.kind is Kind.PLACE:
+            columns += _place_columns("start location" if model is Crane else header, values)
         elif spec.kind in LIST_KINDS:
             columns += _list_columns(header, values)
         elif spec.kind is Kind.MOMENT:
@@ -134,7 +150,45 @@ def _rows(
             given = [None if value == default else value for value in values]
             columns.append((header + _UNITS.get(spec.kind, ""), given))
     headers, cells = zip(*columns, *more, strict=True)
-    return [headers, *zip(*cells, strict=True)]
+    rows = list(zip(*cells, strict=True))
+    if not any(getattr(part, "breaks", ()) for part in parts):
+        return [headers, *rows]
+    # Each further break has a row with only the id before it.
+    return [
+        (*headers, f"break start{timeline.unit}", f"break end{timeline.unit}"),
+        *(
+            (
+                *(row if number == 0 else (row[0], *[None] * len(row[1:]))),
+                *_each(timeline.moment, span),
+            )
+            for row, part in zip(rows, parts, strict=True)
+            for number, span in enumerate(part.breaks or [(None, None)])
+        ),
+    ]
+
+
+def _class_columns(field: str, given: Sequence[Mapping[str, Any]]) -> Iterator[_Column]:
+    for name in dict.fromkeys(name for each in given for name in each):
+        header = f"{field.replace('attributes', 'attribute')} {write_name(name)}"
+        values = [each.get(name) for each in given]
+        if field == "attributes":
+            yield header, _each(lambda value: write_name(value) or '""', values)
+        else:
+            yield header, _each(_accepted, values)
+
+
+def _accepted(values: Sequence[str]) -> str:
+    is_plain = all(
+        v.isascii() and v.isalnum() and v.lower() not in ANY_VALUE and write_name(v) == v
+        for v in values
+    )
+    return "; ".join(values) if values and is_plain else as_json(values)
+
+
+def _moves(crane: Crane) -> Iterator[tuple[Value, ...]]:
+    for origin, line in zip(crane.places, crane.gantry_times or (), strict=True):
+        for destination, seconds in zip(crane.places, line, strict=True):
+            yield write_name(origin), write_name(destination), seconds
 
 
 def _step_columns(instance: Instance) -> Iterator[_Column]:
@@ -156,7 +210,15 @@ def _stock(instance: Instance) -> Rows:
         for slot in instance.slots
         for tier, leaves in enumerate(slot.contents, start=1)
     ]
-    return [("slot", "tier", "leaves" + _rank_unit(row[2] for row in rows)), *rows]
+    headers = ("slot", "tier", "leaves" + _rank_unit(row[2] for row in rows))
+    ids = {
+        (write_name(r.stored.slot), r.stored.tier): write_name(r.id)
+        for r in instance.requests
+        if r.stored
+    }
+    if ids:
+        return [("container", *headers), *((ids.get(row[:2]), *row) for row in rows)]
+    return [headers, *rows]
 
 
 def _rank_unit(values: Iterable[float | None]) -> str:

@@ -1,0 +1,135 @@
+"""Read the attributes of requests, and the values of them that slots and trucks accept."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from datetime import date, time, timedelta
+
+from yts_deap._base.errors import shorten
+from yts_deap._tables.cells.cell import Cell
+from yts_deap._tables.cells.labels import fold, split_label
+from yts_deap._tables.cells.names import LIST_SEPARATOR, code_of, read_name, without_point
+from yts_deap._tables.finding.table import Column, Table
+from yts_deap._tables.schema.fields import ANY_VALUE, Record
+from yts_deap._tables.schema.header_words import words_of
+from yts_deap._tables.sheets.problems import Problems, warn
+
+_YES = ("y", "yes", "x", "true", "1")
+_SEVERAL_AT_ONCE = {"twin", "twins", "twinlift", "tandem"}
+
+
+def warn_of_classes(tables: Mapping[str, Table]) -> None:
+    """Point out the columns that look like a rule, and that the plan will not keep."""
+    requests = tables["requests"]
+    for name in (name for name in ("slots", "trucks") if name in tables):
+        theirs = {split_label(header).key for header in tables[name].unread}
+        own = [*requests.unread, *(c.header for c, *_ in requests.classes.values())]
+        for header in (h for h in own if h[0] != " " and split_label(h).key in theirs):
+            warn(
+                tables[name].grid.source,
+                f"the requests have a column {shorten(header)} too; if it says which of them "
+                f"the {name} take, pass --match {shorten(header)}",
+            )
+    for position, header in enumerate(requests.headers):
+        cells = (code_of(requests.grid.cell(row, position)) for row in requests.rows)
+        if _SEVERAL_AT_ONCE.intersection(words_of(header)) and set(cells) - {
+            "",
+            "n",
+            "no",
+            "0",
+            "false",
+        }:
+            warn(
+                requests.grid.place(requests.top, position),
+                "twin lifts are planned singly: each container has a truck and a handover of its "
+                "own, so the cranes may be done sooner than planned",
+            )
+
+
+class Classes:
+    """The values of each attribute. Unless `is_exact`, their case and spacing do not matter."""
+
+    def __init__(self, problems: Problems, notes: Problems, *, is_exact: bool) -> None:
+        self._problems, self._notes, self._is_exact = problems, notes, is_exact
+        self._spellings: dict[str, dict[str, str]] = {}
+
+    def add_attributes(self, table: Table, records: list[Record], matched: set[str]) -> None:
+        for name, (column, *_) in table.classes.items():
+            spellings = self._spellings.setdefault(name, {})
+            for record, text in zip(records, self._texts(table, column), strict=True):
+                value = spellings.setdefault(self._key(text or ""), text or "")
+                if text is not None:
+                    record.setdefault("attributes", {})[name] = value if name in matched else text
+
+    def add_accepts(self, table: Table, records: list[Record]) -> None:
+        for name, columns in table.classes.items():
+            for column in columns:
+                for record, text in zip(
+                    records, self._texts(table, column, is_list=True), strict=True
+                ):
+                    if text is not None and fold(text) not in ANY_VALUE:
+                        values = record.setdefault("accepts", {}).setdefault(name, [])
+                        values += self._listed(name, text)
+            if not self._is_exact and "" not in columns[0].codes:
+                self._complete_marks(table, records, name)
+
+    def _complete_marks(self, table: Table, records: list[Record], name: str) -> None:
+        """Where only some are ticked, as the stacks with power are, a blank is a "no"."""
+        listed = {value for record in records for value in record.get("accepts", {}).get(name, ())}
+        others = sorted(set(self._spellings.get(name, {}).values()) - listed)
+        if len(listed) != 1 or not (others == [""] or fold(mark := min(listed)) in _YES):
+            return
+        mark, column = min(listed), table.classes[name][0]
+        ticked = {r["id"] for r in records if name in r.get("accepts", {})}
+        for row, record in zip(table.rows, records, strict=True):
+            if record["id"] not in ticked and table.cell(row, column) == "":
+                record.setdefault("accepts", {})[name] = others
+                cause = f"is empty, so it takes all but {shorten(mark)}; write * if it takes all"
+                self._notes.add(table.place(row, column=column), cause)
+
+    def _listed(self, name: str, text: str) -> list[str]:
+        spellings = self._spellings.get(name, {})
+        with suppress(ValueError, RecursionError):
+            if text[0] == "[":
+                return [spellings.get(self._key(str(v)), str(v)) for v in json.loads(text)]
+        items = [text]
+        for separator in (LIST_SEPARATOR, re.compile(r"[\s/+]")):
+            items = [
+                part.strip()
+                for item in items
+                for part in (
+                    [item]
+                    if self._key(item) in spellings and not self._is_exact
+                    else separator.split(item)
+                )
+                if part.strip()
+            ]
+        items = [read_name(item) for item in items] + [""] * ("-" in items)
+        return [spellings.get(self._key(item), item) for item in items]
+
+    def _key(self, text: str) -> str:
+        return text if self._is_exact else without_point(fold(text))
+
+    def _texts(
+        self, table: Table, column: Column, *, is_list: bool = False
+    ) -> Iterator[str | None]:
+        for row in table.rows:
+            cell: Cell = table.cell(row, column)
+            cell = column.codes.get(code_of(cell), cell) if column.codes else cell
+            try:
+                if isinstance(cell, bool | date | time | timedelta):
+                    yield str(cell).upper().removesuffix(" 00:00:00")
+                else:
+                    yield (
+                        None
+                        if cell == ""
+                        else cell
+                        if is_list and isinstance(cell, str)
+                        else read_name(cell)
+                    )
+            except ValueError as error:
+                self._problems.add(table.place(row, column=column), error)
+                yield None
