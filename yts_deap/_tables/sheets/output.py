@@ -20,7 +20,7 @@ Rows = Sequence[Sequence[Value]]
 _TEXT: dict[str, Any] = {"num_format": "@", "align": "left", "indent": 1}
 _HEADER: dict[str, Any] = {"bold": True, "bottom": 1}
 _WIDEST_COLUMN = 40
-_WIDTH_OF_PROSE = 130
+_WIDTH_OF_PROSE = 100
 _A4 = 9
 _ROWS_ON_A_PAGE = 45
 _ROWS_MEASURED = 200
@@ -81,7 +81,7 @@ def write_workbook(
             days = [v for values in rows if is_handout for v in values if isinstance(v, datetime)]
             if days and max(days) - min(days) < timedelta(days=1) and _fits_a_cell(days[0]):
                 own = styles | {datetime: styles["clock"]}
-            headers = _lay_out(sheet, rows, own, (handouts or {}).get(name, ()))
+            headers = _lay_out(sheet, rows, own, (handouts or {}).get(name))
             if is_handout:
                 _set_up_handout(sheet, len(rows), f"{min(days):%Y-%m-%d}" if days else "")
             for row, values in enumerate(rows):
@@ -144,7 +144,11 @@ def _lay_out(
         style = styles[str] if is_text else None
         widest = _WIDEST_COLUMN if rows[0][1:] else _WIDTH_OF_PROSE
         sheet.set_column(
-            column, column, min(longest + 4, widest), style, {"hidden": header in hidden}
+            column,
+            column,
+            min(longest + (4 if hidden is None else 2), widest),
+            style,
+            {"hidden": header in (hidden or ())},
         )
         headers.append(styles["text header" if is_text else "number header"])
     return headers

@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import merge
+from itertools import zip_longest
 from pathlib import Path
 
 from yts_deap._base.limits import TIME_TOLERANCE
@@ -110,7 +111,7 @@ def _break_notes(instance: Instance, recording: Recording) -> dict[str, list[str
         for begin, end in truck.breaks:
             at = bisect_right(trips, begin + TIME_TOLERANCE, key=lambda t: t.stop.completion)
             for trip in trips[at : at + 1]:
-                when = "loaded" if trip.stop.start < begin else "before the pick-up"
+                when = "loaded" if trip.stop.start < begin else "empty"
                 notes[trip.request.id].append(f"{_span(timeline, begin, end)}, {when}")
     return notes
 
@@ -149,7 +150,21 @@ def write_dispatch(
         handouts |= (
             _crane_sheets(instance, recording) if len(instance.cranes) <= _MOST_SHEETS else {}
         )
-    write_workbook(sheets | handouts, path, dict.fromkeys(handouts, _FOR_READING_BACK))
+    write_workbook(
+        sheets | handouts, path, {name: _hidden(rows) for name, rows in handouts.items()}
+    )
+
+
+def _hidden(rows: Rows) -> list[str]:
+    """Return the headers of the columns that would only make a printed sheet's type smaller."""
+    columns = {str(header): cells for header, *cells in zip_longest(*rows)}
+    hidden = [header for header, cells in columns.items() if cells and set(cells) == {None}]
+    places = columns.get("destination", [])
+    if places and all(
+        slot in (None, place) for slot, place in zip(columns["slot"], places, strict=True)
+    ):
+        hidden.append("slot")
+    return [*hidden, *_FOR_READING_BACK]
 
 
 def _truck_sheets(instance: Instance, recording: Recording, whole: _Columns) -> dict[str, Rows]:

@@ -136,7 +136,9 @@ def _rows(
         elif spec.headers is None:
             raise InputError(f"tables cannot hold `{field}`; write the instance as .json")
         elif spec.kind is Kind.PLACE:
-            columns += _place_columns("start location" if model is Crane else header, values)
+            columns += _place_columns(
+                "start location" if (model, field) == (Crane, "start") else header, values
+            )
         elif spec.kind in LIST_KINDS:
             columns += _list_columns(header, values)
         elif spec.kind is Kind.MOMENT:
