@@ -3,7 +3,7 @@ import json
 import pytest
 
 import yts_deap as yts
-from support import DATA
+from support import DATA, ROOT
 
 
 def with_cranes(*cranes):
@@ -104,6 +104,19 @@ def test_a_generated_shift_is_valid_at_any_size(kind):
     for size in range(30):
         shape = {"quay_cranes": 1 + size % 4, "blocks": 1 + size % 2, "trucks": 1 + size % 7}
         assert len(yts.generate_terminal(size, kind=kind, seed=size, **shape).requests) == size
+
+
+def test_the_example_of_a_shift_has_every_rule_and_is_solved(tmp_path):
+    instance = yts.read_instance(ROOT / "examples/data/night-call")
+    for parts, fields in (
+        (instance.requests, ("attributes", "after", "stored")),
+        (instance.trucks, ("breaks", "accepts")),
+        (instance.cranes, ("breaks", "dig", "gantry_speed", "start")),
+        (instance.slots, ("accepts",)),
+    ):
+        assert all(any(getattr(part, field) for part in parts) for field in fields)
+    yts.solve(instance, seed=1, generations=2).write(tmp_path / "plan.json")
+    assert yts.read_solution(tmp_path / "plan.json", instance).objective > yts.lower_bound(instance)
 
 
 def edited(tmp_path, edit):

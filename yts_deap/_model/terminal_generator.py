@@ -25,6 +25,8 @@ _MOST_QUAY_CRANES = 50
 _SECONDS_A_MOVE = 125
 # Each class as its size and whether it is a reefer, and its share of the containers.
 _CLASSES = {("20", "N"): 0.35, ("40", "N"): 0.55, ("40", "Y"): 0.1}
+# The bays of a block that each class may use. Only the last has power.
+_CLASS_BAYS = {("20", "N"): (0,), ("40", "N"): (1, 2, 3), ("40", "Y"): (3,)}
 # What the third and the sixth of every eight trucks accept.
 _TRUCKS_ACCEPT = {2: {"reefer": ["N"]}, 5: {"size": ["20"]}}
 _MOVES_PER_RESTOW = 40
@@ -100,7 +102,7 @@ def generate_terminal(
     is_shift, has_windows = kind in ("shift", "timed"), kind in ("windows", "timed")
     if is_shift:
         for work in lists:
-            _draw_classes_and_restows(rng, work)
+            _draw_classes_and_restows(rng, work, list(bays))
         _equip(rng, fleet, cranes, quay_cranes, len(steps))
     discharges = [request for request in in_turn if "destination" not in request]
     if is_shift:
@@ -191,7 +193,7 @@ def _plant(rng: random.Random, discharges: list[_Fields], slots: list[_Fields]) 
             request["leaves"] = value
 
 
-def _draw_classes_and_restows(rng: random.Random, work: list[_Fields]) -> None:
+def _draw_classes_and_restows(rng: random.Random, work: list[_Fields], bays: list[str]) -> None:
     """A restow is a discharge to a bay, from which one of the crane's loads brings it back."""
     for request in work:
         size, reefer = rng.choices(list(_CLASSES), list(_CLASSES.values()))[0]
@@ -199,7 +201,8 @@ def _draw_classes_and_restows(rng: random.Random, work: list[_Fields]) -> None:
     discharges, loads = ([r for r in work if r["type"] == each] for each in ("discharge", "load"))
     count = min(len(discharges) // 2, len(loads) // 2, math.ceil(len(work) / _MOVES_PER_RESTOW))
     for off, back in zip(rng.sample(discharges, count), rng.sample(loads, count), strict=True):
-        off["destination"] = back["origin"]
+        block, own = bays.index(back["origin"]) // _BAYS, _CLASS_BAYS[*off["attributes"].values()]
+        off["destination"] = back["origin"] = bays[block * _BAYS + own[0]]
         back |= {"after": [off["id"]], "attributes": off["attributes"]}
 
 
@@ -218,7 +221,7 @@ def _equip(
         truck["breaks"] = [(first + n * period, first + n * period + pause) for n in range(meals)]
     for crane in cranes[quay_cranes:]:
         crane |= {"gantry_speed": _GANTRY_SPEED, "start": rng.choice(crane["places"])}
-        crane["dig"] = rng.randint(50, 80)
+        crane |= {"dig": rng.randint(50, 80), "available": 0}
     down = round(length * rng.uniform(0.2, 0.8))
     rng.choice(cranes)["breaks"] = [(down, down + pause)]
 
@@ -227,8 +230,7 @@ def _by_class(requests: list[_Fields], bays: list[str]) -> Iterator[tuple[Any, .
     """Yield the requests of each class, what its stacks accept, and the bays where those stand."""
     for size, reefer in _CLASSES:
         members = [r for r in requests if r["attributes"] == {"size": size, "reefer": reefer}]
-        # In each block the first bay is for 20 feet, and only the last has power.
-        own = (_BAYS - 1,) if reefer == "Y" else (0,) if size == "20" else range(1, _BAYS)
+        own = _CLASS_BAYS[size, reefer]
         places = [bay for number, bay in enumerate(bays) if number % _BAYS in own]
         yield members, {"size": [size], "reefer": [reefer]}, places
 
