@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
-from yts_deap._engine.layout import CRANE, Terminal
+from yts_deap._engine.layout import CRANE, Terminal, terminal_views
 from yts_deap._exact.geometry import slot_lists, spread
-from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard, record
+from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard, record, yard_views
+from yts_deap._model.instance import Instance
+from yts_deap._model.parts import Crane
 
-_SHIFT = record(start=int, end=int, available=float, until=float)
+_SHIFT = record(start=int, end=int, available=float, until=float, rules=int)
 _NO_CRANE = np.zeros(1, dtype=CRANE)
 _NO_CRANE["available"] = -np.inf
 
@@ -44,13 +46,43 @@ class Precedences(NamedTuple):
     lag: Floats
 
 
-def shifts(yard: Yard, terminal: Terminal) -> Records:
-    """Return the trucks, each with the `until` after which it costs overtime."""
+def shifts(instance: Instance) -> Records:
+    """Return the trucks, each with the `until` after which it costs overtime.
+
+    `rules` is the first truck that has the same breaks and accepts the same requests.
+    """
+    yard, terminal = yard_views(instance.packed), terminal_views(instance.packed)
     trucks = np.zeros(len(yard.trucks), dtype=_SHIFT)
     for field in ("start", "end", "available"):
         trucks[field] = yard.trucks[field]
     trucks["until"] = terminal.until if terminal.overtime_weight else np.inf
+    first: dict[object, int] = {}
+    rules = zip(terminal.kinds.tolist(), (truck.breaks for truck in instance.trucks), strict=True)
+    trucks["rules"] = [first.setdefault(each, number) for number, each in enumerate(rules)]
     return trucks
+
+
+def gantry_moves(instance: Instance, crane: Crane) -> Floats:
+    """Return the seconds between a crane's places, and in a last row those of its first move."""
+    times = np.zeros((len(crane.places) + 1, len(crane.places)))
+    if crane.gantry_times:
+        times[:-1] = crane.gantry_times
+        times[-1] = 0 if crane.start is None else times[crane.places.index(crane.start)]
+    elif crane.gantry_speed:
+        names = (*crane.places, crane.start) if crane.start else crane.places
+        points = np.array([instance.locations[name] for name in names])
+        ways = points[:, None] - points[: len(crane.places)]
+        times[: len(names)] = np.linalg.norm(ways, axis=-1) / crane.gantry_speed
+    return times
+
+
+def longest_preparation(instance: Instance) -> float:
+    """Return a time that no gantry's move, with the digs after it, exceeds."""
+    discharges = sum(request.needs_slot for request in instance.requests)
+    heights = (len(slot.contents) + min(slot.capacity, discharges) for slot in instance.slots)
+    digs = max(heights, default=0)
+    seconds = (gantry_moves(instance, crane).max() + crane.dig * digs for crane in instance.cranes)
+    return float(max(seconds, default=0.0))
 
 
 def pick_ups(yard: Yard, terminal: Terminal) -> Needs:

@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from yts_deap._engine.layout import Terminal
+from yts_deap._engine.layout import terminal_views
 from yts_deap._exact.geometry import delay_rates, least_of, request_slot_pairs, travel_times
-from yts_deap._exact.handovers import forward_pass, least_needs, precedences, set_downs, shifts
+from yts_deap._exact.handovers import (
+    forward_pass,
+    least_needs,
+    longest_preparation,
+    precedences,
+    set_downs,
+    shifts,
+)
 from yts_deap._individuals.route import RouteIndividual
-from yts_deap._kernels.layout import MATRIX, NONE, Floats, Ints, Records, Yard
+from yts_deap._kernels.layout import MATRIX, NONE, Floats, Ints, Records, Yard, yard_views
+from yts_deap._model.instance import Instance
 
 # Keeps rounding from cutting off the known schedule itself.
 MARGIN = 1e-7
@@ -52,7 +62,7 @@ class ArcValues(NamedTuple):
 
 
 class Network(NamedTuple):
-    """A fleet is a set of identical trucks, and an end is a distinct `end` (with its `until`).
+    """A fleet is a set of identical trucks, and an end is a distinct `end`, `until` and `rules`.
 
     `firsts` lead from fleets to requests, `links` from trips to requests, and `lasts` from trips
     to ends. Trips are in the order of their requests, and arcs in that of their tails and heads.
@@ -159,11 +169,12 @@ def _connect(
     least_travel: float,
     deadline: float = math.inf,
     queueing: float = 0.0,
+    breaks: Iterable[tuple[float, ...]] = (),
 ) -> Network:
     """Join trips that all end by `deadline`, and together wait for cranes `queueing` at most."""
     jobs, count = yard.requests, len(yard.requests)
     fleets, fleet_of_truck = np.unique(trucks, return_inverse=True)
-    ending = [name for name in trucks.dtype.names if name in ("end", "until")]
+    ending = [name for name in trucks.dtype.names if name in ("end", "until", "rules")]
     ends, end_of_fleet = np.unique(fleets[ending], return_inverse=True)
     firsts = _all_arcs(yard, fleets["start"], jobs["origin"])
     links = _all_arcs(yard, trips.place, jobs["origin"])
@@ -177,7 +188,7 @@ def _connect(
     earliest_completion = least_of(count, trips.request, trips.earliest_completion)
     latest_completion = np.minimum(
         _deadlines(yard, earliest_completion, budget - yard.travel_weight * least_travel),
-        min(deadline, _horizon(fleets, trips, firsts, links) + queueing),
+        min(deadline, _horizon(fleets, trips, firsts, links, queueing, breaks)),
     )
     rounding = 8 * np.spacing(np.abs(latest_completion) + np.abs(earliest_start))
     latest_completion += count * rounding + MARGIN * (latest_completion - earliest_start)
@@ -232,7 +243,14 @@ def _deadlines(yard: Yard, earliest_completion: Floats, delay_budget: float) -> 
     return deadlines
 
 
-def _horizon(fleets: Records, trips: Trips, firsts: Arcs, links: Arcs) -> float:
+def _horizon(
+    fleets: Records,
+    trips: Trips,
+    firsts: Arcs,
+    links: Arcs,
+    queueing: float,
+    breaks: Iterable[tuple[float, ...]],
+) -> float:
     """Return when one truck would be done that began last and made all the longest drives."""
     count = trips.request.max() + 1
     empty, duration = np.zeros((2, count))
@@ -240,14 +258,17 @@ def _horizon(fleets: Records, trips: Trips, firsts: Arcs, links: Arcs) -> float:
         np.maximum.at(empty, arcs.head, arcs.empty)
     np.maximum.at(duration, trips.request, trips.duration)
     last_wait = max(trips.earliest_completion.max(), fleets["available"].max())
-    return float(last_wait + empty.sum() + duration.sum())
+    work = empty.sum() + duration.sum() + queueing
+    for begin, end in sorted(breaks):
+        if begin <= last_wait + work:
+            last_wait = max(last_wait, end)
+    return float(last_wait + work)
 
 
-def build_coupled_network(
-    yard: Yard, terminal: Terminal, cutoff: float, least_travel: float
-) -> Network:
+def build_coupled_network(instance: Instance, cutoff: float, least_travel: float) -> Network:
     """Do as `build_network`, where trips include their handovers, and ends their shifts."""
-    trucks, needs = shifts(yard, terminal), least_needs(yard, terminal)
+    yard, terminal = yard_views(instance.packed), terminal_views(instance.packed)
+    trucks, needs = shifts(instance), least_needs(yard, terminal)
     spare = max(0.0, cutoff * (1 + MARGIN) - yard.travel_weight * least_travel)
     by_makespan = spare / terminal.makespan_weight if terminal.makespan_weight else math.inf
     by_truck = trucks["until"] + spare / (terminal.overtime_weight or math.inf)
@@ -261,7 +282,12 @@ def build_coupled_network(
     duration = needs.seconds[2 * request] + trips.duration + drops.seconds
     set_down = np.maximum(heads[2 * request + 1], drops.opens)
     completion = np.maximum(heads[2 * request] + duration, set_down + drops.seconds)
-    holds = needs.hold[::2] - least_of(len(loaded), request, -drops.hold)
+    queueing = (needs.hold[::2] - least_of(len(loaded), request, -drops.hold)).sum()
+    if instance._has_shift_rules:
+        # Even at a crane without a queue, the last recovery must be over before a break.
+        queueing += terminal.cranes["recovery"].max(initial=0)
+        queueing += len(heads) * longest_preparation(instance)
+    breaks = [truck.breaks for truck in instance.trucks] + [c.breaks for c in instance.cranes]
     return _connect(
         yard,
         trucks,
@@ -270,5 +296,6 @@ def build_coupled_network(
         cutoff,
         least_travel,
         deadline=min(by_makespan, by_truck.max()),
-        queueing=holds.sum(),
+        queueing=queueing,
+        breaks=chain.from_iterable(breaks),
     )

@@ -4,6 +4,7 @@ Branch and price on walks rules out nearly all arcs. Since walks round times dow
 the last ones, and where links take no time it cannot start. The MILP decides among what is left.
 
 A coupled instance takes ever wider beams instead, and the MILP only where those cannot settle it.
+The beam does not know breaks, trucks' classes, gantries, digs or `after`, and steps aside.
 """
 
 from __future__ import annotations
@@ -18,13 +19,13 @@ from itertools import count
 
 import numpy as np
 
-from yts_deap._engine.layout import terminal_views
 from yts_deap._exact.beam.search import BeamPass, widest_beam
 from yts_deap._exact.beam.tables import build_tables, has_instant_cycle
 from yts_deap._exact.bound.quick import least_travel
 from yts_deap._exact.milp.coupling import CoupledFormulation
 from yts_deap._exact.milp.formulation import Formulation
 from yts_deap._exact.milp.highs import run_highs
+from yts_deap._exact.milp.shift import ShiftFormulation
 from yts_deap._exact.network import ArcValues, Network, build_coupled_network, build_network
 from yts_deap._exact.pricing.branching import as_schedule, split
 from yts_deap._exact.pricing.subproblem import Subproblem
@@ -94,11 +95,12 @@ class Proof:
     def _network(self) -> Network:
         if not self._instance.is_coupled:
             return build_network(self._yard, self.objective, least_travel(self._yard))
-        terminal = terminal_views(self._instance.packed)
-        return build_coupled_network(self._yard, terminal, self.objective, least_travel(self._yard))
+        return build_coupled_network(self._instance, self.objective, least_travel(self._yard))
 
     def _formulate(self, network: Network, time_unit: float) -> Formulation:
         kind = CoupledFormulation if self._instance.is_coupled else Formulation
+        if self._instance._has_shift_rules:
+            kind = ShiftFormulation
         return kind(self._instance, network, time_unit)
 
     def _attempt(self) -> Generator[bool, None, None]:
@@ -128,7 +130,7 @@ class Proof:
         self.raise_bound(min(bound, self.objective) - _ROUNDING * self._cutoff)
 
     def _widen_beam(self, *, for_proof: bool) -> Iterator[bool]:
-        built = build_tables(self._yard, terminal_views(self._instance.packed))
+        built = build_tables(self._instance)
         if built is None:
             return
         tables, root = built

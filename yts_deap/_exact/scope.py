@@ -12,7 +12,7 @@ from yts_deap._engine.layout import Terminal, terminal_views
 from yts_deap._exact.handovers import least_needs, shifts
 from yts_deap._kernels.layout import NONE, Yard, yard_views
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import PARTS
+from yts_deap._model.parts import PARTS, Crane, handover_seconds
 from yts_deap._model.spec import using
 
 MAX_ARCS = 500_000
@@ -22,18 +22,15 @@ _MODELLED = {
     "weights": "delay travel makespan overtime rehandles digs",
     "travel": "metric speed locations times",
     "requests": "id type origin destination earliest due handling weight slots origin_handover "
-    "destination_handover leaves",
-    "slots": "id location capacity available contents",
-    "trucks": "id start end available until",
-    "cranes": "id places handover recovery capacity available sequence",
+    "destination_handover leaves attributes after stored",
+    "slots": "id location capacity available contents accepts",
+    "trucks": "id start end available until breaks accepts",
+    "cranes": "id places handover recovery capacity available sequence breaks dig "
+    "gantry_speed gantry_times start",
 }
 KNOWN_TO_SOLVER = {f"{part}.{name}" for part, names in _MODELLED.items() for name in names.split()}
 # The bound may also know a field by ignoring it, if that can only lower the optimum.
-KNOWN_TO_BOUND = KNOWN_TO_SOLVER | {
-    *("requests.attributes", "requests.after", "requests.stored", "slots.accepts"),
-    *("trucks.breaks", "trucks.accepts", "cranes.breaks", "cranes.dig", "cranes.start"),
-    *("cranes.gantry_speed", "cranes.gantry_times"),
-}
+KNOWN_TO_BOUND = KNOWN_TO_SOLVER
 
 
 def check_known(instance: Instance, who: str, known: Set[str]) -> None:
@@ -68,8 +65,10 @@ def check_solvable(instance: Instance) -> None:
     ends, orders = len(np.unique(trucks["end"])), 0
     if instance.is_coupled and count:
         terminal = terminal_views(instance.packed)
-        trucks, orders = shifts(yard, terminal), _orders_at_cranes(yard, terminal)
-        ends = len(np.unique(trucks[["end", "until"]]))
+        trucks, orders = shifts(instance), _orders_at_cranes(yard, terminal)
+        ends = len(np.unique(trucks[["end", "until", "rules"]]))
+        breaks = {t.breaks for t in instance.trucks} | {c.breaks for c in instance.cranes}
+        orders += 3 * count * sum(map(len, breaks))
     jobs = yard.requests[yard.discharges]
     listed = jobs["allowed_end"] - jobs["allowed_first"]
     usable = np.count_nonzero(yard.slots["capacity"])
@@ -82,6 +81,27 @@ def check_solvable(instance: Instance) -> None:
             f"too large for the exact solver: {count:,} requests and {len(yard.slots):,} slots "
             f"make a model of {size:,} arcs, and the limit is {MAX_ARCS:,}; use `yts solve`"
         )
+    for crane in instance.cranes:
+        if (crane.has_gantry or crane.dig) and _has_instant_turn(instance, crane):
+            raise InputError(
+                "the exact solver can claim nothing about the gantry or the digs of crane "
+                f"{shorten(crane.id)}, since a handover there takes no time; give it a `handover` "
+                "or a `recovery`, or use `yts solve`"
+            )
+
+
+def _has_instant_turn(instance: Instance, crane: Crane) -> bool:
+    """Such a turn may fall within another, so the crane's work need not follow one order."""
+    has_slots = any(instance.crane_at(slot.location) is crane for slot in instance.slots)
+    return any(
+        handover_seconds(own, crane) + crane.recovery == 0
+        for job in instance.requests
+        for place, own in (
+            (job.origin, job.origin_handover),
+            (job.destination, job.destination_handover),
+        )
+        if (has_slots if place is None else instance.crane_at(place) is crane)
+    )
 
 
 def _orders_at_cranes(yard: Yard, terminal: Terminal) -> int:
@@ -89,6 +109,8 @@ def _orders_at_cranes(yard: Yard, terminal: Terminal) -> int:
     crane, cranes = least_needs(yard, terminal).crane, np.arange(len(terminal.cranes))
     choosing = np.count_nonzero(crane[2 * yard.discharges + 1] == NONE)
     users = np.bincount(crane[crane != NONE], minlength=len(cranes))
-    users += choosing * np.isin(cranes, terminal.stacks["crane"])
+    # To a gantry, a set-down is another job in each bay that it may go to.
+    bays = np.maximum(1, terminal.cranes["bays"])
+    users += choosing * np.isin(cranes, terminal.stacks["crane"]) * bays
     machines = terminal.cranes["machines"]
     return int((users * (users - 1) * machines)[users > machines].sum())

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
-from yts_deap._engine.layout import Terminal
+from yts_deap._engine.layout import Terminal, terminal_views
 from yts_deap._exact.geometry import least_of, request_slot_pairs, travel_times
 from yts_deap._exact.handovers import (
     Needs,
@@ -17,7 +17,8 @@ from yts_deap._exact.handovers import (
     shifts,
     time_to_end,
 )
-from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard, record
+from yts_deap._kernels.layout import NONE, Floats, Ints, Records, Yard, record, yard_views
+from yts_deap._model.instance import Instance
 
 # A set of requests is the bits of one integer.
 MOST_REQUESTS = 62
@@ -90,9 +91,15 @@ class Tables(NamedTuple):
     rehandle_weight: float
 
 
-def build_tables(yard: Yard, terminal: Terminal) -> tuple[Tables, Labels] | None:
-    """Return the tables and the empty schedule, or None if the instance is too large for them."""
-    count, all_trucks = len(yard.requests), shifts(yard, terminal)
+def build_tables(instance: Instance) -> tuple[Tables, Labels] | None:
+    """Return the tables and the empty schedule, or None if the instance does not fit them.
+
+    They hold no breaks, trucks' classes, gantries, digs or `after`.
+    """
+    if instance._has_shift_rules:
+        return None
+    yard, terminal = yard_views(instance.packed), terminal_views(instance.packed)
+    count, all_trucks = len(yard.requests), shifts(instance)
     fleet_of_truck = np.unique(all_trucks, return_inverse=True)[1]
     alike = (np.flatnonzero(fleet_of_truck == fleet) for fleet in range(fleet_of_truck.max() + 1))
     names = np.concatenate([trucks[:count] for trucks in alike])

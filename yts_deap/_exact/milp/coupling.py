@@ -46,6 +46,7 @@ class CoupledFormulation(Formulation):
         self._modes = Needs._make(map(np.concatenate, both))
         # The columns that put one handover before another, and what each then demands.
         self._orders: list[tuple[Ints, Precedences]] = []
+        self._ahead: dict[int, tuple[Ints, Precedences]] = {}
         self._add_begins()
         for crane in np.unique(self._modes.crane[self._modes.crane != NONE]).tolist():
             self._add_crane(crane)
@@ -117,6 +118,7 @@ class CoupledFormulation(Formulation):
         ahead[before, after] = self._add_order(
             "ahead", rules, np.full(len(before), crane), *rules[:2]
         )
+        self._ahead[crane] = ahead[before, after], rules
         low, high = np.triu_indices(count, 1)
         rows = np.arange(len(low) * machines).reshape(-1, machines)
         either = (rows, ahead[low, high, None], 1), (rows, ahead[high, low, None], 1)
@@ -172,6 +174,7 @@ class CoupledFormulation(Formulation):
         network, each, unit = self._network, self._requests, self._unit
         weight, lasts = self._terminal.overtime_weight, self._network.lasts
         overtime = self.program.add_columns("overtime", each, cost=weight * unit, upper=np.inf)
+        self._overtime = overtime
         until = least_of(len(network.fleets), network.end_of_fleet, network.fleets["until"])
         request = network.trips.request[lasts.tail]
         most = np.maximum(0, network.latest_completion[request] + lasts.empty - until[lasts.head])
@@ -179,13 +182,24 @@ class CoupledFormulation(Formulation):
         leeway = network.latest_completion - network.earliest_completion
         self._add_in_seconds("shift", *terms, at_least=-leeway)
 
+    def _modes_made(self, individual: RouteIndividual) -> Ints:
+        """Return the mode of each handover."""
+        trips = self._network.trips
+        made = np.flatnonzero(np.tile(individual.slots[trips.request] == trips.slot, 2))
+        return made[np.argsort(self._mode_handover[made])]
+
     def encode(self, individual: RouteIndividual) -> tuple[Ints, Floats]:
         """Return the binary columns of routes and orders, and their values in a schedule."""
         timetable = individual.timetable(self._instance)
         begin = np.column_stack([timetable.start, timetable.set_down]).ravel()
         parts: list[tuple[Ints, Any]] = [super().encode(individual)]
+        is_kept = np.zeros(self.program.column_count)
         for columns, (before, after, lag) in self._orders:
-            parts.append((columns, 1.0 * (begin[before] + lag <= begin[after] + TIME_TOLERANCE)))
+            is_kept[columns] = begin[before] + lag <= begin[after] + TIME_TOLERANCE
+        crane_of = self._modes.crane[self._modes_made(individual)]
+        for crane, (columns, (before, after, _)) in self._ahead.items():
+            is_kept[columns] *= (crane_of[before] == crane) & (crane_of[after] == crane)
+        parts += [(columns, is_kept[columns]) for columns, _ in self._orders]
         columns, values = map(np.concatenate, zip(*parts, strict=True))
         return columns, values
 
@@ -208,10 +222,19 @@ class CoupledFormulation(Formulation):
                 parts.append((2 * earlier + 1, 2 * later, drops.seconds[earlier] + empty[1:]))
         for columns, order in self._orders:
             parts.append(Precedences._make(part[values[columns] > 0.5] for part in order))
+        times = self._soonest(begin, parts, routes, values)
+        if times is None:
+            return None
+        found = schedule_at(instance, routes, times[::2], times[1::2] + drops.seconds)
+        return None if any(True for _ in impossible_times(found, instance)) else found
+
+    def _soonest(
+        self, begin: Floats, parts: list[Any], routes: RouteIndividual, values: Floats
+    ) -> Floats | None:
+        """Return the first times from `begin` on that keep some lists of precedences, if any do."""
         rules = Precedences(*map(np.concatenate, zip(*parts, strict=True)))
         for _ in range(len(begin) + 1):
             begin, previous = forward_pass(begin, rules), begin
             if (begin == previous).all():
-                found = schedule_at(instance, routes, begin[::2], begin[1::2] + drops.seconds)
-                return None if any(True for _ in impossible_times(found, instance)) else found
+                return begin
         return None

@@ -33,7 +33,7 @@ class Formulation:
         self._add_routing()
         self._add_timing()
         self._forbid_cycles()
-        if network.end_of_fleet.any():
+        if network.end_of_fleet.any() or instance._has_shift_rules:
             self._match_ends()
 
     def _add_choices(self) -> None:
@@ -153,6 +153,7 @@ class Formulation:
         end_count = network.end_of_fleet.max() + 1
         request, end = np.indices((count, end_count))
         heading = program.add_columns("heading", request.ravel(), end.ravel()).reshape(count, -1)
+        self._heading = heading
         program.add_rows("oneend", count, (request, heading, 1), lower=1, upper=1)
         each = request * end_count + end, heading, -1
         first_end = network.end_of_fleet[firsts.tail]
