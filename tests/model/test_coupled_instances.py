@@ -106,6 +106,7 @@ def test_a_generated_shift_is_valid_at_any_size(kind):
         assert len(yts.generate_terminal(size, kind=kind, seed=size, **shape).requests) == size
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_the_example_of_a_shift_has_every_rule_and_is_solved(tmp_path):
     instance = yts.read_instance(ROOT / "examples/data/night-call")
     for parts, fields in (

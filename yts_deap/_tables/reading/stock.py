@@ -85,7 +85,9 @@ class Stock:
                 table.place(row, "yard" if table.has("yard") else "origin"),
             )
             if not (entry := found[name]):
-                if lists_loads and request.get("type") == "load" and origin in stacks:
+                # A load that is after another move, as a restow is, need not be there yet.
+                is_expected = request.get("type") == "load" and not request.get("after")
+                if lists_loads and is_expected and origin in stacks:
                     cause = (
                         f"{shorten(name)} is not in the stock, unlike others, so it needs no dig"
                     )
