@@ -124,8 +124,6 @@ def test_an_actual_clock_time_is_read_from_a_trucks_own_sheet(line, tmp_path):
     ("actual", "cause"),
     [
         ({"a": (250, 240)}, "row 2.*actual completion of 'a', 240.0, is before its actual start"),
-        ({"a": (20, "")}, "actual start of 'a', 20.0, is impossible before 100.0"),
-        ({"a": ("", 400), "b": (410, "")}, "row 3.*start of 'b'.*impossible before 500.0"),
         ({"c": (900, "")}, "actual start of 'c', 900.0, is after now"),
         ({"a": ("soon", "")}, "expected seconds, not 'soon'"),
     ],

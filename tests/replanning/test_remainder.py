@@ -5,6 +5,7 @@ import random
 import pytest
 
 import yts_deap as yts
+from yts_deap._files.solutions import checked_schedule
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._replanning.remainder import Cut
 from yts_deap._replanning.shift_state import find_state
@@ -12,9 +13,9 @@ from yts_deap.engine import as_coupled
 from yts_deap.testing import random_instance
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(170))
 def test_the_rest_and_the_whole_shift_differ_by_a_constant(seed):
-    instance = random_instance(seed, 12, 4, coupled=seed % 4 > 0)
+    instance = random_instance(seed, 12, 4, coupled=seed % 4 > 0, shift=seed >= 90)
     random.seed(seed)
     plan = yts.RouteIndividual.random(instance).to_schedule(instance)
     departures = sorted(s.start - s.empty_travel for route in plan.routes for s in route.stops)
@@ -23,7 +24,7 @@ def test_the_rest_and_the_whole_shift_differ_by_a_constant(seed):
     cut = Cut(instance, settled, now, fleet, old, 0)
     rest = as_coupled(cut.rest) if any(cut.rest.idle_costs) else cut.rest
     found = [yts.RouteIndividual.random(rest).to_schedule(rest) for _ in range(12)]
-    past = [cut.join(each).objective - each.objective for each in found]
+    past = [checked_schedule(cut.join(each), instance).objective - each.objective for each in found]
     assert past == pytest.approx([past[0]] * len(past))
 
 

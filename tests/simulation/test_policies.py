@@ -8,6 +8,8 @@ import pytest
 
 import yts_deap as yts
 from support import DATA
+from yts_deap._model.classes import accepts
+from yts_deap._model.instance import indices
 from yts_deap._simulation.draws import draw_shift, known_from
 from yts_deap._simulation.following import Orders
 from yts_deap._simulation.policies import dispatch_rules, drive_by_rule, score_shift
@@ -43,7 +45,7 @@ def objective(policy, instance, plan):
 
 
 def awkward(seed):
-    instance = random_instance(seed, 20, 4, coupled=seed % 3 > 0)
+    instance = random_instance(seed, 20, 4, coupled=seed % 3 > 0, shift=seed >= 12)
     if terminal_views(as_coupled(instance).packed).is_knotted:
         instance = instance.replace(cranes=[c.replace(sequence=()) for c in instance.cranes])
     return instance, yts.RouteIndividual.random(instance).to_schedule(instance)
@@ -54,14 +56,15 @@ def test_the_factors_have_a_mean_of_one_and_the_noise_as_their_spread(yard):
     assert (factors.mean(), factors.std()) == pytest.approx((1, 0.4), abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(18))
 def test_without_noise_a_plan_and_a_rule_score_their_objectives(seed):
     instance, plan = awkward(seed)
     held_back = yts.replan(instance, plan, 60, out_of_service=[], seed=1, generations=1).schedule
     for each in (plan, held_back):
         assert objective("plan", instance, each) == pytest.approx(each.objective, rel=1e-12)
     assert objective("replan", instance, plan) <= plan.objective + 1e-6
-    for rule in RULES:
+    # A search sends off at once a truck that a rule keeps waiting for a break or for its class.
+    for rule in () if instance._has_shift_rules else RULES:
         assert objective(rule, instance, plan) == pytest.approx(yts.solve(instance, rule).objective)
 
 
@@ -163,3 +166,22 @@ def test_a_noisy_shift_keeps_every_rule_of_the_model(policy, seed):
         busy = (sum(b <= begin < end - 1e-6 for b, end in taken) for begin, _ in taken)
         assert max(busy) <= crane.capacity
     assert math.isfinite(score_shift(instance, driven, draws)["objective"])
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("seed", range(12, 16))
+def test_a_noisy_shift_keeps_breaks_classes_and_after(policy, seed):
+    instance, plan = awkward(seed)
+    draws = draw(instance, 0.5, notice=None if seed % 2 else 10)
+    made, index = drive(policy, instance, plan, draws).handovers, indices(instance, "requests")
+    for number, request in enumerate(instance.requests):
+        pick, drop = made[2 * number : 2 * number + 2]
+        truck = instance.trucks[pick["truck"]]
+        assert accepts(truck, request)
+        for earlier in (index[name] for name in request.after):
+            assert draws.known[earlier] <= draws.known[number]
+            assert made[2 * earlier + 1]["done"] <= pick["begin"]
+        for each in (pick, drop):
+            crane = instance.cranes[each["crane"]].breaks if each["crane"] >= 0 else ()
+            for breaks, end in ((truck.breaks, each["done"]), (crane, each["machine_free"])):
+                assert not any(each["begin"] < b - 1e-6 and end > a + 1e-6 for a, b in breaks)

@@ -17,7 +17,7 @@ from yts_deap._engine.booking import (
 from yts_deap._engine.layout import INTERVAL, MACHINE_STATE, Bookings, unpack_terminal
 from yts_deap._engine.resources import first_opening, preparation
 from yts_deap._engine.routes import link_routes
-from yts_deap._kernels.compiler import jit
+from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Records, unpack
 
 
@@ -65,9 +65,37 @@ def with_reservations(bookings: Bookings, booked: Ints) -> Bookings:
     added = np.array(made[["on_machine", "begin", "machine_free"]], dtype=INTERVAL)
     if len(bookings.needs):
         added["begin"] -= (bookings.needs["gantry"] + bookings.needs["digging"])[booked]
+    added.sort()
+    # Calendars are searched by their ends, so one that lies within another must last as long.
+    for machine in np.unique(added["machine"]):
+        own = added["machine"] == machine
+        added["end"][own] = np.maximum.accumulate(added["end"][own])
     bookings.handovers["machines"][booked] = 0
     bookings.machines["reserved_until"] = added["end"].max(initial=-np.inf)
     return bookings._replace(reserved=np.sort(np.concatenate([bookings.reserved, added])))
+
+
+def stop_waiting(bookings: Bookings, index: int, other: int) -> None:
+    """Let a handover go without one that it `awaits`."""
+    made, links = bookings.handovers, _links_of(bookings, index)
+    if made["follows"][index] == other:
+        made["follows"][index] = made["leads"][other] = NONE
+    if other in links:
+        links[links == other] = links[-1]
+        bookings.needs["end_link"][index] -= 1
+
+
+def awaits(bookings: Bookings, index: int) -> list[int]:
+    """Return what a handover waits for, in its crane's sequence and by `after`."""
+    others = (bookings.handovers["follows"][index], *_links_of(bookings, index))
+    return [int(other) for other in others if other != NONE]
+
+
+def _links_of(bookings: Bookings, index: int) -> Ints:
+    """Return a view of the set-downs that a handover is `after`."""
+    if index % 2 or not len(bookings.needs):
+        return bookings.links[:0]
+    return bookings.links[bookings.needs["first_link"][index] : bookings.needs["end_link"][index]]
 
 
 def set_durations(handovers: Records, seconds: Floats) -> None:
@@ -99,6 +127,38 @@ def book_near(bookings: Bookings, order: Ints, planned: Floats, tolerance: float
 
 
 @jit
+def book_between(
+    bookings: Bookings, order: Ints, planned: Floats, tolerance: float, latest: Floats, now: float
+) -> None:
+    """Do as `book_near`, for a shift that has run until `now`.
+
+    No handover begins after its `latest`, whatever rule that breaks. One that is over by now is
+    not put off for a break that only its crane's recovery meets.
+    """
+    clear_bookings(bookings)
+    for turn, index in enumerate(order):
+        handover = bookings.handovers[index]
+        whole = handover["holds_machine"]
+        for seconds in (min(handover["holds_truck"], whole), whole):
+            handover["holds_machine"] = seconds
+            machine, begin = earliest_begin(bookings, index)
+            if begin < planned[index] - tolerance:
+                handover["release"] = planned[index]
+                machine, begin = earliest_begin(bookings, index)
+            if begin + handover["holds_truck"] <= now:
+                break
+        handover["holds_machine"] = whole
+        if handover["machines"] > 1 and len(bookings.needs):
+            # One that begins later may need its machine sooner, to dig: leave it the freest.
+            first = begin - sum(preparation(bookings, index))
+            for other in range(handover["machine"], handover["machine"] + handover["machines"]):
+                if bookings.free[machine] < bookings.free[other] <= first:
+                    machine = other
+        is_pinned = max(begin, planned[index]) >= latest[index]
+        _record(bookings, index, machine, latest[index] if is_pinned else begin, turn)
+
+
+@jit
 def book_at(bookings: Bookings, order: Ints, begin: Floats) -> None:
     """Record some handovers, in the order of time, at moments that are given and not checked."""
     clear_bookings(bookings)
@@ -109,5 +169,35 @@ def book_at(bookings: Bookings, order: Ints, begin: Floats) -> None:
             machine, _ = first_opening(
                 bookings, handover, begin[index] - before + TIME_TOLERANCE, 0.0
             )
-        occupy(bookings, index, machine, begin[index])
-        handover["turn"] = turn
+        _record(bookings, index, machine, begin[index], turn)
+
+
+@subkernel
+def _record(bookings: Bookings, index: int, machine: int, begin: float, turn: int) -> None:
+    """Occupy a machine that may still be busy, as actual times can overlap."""
+    busy_until = 0.0 if machine == NONE else bookings.free[machine]
+    occupy(bookings, index, machine, begin)
+    if machine != NONE:
+        bookings.free[machine] = max(bookings.free[machine], busy_until)
+    bookings.handovers[index]["turn"] = turn
+
+
+def machine_intervals(bookings: Bookings, now: float) -> list[tuple[int, int, float, float]]:
+    """Return the crane, machine, beginning and end of each booked block that ends after now."""
+    blocks = copied(bookings)._replace(needs=bookings.needs[:0].copy())
+    made = blocks.handovers[: len(blocks.order)]
+    before = bookings.needs["gantry"] + bookings.needs["digging"] if len(bookings.needs) else 0.0
+    first = made["begin"] - before
+    made["holds_machine"], made["stack"] = made["holds_machine"] + before, NONE
+    order = np.flatnonzero((made["turn"] != NONE) & (made["machine_free"] > now))
+    order = order[np.lexsort((made["turn"][order], first[order]))]
+    order = order[made["machines"][order] > 0]
+    # With their preparation, blocks fit on the machines only in the order in which they begin.
+    book_at(blocks, order, first)
+    intervals, free = [], np.full(len(blocks.free), -np.inf)
+    for block in made[order]:
+        machine, end = block["on_machine"], block["machine_free"]
+        if end > free[machine]:
+            begin, free[machine] = max(block["begin"], free[machine]), end
+            intervals.append((block["crane"], machine - block["machine"], begin, end))
+    return intervals

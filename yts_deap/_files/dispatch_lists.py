@@ -3,24 +3,38 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from yts_deap._base.errors import SolutionError, shorten
+from yts_deap._base.errors import Problem, SolutionError, shorten
+from yts_deap._individuals.replay import Replay
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
+from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.schedule import Schedule
+from yts_deap._tables.cells.timeline import Timeline
 from yts_deap._tables.plans.jobs import ListedJob
-from yts_deap._tables.plans.workbook import read_routes
+from yts_deap._tables.plans.old_lists import read_list
 
 _Routes = Mapping[str, Sequence[ListedJob]]
 _ROUNDING = 1e-3
+_HALF_A_MINUTE = 30
 
 
 def read_dispatch_list(
     path: Path, instance: Instance, *, verify: bool, encoding: str | None
 ) -> Schedule:
-    routes = read_routes(path, instance, encoding)
+    plan, routes = read_list(path, instance, encoding, is_old=False, verify=verify)
+    if plan.actual_times:
+        now = max(plan.actual_times)
+        if problems := [Problem((), each) for each in impossible_actual_times(plan, instance, now)]:
+            raise SolutionError(problems)
+        if (replay := Replay(plan, instance, now)).keeps_sequences:
+            replay.warn_of_skipped()
+            return replay.schedule()
+        warnings.warn(
+            f"{path}: its routes break a sequence, so its actual times were not used", stacklevel=1
+        )
     jobs = {job.request: job for route in routes.values() for job in route}
     individual = RouteIndividual._from_ids(
         instance,
@@ -31,8 +45,24 @@ def read_dispatch_list(
     if instance.is_coupled:
         listed = [jobs[request.id] for request in instance.requests]
         schedule = _in_listed_order(individual, listed, instance, path) or schedule
-        _check_sequences(routes, schedule, verify)
+        _check_sequences(routes, schedule, instance, verify)
     return schedule
+
+
+def impossible_actual_times(plan: OldPlan, instance: Instance, now: float) -> Iterator[str]:
+    """Find the actual times that no rounding to the minute explains."""
+    text = Timeline(instance.time_origin).text
+    leeway = _HALF_A_MINUTE if instance.time_origin else _ROUNDING
+    for _, stop in plan.stops():
+        for event, entered in stop.actual_times.items():
+            if entered > now + leeway:
+                cause = f"is after now, {text(now)}"
+            elif entered <= stop.actual_start - 2 * leeway:
+                cause = f"is before its actual start, {text(stop.actual_start)}"
+            else:
+                continue
+            what = f"the actual {event} of {shorten(stop.request)}, {text(entered)},"
+            yield f"{stop.row or plan.source or 'the plan'}: {what} {cause}"
 
 
 def _in_listed_order(
@@ -60,8 +90,9 @@ def _in_listed_order(
     return None
 
 
-def _check_sequences(routes: _Routes, schedule: Schedule, verify: bool) -> None:
+def _check_sequences(routes: _Routes, schedule: Schedule, instance: Instance, verify: bool) -> None:
     """Scoring mends routes that no crane's sequence allows, which a planner must be told."""
+    rules = "the cranes' sequences" + " and `after`" * any(r.after for r in instance.requests)
     for route in schedule.routes:
         driven = [stop.request for stop in route.stops]
         for index, job in enumerate(routes[route.truck]):
@@ -69,7 +100,7 @@ def _check_sequences(routes: _Routes, schedule: Schedule, verify: bool) -> None:
                 continue
             first = f": {shorten(driven[index])} must come first" if driven[index:] else ""
             cause = (
-                f"{job.row.place()}: the cranes' sequences do not let truck {shorten(route.truck)} "
+                f"{job.row.place()}: {rules} do not let truck {shorten(route.truck)} "
                 f"take {shorten(job.request)} here{first}"
             )
             if verify:

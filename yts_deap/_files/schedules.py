@@ -36,7 +36,7 @@ def read_solution(
 
     With cranes or stacks it can pay to hold a truck back, so any feasible times in a solution file
     are kept. A dispatch list may have been edited: its trucks, order and slots are read, and its
-    times are worked out anew.
+    times are worked out anew. If it has actual times, those are facts, and the rest follow.
 
     Args:
         path: A JSON solution, or a dispatch list as CSV or a workbook.
@@ -104,9 +104,9 @@ def read_old_plan(
     if isinstance(plan, Schedule):
         old = OldPlan.from_schedule(plan)
     elif is_dispatch_list(plan):
-        from yts_deap._tables.plans.old_lists import read_old_list
+        from yts_deap._tables.plans.old_lists import read_list
 
-        old = read_old_list(Path(plan), instance, encoding)
+        old, _ = read_list(Path(plan), instance, encoding, is_old=True)
     else:
         old = read_old_solution(plan)
     old.check(instance)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import ConfigDict
@@ -18,7 +18,8 @@ from pydantic import ConfigDict
 from yts_deap._base.disk import PathLike, write_atomically
 from yts_deap._base.documents import format_document, naming_source, read_document
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, Problem, SolutionError, shorten, suggest
-from yts_deap._individuals.given_times import no_sooner_than, schedule_at
+from yts_deap._individuals.given_times import no_sooner_than, schedule_at, with_actual
+from yts_deap._individuals.replay import Replay
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.checking import impossible_times
 from yts_deap._model.consistency import SlotRules, refusal
@@ -28,10 +29,12 @@ from yts_deap._model.old_plan import OldPlan, OldStop
 from yts_deap._model.schedule import Schedule, Stop
 
 SOLUTION_FORMAT = "yts-solution"
-SOLUTION_VERSION = 1
+# Version 2 has actual times. A solution without any is written as version 1.
+SOLUTION_VERSION = 2
 WRITTEN_AS_LISTS = (".csv", ".xlsx")
 _TOTALS = ("objective", "total_delay", "total_travel")
 _TIMES = ("start", "completion", "delay")
+_FACTS = ("actual", "inferred")
 
 
 class _Open(Model):
@@ -45,6 +48,8 @@ class _Stop(_Open):
     completion: Figure | None = None
     delay: Figure | None = None
     empty_travel: Figure | None = None
+    actual: tuple[Literal["start", "completion"], ...] = ()
+    inferred: tuple[Literal["start", "completion"], ...] = ()
 
 
 class _Route(_Open):
@@ -86,7 +91,8 @@ def format_solution(schedule: Schedule, extra: Mapping[str, Any] | None = None) 
     own = _fields(schedule)
     routes = own.pop("routes")
     others = {k: v for k, v in (extra or {}).items() if k not in (*own, "format", "version")}
-    return format_document(SOLUTION_FORMAT, SOLUTION_VERSION, {**own, **others, "routes": routes})
+    version = 1 + any(stop.actual for route in schedule.routes for stop in route.stops)
+    return format_document(SOLUTION_FORMAT, version, {**own, **others, "routes": routes})
 
 
 def _fields(schedule: Schedule) -> dict[str, Any]:
@@ -108,7 +114,8 @@ def _stop_fields(stop: Stop) -> dict[str, Any]:
     slot = {} if stop.slot is None else {"slot": stop.slot}
     # The empty drive tells a replan when the truck set off, even for a request that is cancelled.
     times = {name: getattr(stop, name) for name in (*_TIMES, "empty_travel")}
-    return {"request": stop.request, **slot, **times}
+    facts = {name: list(events) for name in _FACTS if (events := getattr(stop, name))}
+    return {"request": stop.request, **slot, **times, **facts}
 
 
 def read_solution_file(path: PathLike, instance: Instance, verify: bool) -> Schedule:
@@ -127,6 +134,8 @@ def read_old_solution(path: PathLike) -> OldPlan:
 
     def old(stop: _Stop) -> OldStop:
         times = stop.model_dump(include={"start", "completion", "empty_travel"}, exclude_none=True)
+        observed = (times.keys() & stop.actual).difference(stop.inferred)
+        times |= {f"actual_{event}": times[event] for event in observed if solution.now is not None}
         return OldStop(stop.request, stop.slot, **times)
 
     routes = {route.truck: list(map(old, route.stops)) for route in solution.routes}
@@ -163,12 +172,18 @@ def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
     )
     if may_wait and len(times) and not np.isnan(times).any():
         schedule = replace(schedule_at(instance, routes, *times.T), now=solution.now)
+        if solution.now is not None:
+            listed = [stop for route in stops.values() for stop in route]
+            facts = ({stop.request: getattr(stop, name) for stop in listed} for name in _FACTS)
+            schedule = with_actual(schedule, *facts)
         if verify:
             _refuse(impossible_times(schedule, instance))
-        elif solution.now is not None:
-            schedule = no_sooner_than(schedule, instance)
-        else:
+        elif solution.now is None:
             schedule = RouteIndividual.from_schedule(instance, schedule).to_schedule(instance)
+        elif any(impossible_times(schedule, instance)):
+            replay = Replay(OldPlan.from_schedule(schedule), instance, solution.now)
+            is_replayed = replay.has_actual and replay.keeps_sequences
+            schedule = replay.schedule() if is_replayed else no_sooner_than(schedule, instance)
     else:
         schedule = routes.to_schedule(instance)
     if verify:

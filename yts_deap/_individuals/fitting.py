@@ -12,7 +12,7 @@ from yts_deap._kernels.dispatch import write_routes
 from yts_deap._kernels.filling import fill_slots, fill_trucks
 from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
 from yts_deap._kernels.storage import new_storage
-from yts_deap._model.classes import accepts, may_store
+from yts_deap._model.classes import accepts, may_store, truck_kinds
 from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan, some_of
 from yts_deap._model.parts import handover_seconds
@@ -23,7 +23,7 @@ def fit_plan(plan: OldPlan, instance: Instance) -> RouteIndividual:
     trucks, slots = kept_trucks(plan, instance), kept_slots(plan, instance)
     fill_slots(instance.packed, new_storage(instance.packed, 1), slots)
     wanted, lasts, order = _old_times(plan, instance)
-    fill_trucks(instance.packed, order, slots, wanted, lasts, trucks)
+    fill_trucks(instance.packed, order, slots, wanted, lasts, trucks, *truck_kinds(instance))
     individual = RouteIndividual(np.arange(len(slots) + len(instance.trucks) - 1), slots)
     write_routes(order, trucks, individual.genes)
     if not instance.is_coupled:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +14,8 @@ from yts_deap._individuals.fitting import set_down_seconds
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.chromosome import fill_timetable
 from yts_deap._kernels.layout import Floats, yard_views
-from yts_deap._model.checking import impossible_times
 from yts_deap._model.instance import Instance, as_coupled
-from yts_deap._model.schedule import Schedule
+from yts_deap._model.schedule import Schedule, Stop
 from yts_deap._model.trips import TimedRoutes
 
 
@@ -38,10 +38,41 @@ def replanned_schedule(timed: TimedRoutes, instance: Instance, now: float) -> Sc
     return replace(schedule_at(instance, routes, timed.begin[::2], timed.done[1::2]), now=now)
 
 
+def with_actual(
+    schedule: Schedule,
+    actual: Mapping[str, Collection[str]],
+    inferred: Mapping[str, Collection[str]],
+) -> Schedule:
+    """Mark some events, by request, as facts. Those that are `inferred` are actual too."""
+
+    def marked(stop: Stop) -> Stop:
+        derived = inferred.get(stop.request, ())
+        if not (facts := {*actual.get(stop.request, ()), *derived}):
+            return stop
+        events = (tuple(sorted(each, reverse=True)) for each in (facts, set(derived)))
+        return replace(stop, actual=next(events), inferred=next(events))
+
+    routes = (replace(route, stops=tuple(map(marked, route.stops))) for route in schedule.routes)
+    return replace(schedule, routes=tuple(routes))
+
+
+def at_own_times(schedule: Schedule, instance: Instance) -> Schedule:
+    """Score a schedule at the times that it has, on an instance with the same requests."""
+    by_truck = {route.truck: route.stops for route in schedule.routes}
+    stops = {stop.request: stop for each in by_truck.values() for stop in each}
+    routes = RouteIndividual._from_ids(
+        instance,
+        [[stop.request for stop in by_truck.get(truck.id, ())] for truck in instance.trucks],
+        {name: stop.slot for name, stop in stops.items() if stop.slot},
+    )
+    times = np.array([(stops[r.id].start, stops[r.id].completion) for r in instance.requests])
+    held = replace(schedule_at(instance, routes, *times.T), now=schedule.now)
+    facts = ({name: getattr(s, key) for name, s in stops.items()} for key in ("actual", "inferred"))
+    return with_actual(held, *facts)
+
+
 def no_sooner_than(schedule: Schedule, instance: Instance) -> Schedule:
     """Return a schedule that keeps these times, or moves them back as far as it must."""
-    if next(impossible_times(schedule, instance), None) is None:
-        return schedule
     coupled = as_coupled(instance)
     routes = RouteIndividual.from_schedule(coupled, schedule)
     bookings, _ = routes.book(coupled)

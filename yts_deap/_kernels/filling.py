@@ -53,12 +53,19 @@ def _take_nearest(yard: Yard, storage: Storage, slots: Ints, request: int) -> No
 
 @jit
 def fill_trucks(
-    packed: Packed, order: Ints, slots: Ints, wanted: Floats, lasts: Floats, trucks: Ints
+    packed: Packed,
+    order: Ints,
+    slots: Ints,
+    wanted: Floats,
+    lasts: Floats,
+    trucks: Ints,
+    kinds: Ints,
+    refused_by: Ints,
 ) -> None:
     """Give each request without a truck the one that loses least time, with its next request.
 
     The requests go in `order`. Each is `wanted` to start at some time, and `lasts` at least some
-    seconds, which stand for the waits at cranes.
+    seconds, which stand for the waits at cranes. It is `refused_by` some `kinds` of trucks.
     """
     yard = unpack(packed)
     fleet = len(yard.trucks)
@@ -86,7 +93,7 @@ def fill_trucks(
                     direct = clock[truck] + travel_time(yard, place[truck], origin)
                     arrival = start + seconds + travel_time(yard, end, origin)
                     loss += max(0.0, arrival - max(direct, wanted[upcoming[truck]]))
-                if loss < least:
+                if loss < least and not kinds[truck] & refused_by[request]:
                     trucks[request], least = truck, loss
         else:
             upcoming[trucks[request]] = following[request]

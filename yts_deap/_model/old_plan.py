@@ -5,17 +5,20 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from yts_deap._base.errors import SolutionError, shorten
 from yts_deap._model.instance import Instance
-from yts_deap._model.schedule import Schedule
+from yts_deap._model.schedule import Schedule, Stop
 
 _MOST_NAMED = 5
 
 
 class OldStop(NamedTuple):
-    """A time that the plan does not give is NaN. `row` says where a dispatch list has the stop."""
+    """A time that the plan does not give is NaN. `row` says where a dispatch list has the stop.
+
+    `typed` has those of "start" and "completion" that a planner has put off there.
+    """
 
     request: str
     slot: str | None
@@ -25,6 +28,12 @@ class OldStop(NamedTuple):
     actual_start: float = math.nan
     actual_completion: float = math.nan
     row: str | None = None
+    typed: tuple[str, ...] = ()
+
+    @property
+    def actual_times(self) -> dict[str, float]:
+        times = {"start": self.actual_start, "completion": self.actual_completion}
+        return {event: time for event, time in times.items() if not math.isnan(time)}
 
 
 class OldPlan(NamedTuple):
@@ -43,17 +52,20 @@ class OldPlan(NamedTuple):
 
     @classmethod
     def from_schedule(cls, schedule: Schedule) -> OldPlan:
-        routes = {
-            route.truck: [
-                OldStop(stop.request, stop.slot, stop.start, stop.completion, stop.empty_travel)
-                for stop in route.stops
-            ]
-            for route in schedule.routes
-        }
+        def old(stop: Stop) -> OldStop:
+            actual: Any = {f"actual_{event}": getattr(stop, event) for event in stop.observed}
+            times = stop.start, stop.completion, stop.empty_travel
+            return OldStop(stop.request, stop.slot, *times, **actual)
+
+        routes = {route.truck: list(map(old, route.stops)) for route in schedule.routes}
         return cls(routes, schedule.instance, now=schedule.now, terms=tuple(schedule.terms))
 
     def stops(self) -> Iterator[tuple[str, OldStop]]:
         return ((truck, stop) for truck, route in self.routes.items() for stop in route)
+
+    @property
+    def actual_times(self) -> list[float]:
+        return [time for _, stop in self.stops() for time in stop.actual_times.values()]
 
     def check(self, instance: Instance) -> None:
         """Refuse a plan that serves a request twice, or has too little to do with the instance."""

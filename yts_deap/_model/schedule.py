@@ -33,6 +33,8 @@ class Stop:
         tier: Its height in its stack, from 1 at the bottom, or None where slots are not stacks.
         is_rehandle: Whether it lies above a container that leaves sooner.
         digs: How many containers lie above it when it is fetched.
+        actual: In a replan, which of "start" and "completion" are facts, and need keep no rule.
+        inferred: Those of them that no one entered, but that follow from what did happen.
     """
 
     request: str
@@ -46,10 +48,17 @@ class Stop:
     tier: int | None = None
     is_rehandle: bool = False
     digs: int = 0
+    actual: tuple[str, ...] = ()
+    inferred: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if math.isnan(self.set_down):
             object.__setattr__(self, "set_down", self.completion)
+
+    @property
+    def observed(self) -> tuple[str, ...]:
+        """Which of "start" and "completion" were entered as actual times."""
+        return tuple(event for event in self.actual if event not in self.inferred)
 
     @property
     def is_late(self) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
@@ -128,15 +129,34 @@ def handovers_of(requests: Sequence[int] | Ints) -> Ints:
     return np.add.outer(2 * np.asarray(requests, dtype=np.int64), [0, 1]).ravel()
 
 
-def _time_on_break(instance: Instance, handovers: Records, since: Floats) -> Floats:
-    seconds = np.zeros(len(handovers))
+def stack_events(instance: Instance, timed: TimedRoutes) -> dict[str, list[int]]:
+    """Return the handovers at each stack, in the order of time."""
+    events: dict[str, list[int]] = {}
+    for index in sorted(timed.handovers.tolist(), key=timed.begin.__getitem__):
+        stored, slot = instance.requests[index // 2].stored, timed.slots[index // 2]
+        if index % 2 and slot != NONE:
+            events.setdefault(instance.slots[slot].id, []).append(index)
+        elif index % 2 == 0 and stored:
+            events.setdefault(stored.slot, []).append(index)
+    return events
+
+
+def time_on_break(instance: Instance, trucks: Ints, since: Floats, until: Floats) -> Floats:
+    """Return how much of each of some spans its truck spends on breaks."""
+    seconds = np.zeros(len(trucks))
     for number, truck in enumerate(instance.trucks):
         if truck.breaks:
-            edges, own = np.ravel(truck.breaks), handovers["truck"] == number
+            edges, own = np.ravel(truck.breaks), trucks == number
             totals = np.cumsum(np.diff(edges, prepend=0) * (np.arange(len(edges)) % 2))
-            ends = np.interp([since[own], handovers["begin"][own]], edges, totals)
+            ends = np.interp([since[own], until[own]], edges, totals)
             seconds[own] = np.maximum(ends[1] - ends[0], 0)
     return seconds
+
+
+def has_set_off(instance: Instance, picks: Records, begin: Floats, now: float) -> NDArray[np.bool_]:
+    """Say of some pick-ups whether their trucks must have left by now, to be there in time."""
+    resting = time_on_break(instance, picks["truck"], np.full(len(begin), now), begin)
+    return np.asarray(begin - picks["drive"] - resting < now - TIME_TOLERANCE)
 
 
 class Recording:
@@ -163,7 +183,7 @@ class Recording:
         self.bookings = timed.bookings(instance)
         made = self.bookings.handovers[: begin.size]
         if schedule.now is not None:
-            is_later = begin[:, 0] - made["drive"][::2] >= schedule.now - TIME_TOLERANCE
+            is_later = ~has_set_off(instance, made[::2], begin[:, 0], schedule.now)
             made["sent"][::2][is_later] = schedule.now
 
         order, cranes = handovers_of(rows), made["crane"].tolist()
@@ -188,7 +208,8 @@ class Recording:
         ]
         columns = [machines, *times, made["begin"], made["done"], made["machine_free"]]
         needs = self.bookings.needs if len(self.bookings.needs) else np.zeros(len(made), NEED)
-        columns += needs["gantry"], needs["digging"], _time_on_break(instance, made, times[2])
+        resting = time_on_break(instance, made["truck"], times[2], made["begin"])
+        columns += needs["gantry"], needs["digging"], resting
         recorded = list(zip(*(column.tolist() for column in columns), strict=True))
         turns = {
             index: Turn(truck, trip, index, *recorded[index])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from yts_deap._base.disk import PathLike
@@ -57,6 +58,11 @@ class Replan:
         out_of_service: The ids of the trucks that took no more work.
         change_cost: What each change cost.
         search: The result on what was left, with the objective of that alone; None if nothing was.
+        broken: Those of the trucks out of service that stopped at once.
+        behind: The seconds by which the shift is behind the old plan, or ahead of it if negative:
+            the mean over the trucks' last actual times. None if a list gave no actual times.
+        slow_cranes: By id, how many times as long as the instance says a crane takes for a
+            container, for those that the actual times show to be clearly slower.
     """
 
     schedule: Schedule
@@ -67,6 +73,9 @@ class Replan:
     out_of_service: tuple[str, ...]
     change_cost: float
     search: Result | None
+    broken: tuple[str, ...] = ()
+    behind: float | None = None
+    slow_cranes: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def objective(self) -> float:
@@ -85,6 +94,9 @@ class Replan:
             # A trace would be of the rest alone, and not of this objective.
             **{key: value for key, value in search.items() if not key.endswith("trace")},
             **{name: getattr(self, name) for name in names},
+            **({"broken": self.broken} if self.broken else {}),
+            **({} if self.behind is None else {"behind": self.behind}),
+            **({"slow_cranes": dict(self.slow_cranes)} if self.slow_cranes else {}),
             "changes": [change._asdict() for change in self.changes],
         }
 

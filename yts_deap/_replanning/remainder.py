@@ -3,31 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from yts_deap._base.limits import MAX_MAGNITUDE, TIME_TOLERANCE
 from yts_deap._engine.costs import ending_cost
-from yts_deap._engine.layout import terminal_views
-from yts_deap._engine.replaying import book_at
+from yts_deap._engine.layout import Bookings, terminal_views
+from yts_deap._engine.replaying import book_at, machine_intervals
 from yts_deap._engine.timetable import Timetable, fill_rows, new_rows, timetable_views
 from yts_deap._individuals.fitting import kept_trucks
 from yts_deap._individuals.given_times import replanned_schedule
 from yts_deap._kernels.layout import NONE, yard_views
 from yts_deap._kernels.timing import drop_off
+from yts_deap._model.checking import gantry_time
 from yts_deap._model.instance import Instance, as_coupled, indices
 from yts_deap._model.old_plan import OldPlan
-from yts_deap._model.parts import Crane, Slot, Truck
+from yts_deap._model.parts import Crane, Request, Slot, Truck
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.sequences import sequenced_handovers
 from yts_deap._model.terms import BUILT_IN_TERMS, Term
-from yts_deap._model.trips import TimedRoutes
+from yts_deap._model.trips import TimedRoutes, stack_events
 from yts_deap._terms.own_terms import OwnTerms
 
 _Interval = tuple[int, int, float, float]
+# What follows by so much is not at the same moment.
+_JUST_AFTER = 2 * TIME_TOLERANCE
+# A gantry is left to others between two settled handovers if they gain so many of its moves.
+_LEAST_GAP = 2
 
 
 class Remainder(Instance):
@@ -69,6 +74,10 @@ def _further_cost(timetable: Timetable, remainder: Remainder) -> float:
 _FURTHER = Term("replan", _further_cost, is_internal=True)
 
 
+def _later(opens: float | None, moment: float) -> float:
+    return float(moment if opens is None else max(opens, moment))
+
+
 class Cut:
     """A shift cut at `now`, after a `settled` part. The trucks in `fleet` serve the `rest`."""
 
@@ -85,10 +94,11 @@ class Cut:
         self._fleet = np.array(fleet, dtype=np.int64)
         self._left = np.setdiff1d(np.arange(len(instance.requests)), settled.requests).astype(int)
         weights = {name: getattr(instance.weights, name) for name in BUILT_IN_TERMS}
+        self._on_stacks = stack_events(instance, settled)
         cranes, reserved = self._cranes()
-        ends = [float(settled.done[2 * route[-1] + 1]) for route in settled.routes if route]
+        ends = settled.done[settled.handovers].tolist()
         fields = {name: getattr(instance, name) for name in instance._field_names()} | {
-            "requests": [instance.requests[index] for index in self._left],
+            "requests": self._requests(),
             "trucks": [self._truck(index) for index in fleet],
             "slots": self._slots(),
             "cranes": cranes,
@@ -142,19 +152,45 @@ class Cut:
         place, _ = drop_off(yard := yard_views(packed), last, settled.slots[last])
         return ending_cost(yard, terminal_views(packed), index, place, settled.done[2 * last + 1])
 
-    def _slots(self) -> list[Slot]:
+    def _requests(self) -> list[Request]:
+        """Return those left. They wait for what is settled on their stack, or before them."""
         instance, settled = self._instance, self._settled
-        stored: dict[int, list[int]] = defaultdict(list)
-        for request in sorted(settled.requests, key=lambda each: settled.begin[2 * each + 1]):
-            stored[int(settled.slots[request])].append(request)
-        stored.pop(NONE, None)
-        slots = list(instance.slots)
-        for index, requests in stored.items():
-            slot, leaves = slots[index], [instance.requests[each].leaves for each in requests]
-            changes: dict[str, Any] = {"capacity": slot.capacity - len(requests)}
+        done = {instance.requests[r].id: settled.done[2 * r + 1] for r in settled.requests}
+        requests = []
+        for request in (instance.requests[index] for index in self._left):
+            if waits := [done[name] for name in request.after if name in done]:
+                after = [name for name in request.after if name not in done]
+                request = request.replace(after=after, earliest=max(request.earliest, *waits))
+            if request.stored and (events := self._on_stacks.get(request.stored.slot)):
+                tier = request.stored.tier
+                tier -= sum(gone < tier for gone in self._fetched(events))
+                earliest = max(request.earliest, settled.begin[events[-1]] + _JUST_AFTER)
+                request = request.replace(
+                    stored=request.stored.replace(tier=tier), earliest=earliest
+                )
+            requests.append(request)
+        return requests
+
+    def _fetched(self, events: Sequence[int]) -> list[int]:
+        picked = (self._instance.requests[index // 2].stored for index in events if index % 2 == 0)
+        return [stored.tier for stored in picked if stored]
+
+    def _slots(self) -> list[Slot]:
+        instance, slots = self._instance, list(self._instance.slots)
+        for index, slot in enumerate(slots):
+            if not (events := self._on_stacks.get(slot.id)):
+                continue
+            leaves = [instance.requests[each // 2].leaves for each in events if each % 2]
+            changes: dict[str, Any] = {"capacity": slot.capacity - len(leaves)}
             if instance.has_stacks:
-                changes["contents"] = (*slot.contents, *(x for x in leaves if x is not None))
-                changes["available"] = float(settled.begin[2 * requests[-1] + 1])
+                last, gone = self._settled.begin[events[-1]], self._fetched(events)
+                if slot.id in instance._fetched_tiers:
+                    # One that leaves no one knows when makes no rehandle, but is a dig.
+                    leaves = [MAX_MAGNITUDE if x is None else x for x in leaves]
+                    last += _JUST_AFTER
+                staying = (x for tier, x in enumerate(slot.contents, 1) if tier not in gone)
+                changes["contents"] = (*staying, *(x for x in leaves if x is not None))
+                changes["available"] = _later(slot.available, last)
             slots[index] = slot.replace(**changes)
         return slots
 
@@ -164,18 +200,68 @@ class Cut:
         made, cranes = set(settled.requests), list(instance.cranes)
         for index, listed in enumerate(sequenced_handovers(instance)):
             if past := [handover for handover in listed if handover // 2 in made]:
-                last, left = float(settled.begin[past[-1]]), cranes[index].sequence[len(past) :]
-                opens = last if left else cranes[index].available
+                left, opens = cranes[index].sequence[len(past) :], cranes[index].available
+                opens = _later(opens, settled.begin[past].max()) if left else opens
                 cranes[index] = cranes[index].replace(sequence=left, available=opens)
         if not cranes:
             return cranes, []
         bookings, order = settled.bookings(instance), settled.handovers
-        machine_free = settled.begin[order] + bookings.handovers["holds_machine"][order]
-        order = order[(machine_free > now) & (bookings.handovers["machines"][order] > 0)]
-        book_at(bookings, order[np.argsort(settled.begin[order], kind="stable")], settled.begin)
-        busy = bookings.handovers[order]
-        busy["on_machine"] -= busy["machine"]
-        return cranes, busy[["crane", "on_machine", "begin", "machine_free"]].tolist()
+        # Of those at one moment, a solution shows the gantry's order by their length and their id.
+        names = np.array([instance.requests[index // 2].id for index in order], dtype=str)
+        ties = (names, bookings.handovers["holds_truck"][order]) * instance._has_shift_rules
+        order = order[np.lexsort((*ties, settled.begin[order]))]
+        book_at(bookings, order, settled.begin)
+        for index, crane in enumerate(cranes):
+            if crane.has_gantry or crane.dig:
+                cranes[index] = crane = crane.replace(available=_later(crane.available, now))
+            if crane.has_gantry:
+                own = order[bookings.handovers["crane"][order] == index]
+                cranes[index] = self._gantry(crane, bookings, own.tolist())
+        intervals = machine_intervals(bookings, now)
+        return cranes, [each for each in intervals if not cranes[each[0]].has_gantry]
+
+    def _gantry(self, crane: Crane, bookings: Bookings, handovers: list[int]) -> Crane:
+        """Return a crane that starts where, and when, its settled handovers leave it.
+
+        It need not stand idle for one that is far off, as when a loaded truck is on a break. That
+        becomes a break of its own, long enough to move there from anywhere, and back.
+        """
+        instance, made = self._instance, bookings.handovers
+        assert crane.available is not None
+        start, free = crane.start, crane.available
+        breaks: list[list[float]] = []
+        for index in handovers:
+            request, slot = instance.requests[index // 2], self._settled.slots[index // 2]
+            place = (
+                request.destination or instance.slots[slot].location
+                if index % 2
+                else request.origin
+            )
+            begin = made["begin"][index]
+            end = max(made["machine_free"][index], begin + _JUST_AFTER)
+            first = begin - bookings.needs["digging"][index]
+            if not breaks and first <= free:
+                start, free = str(place), max(free, end)
+                continue
+            ends = [(other, str(place)) for other in (*crane.places, crane.start or str(place))]
+            ends += [(str(place), other) for other in crane.places]
+            move = max(gantry_time(instance, crane, *pair) for pair in ends) + _JUST_AFTER
+            usual = move + crane.handover + crane.recovery
+            is_clear = not any(a < begin and b > first - move for a, b in crane.breaks)
+            since = breaks[-1][1] if breaks else free
+            if is_clear and first - move - since > _LEAST_GAP * usual:
+                breaks.append([first - move, end + move])
+            elif breaks:
+                breaks[-1][1] = max(since, end + move)
+            else:
+                start, free = str(place), max(free, end)
+        if breaks:
+            # After one of those, the first move may be longer than the search takes it to be.
+            longest = max(
+                gantry_time(instance, crane, a, b) for a in crane.places for b in crane.places
+            )
+            breaks += [[a, b + longest] for a, b in crane.breaks if b > breaks[0][0]]
+        return crane.replace(start=start, available=free, breaks=[*crane.breaks, *breaks])
 
     def _further(self, rest: Timetable) -> float:
         cost = 0.0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, time
@@ -13,7 +14,7 @@ from yts_deap._base.limits import MAX_MAGNITUDE, TIME_TOLERANCE
 from yts_deap._base.parameters import Real
 from yts_deap._files.schedules import read_old_plan
 from yts_deap._individuals.fitting import fit_plan
-from yts_deap._individuals.given_times import replanned_schedule
+from yts_deap._individuals.given_times import at_own_times, replanned_schedule
 from yts_deap._model.instance import Instance, as_coupled, indices
 from yts_deap._model.old_plan import OldPlan, some_of
 from yts_deap._model.schedule import Schedule
@@ -24,6 +25,7 @@ from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._replanning.moments import read_now
 from yts_deap._replanning.outcome import Replan, changes_from
+from yts_deap._replanning.progress import seconds_behind, slow_cranes
 from yts_deap._replanning.remainder import Cut
 from yts_deap._replanning.shift_state import find_state
 from yts_deap._running.budget import Budget
@@ -48,6 +50,7 @@ def replan(
     now: float | str | time | datetime,
     *,
     out_of_service: Iterable[str] = (),
+    broken: Iterable[str] = (),
     change_cost: float = 0.0,
     recipe: RecipeLike | None = None,
     seed: int | None = None,
@@ -63,9 +66,10 @@ def replan(
     Args:
         instance: The whole shift, as it is known today.
         plan: The old plan: a schedule, a solution file, or a dispatch list, whose actual times
-            replace the planned ones.
+            are taken as facts.
         now: Seconds, a clock time, or a date and time.
-        out_of_service: The ids of trucks that take no more work.
+        out_of_service: The ids of trucks that finish what is under way, and take no more work.
+        broken: The ids of trucks that stop now. What they have not picked up goes to others.
         change_cost: What each request that gets another truck or slot costs.
         recipe: The search for the rest; by default the usual one, from the old plan.
         seed: As for `solve`.
@@ -89,8 +93,8 @@ def replan(
     change_cost = CHANGE_COST.check("change_cost", change_cost)
     budget = Budget(generations, evaluations, time_limit, stagnation=stagnation)
     chosen = checked_recipe(recipe, change_cost)
-    names = [out_of_service] if isinstance(out_of_service, str | int) else out_of_service
-    trucks, lost = indices(instance, "trucks"), tuple(dict.fromkeys(map(str, names)))
+    trucks, stopped = indices(instance, "trucks"), _names(broken)
+    lost = _names([*_names(out_of_service), *stopped])
     for name in lost:
         if name not in trucks:
             raise InputError(f"the instance has no truck {shorten(name)}{suggest(name, trucks)}")
@@ -100,11 +104,16 @@ def replan(
     # Each may be meant, as when a truck is back, so none is refused.
     for difference in _forgotten_options(old, instance, seconds, lost):
         warnings.warn(f"{old.source or 'the old plan'} {difference}", stacklevel=2)
-    under_way, settled, unchanged = find_state(old, instance, seconds, fleet)
+    held = _held_back(old, instance)
+    under_way, settled, unchanged, replay = find_state(
+        old, held, seconds, fleet, [trucks[name] for name in stopped]
+    )
     options = {"seed": seed, "callback": callback, **budget.to_dict()}
     schedule, search = plan_rest(
-        instance, old, seconds, settled, unchanged, fleet, change_cost, chosen, options
+        held, old, seconds, settled, unchanged, fleet, change_cost, chosen, options
     )
+    schedule = replay.marked(schedule if held is instance else at_own_times(schedule, instance))
+    _warn_of_typed_completions(old, schedule)
     planned = dict.fromkeys(stop.request for _, stop in old.stops())
     today = indices(instance, "requests")
     return Replan(
@@ -116,7 +125,33 @@ def replan(
         lost,
         change_cost,
         search,
+        stopped,
+        seconds_behind(old),
+        slow_cranes(schedule, instance),
     )
+
+
+def _names(trucks: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(str, [trucks] if isinstance(trucks, str | int) else trucks)))
+
+
+def _held_back(plan: OldPlan, instance: Instance) -> Instance:
+    """Return the instance in which no request starts before a time that was typed for that."""
+    typed = {stop.request: stop.start for _, stop in plan.stops() if "start" in stop.typed}
+    requests = [
+        each.replace(earliest=max(each.earliest, typed[each.id])) if each.id in typed else each
+        for each in instance.requests
+    ]
+    return instance.replace(requests=requests) if typed else instance
+
+
+def _warn_of_typed_completions(plan: OldPlan, schedule: Schedule) -> None:
+    done = {stop.request: stop.completion for route in schedule.routes for stop in route.stops}
+    for _, stop in plan.stops():
+        if "completion" in stop.typed and done.get(stop.request, math.inf) < stop.completion - 1:
+            cause = "holds only once its truck has set off; to hold it back, type a later start"
+            what = f"the typed completion of {shorten(stop.request)}"
+            warnings.warn(f"{stop.row}: {what} {cause}", stacklevel=3)
 
 
 def _forgotten_options(
@@ -147,7 +182,14 @@ def plan_rest(
     """Search what follows the `settled` part, and return the whole shift, and the search."""
     if len(settled.requests) == len(instance.requests):
         return replanned_schedule(settled, instance, now), None
-    cut = Cut(instance, settled, now, fleet, plan, change_cost)
+    try:
+        cut = Cut(instance, settled, now, fleet, plan, change_cost)
+    except InputError as error:
+        # With classes, the order that proves knotted sequences drivable may not be found.
+        if unchanged is not None:
+            return replanned_schedule(unchanged, instance, now), None
+        causes = "; ".join(problem.cause for problem in error.problems[:3])
+        raise InputError(f"what is left of the shift cannot be done: {causes}") from None
     rest: Instance = cut.rest
     may_use_engine = _suits_engine(recipe) if recipe else len(rest.requests) <= _MOST_FOR_ENGINE
     if may_use_engine and any(cut.rest.idle_costs):

@@ -5,28 +5,32 @@ from __future__ import annotations
 import math
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterator
-from itertools import chain, takewhile
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from yts_deap._base.errors import InputError, Problem, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
-from yts_deap._individuals.fitting import kept_slots, set_down_seconds
+from yts_deap._files.dispatch_lists import impossible_actual_times
+from yts_deap._individuals.fitting import kept_slots
+from yts_deap._individuals.replay import Replay
+from yts_deap._individuals.retiming import Retiming
 from yts_deap._kernels.filling import fill_slots
-from yts_deap._kernels.layout import NONE, Floats, Ints
+from yts_deap._kernels.layout import NONE, Ints
 from yts_deap._kernels.storage import new_storage
+from yts_deap._model.classes import accepts, may_store
+from yts_deap._model.consistency import refusal
 from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan, OldStop, some_of
 from yts_deap._model.sequences import with_predecessors
-from yts_deap._model.trips import TimedRoutes
-from yts_deap._replanning.retiming import Retiming
-from yts_deap._tables.cells.timeline import Timeline
+from yts_deap._model.trips import TimedRoutes, has_set_off, stack_events
+
+_NOTICEABLE = 100 * TIME_TOLERANCE
 
 
 class ShiftState(NamedTuple):
-    """`settled` has what is under way, and what that waits for in a crane's sequence.
+    """`settled` has what is under way, and what that waits for.
 
     `unchanged` is the old plan, if it can still be driven as it is.
     """
@@ -34,123 +38,129 @@ class ShiftState(NamedTuple):
     under_way: Collection[int]
     settled: TimedRoutes
     unchanged: TimedRoutes | None
+    replay: Replay
 
 
-def find_state(plan: OldPlan, instance: Instance, now: float, fleet: list[int]) -> ShiftState:
-    """`fleet` has the trucks that may take more work."""
-    return _StateFinder(plan, instance, now).shift_state(fleet)
+def find_state(
+    plan: OldPlan, instance: Instance, now: float, fleet: list[int], broken: Collection[int] = ()
+) -> ShiftState:
+    """`fleet` has the trucks that may take more work. The `broken` ones pick nothing up."""
+    return _StateFinder(_without_passed_over(plan, instance), instance, now).state(fleet, broken)
+
+
+def with_awaited(
+    instance: Instance, timed: TimedRoutes, begun: Collection[int], chains: Sequence[list[int]] = ()
+) -> set[int]:
+    """Add to some requests all that they wait for, and all that decides their digs."""
+    events = stack_events(instance, timed) if instance._has_stored else {}
+    chains = [*chains, *(events.get(slot, []) for slot in instance._fetched_tiers)]
+    requests = [[handover // 2 for handover in chain] for chain in chains]
+    return with_predecessors(instance, [*timed.routes, *requests], begun)
+
+
+def _without_passed_over(plan: OldPlan, instance: Instance) -> OldPlan:
+    """Leave out the cancelled requests that a truck was seen to go on without."""
+    today, routes = indices(instance, "requests"), {}
+    for truck, stops in plan.routes.items():
+        last = max((step for step, stop in enumerate(stops) if stop.actual_times), default=0)
+        routes[truck] = [
+            stop
+            for step, stop in enumerate(stops)
+            if step >= last or stop.request in today or stop.actual_times
+        ]
+    return plan._replace(routes=routes)
 
 
 class _StateFinder:
     def __init__(self, plan: OldPlan, instance: Instance, now: float) -> None:
         self._plan, self._instance, self._now = plan, instance, now
-        self._text = Timeline(instance.time_origin).text
-        self._index = index = indices(instance, "requests")
-        self._stops = {index[s.request]: s for _, s in plan.stops() if s.request in index}
         self._leeway = 2 * plan.rounding + TIME_TOLERANCE
-        # No truck has set off for what follows a cancelled request.
-        names = ([stop.request for stop in plan.routes.get(t.id, ())] for t in instance.trucks)
-        self._routes = [[index[n] for n in takewhile(index.__contains__, each)] for each in names]
+        self._replay = Replay(plan, instance, now)
+        self._routes, self._stops = self._replay.routes, self._replay.stops
 
-    def shift_state(self, fleet: list[int]) -> ShiftState:
-        instance, now = self._instance, self._now
-        timing, keeps_sequences = self._retime()
-        self._refuse_another_yard(timing)
-        self._refuse(self._impossible_actuals(timing))
-        timed, under_way = timing.timed, set()
-        latest_departures = (timed.begin - timing.handovers["drive"])[::2]
-        for route in self._routes:
-            begun = [
-                step
-                for step, request in enumerate(route, start=1)
-                if latest_departures[request] < now - TIME_TOLERANCE
-                or _has_actual(self._stops[request])
-            ]
-            under_way.update(route[: max(begun, default=0)])
+    def state(self, fleet: list[int], broken: Collection[int]) -> ShiftState:
+        instance, replay, timed = self._instance, self._replay, self._replay.timed
+        self._refuse_another_yard()
+        self._refuse(impossible_actual_times(self._plan, instance, self._now))
+        under_way = self._under_way(broken)
         self._refuse(self._lost_under_way(timed, under_way))
+        if replay.has_actual and (plan := self._redirected(under_way)):
+            return _StateFinder(plan, instance, self._now).state(fleet, broken)
         self._refuse(self._lost_slots(under_way))
-        if not fleet and len(under_way) < len(instance.requests):
-            left = len(instance.requests) - len(under_way)
-            raise InputError(f"no truck is left in service for the {left:,} requests still to do")
-        if not any(map(_has_actual, self._stops.values())):
-            due = under_way.union(r for r, stop in self._stops.items() if stop.start < now)
-            moved = [r for r in due if self._is_later_than_listed(timed, r)]
-            self._warn(moved, "cannot have kept the plan's times, and were moved back")
+        self._refuse(self._without_truck(under_way, fleet))
+        self._warn_of_doubts(under_way, broken)
 
-        routes = [
-            route if truck in fleet else [r for r in route if r in under_way]
-            for truck, route in enumerate(self._routes)
-        ]
-        slots = kept_slots(self._plan, instance)
+        def stays(request: int, truck: int) -> bool:
+            is_taken = accepts(instance.trucks[truck], instance.requests[request])
+            return request in under_way or (truck in fleet and is_taken)
+
+        routes = [[r for r in route if stays(r, truck)] for truck, route in enumerate(self._routes)]
+        slots, kept = kept_slots(self._plan, instance), timed._replace(routes=routes)
         keeps_slots = np.array_equal(slots, timed.slots)
-        is_whole = keeps_sequences and keeps_slots and sum(map(len, routes)) == len(slots)
-        needed = with_predecessors(instance, routes, under_way)
-        settled = timed._replace(routes=routes).only(needed)
-        if not is_whole and (needed != under_way or not keeps_sequences):
-            if not keeps_slots:
+        is_whole = replay.keeps_sequences and keeps_slots and len(kept.requests) == len(slots)
+        # Settled times hold only if the gantry can still come in time, or comes the same way.
+        for chains in ([], self._gantry_turns(kept)):
+            needed = with_awaited(instance, kept, under_way, chains)
+            settled = kept.only(needed)
+            is_intact = is_whole or (needed == under_way and replay.keeps_sequences)
+            if not keeps_slots and needed != under_way:
                 settled = settled._replace(slots=self._slots_around(timed, under_way, slots))
-            settled = self._mended(settled, needed, under_way, fleet)
-        return ShiftState(under_way, settled, timed if is_whole else None)
+            if not is_intact or instance._has_shift_rules:
+                settled = self._mended(settled, needed, under_way, fleet, is_intact)
+            late = self._delayed(settled, under_way)
+            if not late or not any(crane.has_gantry for crane in instance.cranes):
+                break
+        self._check_delays(late)
+        return ShiftState(under_way, settled, timed if is_whole else None, replay)
 
-    def _retime(self) -> tuple[Retiming, bool]:
-        """Drive the plan with its actual times, and say whether it keeps today's sequences."""
-        instance, known = self._instance, indices(self._instance, "slots")
-        slots = np.array([0 if r.needs_slot else NONE for r in instance.requests], dtype=np.int64)
-        times = np.full((len(slots), 2, 2), math.nan)
-        for request, stop in self._stops.items():
-            if slots[request] != NONE:
-                slots[request] = known.get(stop.slot or "", 0)
-            times[request] = (
-                (stop.start, stop.actual_start),
-                (stop.completion, stop.actual_completion),
+    def _under_way(self, broken: Collection[int]) -> set[int]:
+        replay, starts = self._replay, self._replay.timed.begin[::2]
+        has_left = has_set_off(self._instance, replay.handovers[::2], starts, self._now)
+        is_loaded = np.isfinite(replay.latest[::2]) | (starts < self._now - TIME_TOLERANCE)
+        under_way = set()
+        for truck, route in enumerate(self._routes):
+            has_begun = is_loaded if truck in broken else is_loaded | has_left
+            begun = (step for step, request in enumerate(route, start=1) if has_begun[request])
+            under_way.update(route[: max(begun, default=0)])
+        return under_way
+
+    def _gantry_turns(self, timed: TimedRoutes) -> list[list[int]]:
+        order = timed.handovers[np.argsort(timed.begin[timed.handovers], kind="stable")]
+        cranes = self._replay.handovers["crane"][order]
+        gantries = (n for n, crane in enumerate(self._instance.cranes) if crane.has_gantry)
+        return [order[cranes == number].tolist() for number in gantries]
+
+    def _warn_of_doubts(self, under_way: set[int], broken: Collection[int]) -> None:
+        replay, now = self._replay, self._now
+        if not replay.has_actual:
+            due = under_way.union(r for r, stop in self._stops.items() if stop.start < now)
+            moved = [r for r in due if self._is_later_than_listed(replay.timed, r)]
+            self._warn(
+                moved, "are under way cannot have kept the plan's times, and were moved back"
             )
-        times[:, 1] -= set_down_seconds(instance, slots)[:, None]
-        planned, actual = times.reshape(-1, 2).T
-        is_driven = np.isin(np.arange(len(actual)) // 2, list(chain(*self._routes)))
-        planned[~np.isnan(actual)] = actual[~np.isnan(actual)]
-        timing = Retiming(instance, self._routes, slots, planned, self._plan.rounding)
-        timing.has_priority = is_driven & ~np.isnan(actual)
-        keeps_sequences = True
-        while not timing.run():
-            keeps_sequences = False
-            timing.skip_turn()
-        return timing, keeps_sequences
+        replay.warn_of_skipped()
+        carried = (r for truck in broken for r in self._routes[truck] if r in under_way)
+        self._warn(
+            [r for r in carried if replay.timed.done[2 * r + 1] > now + TIME_TOLERANCE],
+            "are on a broken truck stay there, and are planned as if it could set them down",
+        )
 
-    def _refuse_another_yard(self, timing: Retiming) -> None:
+    def _refuse_another_yard(self) -> None:
         """Yards may share their ids. Under the same name, it is the times that have changed."""
         if self._plan.instance not in (None, self._instance.name):
             driven = [(r, self._stops[r]) for route in self._routes for r in route]
-            picks, drops = timing.handovers[::2], timing.handovers[1::2]
+            picks, drops = self._replay.handovers[::2], self._replay.handovers[1::2]
             least_seconds = picks["holds_truck"] + drops["approach"] + drops["holds_truck"]
             misfits = sum(
                 abs(stop.empty_travel - picks["drive"][request]) > self._leeway
                 or stop.completion - stop.start < least_seconds[request] - self._leeway
                 or stop.start < self._instance.requests[request].earliest - self._leeway
                 for request, stop in driven
+                if not stop.actual_times
             )
             if 3 * misfits > len(driven):
                 evidence = f"has other drives or times for {misfits:,} of its requests"
                 raise self._plan.of_another_yard(self._instance, evidence)
-
-    def _impossible_actuals(self, timing: Retiming) -> Iterator[str]:
-        for request, stop in self._stops.items():
-            for event, entered, soonest in (
-                ("start", stop.actual_start, timing.handovers["begin"][2 * request]),
-                ("completion", stop.actual_completion, timing.handovers["done"][2 * request + 1]),
-            ):
-                if entered > self._now + self._leeway:
-                    cause = f"is after now, {self._text(self._now)}"
-                elif event == "completion" and entered < stop.actual_start:
-                    cause = f"is before its actual start, {self._text(stop.actual_start)}"
-                elif entered < soonest - self._leeway:
-                    cause = (
-                        f"is impossible before {self._text(soonest)}, by the instance's times and "
-                        "what its truck and crane did before"
-                    )
-                else:
-                    continue
-                what = f"the actual {event} of {shorten(stop.request)}, {self._text(entered)},"
-                yield f"{stop.row}: {what} {cause}"
 
     def _lost_under_way(self, timed: TimedRoutes, under_way: set[int]) -> Iterator[str]:
         """Find requests and trucks that the instance lacks, though it is too late for that."""
@@ -163,8 +173,8 @@ class _StateFinder:
             is_free = last is None or (last in under_way and timed.done[2 * last + 1] < self._now)
             departure = stop.start - max(0.0, stop.empty_travel)
             has_left = is_free and departure < self._now - TIME_TOLERANCE - self._plan.rounding
-            if has_left or any(map(_has_actual, stops[len(route) :])):
-                request, where = shorten(stop.request), stop.row or self._plan.source or "the plan"
+            if has_left or any(each.actual_times for each in stops[len(route) :]):
+                request, where = shorten(stop.request), self._where(stop)
                 if truck in fleet:
                     cause = f"request {request} cannot be cancelled, as it is under way or done"
                     yield f"{where}: {cause} on truck {shorten(truck)}; keep it in the instance"
@@ -172,21 +182,62 @@ class _StateFinder:
                     cause = f"truck {shorten(truck)} has set off for {request}"
                     yield f"{where}: {cause}; keep it in the instance, as out of service"
 
+    def _without_truck(self, under_way: set[int], fleet: list[int]) -> Iterator[str]:
+        trucks, requests = self._instance.trucks, self._instance.requests
+        for truck, route in zip(trucks, self._routes, strict=True):
+            for request in filter(under_way.__contains__, route):
+                if cause := refusal(truck, requests[request]):
+                    yield f"{self._where(self._stops[request])}: {cause}, but is under way with it"
+        left = [request for index, request in enumerate(requests) if index not in under_way]
+        if left and not fleet:
+            yield f"no truck is left in service for the {len(left):,} requests still to do"
+        elif untaken := [r for r in left if not any(accepts(trucks[t], r) for t in fleet)]:
+            names, cause = some_of([r.id for r in untaken]), refusal(trucks[fleet[0]], untaken[0])
+            yield f"no truck that is left in service accepts {names}: {cause}"
+
+    def _overflowing(self, under_way: set[int]) -> list[int]:
+        """Return those for which their slot has no room. What was seen to arrive comes first."""
+        room, stops = Counter({s.id: s.capacity for s in self._instance.slots}), self._stops
+        overflowing = []
+        for index in sorted(under_way, key=lambda r: (math.isnan(stops[r].actual_completion), r)):
+            if (slot := stops[index].slot or "") in room:
+                room[slot] -= 1
+                overflowing += [index] * (room[slot] < 0)
+        return overflowing
+
+    def _redirected(self, under_way: set[int]) -> OldPlan | None:
+        """Find other slots for those under way to one that others were seen to fill."""
+        lost, stops = self._overflowing(under_way), self._stops
+        if not lost or any("completion" in stops[index].actual_times for index in lost):
+            return None
+        kept = kept_slots(self._plan, self._instance)
+        kept[lost] = NONE
+        slots = self._slots_around(self._replay.timed, under_way.difference(lost), kept)
+        self._warn(lost, "are under way get another slot, as theirs has been filled")
+        new = {stops[index].request: self._instance.slots[slots[index]].id for index in lost}
+        routes = {
+            truck: [stop._replace(slot=new.get(stop.request, stop.slot)) for stop in route]
+            for truck, route in self._plan.routes.items()
+        }
+        return self._plan._replace(routes=routes)
+
     def _lost_slots(self, under_way: set[int]) -> Iterator[str]:
-        room = Counter({slot.id: slot.capacity for slot in self._instance.slots})
+        slots, overflowing = {s.id: s for s in self._instance.slots}, self._overflowing(under_way)
         for index in sorted(under_way):
             request, stop = self._instance.requests[index], self._stops[index]
-            if request.needs_slot:
-                room[stop.slot or ""] -= 1
-            if stop.slot not in ((request.slots or room) if request.needs_slot else [None]):
+            slot = slots.get(stop.slot or "")
+            if not (slot and may_store(request, slot) if request.needs_slot else not stop.slot):
                 cause = "which the instance does not allow it"
-            elif request.needs_slot and room[stop.slot or ""] < 0:
+            elif index in overflowing:
                 cause = "for which the instance has no room"
             else:
                 continue
-            slot = f"slot {shorten(stop.slot)}" if stop.slot else "a fixed destination"
-            where = stop.row or self._plan.source or "the plan"
-            yield f"{where}: request {shorten(request.id)} is under way to {slot}, {cause}"
+            end = f"slot {shorten(stop.slot)}" if stop.slot else "a fixed destination"
+            label = f"request {shorten(request.id)}"
+            yield f"{self._where(stop)}: {label} is under way to {end}, {cause}"
+
+    def _where(self, stop: OldStop) -> str:
+        return stop.row or self._plan.source or "the plan"
 
     def _slots_around(self, timed: TimedRoutes, under_way: set[int], kept: Ints) -> Ints:
         """Return slots for all, in which those under way have their own."""
@@ -207,29 +258,42 @@ class _StateFinder:
         return slots
 
     def _mended(
-        self, old: TimedRoutes, needed: set[int], fixed: set[int], fleet: list[int]
+        self, old: TimedRoutes, needed: set[int], fixed: set[int], fleet: list[int], is_intact: bool
     ) -> TimedRoutes:
         """Find a truck for each request that those under way wait for, and let them wait."""
-        instance, spare = self._instance, needed.difference(old.requests)
-        timing = Retiming(instance, old.routes, old.slots, old.begin, spare=spare)
-        timing.sent[list(needed - fixed)] = self._now
+        instance, spare, now = self._instance, needed.difference(old.requests), self._now
+        # Where nothing is out of turn, what is over stays as it was, and so does any fact.
+        latest = np.where(is_intact & (old.done <= now), old.begin, self._replay.latest)
+        timing = Retiming(instance, old.routes, old.slots, old.begin, latest, spare=spare, now=now)
+        timing.sent[list(needed - fixed)] = now
         while not timing.run():
             if not timing.hand_over(fixed, fleet):
-                waiting, first = (shorten(instance.requests[h // 2].id) for h in timing.stalled())
+                waiting, first = (instance.requests[h // 2] for h in timing.stalled())
+                how = "" if first.id in waiting.after else " in a crane's sequence"
                 raise InputError(
-                    f"request {waiting} is under way, and waits for {first} in a crane's sequence, "
-                    "but no truck that is in service can get to that first"
+                    f"request {shorten(waiting.id)} is under way, and waits for {shorten(first.id)}"
+                    f"{how}, but no truck that is in service can get to that first"
                 )
-        delays: Floats = timing.timed.begin - old.begin
-        late = [h for r in fixed for h in (2 * r, 2 * r + 1) if delays[h] > TIME_TOLERANCE]
-        for handover in sorted(late, key=old.begin.__getitem__):
-            if old.begin[handover] < self._now - TIME_TOLERANCE:
-                raise InputError(
-                    f"request {shorten(instance.requests[handover // 2].id)} has had its turn, but "
-                    "the crane's sequence now puts before it a request that has not"
-                )
-        self._warn({h // 2 for h in late}, "must wait longer for their turn in a crane's sequence")
         return timing.timed
+
+    def _delayed(self, settled: TimedRoutes, under_way: set[int]) -> list[int]:
+        delays = settled.begin - self._replay.timed.begin
+        return [h for r in under_way for h in (2 * r, 2 * r + 1) if delays[h] > _NOTICEABLE]
+
+    def _check_delays(self, late: list[int]) -> None:
+        old, instance = self._replay.timed, self._instance
+        # A handover that has only begun may have to wait for its gantry after all.
+        moments = old.done if instance._has_shift_rules else old.begin
+        for handover in sorted(late, key=old.begin.__getitem__):
+            if moments[handover] < self._now - TIME_TOLERANCE:
+                request = instance.requests[handover // 2]
+                raise InputError(
+                    f"request {shorten(request.id)} has had its turn, but the crane's sequence"
+                    f"{' or its `after`' * bool(request.after)} now puts before it a request that "
+                    "has not"
+                )
+        how = "" if instance._has_shift_rules else " in a crane's sequence"
+        self._warn({h // 2 for h in late}, f"are under way must wait longer for their turn{how}")
 
     def _is_later_than_listed(self, timed: TimedRoutes, request: int) -> bool:
         stop = self._stops[request]
@@ -241,13 +305,9 @@ class _StateFinder:
     def _warn(self, requests: Collection[int], news: str) -> None:
         if requests:
             names = some_of([self._instance.requests[index].id for index in sorted(requests)])
-            warnings.warn(f"some requests that are under way {news}: {names}", stacklevel=5)
+            warnings.warn(f"some requests that {news}: {names}", stacklevel=6)
 
     @staticmethod
     def _refuse(causes: Iterator[str]) -> None:
         if problems := [Problem((), cause) for cause in causes]:
             raise InputError(problems)
-
-
-def _has_actual(stop: OldStop) -> bool:
-    return not (math.isnan(stop.actual_start) and math.isnan(stop.actual_completion))

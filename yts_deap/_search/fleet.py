@@ -119,7 +119,7 @@ def study_fleet(
 
     Raises:
         InputError: There is no size, one is out of range, or the smallest cannot keep the cranes'
-            sequences.
+            sequences or has no truck for some class.
     """
     rising = sorted({Integer(1, MAX_TRUCKS).check("a fleet's size", size) for size in sizes})
     if not rising:
@@ -162,7 +162,7 @@ def with_fleet(instance: Instance, size: int) -> Instance:
 
 
 def _check_drivable(instance: Instance, rising: Sequence[int]) -> None:
-    """Refuse, before any search, a fleet too small for the cranes' sequences."""
+    """Refuse, before any search, a fleet too small for the cranes' sequences or for a class."""
     refusal = None
     # The instance's own fleet is known to be enough.
     for size in range(rising[0], max(len(instance.trucks), rising[0]) + 1):

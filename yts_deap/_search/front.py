@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.parameters import Integer
 from yts_deap._individuals.base import Individual
 from yts_deap._individuals.evaluation import DELAY_AND_TRAVEL, evaluate_objectives
-from yts_deap._individuals.given_times import schedule_at
+from yts_deap._individuals.given_times import at_own_times
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
@@ -151,12 +150,9 @@ def term_values(
 
 def rescored(schedule: Schedule, instance: Instance) -> Schedule:
     """Score a schedule with an instance's weights. Trucks that it holds back stay held back."""
-    routes = RouteIndividual.from_schedule(instance, schedule)
-    if not (_may_wait(schedule, instance) and instance.requests):
-        return routes.to_schedule(instance)
-    times = {s.request: (s.start, s.completion) for route in schedule.routes for s in route.stops}
-    held = schedule_at(instance, routes, *np.array([times[r.id] for r in instance.requests]).T)
-    return replace(held, now=schedule.now)
+    if _may_wait(schedule, instance) and instance.requests:
+        return at_own_times(schedule, instance)
+    return RouteIndividual.from_schedule(instance, schedule).to_schedule(instance)
 
 
 def _may_wait(schedule: Schedule, instance: Instance) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from yts_deap._engine.dispatching import Draws
 from yts_deap._kernels.layout import Floats, yard_views
 from yts_deap._model.instance import Instance
-from yts_deap._model.sequences import sequenced_handovers
+from yts_deap._model.sequences import earlier_requests, sequenced_handovers
 
 
 def draw_shift(instance: Instance, noise: float, seed: int, repeat: int, known: Floats) -> Draws:
@@ -22,10 +22,11 @@ def draw_shift(instance: Instance, noise: float, seed: int, repeat: int, known: 
 
 
 def known_from(instance: Instance, notice: float | None) -> Floats:
-    """Return when each request becomes known. With it, so do all before it in a sequence."""
+    """Return when each request becomes known. With it, so do all that it waits for."""
     earliest = yard_views(instance.packed).requests["earliest"]
     known: Floats = earliest - (math.inf if notice is None else notice)
     links = [pair for listed in sequenced_handovers(instance) for pair in pairwise(listed)]
+    links += [(2 * e, 2 * r) for r, earlier in earlier_requests(instance).items() for e in earlier]
     is_settled = False
     while not is_settled:
         is_settled = True

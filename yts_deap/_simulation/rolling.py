@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yts_deap._base.errors import InputError
+from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.dispatching import Draws
 from yts_deap._engine.layout import Bookings
 from yts_deap._engine.replaying import departures
@@ -17,14 +18,15 @@ from yts_deap._engine.routes import write_genes
 from yts_deap._engine.timetable import Timetable
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
+from yts_deap._model.classes import allowed_slots
 from yts_deap._model.instance import Instance, as_coupled
 from yts_deap._model.old_plan import OldPlan, OldStop
 from yts_deap._model.schedule import Schedule
-from yts_deap._model.sequences import with_predecessors
-from yts_deap._model.trips import TimedRoutes, handovers_of
+from yts_deap._model.trips import TimedRoutes, handovers_of, time_on_break
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._replanning.outcome import changes_from
 from yts_deap._replanning.replan import plan_rest
+from yts_deap._replanning.shift_state import with_awaited
 from yts_deap._simulation.following import Orders, handover_times
 from yts_deap._terms.values import own_value
 
@@ -85,12 +87,22 @@ class RollingShift:
         driven, count = self._driven(), 2 * len(self._revealed)
         actual, usual = driven.handovers[:count], self._orders.bookings.handovers[:count]
 
-        def seen(field: str, begin: Floats) -> Floats:
-            is_over = begin + actual[field] <= now
-            return np.asarray(np.where(is_over, actual[field], usual[field].clip(now - begin)))
-
-        approach, holds = seen("approach", departures(driven)), seen("holds_truck", actual["begin"])
-        return self._orders.timed(approach, holds), departures(driven)
+        sets_off, is_over = departures(driven), actual["done"] <= now
+        resting = time_on_break(self._visible, actual["truck"], sets_off, np.full(count, now))
+        least = usual["approach"].clip(now - sets_off - resting)
+        approach = np.where(actual["arrival"] <= now, actual["approach"], least)
+        least = usual["holds_truck"].clip(now - actual["begin"])
+        holds, orders = np.where(is_over, actual["holds_truck"], least), self._orders
+        if not self._visible._has_shift_rules:
+            return orders.timed(approach, holds), sets_off
+        # Whether a handover fits before a break depends on its length, but what began is seen.
+        has_begun = actual["begin"] < now
+        orders = orders._replace(held=np.where(has_begun, actual["begin"], orders.held.clip(now)))
+        expected = orders.timed(approach, holds)
+        is_put_off = expected.handovers["begin"][:count] > actual["begin"] + TIME_TOLERANCE
+        if (has_begun & is_put_off).any():
+            expected = orders.timed(approach, np.where(has_begun, actual["holds_truck"], holds))
+        return expected, sets_off
 
     def _replan(self, now: float) -> None:
         replanner, revealed = self._replanner, np.flatnonzero(self._draws.known <= now)
@@ -120,7 +132,7 @@ class RollingShift:
             visible,
             plan,
             now,
-            timed.only(with_predecessors(visible, routes, begun)),
+            timed.only(with_awaited(visible, timed, begun)),
             timed if len(old) == len(revealed) else None,
             range(len(routes)),
             replanner.change_cost,
@@ -149,8 +161,8 @@ class RollingShift:
         requests = [instance.requests[index] for index in revealed]
         names = {request.id for request in requests}
         slots = RouteIndividual.from_order(instance, yard_views(instance.packed).by_earliest).slots
-        pairs = zip(instance.requests, slots.tolist(), strict=True)
-        kept = Counter(slot for request, slot in pairs if request.slots and request.id not in names)
+        rows = zip(instance.requests, slots.tolist(), allowed_slots(instance).list_of, strict=True)
+        kept = Counter(slot for r, slot, own in rows if own != NONE and r.id not in names)
         return instance.replace(
             requests=requests,
             slots=[

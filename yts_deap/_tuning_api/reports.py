@@ -7,3 +7,4 @@ from yts_deap._plots.axes import thousands
 from yts_deap._plots.convergence import best_at, draw_spread
 from yts_deap._plots.figures import COLOURS, encode_figure, figure_uri, new_figure, plain_label
 from yts_deap._plots.styles import Style, recipe_styles
+from yts_deap._tables.cells.timeline import Timeline

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from yts_deap._tuning_api.reports import new_figure, term_header, terms_in_play, thousands
+from yts_deap._tuning_api.reports import Timeline, new_figure, term_header, terms_in_play, thousands
 from yts_tuning._analysis.simulation import SimulationData
 from yts_tuning._analysis.statistics import Floats
 from yts_tuning._reports.report import Block, Plot, Report, outcome_html
@@ -27,7 +27,27 @@ def simulation_findings(data: SimulationData) -> list[str]:
         lead = data.difference(others[0], best)
         verdict = "" if lead.low > 0 else " These shifts do not tell the two apart."
         findings.append(f"Next is {others[0]}, higher by {with_interval(lead, 1)}.{verdict}")
+    if data.instance.time_origin:
+        usual, _, late = _clock_times(data, best)
+        done = f"the ship is done at {usual} on average, and by {late} in 95% of the shifts"
+        findings.append(f"Under {best}, {done}.")
     return findings
+
+
+def _clock_times(data: SimulationData, policy: str) -> list[str]:
+    """Return when the last container is set down: on average, and at each of the percentiles."""
+    ends = data.values("term_makespan")[policy]
+    moments = ends.mean(), *np.percentile(ends, _PERCENTILES)
+    return [Timeline(data.instance.time_origin).text(float(each)) for each in moments]
+
+
+def _finish_table(data: SimulationData) -> ReportTable:
+    return ReportTable(
+        "finish",
+        "When the ship is done. That is when the last container has been set down.",
+        ["policy", "on average", *(f"in {share}% of the shifts by" for share in _PERCENTILES)],
+        [[name, *_clock_times(data, name)] for name in data.policies if data.instance.time_origin],
+    )
 
 
 def _spread(values: Floats) -> str:
@@ -88,7 +108,7 @@ def _pairs_table(data: SimulationData) -> ReportTable:
 
 
 def simulation_tables(data: SimulationData) -> list[ReportTable]:
-    tables = _terms_table(data), _risks_table(data), _pairs_table(data)
+    tables = _terms_table(data), _finish_table(data), _risks_table(data), _pairs_table(data)
     return [table for table in tables if table.rows and table.headers[1:]]
 
 

@@ -40,4 +40,6 @@ def command(
     verdict = "feasible, and every figure is right"
     if is_dispatch_list(solution):
         verdict = "feasible; its times are worked out anew, and --output FILE lists them"
+        if schedule.now is not None:
+            verdict = "feasible; its actual times are facts, and what follows them moves back"
     print_schedule(schedule, instance, [("Check", verdict)])

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from yts_deap._base.errors import shorten
 from yts_deap._cli import options
 from yts_deap._cli.display import describe_effort, print_schedule, print_table, search_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
@@ -30,6 +31,10 @@ def command(
         list[str] | None,
         Option(metavar="TRUCK", help="It finishes what is under way; may be repeated."),
     ] = None,
+    broken: Annotated[
+        list[str] | None,
+        Option(metavar="TRUCK", help="It stops now, and others fetch its jobs; may be repeated."),
+    ] = None,
     change_cost: options.ChangeCost = 0.0,
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
@@ -46,6 +51,7 @@ def command(
             plan,
             now,
             out_of_service=out_of_service or (),
+            broken=broken or (),
             change_cost=change_cost,
             recipe=chosen,
             callback=show,
@@ -71,9 +77,20 @@ def _facts(result: Replan, instance: Instance) -> list[tuple[str, str]]:
     lists = {
         "Added": result.added,
         "Cancelled": result.cancelled,
-        "Trucks out": result.out_of_service,
+        "Trucks out": [name for name in result.out_of_service if name not in result.broken],
+        "Broken": result.broken,
     }
     facts = [("Now", f"{now}, with {begun}")]
+    if result.behind is not None:
+        minutes, seconds = divmod(round(abs(result.behind)), 60)
+        lag = f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
+        side = (
+            f"{lag} {'behind' if result.behind > 0 else 'ahead of'}" if minutes + seconds else "on"
+        )
+        facts.append(("Progress", f"{side} the plan, by the trucks' last actual times"))
+    for crane, factor in result.slow_cranes.items():
+        cause = f"takes {factor - 1:.0%} longer for a container than the instance says"
+        facts.append(("Slow crane", f"{shorten(crane)} {cause}"))
     facts += [(label, some_of(names)) for label, names in lists.items() if names]
     facts.append(("Changes", f"{len(result.changes):,} of truck or slot"))
     if (search := result.search) and search.recipe:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,10 +16,10 @@ from yts_deap._model.consistency import SlotRules, refusal
 from yts_deap._model.instance import Instance
 from yts_deap._tables.cells.cell import Cell, Unreadable
 from yts_deap._tables.cells.labels import fold, split_label
-from yts_deap._tables.cells.names import TOTAL, Names, place_text, read_name, without_point
+from yts_deap._tables.cells.names import TOTAL, Names, read_name, without_point
 from yts_deap._tables.cells.numbers import Numbers
 from yts_deap._tables.cells.timeline import DAY, Timeline
-from yts_deap._tables.cells.times import Times
+from yts_deap._tables.cells.times import Times, since_midnight
 from yts_deap._tables.finding.shapes import split_header
 from yts_deap._tables.finding.sources import Source
 from yts_deap._tables.schema.layout import BREAK
@@ -28,8 +29,6 @@ from yts_deap._tables.sheets.problems import Problems
 # A crane may have both handovers of every request.
 MOST_ROWS = 2 * MAX_REQUESTS
 _ROWS_SHOWING_MARK = 500
-# A spreadsheet may save a time without its seconds.
-_ROUNDED_WITHIN = 60
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,10 @@ class ListedSheet:
         for key in ("truck", "stop", "request", "slot"):
             if keys.count(key) > 1:
                 raise InputError(f"has two columns {shorten(key)}; rename one", grid.place(top))
-        self.columns: Mapping[str, int] = {key: keys.index(key) for key in keys if key}
+        # A header that is repeated gains a plus each time.
+        self.columns: Mapping[str, int] = {
+            key + "+" * keys[:at].count(key): at for at, key in enumerate(keys) if key
+        }
         headers, rows = split_header(grid, top)
         self.rows = [ListedRow(self, row) for row in rows]
         self.units = {key: split_label(headers[at]).unit for key, at in self.columns.items()}
@@ -106,6 +108,8 @@ class JobReader:
             for kind in ("truck", "request", "slot")
         }
         self._origin: Any = Timeline(instance.time_origin).origin
+        origin = self._origin
+        self._clock: Any = since_midnight(origin.time()) if isinstance(origin, datetime) else origin
         self._times = Times(None)
         self._earliest = {request.id: request.earliest for request in instance.requests}
 
@@ -135,7 +139,7 @@ class JobReader:
         return not is_total or self._names["truck"].find(str(label)) is not None
 
     def _name(self, row: ListedRow, key: str) -> str | None:
-        name = row.name(key)
+        name = row.name(f"actual{key}") or row.name(key)
         if name is None and key != "slot":
             raise ValueError("is empty")
         names = self._names[key]
@@ -160,15 +164,21 @@ class JobReader:
                 near = near if exact is None else exact
                 since = self._earliest.get(request, 0) - 1 if near is None else near - 43_200
                 shown = (
-                    since + ((moment - self._origin).total_seconds() - since) % DAY.total_seconds()
+                    since + ((moment - self._clock).total_seconds() - since) % DAY.total_seconds()
                 )
             elif isinstance(moment, datetime):
                 shown = (moment - self._origin).total_seconds()
             elif self._origin is None or row.sheet.units.get(key):
                 shown = moment
-        if exact is not None and (shown is None or abs(shown - exact) <= _ROUNDED_WITHIN):
+        if exact is not None and (shown is None or self.is_shown_as(exact, shown)):
             return exact
         return shown
+
+    def is_shown_as(self, seconds: float, shown: float) -> bool:
+        """Say whether a time was written so, or saved so by a spreadsheet that drops seconds."""
+        clock = 0 if self._clock is None else self._clock.total_seconds()
+        is_minute = abs(math.remainder(shown + clock, 60)) < 1e-3
+        return abs(shown - seconds) <= 1.002 or (is_minute and -60 < shown - seconds <= 30.5)
 
 
 def _number(row: ListedRow, key: str) -> float | None:
@@ -178,7 +188,7 @@ def _number(row: ListedRow, key: str) -> float | None:
 
 def check_jobs(jobs: Iterable[ListedJob], instance: Instance, source: str) -> None:
     """Refuse a list that does not serve each request once, by a truck and in a slot that may."""
-    problems, notes = Problems(SolutionError), Problems()
+    problems = Problems(SolutionError)
     requests = {request.id: request for request in instance.requests}
     slots, trucks = SlotRules(instance), {truck.id: truck for truck in instance.trucks}
     first_row: dict[str, ListedRow] = {}
@@ -193,13 +203,7 @@ def check_jobs(jobs: Iterable[ListedJob], instance: Instance, source: str) -> No
             problems.add(row.place("slot"), cause)
         elif cause := refusal(trucks[job.truck], request):
             problems.add(row.place("truck"), cause)
-        for key, place in (("origin", request.origin), ("destination", request.destination)):
-            cell = row.cell(key)
-            if place and isinstance(cell, str) and fold(cell) not in ("", fold(place_text(place))):
-                cause = f"was not read; the instance has {shorten(place_text(place))} there"
-                notes.add(row.place(key), cause)
     if missing := [name for name in requests if name not in first_row]:
         count = f"{len(missing):,} requests" if missing[1:] else "the request"
         problems.add_alone(source, f"has no row for {count} {shorten(missing)[1:].rstrip(']')}")
     problems.raise_any()
-    notes.warn_of_any()

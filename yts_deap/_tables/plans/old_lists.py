@@ -1,4 +1,4 @@
-"""Read a dispatch list of which requests, trucks or slots may be gone, with its actual times."""
+"""Read a dispatch list as a plan, with its actual times and those that were typed over."""
 
 from __future__ import annotations
 
@@ -6,44 +6,42 @@ import math
 from contextlib import suppress
 from pathlib import Path
 
-from yts_deap._base.errors import SolutionError, shorten
+from yts_deap._base.errors import SolutionError
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import OldPlan, OldStop
 from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.cells.names import place_text
-from yts_deap._tables.plans.jobs import JobReader, ListedJob
-from yts_deap._tables.plans.workbook import find_routes
-from yts_deap._tables.sheets.problems import Problems, warn
+from yts_deap._tables.plans.edits import Edits, actual_times, list_rounding
+from yts_deap._tables.plans.jobs import JobReader, ListedJob, check_jobs
+from yts_deap._tables.plans.workbook import Routes, find_routes
 
-_ACTUAL = {"actualstart": "start", "actualcompletion": "completion"}
+_EVENTS = ("start", "completion")
 
 
-def read_old_list(path: Path, instance: Instance, encoding: str | None) -> OldPlan:
-    reader, problems = JobReader(instance, takes_any_name=True), Problems(SolutionError)
+def read_list(
+    path: Path, instance: Instance, encoding: str | None, *, is_old: bool, verify: bool = True
+) -> tuple[OldPlan, Routes]:
+    """Return the plan, and its rows. Only if it `is_old` may it have other parts than the instance.
+
+    Unless asked to `verify`, it takes times that differ to have changed in the instance.
+    """
+    reader = JobReader(instance, takes_any_name=is_old)
     routes, notes, every_row = find_routes(path, instance, encoding, reader)
-    if not every_row:
+    if not is_old:
+        check_jobs((job for route in routes.values() for job in route), instance, str(path))
+    elif not every_row:
         raise SolutionError("has no row for any request", str(path))
-    _refuse_other_origins(every_row, instance, str(path))
-    # A workbook has each job on two sheets, and a time may be entered on either.
-    actual: dict[tuple[str, str], float] = {}
-    for job in every_row:
-        for key in filter(lambda key: job.row.cell(key) != "", _ACTUAL):
-            seconds = reader.seconds(job.row, key, job.request, near=job.start)
-            if seconds is None:
-                kind = "a time like the list's own" if instance.time_origin else "seconds"
-                problems.add(
-                    job.row.place(key), f"expected {kind}, not {shorten(job.row.cell(key))}"
-                )
-            elif actual.setdefault((job.request, key), seconds) != seconds:
-                cause = f"another sheet has another actual {_ACTUAL[key]} of {shorten(job.request)}"
-                problems.add(job.row.place(key), cause)
-    problems.raise_any()
-    for key in sorted(
-        {key for sheet in {job.row.sheet for job in every_row} for key in sheet.columns}
-    ):
-        if key.startswith("actual") and key not in _ACTUAL:
-            cause = "was not read; name it 'actual start' or 'actual completion'"
-            warn(str(path), f"the column {shorten(key)} {cause}")
+    else:
+        _refuse_other_origins(every_row, instance, str(path))
+    actual, edits = actual_times(every_row, reader, instance), Edits(every_row, reader, instance)
+    typed = edits.typed_times(notes) if verify else {}
+    edits.note_places(notes)
+    edits.note_columns(notes)
+    if verify:
+        edits.note_windows(notes)
+    if not (is_old or actual):
+        for _, place in typed.values():
+            notes.add(place, "was not read, as times are worked out anew; a replan follows it")
     notes.warn_of_any()
 
     def stop(job: ListedJob) -> OldStop:
@@ -51,13 +49,16 @@ def read_old_list(path: Path, instance: Instance, encoding: str | None) -> OldPl
         empty = math.nan
         with suppress(ValueError):
             empty = job.row.sheet.numbers.read(job.row.cell("emptytravel"))
-        planned = (math.nan if time is None else time for time in (job.start, completion))
-        entered = (actual.get((job.request, key), math.nan) for key in _ACTUAL)
+        keys = [(job.request, event) for event in _EVENTS]
+        listed = (math.nan if time is None else time for time in (job.start, completion))
+        planned = (typed[k][0] if k in typed else t for k, t in zip(keys, listed, strict=True))
+        entered = (actual[key][0] if key in actual else math.nan for key in keys)
         times = dict(zip(OldStop._fields[2:], (*planned, empty, *entered), strict=False))
-        return OldStop(job.request, job.slot, **times, row=job.row.place())
+        events = tuple(key[1] for key in keys if key in typed and key not in actual)
+        return OldStop(job.request, job.slot, **times, row=job.row.place(), typed=events)
 
     stops = {truck: list(map(stop, route)) for truck, route in routes.items()}
-    return OldPlan(stops, None, str(path), rounding=0.501 if instance.time_origin else 1e-3)
+    return OldPlan(stops, None, str(path), rounding=list_rounding(instance)), routes
 
 
 def _refuse_other_origins(jobs: list[ListedJob], instance: Instance, source: str) -> None:

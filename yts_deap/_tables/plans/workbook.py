@@ -13,7 +13,6 @@ from yts_deap._tables.plans.jobs import (
     JobReader,
     ListedJob,
     ListedSheet,
-    check_jobs,
     open_list,
 )
 from yts_deap._tables.plans.ordering import routes_of
@@ -21,14 +20,6 @@ from yts_deap._tables.schema.layout import DISPATCH_SHEET, OVERVIEWS, checksum, 
 from yts_deap._tables.sheets.problems import Problems, warn
 
 Routes = dict[str, list[ListedJob]]
-
-
-def read_routes(path: Path, instance: Instance, encoding: str | None = None) -> Routes:
-    """Return each truck's jobs in order. Together they serve each request once."""
-    routes, notes, _ = find_routes(path, instance, encoding, JobReader(instance))
-    check_jobs((job for route in routes.values() for job in route), instance, str(path))
-    notes.warn_of_any()
-    return routes
 
 
 def find_routes(

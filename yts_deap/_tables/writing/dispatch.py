@@ -103,6 +103,19 @@ def _kept_columns(instance: Instance) -> _Columns:
     return {header(name): column(name) for name in names}
 
 
+def _actual_columns(schedule: Schedule, timeline: Timeline) -> _Columns:
+    """Return the observed times, if there are any, so that the next replan has them too."""
+
+    def column(event: str) -> Callable[[Trip], Value]:
+        return lambda trip: (
+            timeline.shown(getattr(trip.stop, event)) if event in trip.stop.observed else None
+        )
+
+    if not any(stop.observed for route in schedule.routes for stop in route.stops):
+        return {}
+    return {f"actual {event}{timeline.unit}": column(event) for event in ("start", "completion")}
+
+
 def _break_notes(instance: Instance, recording: Recording) -> dict[str, list[str]]:
     """Give each break to the job that it comes before, or interrupts."""
     timeline, notes = Timeline(instance.time_origin), defaultdict(list)
@@ -124,7 +137,7 @@ def _span(timeline: Timeline, begin: float, end: float) -> str:
 
 
 def write_dispatch(
-    schedule: Schedule, instance: Instance, path: Path, warnings: Sequence[str]
+    schedule: Schedule, instance: Instance, path: Path, warnings: Sequence[str] = ()
 ) -> None:
     """Write the dispatch lists as CSV or, by the suffix, as a workbook."""
     recording = Recording(schedule, instance)
@@ -133,6 +146,7 @@ def write_dispatch(
         # Clock times show neither the day, nor who came first within a second.
         columns["exact start [s]"] = lambda trip: round(trip.stop.start, 6)
         columns["exact set-down [s]"] = lambda trip: round(trip.stop.set_down, 6)
+    columns |= _actual_columns(schedule, Timeline(instance.time_origin))
     headers, lists = _lists(recording.trips, columns, write_plain_name)
     everything = [headers, *(row for rows in lists.values() for row in rows)]
     if path.suffix.lower() == ".csv":
