@@ -180,9 +180,10 @@ def test_a_cancelled_job_may_have_been_passed_over(line, plan, tmp_path):
 @pytest.mark.parametrize("prefix", ["", "actual "])
 def test_a_job_was_done_by_another_truck_and_onto_another_stack(replan, prefix):
     cells = {f"{prefix}truck": "U", f"{prefix}slot": "W", "actual completion": 90}
-    with pytest.warns(UserWarning, match="get another slot, as theirs has been filled: 'a'"):
-        warnings.filterwarnings("ignore", ".*(another truck's rows|disagree)")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         result = replan(150, c=cells | {"destination": ""})
+    assert str(caught[-1].message).endswith("get another slot, as theirs has been filled: 'a'")
     (stop,) = result.schedule.routes[1].stops
     assert (stop.request, stop.slot, stop.completion) == ("c", "W", 90)
     assert stop.start <= 90
