@@ -4,7 +4,7 @@ Each `plot_` function draws on the matplotlib axis `ax`, or on a new pyplot figu
 the axis.
 """
 
-from yts_deap._pages.report import write_report
+from yts_deap._pages.report import show_report, write_report
 from yts_deap._plots.convergence import plot_convergence
 from yts_deap._plots.fleet import plot_fleet
 from yts_deap._plots.front import plot_front
@@ -20,6 +20,7 @@ __all__ = [
     "plot_gantt",
     "plot_stacks",
     "plot_yard",
+    "show_report",
     "solve_front",
     "write_report",
 ]

@@ -1,5 +1,11 @@
+from dataclasses import replace
+
+import pytest
+
 import yts_deap as yts
+from small_shift import shift_plan
 from support import DATA, PAPER_EXAMPLE, ROOT, run_yts
+from yts_deap._plots.axes import MARK
 
 NIGHT_SHIFT = ROOT / "examples/data/night-shift"
 QUICK = ("--seed", 1, "--generations", 5)
@@ -47,3 +53,39 @@ def test_stacks_and_a_part_of_a_terminals_chart(tmp_path):
 def test_an_option_of_another_kind_is_refused(tmp_path):
     options = ("--terms", "delay", "travel", "--output", tmp_path / "a.png")
     assert "--terms is for front" in run_yts("plot", PAPER_EXAMPLE, *options, expect=2).stderr
+
+
+@pytest.fixture
+def shift_files(tmp_path):
+    schedule, instance = shift_plan()
+    yts.write_instance(instance, tmp_path / "call.json")
+    yts.write_solution(schedule, tmp_path / "plan.json")
+    return tmp_path / "call.json", tmp_path / "plan.json"
+
+
+def test_a_window_by_the_clock_goes_over_midnight(shift_files, tmp_path):
+    for name, window in (("a.svg", ("23:59", "00:01:30")), ("b.svg", (60, 210))):
+        run_yts("plot", *shift_files, "--window", *window, "--output", tmp_path / name)
+    assert (tmp_path / "a.svg").read_text() == (tmp_path / "b.svg").read_text()
+    wrong = ("--window", "noon-ish", 5, "--output", tmp_path / "c.svg")
+    assert "--window: " in run_yts("plot", *shift_files, *wrong, expect=2).stderr
+
+
+def test_only_a_container(shift_files, tmp_path):
+    output = ("--output", tmp_path / "a.svg")
+    for kind, name in (("gantt", "a"), ("yard", "container:a"), ("stacks", "a")):
+        run_yts("plot", *shift_files, "--kind", kind, "--only", name, *output)
+        assert MARK.lower() in (tmp_path / "a.svg").read_text()
+    refusal = run_yts("plot", *shift_files, "--only", "A", *output, expect=2).stderr
+    assert "no truck or container 'A'; did you mean 'a'" in refusal
+
+
+def test_a_replan_and_a_check_write_reports(shift_files, tmp_path):
+    page, later = tmp_path / "a.html", tmp_path / "later.json"
+    options = ("--now", 100, "--out-of-service", "U", "--recipe", "gang")
+    run_yts("replan", *shift_files, *options, "--report", page)
+    assert "<td>U → T</td>" in page.read_text("utf-8")
+    yts.write_solution(replace(shift_plan()[0], now=100), later)
+    run_yts("check", shift_files[0], later, "--report", page)
+    assert "23:59:40, with 1 of 3 requests done" in page.read_text("utf-8")
+    assert "as .html" in run_yts("check", *shift_files, "--report", later, expect=2).stderr

@@ -1,6 +1,7 @@
 import re
 
 import yts_deap as yts
+from small_shift import shift_plan
 from support import DATA
 from yts_deap import plots
 from yts_deap._cli.display import print_schedule, print_table
@@ -66,8 +67,8 @@ def test_a_large_terminal_has_a_short_summary(capsys):
 def test_the_report_has_a_work_list_for_each_crane(tmp_path):
     plots.write_report(*in_order(one_truck(crane="<b>")), tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text("utf-8")
-    rows = [re.findall(r"<td>(.*?)</td>", row) for row in page.split("<tr>")]
-    assert ["2", "115.0", "c2", "onto the truck", "T", "Q", "0.0"] in rows
+    rows = [re.findall(r"<td.*?>(.*?)</td>", row) for row in page.split("<tr>")]
+    assert ["2", "115.0", "c2", "discharge", "onto the truck", "T", "Q", "S", "2"] in rows
     assert ["&lt;b&gt;", "2", "49.7", "34%", "85.0", "0.0"] in rows
     assert ["crane &lt;b&gt;", "90.0"] in rows
     assert "<h2>Stacks</h2>" in page
@@ -86,3 +87,12 @@ def test_a_table_too_wide_for_the_screen_breaks_no_number(capsys):
     rows = [line.split() for line in capsys.readouterr().out.splitlines() if line.startswith("T1")]
     assert len(rows) == 2
     assert rows[0][1:] + rows[1][1:] == numbers
+
+
+def test_the_summary_of_a_real_shift(capsys):
+    assert {
+        "Digs 1; 1 of 1 fetched lay buried",
+        "Gantry moves 2, of 40.0 s in all",
+        "Breaks 1 of the trucks' (20.0 s)",
+        "Kept columns size (40: 1, none: 2)",
+    } <= set(printed(capsys, *shift_plan()))

@@ -4,9 +4,10 @@ import pytest
 from matplotlib import rc_context
 
 import yts_deap as yts
+from small_shift import shift_plan
 from yts_deap import plots
 from yts_deap._plots.figures import encode_figure, new_figure
-from yts_deap._plots.gantt import close_up, gantt_figure
+from yts_deap._plots.gantt import gantt_figure
 from yts_deap._plots.stacks import stacks_figure
 from yts_deap._plots.yard import yard_figure
 
@@ -79,12 +80,6 @@ def test_bad_choices_are_refused(ax):
         plots.plot_stacks(*two_moves(), ax)
 
 
-def test_only_a_crowded_chart_gets_a_close_up():
-    assert close_up(*two_moves()) is None
-    schedule, instance = in_order(yts.generate_terminal(700, trucks=1))
-    assert close_up(schedule, instance) == (0, schedule.routes[0].stops[12].completion)
-
-
 def test_the_map_marks_cranes_and_fixed_ends(ax):
     plots.plot_yard(*two_moves(), ax)
     assert marks(ax, "crane") == [[[0, 0]], [[50, 0], [50, 20]]]
@@ -112,7 +107,17 @@ def test_stacks_show_old_new_and_rehandled_containers(ax, unit, numbers):
     kinds = ("old", "new", "rehandle", "free")
     upwards = sorted((box[2], kind) for kind in kinds for box in boxes(ax, kind))
     assert [kind for _, kind in upwards] == ["old", "new", "rehandle", "new", "free"]
-    assert [text.get_text() for text in ax.texts] == [*numbers, "S", "Y"]
+    old, new, rehandle = numbers
+    assert [text.get_text() for text in ax.texts] == [
+        old,
+        "S0",
+        new,
+        "S1",
+        rehandle,
+        "S2",
+        "S",
+        "Y",
+    ]
 
 
 def test_of_too_many_stacks_those_with_rehandles_are_drawn(ax):
@@ -128,3 +133,36 @@ def test_names_of_cranes_and_stacks_stay_text(figure):
     with rc_context({"svg.fonttype": "none"}):
         svg = encode_figure(figure(*stacked([1], [2], name=r"$\bad$")), "svg").decode()
     assert r"$\bad$" in re.findall(r">([^<>]+)</text>", svg)
+
+
+def test_gantt_has_gantry_moves_digs_and_breaks_that_pause_a_drive(ax):
+    plots.plot_gantt(*shift_plan(), ax)
+    assert boxes(ax, "gantry") == [(75, 95, 3.5), (110, 130, 3.5)]
+    assert boxes(ax, "digging") == [(130, 155, 3.5)]
+    assert boxes(ax, "break") == [(180, 200, 1)]
+    assert boxes(ax, "move")[1:] == [(170, 180, 1), (200, 240, 1)]
+
+
+def test_the_drive_home_pauses_for_a_break(ax):
+    truck = {"id": "T", "end": (0, 0), "until": 100, "breaks": [(60, 90)]}
+    request = {"id": "a", "origin": (0, 0), "destination": (50, 0)}
+    plan = in_order(yts.Instance(trucks=[truck], travel={"speed": 1}, requests=[request]))
+    plots.plot_gantt(*plan, ax)
+    assert boxes(ax, "empty") == [(50, 60, 0), (90, 130, 0)]
+    assert yts.measure_performance(*plan).trucks["T"].overtime == plan[0].terms["overtime"] == 30
+
+
+def test_stacks_name_what_has_left(ax):
+    plots.plot_stacks(*shift_plan(), ax, requests=["c"])
+    assert [text.get_text() for text in ax.texts] == ["5", "c", "a", "9", "S", "Y"]
+    assert len(boxes(ax, "fetched")) == len(ax.patches) == 1
+    with pytest.raises(yts.InputError, match="'b' lies in no stack"):
+        plots.plot_stacks(*shift_plan(), ax, requests=["b"])
+
+
+def test_a_container_is_picked_out_with_its_truck_and_cranes(ax):
+    plots.plot_gantt(*shift_plan(), ax, requests=["a"])
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["T", "QC", "YC"]
+    assert [(box.get_x(), box.get_width()) for box in ax.patches] == [(0, 75), (0, 30), (60, 15)]
+    assert "a, size 40" in [text.get_text() for text in ax.texts]
+    assert ax.get_xlim() == (-37.5, 112.5)

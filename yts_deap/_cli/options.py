@@ -33,6 +33,9 @@ Stagnation = Annotated[int | None, _budget("Stop after N generations with no gai
 
 Seed = Annotated[int | None, Option(metavar="N", help="Repeat a run. Default: random.")]
 Workers = Annotated[int, Option(metavar="N", help="Search on N cores; the best wins.")]
+Report = Annotated[
+    Path | None, Option(metavar="FILE", help="Write a page on which to explore the plan.")
+]
 Outputs = Annotated[
     list[Path] | None,
     Option(

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from yts_deap._base.disk import defer_write_error, save_under_spare_name
+from yts_deap._base.disk import check_writable, defer_write_error, save_under_spare_name
 from yts_deap._base.errors import InputError
 from yts_deap._cli.instance_options import InstanceSource
 from yts_deap._cli.warning_log import shown_warnings
@@ -16,6 +16,8 @@ from yts_deap._files.solutions import format_solution
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import review_plan
 from yts_deap._model.schedule import Schedule
+from yts_deap._replanning.outcome import Replan
+from yts_deap._search.result import Result
 from yts_deap._tables.schema.layout import holds_tables
 
 
@@ -71,6 +73,23 @@ def write_outputs(
             solution = format_solution(schedule, extra).encode()
             copy = save_under_spare_name(output.with_suffix(".json"), solution)
             defer_write_error(output, error, copy)
+
+
+def check_report(report: Path | None) -> None:
+    if report:
+        if report.suffix.lower() not in (".html", ".htm", ""):
+            raise InputError("a report is written as .html", str(report))
+        check_writable(report)
+
+
+def write_report(plan: Result | Replan | Schedule, instance: Instance, path: Path | None) -> None:
+    """Write the page that `--report` asks for, with the warnings that were shown."""
+    if path:
+        # Imported here, so that no other run waits for matplotlib.
+        from yts_deap._pages import report
+
+        with going_on_without(path):
+            report.write_report(plan, instance, path, warnings=shown_warnings())
 
 
 @contextmanager

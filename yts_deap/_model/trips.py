@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
+from yts_deap._engine.calendars import after_driving
 from yts_deap._engine.layout import NEED, Bookings
 from yts_deap._engine.replaying import (
     book_at,
@@ -23,7 +24,7 @@ from yts_deap._kernels.layout import NONE, Floats, Ints, Records, yard_views
 from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance, as_coupled, indices
 from yts_deap._model.parts import Request
-from yts_deap._model.schedule import Schedule, Stop
+from yts_deap._model.schedule import Route, Schedule, Stop
 
 
 class Trip(NamedTuple):
@@ -167,6 +168,7 @@ class Recording:
 
     def __init__(self, schedule: Schedule, instance: Instance) -> None:
         self.trips = trips_by_truck(schedule, instance)
+        self._trucks = indices(instance, "trucks")
         requests, known = indices(instance, "requests"), indices(instance, "slots")
         served = [(truck, trip) for truck, trips in self.trips.items() for trip in trips]
         rows = [requests[trip.request.id] for _, trip in served]
@@ -227,3 +229,8 @@ class Recording:
     def turns(self, trip: Trip) -> tuple[Turn, Turn]:
         """Return a trip's pick-up and set-down."""
         return self._turns[trip.request.id]
+
+    def home(self, route: Route) -> float:
+        """Return when a truck that has work reaches its end, after any break on the way."""
+        truck, done = self._trucks[route.truck], float(route.stops[-1].completion)
+        return after_driving(self.bookings.reserved, truck, done, float(route.end_travel))

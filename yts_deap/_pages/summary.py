@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from yts_deap._model.instance import Instance
+from yts_deap._model.old_plan import some_of
 from yts_deap._model.performance.measures import Performance, measure_performance
 from yts_deap._model.schedule import Route, Schedule
 from yts_deap._model.term_names import term_header, term_text, terms_in_play
+from yts_deap._model.trips import Recording
+from yts_deap._replanning.outcome import Replan
 from yts_deap._tables.cells.timeline import Timeline
 
 _MOST_CRANES = 24
 _MOST_TRUCKS = 10
+_MOST_VALUES = 4
 _MOST_STOPS_NAMED = 50
 _MOST_REQUESTS_NAMED = 40
 # Below this share, no one resource explains the plan's length.
@@ -64,6 +69,11 @@ def terminal_facts(
         stored = sum(stop.slot is not None for stop in stops)
         rehandles = sum(stop.is_rehandle for stop in stops)
         facts.append(("Rehandles", f"{rehandles:,} of {stored:,} stacked"))
+    if "digs" in terms:
+        digs = [stop.digs for stop in stops if stop.digs]
+        stored = sum(request.stored is not None for request in instance.requests)
+        facts.append(("Digs", f"{sum(digs):,}; {len(digs):,} of {stored:,} fetched lay buried"))
+    facts += _shift_facts(schedule, instance, performance)
     if "overtime" in terms:
         over = [truck.overtime for truck in trucks if round(truck.overtime, 6)]
         facts.append(("Overtime", f"{sum(over):,.1f} s, on {len(over)} of {len(trucks)} trucks"))
@@ -73,6 +83,62 @@ def terminal_facts(
     if stops:
         facts.append(("Bottleneck", _bottleneck(performance, instance)))
     return facts
+
+
+def _shift_facts(
+    schedule: Schedule, instance: Instance, performance: Performance
+) -> Iterator[tuple[str, str]]:
+    """Sum up the gantries' moves, the breaks that fall within the plan, and the kept columns."""
+    if any(crane.has_gantry for crane in instance.cranes):
+        turns = Recording(schedule, instance).by_crane.values()
+        moves = [turn.gantry for own in turns for turn in own if turn.gantry]
+        yield "Gantry moves", f"{len(moves):,}, of {sum(moves):,.1f} s in all"
+    breaks = []
+    for owner, parts in (("trucks'", instance.trucks), ("cranes'", instance.cranes)):
+        spans = [span for part in parts for span in part.breaks]
+        lengths = [
+            min(end, performance.end) - max(begin, performance.begin) for begin, end in spans
+        ]
+        if within := [length for length in lengths if length > 0]:
+            breaks.append(f"{len(within):,} of the {owner} ({sum(within):,.1f} s)")
+    if breaks:
+        yield "Breaks", " and ".join(breaks)
+    columns = []
+    for name in dict.fromkeys(name for request in instance.requests for name in request.attributes):
+        counts = Counter(request.attributes.get(name) or "none" for request in instance.requests)
+        some = ", ".join(f"{value}: {count:,}" for value, count in sorted(counts.items()))
+        columns.append(
+            f"{name} ({some if len(counts) <= _MOST_VALUES else f'{len(counts):,} values'})"
+        )
+    if columns:
+        yield "Kept columns", ", ".join(columns)
+
+
+def replan_facts(plan: Replan | Schedule, instance: Instance) -> list[tuple[str, str]]:
+    """Return where the shift stands. A schedule alone knows its `now`, but not what changed."""
+    schedule = plan.schedule if isinstance(plan, Replan) else plan
+    if schedule.now is None:
+        return []
+    now, count = Timeline(instance.time_origin).text(schedule.now), len(instance.requests)
+    if not isinstance(plan, Replan):
+        done = sum(stop.completion <= schedule.now for r in schedule.routes for stop in r.stops)
+        return [("Now", f"{now}, with {done:,} of {count:,} requests done")]
+    lists = {"Added": plan.added, "Cancelled": plan.cancelled, "Trucks out": plan.out_of_service}
+    return [
+        ("Now", f"{now}, with {len(plan.under_way):,} of {count:,} requests done or under way"),
+        *((label, some_of(names)) for label, names in lists.items() if names),
+        ("Changes", f"{len(plan.changes):,} of truck or slot"),
+    ]
+
+
+def change_listing(replan: Replan) -> Listing:
+    def step(old: str | None, new: str | None) -> str:
+        return (new or "") if old == new else f"{old or 'none'} → {new or 'none'}"
+
+    rows = [
+        (c.request, step(c.old_truck, c.truck), step(c.old_slot, c.slot)) for c in replan.changes
+    ]
+    return Listing(("Changed", "Truck", "Slot"), rows, text_columns=3)
 
 
 def term_listing(schedule: Schedule, instance: Instance) -> Listing:

@@ -19,6 +19,7 @@ from yts_deap._plots.figures import COLOURS
 
 BLUE, VERMILION, GREEN, PINK, AMBER, _, BLACK, GREY = COLOURS
 GRID = "#EDEFF2"
+MARK = "#D4145A"
 # An axis is this much wider once its figure has been laid out.
 _GROWTH_IN_LAYOUT = 1.18
 
@@ -54,7 +55,8 @@ def legend_above(ax: Axes, handles: Sequence[Artist], columns: int = 8) -> None:
     place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
     style: dict[str, Any] = {"fontsize": 9, "columnspacing": 1.2, "handlelength": 1.6}
     for count in range(min(columns, len(handles)), 0, -1):
-        legend = ax.legend(handles=handles, ncols=count, frameon=False, **place, **style)
+        even = math.ceil(len(handles) / math.ceil(len(handles) / count))
+        legend = ax.legend(handles=handles, ncols=even, frameon=False, **place, **style)
         if legend.get_window_extent().width <= _GROWTH_IN_LAYOUT * ax.bbox.width:
             break
 
@@ -64,6 +66,23 @@ def chosen_jobs(
 ) -> dict[str, list[Trip]]:
     jobs = trips_by_truck(schedule, instance)
     return {truck: jobs[truck] for truck in chosen_ids("truck", trucks or jobs, jobs)}
+
+
+def chosen_trips(
+    schedule: Schedule,
+    instance: Instance,
+    trucks: Collection[str] | None,
+    requests: Collection[str],
+) -> tuple[Collection[str] | None, list[Trip]]:
+    """Return the trucks, with those added that carry the requests, and the requests' trips."""
+    if not requests:
+        return trucks, []
+    jobs = trips_by_truck(schedule, instance)
+    carried = {trip.request.id: (truck, trip) for truck in jobs for trip in jobs[truck]}
+    carriers, trips = zip(
+        *map(carried.__getitem__, chosen_ids("container", requests, carried)), strict=True
+    )
+    return [*chosen_ids("truck", trucks or (), jobs), *carriers], list(trips)
 
 
 def chosen_ids(kind: str, wanted: Collection[str], known: Collection[str]) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,21 +14,24 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Rectangle
 
 from yts_deap._base.errors import InputError
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, indices
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.trips import Trip
 from yts_deap._plots.axes import (
     BLACK,
     GREY,
     GRID,
+    MARK,
     VERMILION,
+    chosen_trips,
     legend_above,
     ready_axis,
 )
 from yts_deap._plots.figures import new_figure, plain_label
-from yts_deap._plots.gantt_rows import BARS, PALE_BLUE, Bar, Row, gantt_rows
+from yts_deap._plots.gantt_rows import BARS, PALE_BLUE, Bar, Row, gantt_rows, time_span
 from yts_deap._plots.time_axis import label_time_axis
 from yts_deap._tables.cells.timeline import Timeline
 
@@ -38,7 +42,6 @@ _BARS_PER_STRIP = 390
 _MOST_ROWS = 60
 _LABEL_POINTS = 8
 _SHARE_LABELLED = 0.75
-_JOBS_IN_CLOSE_UP = 12
 
 
 def plot_gantt(
@@ -49,6 +52,7 @@ def plot_gantt(
     trucks: Collection[str] | None = None,
     cranes: Collection[str] | None = None,
     window: Window | None = None,
+    requests: Collection[str] = (),
 ) -> Axes:
     """Draw how each truck and crane spends its time, and mark late requests and ends of shifts.
 
@@ -59,6 +63,8 @@ def plot_gantt(
         trucks: The ids of the trucks to show; by default all.
         cranes: The ids of the cranes to show; by default those that the trucks visit.
         window: The span of time to show, in seconds.
+        requests: The ids of containers to pick out. Their trucks are added to `trucks`, and the
+            cranes and the window are by default theirs.
 
     Returns:
         The axes.
@@ -66,10 +72,10 @@ def plot_gantt(
     Raises:
         InputError: If an id is unknown, or the window does not go forward in time.
     """
-    rows = gantt_rows(schedule, instance, trucks, cranes)
-    window = _checked(window) or _span(rows)
+    rows, window, trips = _chosen(schedule, instance, trucks, cranes, window, requests)
     ax = ready_axis(ax, (_WIDTH, _height(rows) + 1))
     _draw(ax, rows, window, Timeline(instance.time_origin))
+    _pick_out(ax, rows, trips, instance)
     _add_legend(ax, rows, instance)
     return ax
 
@@ -80,10 +86,10 @@ def gantt_figure(
     trucks: Collection[str] | None = None,
     cranes: Collection[str] | None = None,
     window: Window | None = None,
+    requests: Collection[str] = (),
 ) -> Figure:
     """Draw the chart, cut into strips of time if one would be too crowded."""
-    rows = gantt_rows(schedule, instance, trucks, cranes)
-    low, high = _checked(window) or _span(rows)
+    rows, (low, high), trips = _chosen(schedule, instance, trucks, cranes, window, requests)
     most = max(sum(low <= t.stop.completion <= high for t in row.trips) for row in rows)
     needed = math.ceil(most * _bars_per_trip(instance) / _BARS_PER_STRIP)
     strips = max(min(needed, _most_strips(_extent(rows))), 1)
@@ -93,6 +99,7 @@ def gantt_figure(
     for strip, ax in enumerate(figure.subplots(strips, squeeze=False)[:, 0]):
         part = (low + strip * length, low + (strip + 1) * length)
         _draw(ready_axis(ax), rows, part, Timeline(instance.time_origin))
+        _pick_out(ax, rows, trips, instance)
         if not strip:
             _add_legend(ax, rows, instance)
         if strip < strips - 1:
@@ -100,15 +107,42 @@ def gantt_figure(
     return figure
 
 
-def close_up(schedule: Schedule, instance: Instance) -> Window | None:
-    """Return the time of each truck's first dozen requests or so, if the whole is too crowded."""
-    working = [route.stops for route in schedule.routes if route.stops]
-    strips = _most_strips(len(schedule.routes) + len(instance.cranes))
-    if sum(map(len, working)) * _bars_per_trip(instance) <= strips * _BARS_PER_STRIP * len(working):
-        return None
-    ends = sorted(stop.completion for stops in working for stop in stops)
-    low = min(stops[0].start - stops[0].empty_travel for stops in working)
-    return low, max(ends[_JOBS_IN_CLOSE_UP * len(working)], low + 1)
+def _chosen(
+    schedule: Schedule,
+    instance: Instance,
+    trucks: Collection[str] | None,
+    cranes: Collection[str] | None,
+    window: Window | None,
+    requests: Collection[str],
+) -> tuple[list[Row], Window, list[Trip]]:
+    """Return the rows, the window, and the trips to pick out."""
+    trucks, trips = chosen_trips(schedule, instance, trucks, requests)
+    if trips and cranes is None:
+        ends = {place for trip in trips for place in (trip.request.origin, trip.destination)}
+        cranes = [crane.id for crane in instance.cranes if ends.intersection(crane.places)]
+    rows = gantt_rows(schedule, instance, trucks, cranes)
+    if trips and not window:
+        low = min(trip.stop.start - trip.stop.empty_travel for trip in trips)
+        high = max(trip.stop.completion for trip in trips)
+        margin = max((high - low) / (1 + len(trips)), 1)
+        window = low - margin, high + margin
+    return rows, _checked(window) or time_span(rows), trips
+
+
+def _pick_out(ax: Axes, rows: Sequence[Row], trips: Sequence[Trip], instance: Instance) -> None:
+    """Frame each trip's bars, and write its id and its kept columns over its truck's."""
+    numbers = indices(instance, "requests") if trips else {}
+    for (stop, request, _), row in product(trips, rows):
+        if bars := [bar for bar in row.bars if bar.turn // 2 == numbers[request.id]]:
+            left, top = bars[0].begin, bars[0].y - 0.33 * bars[0].scale
+            size = bars[-1].end - left, 0.66 * bars[0].scale
+            ax.add_patch(Rectangle((left, top), *size, fill=False, ec=MARK, lw=1.5))
+            if not row.is_crane:
+                text = ", ".join([request.id, *map(" ".join, request.attributes.items())])
+                style: dict[str, Any] = {"va": "bottom", "color": MARK, "size": _LABEL_POINTS}
+                ax.annotate(
+                    plain_label(text, 80), (stop.start, top - 0.02), in_layout=False, **style
+                )
 
 
 def _most_strips(rows: float) -> int:
@@ -133,15 +167,6 @@ def _extent(rows: Sequence[Row]) -> float:
 def _height(rows: Sequence[Row]) -> float:
     extent = _extent(rows)
     return min(0.6 * extent, max(3.6, 0.26 * extent), 14) + 0.3
-
-
-def _span(rows: Sequence[Row]) -> Window:
-    """Return the time from the first move to the last, less any long wait before it."""
-    firsts = [row.trips[0].stop for row in rows if row.trips]
-    low = min((stop.start - stop.empty_travel for stop in firsts), default=0.0)
-    high = max((bar.end for row in rows if row.trips for bar in row.bars[-3:]), default=0.0)
-    margin = 0.01 * (high - low) or 1
-    return (0 if 0 <= low < (high - low) / 4 else low - margin), high + margin
 
 
 def _draw(ax: Axes, rows: Sequence[Row], window: Window, timeline: Timeline) -> None:

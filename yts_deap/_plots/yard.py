@@ -20,7 +20,17 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.parts import MatrixTravel, Truck
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import Trip
-from yts_deap._plots.axes import AMBER, BLACK, BLUE, GREY, chosen_jobs, legend_above, ready_axis
+from yts_deap._plots.axes import (
+    AMBER,
+    BLACK,
+    BLUE,
+    GREY,
+    MARK,
+    chosen_jobs,
+    chosen_trips,
+    legend_above,
+    ready_axis,
+)
 from yts_deap._plots.figures import COLOURS, new_figure, plain_label
 
 Point = tuple[float, float]
@@ -39,6 +49,7 @@ def plot_yard(
     ax: Axes | None = None,
     *,
     trucks: Collection[str] | None = None,
+    requests: Collection[str] = (),
 ) -> Axes:
     """Draw a map of the routes, and of the slots that they fill.
 
@@ -49,6 +60,7 @@ def plot_yard(
         instance: The instance that it is a plan of.
         ax: The axis to draw on; by default that of a new pyplot figure.
         trucks: The ids of the trucks to draw; by default all.
+        requests: The ids of containers whose trips to pick out. Their trucks are added to `trucks`.
 
     Returns:
         The axis.
@@ -56,9 +68,10 @@ def plot_yard(
     Raises:
         InputError: If an id is unknown.
     """
+    trucks, picked = chosen_trips(schedule, instance, trucks, requests)
     jobs = chosen_jobs(schedule, instance, trucks)
     ax = ready_axis(ax, (8, 7.5))
-    named, is_to_scale = _named_positions(instance)
+    named, is_to_scale = named_positions(instance)
 
     def locate(place: Place) -> Point:
         return named[place] if isinstance(place, str) else place
@@ -78,6 +91,11 @@ def plot_yard(
     keys += _draw_places(ax, instance, jobs, locate)
     keys += _draw_cranes(ax, instance, locate)
     _label(ax, served, instance, locate)
+    for _, request, destination in picked:
+        begin, end = locate(request.origin), locate(destination)
+        ax.annotate("", end, begin, arrowprops={"arrowstyle": "-|>", "color": MARK, "lw": 2.5})
+        middle = (begin[0] + end[0]) / 2, (begin[1] + end[1]) / 2
+        _write(ax, request.id, middle, (5, 5), color=MARK, weight="bold")
 
     if instance.cranes:
         # An equal aspect may eat the margins, so the room for the cranes' names counts as data.
@@ -94,16 +112,19 @@ def plot_yard(
 
 
 def yard_figure(
-    schedule: Schedule, instance: Instance, trucks: Collection[str] | None = None
+    schedule: Schedule,
+    instance: Instance,
+    trucks: Collection[str] | None = None,
+    requests: Collection[str] = (),
 ) -> Figure:
     """Draw one map or, where the routes would hide each other, one for each truck."""
     jobs = chosen_jobs(schedule, instance, trucks)
     working = [truck for truck, route in jobs.items() if route]
     # Trucks that share cranes drive the same few roads, so their maps would all look alike.
     is_crowded = sum(map(len, jobs.values())) > _MOST_LABELLED and not instance.cranes
-    if not is_crowded or not 1 < len(working) <= _MOST_PANELS:
+    if requests or not is_crowded or not 1 < len(working) <= _MOST_PANELS:
         figure = new_figure(*_map_size(instance))
-        plot_yard(schedule, instance, figure.add_subplot(), trucks=trucks)
+        plot_yard(schedule, instance, figure.add_subplot(), trucks=trucks, requests=requests)
         return figure
 
     columns = 2 if len(working) in (2, 4) else 3 if len(working) <= 9 else 4
@@ -127,7 +148,7 @@ def yard_figure(
 
 def _map_size(instance: Instance) -> tuple[float, float]:
     """Return inches. A terminal with cranes is mostly long, so its map takes its shape."""
-    points = list(_named_positions(instance)[0].values())
+    points = list(named_positions(instance)[0].values())
     width, height = np.ptp(points, axis=0) if instance.cranes else (0, 0)
     return (11, min(10 * (height / width) + 2, 7.5)) if width else (9, 7.5)
 
@@ -238,7 +259,7 @@ def _write(ax: Axes, text: str, point: Point, offset: Point, **style: Any) -> No
 
 
 @lru_cache(maxsize=1)
-def _named_positions(instance: Instance) -> tuple[Mapping[str, Point], bool]:
+def named_positions(instance: Instance) -> tuple[Mapping[str, Point], bool]:
     """Return the point of each named place, and whether the points are true coordinates."""
     travel = instance.travel
     if not isinstance(travel, MatrixTravel):

@@ -17,23 +17,23 @@ from yts_deap._tables.cells.times import Times, since_midnight
 _SECONDS = Real(-MAX_MAGNITUDE, MAX_MAGNITUDE)
 
 
-def read_now(now: object, instance: Instance, plan: OldPlan) -> float:
+def read_now(now: object, instance: Instance, plan: OldPlan, name: str = "now") -> float:
     """Return seconds. A clock time is taken on the day that brings it nearest to the plan."""
     if isinstance(now, str | time | datetime):
         try:
             now = Times(None).read(now, Numbers(".", None))
         except ValueError as error:
-            raise InputError(f"now: {error}") from None
+            raise InputError(f"{name}: {error}") from None
     if not isinstance(now, timedelta | datetime):
-        return _SECONDS.check("now", now)
+        return _SECONDS.check(name, now)
     origin = Timeline(instance.time_origin).origin
     if origin is None:
-        raise InputError(f"now must be seconds, as {shorten(instance.name)} has no clock times")
+        raise InputError(f"{name} must be seconds, as {shorten(instance.name)} has no clock times")
     if isinstance(now, datetime):
         if not isinstance(origin, datetime):
-            raise InputError(f"now must be without a date, as {shorten(instance.name)} has none")
+            raise InputError(f"{name} must be without a date, as {shorten(instance.name)} has none")
         if now.tzinfo and not origin.tzinfo:
-            raise InputError(f"now must be without a time zone, as {shorten(instance.name)} is")
+            raise InputError(f"{name} must be without a time zone, as {shorten(instance.name)} is")
         return (now.replace(tzinfo=now.tzinfo or origin.tzinfo) - origin).total_seconds()
 
     clock = since_midnight(origin.time()) if isinstance(origin, datetime) else origin
@@ -44,5 +44,7 @@ def read_now(now: object, instance: Instance, plan: OldPlan) -> float:
         return seconds
     seconds += day * round(((first + last) / 2 - seconds) / day)
     if first <= seconds - day or seconds + day <= last:
-        raise InputError("now comes round twice in this plan; give it as seconds or with a date")
+        raise InputError(
+            f"{name} comes round twice in this plan; give it as seconds or with a date"
+        )
     return seconds

@@ -10,14 +10,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from yts_deap._base.errors import InputError, SolutionError
+from yts_deap._base.errors import InputError, SolutionError, shorten, suggest
 from yts_deap._cli import options
 from yts_deap._cli.display import search_bar, series_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._files.schedules import read_solution
 from yts_deap._files.trace import read_trace
-from yts_deap._model.instance import Instance
+from yts_deap._model.instance import Instance, indices
+from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.schedule import Schedule
+from yts_deap._replanning.moments import read_now
 from yts_deap._search.front import TermPair, front_instance, solve_front
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
@@ -53,15 +55,15 @@ def command(
     kind: Annotated[Kind, Option(help="What to draw.")] = Kind.GANTT,
     only: Annotated[
         list[str] | None,
-        Option(metavar="ID", help="Draw only this truck, or stack; may be repeated."),
+        Option(metavar="ID", help="Draw only this truck, stack or container; may be repeated."),
     ] = None,
     cranes: Annotated[
         list[str] | None,
         Option("--crane", metavar="ID", help="Draw only this crane's row; may be repeated."),
     ] = None,
     window: Annotated[
-        tuple[float, float] | None,
-        Option(metavar="FROM TO", help="The part of the Gantt chart to draw, in seconds."),
+        tuple[str, str] | None,
+        Option(metavar="FROM TO", help="The part of a Gantt chart: seconds or clock times."),
     ] = None,
     terms: Annotated[
         tuple[str, str] | None, Option(metavar="X Y", help="The two terms of a front.")
@@ -110,11 +112,36 @@ def command(
         if len(files) > 1:
             raise InputError(f"{kind} shows one solution, not {len(files)}")
         schedule = _read(files[0], instance) if files else _solve(instance, search).schedule
-        gantt = partial(gantt_figure, cranes=cranes or None, window=window)
+        span: Any = window and tuple(_seconds(edge, schedule, instance) for edge in window)
+        gantt = partial(gantt_figure, cranes=cranes or None, window=span)
         draw: Any = {Kind.GANTT: gantt, Kind.YARD: yard_figure, Kind.STACKS: stacks_figure}[kind]
-        figure = draw(schedule, instance, only)
+        names, requests = _split(only or [], "slots" if kind is Kind.STACKS else "trucks", instance)
+        figure = draw(schedule, instance, names, requests=requests)
     save_figure(figure, output)
     print(output)
+
+
+def _split(only: list[str], table: str, instance: Instance) -> tuple[list[str], list[str]]:
+    """Tell trucks or slots from containers. An id of both is a container as `container:ID`."""
+    own, requests = indices(instance, table), indices(instance, "requests")
+    others = [
+        name if name in requests else name.removeprefix("container:")
+        for name in only
+        if name not in own
+    ]
+    for name in others:
+        if name not in requests:
+            hint = suggest(name, [*own, *requests])
+            raise InputError(f"the schedule has no {table[:-1]} or container {shorten(name)}{hint}")
+    return [name for name in only if name in own], others
+
+
+def _seconds(text: str, schedule: Schedule, instance: Instance) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        plan = OldPlan.from_schedule(schedule)
+        return read_now(text, instance, plan, "--window")
 
 
 def _solve(instance: Instance, search: Mapping[str, Any]) -> Result:

@@ -11,7 +11,13 @@ from yts_deap._base.errors import shorten
 from yts_deap._cli import options
 from yts_deap._cli.display import describe_effort, print_schedule, print_table, search_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._cli.outputs import check_outputs, read_beside_plan, write_outputs
+from yts_deap._cli.outputs import (
+    check_outputs,
+    check_report,
+    read_beside_plan,
+    write_outputs,
+    write_report,
+)
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import some_of
 from yts_deap._replanning.outcome import Replan
@@ -39,12 +45,14 @@ def command(
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
     outputs: options.Outputs = None,
+    report: options.Report = None,
     **search: Any,
 ) -> None:
     """Plan the rest of a shift. What a truck has set off for stays as it is."""
     instance, encoding = read_beside_plan(source, plan)
     chosen = options.recipe_for_replan(recipe, changes)
-    check_outputs(source, outputs, also=[plan, recipe])
+    check_outputs(source, outputs, report, also=[plan, recipe])
+    check_report(report)
     with search_bar("replanning") as show:
         result = replan(
             instance,
@@ -59,6 +67,7 @@ def command(
             **search,
         )
     write_outputs(result.schedule, instance, outputs, result.provenance())
+    write_report(result, instance, report)
     print_schedule(result.schedule, instance, _facts(result, instance))
     if result.changes:
         print()

@@ -9,13 +9,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from yts_deap._base.disk import check_writable
 from yts_deap._base.errors import InputError
 from yts_deap._cli import options
 from yts_deap._cli.display import describe_effort, print_schedule, print_table, search_bar
 from yts_deap._cli.instance_options import InstanceSource, takes_instance
-from yts_deap._cli.outputs import check_outputs, going_on_without, write_outputs
-from yts_deap._cli.warning_log import shown_warnings
+from yts_deap._cli.outputs import check_outputs, check_report, write_outputs, write_report
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import MissingRoadWarning
 from yts_deap._search.result import Result
@@ -29,9 +27,7 @@ def command(
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
     outputs: options.Outputs = None,
-    report: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a page with plots and dispatch lists.")
-    ] = None,
+    report: options.Report = None,
     initial: options.Initial = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Save on the way, and resume if it exists.")
@@ -44,10 +40,7 @@ def command(
     instance = source.read()
     chosen = options.recipe_for(instance, recipe, changes, checkpoint)
     check_outputs(source, outputs, report, checkpoint, also=[recipe])
-    if report:
-        if report.suffix.lower() not in (".html", ".htm", ""):
-            raise InputError("a report is written as .html", str(report))
-        check_writable(report)
+    check_report(report)
     warnings.simplefilter("ignore", MissingRoadWarning)  # `review_plan` makes it an error.
     with search_bar(chosen.name) as show:
         result = solve(
@@ -61,11 +54,7 @@ def command(
             **search,
         )
     write_outputs(result.schedule, instance, outputs, result.provenance())
-    if report:
-        from yts_deap._pages.report import write_report
-
-        with going_on_without(report):
-            write_report(result, instance, report, warnings=shown_warnings())
+    write_report(result, instance, report)
     stop = result.stop_reason.replace("_", " ")
     facts = [("Search", f"{chosen.name}, {describe_effort(result)} (stop: {stop})")]
     if result.stop_reason != "interrupted":

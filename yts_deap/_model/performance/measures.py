@@ -143,7 +143,7 @@ def _measure_truck(truck: Truck, route: Route, recording: Recording) -> TruckPer
     trips, overtime = recording.trips[truck.id], 0.0
     turns = [turn for trip in trips for turn in recording.turns(trip)]
     if trips and truck.until is not None:
-        overtime = max(trips[-1].stop.completion + route.end_travel - truck.until, 0.0)
+        overtime = max(recording.home(route) - truck.until, 0.0)
     return TruckPerformance(
         route.travel,
         sum([*(t.done - t.begin for t in turns), *(t.request.handling for t in trips)], 0.0),

@@ -161,9 +161,10 @@ def write_dispatch(
     sheets |= handouts
     if instance.cranes:
         sheets[OVERVIEWS["crane"]] = _crane_overview(recording.by_crane)
-        handouts |= (
-            _crane_sheets(instance, recording) if len(instance.cranes) <= _MOST_SHEETS else {}
-        )
+    if len(instance.cranes) <= _MOST_SHEETS:
+        names = sheet_names("crane", recording.by_crane)
+        work_lists = crane_lists(instance, recording, write_plain_name)
+        handouts |= {names[crane]: rows for crane, rows in work_lists.items()}
     write_workbook(
         sheets | handouts, path, {name: _hidden(rows) for name, rows in handouts.items()}
     )
@@ -262,19 +263,22 @@ def _crane_overview(turns: Mapping[str, list[Turn]]) -> Rows:
     return overview
 
 
-def _crane_sheets(instance: Instance, recording: Recording) -> dict[str, Rows]:
+def crane_lists(
+    instance: Instance, recording: Recording, name: Callable[[str], str]
+) -> dict[str, Rows]:
+    """Return each crane's work list, headers first. `name` writes an id."""
     timeline, kept = Timeline(instance.time_origin), _kept_columns(instance)
-    names, sheets = sheet_names("crane", recording.by_crane), {}
+    sheets = {}
     for crane in instance.cranes:
         turns = recording.by_crane[crane.id]
         columns: dict[str, Callable[[Turn], Value]] = {
             f"time{timeline.unit}": lambda turn: timeline.shown(turn.begin),
-            "request": lambda turn: write_plain_name(turn.trip.request.id),
+            "request": lambda turn: name(turn.trip.request.id),
             "type": lambda turn: turn.trip.request.type,
             "handover": lambda turn: "off the truck" if turn.is_set_down else "onto the truck",
-            "truck": lambda turn: write_plain_name(turn.truck),
+            "truck": lambda turn: name(turn.truck),
             "place": _place,
-            "slot": lambda turn: turn.trip.stop.slot and write_plain_name(turn.trip.stop.slot),
+            "slot": lambda turn: turn.trip.stop.slot and name(turn.trip.stop.slot),
         }
         if instance.has_stacks or instance._has_stored:
             columns["tier"] = _tier
@@ -295,7 +299,7 @@ def _crane_sheets(instance: Instance, recording: Recording) -> dict[str, Rows]:
             )
             for number, turn in enumerate(turns, start=1)
         ]
-        sheets[names[crane.id]] = _with_breaks(headers, jobs, crane.breaks, timeline)
+        sheets[crane.id] = _with_breaks(headers, jobs, crane.breaks, timeline)
     return sheets
 
 
