@@ -1,11 +1,13 @@
 """Proofs and model files of instances with breaks, classes, gantries, digs and `after`."""
 
+import math
 import random
 
 import highspy
 import pytest
 
 import yts_deap as yts
+from yts_deap.testing import random_instance
 
 MOVE = {"origin": "A", "destination": "B"}
 BY_MAKESPAN = {"travel": 0, "makespan": 1}
@@ -119,6 +121,22 @@ def test_each_rule_has_its_price(case, tmp_path):
     instance, optimum = CASES[case]
     assert exported_optimum(instance, tmp_path / "model.lp") == pytest.approx(optimum, abs=1e-3)
     assert yts.solve_exact(instance).objective == pytest.approx(optimum)
+
+
+def test_a_start_that_drives_where_there_is_no_road_is_left_behind():
+    instance, rng = random_instance(1181, requests=3, trucks=3, shift=True), random.Random(1181)
+    times = [[math.inf if rng.random() < 0.25 else t for t in row] for row in instance.travel.times]
+    instance = instance.replace(
+        travel={"locations": instance.travel.locations, "times": times},
+        cranes=[crane.replace(recovery=crane.recovery or 2) for crane in instance.cranes],
+        weights={"delay": 0, "travel": 1, "overtime": 0, "digs": 7},
+    )
+    random.seed(1181)
+    start = yts.HandoverIndividual.random(instance)
+    assert start.to_schedule(instance).objective > 1e11
+    result = yts.solve_exact(instance, initial=start)
+    assert result.optimal
+    assert result.objective < 1000
 
 
 def test_a_gantry_whose_handovers_take_no_time_is_refused_by_name():

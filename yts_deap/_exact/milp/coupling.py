@@ -203,8 +203,8 @@ class CoupledFormulation(Formulation):
         columns, values = map(np.concatenate, zip(*parts, strict=True))
         return columns, values
 
-    def schedule(self, values: Floats) -> Schedule | None:
-        """Time the chosen routes and orders anew. Returns None if only a tolerance allowed them."""
+    def schedule(self, values: Floats) -> Schedule:
+        """Time the chosen routes and orders anew. Orders that only a tolerance allowed are dropped."""
         instance, routes = self._instance, self._decode(values)
         yard, origins = self._yard, self._yard.requests["origin"]
         ends = yard.requests["destination"].copy()
@@ -223,10 +223,12 @@ class CoupledFormulation(Formulation):
         for columns, order in self._orders:
             parts.append(Precedences._make(part[values[columns] > 0.5] for part in order))
         times = self._soonest(begin, parts, routes, values)
-        if times is None:
-            return None
-        found = schedule_at(instance, routes, times[::2], times[1::2] + drops.seconds)
-        return None if any(True for _ in impossible_times(found, instance)) else found
+        if times is not None:
+            found = schedule_at(instance, routes, times[::2], times[1::2] + drops.seconds)
+            if not any(True for _ in impossible_times(found, instance)):
+                return found
+        # The routes may still be far better than the best, and then narrow the windows.
+        return super().schedule(values)
 
     def _soonest(
         self, begin: Floats, parts: list[Any], routes: RouteIndividual, values: Floats

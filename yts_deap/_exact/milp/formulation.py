@@ -182,7 +182,7 @@ class Formulation:
         columns = self._trip, self._follow, self._first, self._link, self._last
         return np.concatenate(columns), np.concatenate(chosen).astype(np.float64)
 
-    def schedule(self, values: Floats) -> Schedule | None:
+    def schedule(self, values: Floats) -> Schedule:
         """Return the schedule that a solution stands for, with its true times and objective."""
         return self._decode(values).to_schedule(self._instance)
 
