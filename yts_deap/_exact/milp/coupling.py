@@ -204,7 +204,7 @@ class CoupledFormulation(Formulation):
         return columns, values
 
     def schedule(self, values: Floats) -> Schedule:
-        """Time the chosen routes and orders anew. Orders that only a tolerance allowed are dropped."""
+        """Time the chosen routes and orders anew, or the routes alone if the orders clash."""
         instance, routes = self._instance, self._decode(values)
         yard, origins = self._yard, self._yard.requests["origin"]
         ends = yard.requests["destination"].copy()
