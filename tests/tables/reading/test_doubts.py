@@ -99,6 +99,8 @@ def test_faulty_pairs_are_refused(refusal, tables, expected):
         ("slots", "id\nQ", "has its quay end at the stack 'Q'"),
         ("cranes", "id,handover,recovery\nQ,9,5\nA,9,5\nB,9,", "row 4, column C (recovery): is e"),
         ("cranes", "id,handover\nQ,9\nA,9", "no crane serves 'B'"),
+        ("cranes", "id,handover,rate\nQ,9,30\nA,9,", "as no recovery"),
+        ("slots", "id,accepts Size\nA,", "lists no value"),
         ("settings", "speed,20,knots", "did not understand 'knots'"),
         ("trucks", "id,shift start,shift end\n1,08:00,05:00", "after a shift of 21 h"),
         ("trucks", "id,until,break start,break end\n1,50,60,70", "outside the hours of work"),
@@ -121,6 +123,12 @@ def test_a_doubtful_table_gets_a_warning(read, recwarn, table, text, expected):
 def test_a_doubtful_request_gets_a_warning(read, headers, cells, expected):
     with pytest.warns(UserWarning, match=expected):
         read(JOB.format(headers, cells))
+
+
+def test_a_word_before_a_step_gets_a_warning(read):
+    jobs = "id,type,quay,yard,step\n1,L,Q,A,about 1\n2,L,Q,A,2\n3,L,Q,A,3"
+    with pytest.warns(UserWarning, match="row 2, column E .* begins with a word"):
+        read(jobs, YARD, handover=9)
 
 
 def test_a_blank_can_be_confirmed(read):

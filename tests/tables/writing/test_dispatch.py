@@ -104,7 +104,7 @@ def test_the_sheets_show_breaks_digs_and_kept_columns(shift, tmp_path):
         return [tuple(row[headers.index(name)] for name in names) for row in rows]
 
     assert columns("truck T", "type", "Size", "attribute Slot", "digs", "break") == [
-        ("load", "40", "x", 1, "23:59 to 00:01, loaded"),
+        ("load", "40", "x", 1, "23:59 to 00:01, while loaded"),
         ("break", None, None, None, "23:59 to 00:01"),
         ("load", "40", "x", None, None),
         ("break", None, None, None, "00:04:40 to 00:08"),

@@ -204,7 +204,7 @@ class Table:
         )
         if "count" in missing and _COUNT_WORDS.intersection(words_of(header)):
             hint = f"if it counts a row's moves, pass --column {shorten(f'count={header}')}"
-        if self.name == "requests" and self._names_containers(position):
+        if self.has("type") and self._names_containers(position):
             hint = f"if it names containers that move twice, pass --container {shorten(header)}"
         return f"{shorten(header)} ({hint})" if hint else shorten(header)
 

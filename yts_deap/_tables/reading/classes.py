@@ -73,7 +73,10 @@ class Classes:
                     if text is not None and fold(text) not in ANY_VALUE:
                         values = record.setdefault("accepts", {}).setdefault(name, [])
                         values += self._listed(name, text)
-            if not self._is_exact and "" not in columns[0].codes:
+            if not any(name in record.get("accepts", ()) for record in records):
+                cause = f"lists no value, so the {table.name} take any {shorten(name)}"
+                self._notes.add(table.place(table.top, column=columns[0]), cause)
+            elif not self._is_exact and "" not in columns[0].codes:
                 self._complete_marks(table, records, name)
 
     def _complete_marks(self, table: Table, records: list[Record], name: str) -> None:

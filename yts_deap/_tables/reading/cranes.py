@@ -185,9 +185,12 @@ class Cranes:
     def _refuse_words(self, table: Table, listed: list[tuple[_StepKey, int, str, str]]) -> None:
         """A word such as "n/a" in place of a step's number would be sorted like any label."""
         counts = [sum(not word for word, _ in step) for step, *_ in listed]
-        usual = median_high(counts)
+        usual, plain = median_high(counts), sum(not step[0][0] for step, *_ in listed)
         for numbers, (step, row, field, _) in zip(counts, listed, strict=True):
-            if numbers < usual and step[-1][0]:
+            if numbers and step[0][0] and 2 * plain > len(listed):
+                cause = "begins with a word, unlike most steps of its crane, so it comes after them"
+                self._notes.add(table.place(row, field), cause)
+            elif numbers < usual and step[-1][0]:
                 text = str(table.cell(row, table.columns[field][0]))
                 advice = f"if it means none, pass --value {shorten(f'{field}.{text}=')}"
                 self._problems.add(

@@ -26,6 +26,7 @@ _SAME_PLACE_WITHIN = 1
 _LIGHTEST_BOX, _HIGHEST_PRIORITY = 2, 10
 # The share of a column that must be filled before a blank in it looks like an oversight.
 _MOSTLY = {Kind.DURATION: 0.51, Kind.NUMBER: 0.5, Kind.MOMENT: 0.9}
+_ALTERNATIVES = {"capacity": "height", "height": "capacity", "recovery": "rate", "rate": "recovery"}
 
 
 def note_doubtful_cells(
@@ -65,7 +66,7 @@ def note_doubtful_instance(
 def _blanks(table: Table, records: list[Record]) -> _Doubts:
     for field, spec in COLUMNS[table.name].items():
         # A blank is the usual way to leave these to a crane, or to another row.
-        is_exempt = field.endswith(("handover", "dig", "rate", "weight", "crane_capacity"))
+        is_exempt = field.endswith(("handover", "dig", "weight", "crane_capacity"))
         is_exempt |= field.startswith("break") or (table.name, field) == ("cranes", "capacity")
         if field not in table.columns or spec.kind not in _MOSTLY or is_exempt:
             continue
@@ -73,7 +74,7 @@ def _blanks(table: Table, records: list[Record]) -> _Doubts:
             field in CRANE_OPTIONS and table.name != "cranes"
         ):
             continue
-        others = {"capacity": "height", "height": "capacity", "recovery": "rate"}.get(field, field)
+        others = _ALTERNATIVES.get(field, field)
         rows = {record.get("id", row): row for row, record in zip(table.rows, records, strict=True)}
         filled = {
             record.get("id", row)
@@ -93,7 +94,7 @@ def _blanks(table: Table, records: list[Record]) -> _Doubts:
 
 def _default(field: str, kind: Kind) -> str:
     if kind is Kind.NUMBER:
-        return "one move" if field == "count" else "room for one"
+        return {"count": "one move", "rate": "no recovery"}.get(field, "room for one")
     return "0 s" if kind is Kind.DURATION else "no limit"
 
 

@@ -48,7 +48,10 @@ def read_matrix(
     table: str, grid: Grid, settings: Settings, problems: Problems
 ) -> dict[str, list[Any]]:
     """Return an instance's `travel`, from a matrix or from a list of pairs."""
-    legs = read_legs(table, grid, settings, problems)
+    if not (header := _header_of_pairs(table, grid)):
+        places, times = _read_square(table, grid, settings, problems)
+        return {"locations": places, "times": times}
+    legs = _read_pairs(table, grid, header, settings, problems)
     places = list(legs)
     if len(places) > MAX_MATRIX_LOCATIONS:
         raise InputError(
@@ -68,6 +71,13 @@ def read_legs(table: str, grid: Grid, settings: Settings, problems: Problems) ->
     """Return the seconds of each trip that is given, by where it begins and where it ends."""
     if header := _header_of_pairs(table, grid):
         return _read_pairs(table, grid, header, settings, problems)
+    places, times = _read_square(table, grid, settings, problems)
+    return {a: dict(zip(places, line, strict=True)) for a, line in zip(places, times, strict=True)}
+
+
+def _read_square(
+    table: str, grid: Grid, settings: Settings, problems: Problems
+) -> tuple[list[str], list[list[float]]]:
     filled = grid.filled_rows()
     side, *last_values = grid.filled_columns(filled[-1])
     # A title is narrower than the matrix.
@@ -84,30 +94,33 @@ def read_legs(table: str, grid: Grid, settings: Settings, problems: Problems) ->
 
     row_of = _pair_up(grid, rows, columns, top, side, problems)
     read = _LegReader(table, grid, (top, side), product(body, across), settings, problems)
-    legs: Legs = {}
+    times = []
     for origin in columns:
         row = row_of[origin]
         for column in sorted(set(grid.filled_columns(row)) - {side, *across})[:1]:
             problems.add(grid.place(row, column), "has no location above it")
-        legs[origin] = {end: read(row, column, origin, end) for end, column in columns.items()}
-    return _directed(legs, grid, top, side, read)
+        times.append([read(row, column, origin, end) for end, column in columns.items()])
+    return list(columns), _directed(times, grid, top, side, read)
 
 
-def _directed(legs: Legs, grid: Grid, top: int, side: int, read: _LegReader) -> Legs:
+def _directed(
+    times: list[list[float]], grid: Grid, top: int, side: int, read: _LegReader
+) -> list[list[float]]:
     """A row is where a trip begins, unless the corner cell names the destination first."""
     corner = str(grid.cell(top, side))
     ends = [_END_WORDS[word] for word in words_of(corner) if word in _END_WORDS]
     is_turned = ends == ["to", "from"]
     is_plain = ends[:1] != ["to"] or (is_turned and "\\" in corner)
     is_doubted = not is_plain or read.unknown_words
-    if is_doubted and any(legs[b][a] != legs[a][b] for a in legs for b in legs):
+    turned = [list(line) for line in zip(*times, strict=True)] if is_doubted or is_turned else times
+    if is_doubted and turned != times:
         cause = f"took each {'column' if is_turned else 'row'} for where a trip begins"
         advice = "to settle that, write 'from \\ to' here if it is the rows, or else 'to \\ from'"
         warn(
             grid.place(top, side),
             f"{shorten(corner)} leaves the direction in doubt, so {cause}; {advice}",
         )
-    return {a: {b: legs[b][a] for b in legs} for a in legs} if is_turned else legs
+    return turned if is_turned else times
 
 
 class _Header(NamedTuple):

@@ -11,7 +11,7 @@ from typing import Any
 from yts_deap._base.csv_output import format_csv
 from yts_deap._base.disk import write_atomically
 from yts_deap._base.errors import InputError, shorten
-from yts_deap._tables.cells.timeline import format_moment
+from yts_deap._tables.cells.timeline import DAY, format_moment
 from yts_deap._tables.sheets.workbook_input import open_within_limit
 
 Value = str | float | timedelta | datetime | None
@@ -22,7 +22,7 @@ _HEADER: dict[str, Any] = {"bold": True, "bottom": 1}
 _WIDEST_COLUMN = 40
 _WIDTH_OF_PROSE = 100
 _A4 = 9
-_ROWS_ON_A_PAGE = 45
+_ROWS_ON_A_PAGE = 55
 _ROWS_MEASURED = 200
 # Fixed, so that the same tables give the same bytes.
 _CREATED = datetime(2000, 1, 1)
@@ -76,19 +76,13 @@ def write_workbook(
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }
         for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            own, is_handout = styles, name in (handouts or {})
-            days = [v for values in rows if is_handout for v in values if isinstance(v, datetime)]
-            if days and max(days) - min(days) < timedelta(days=1) and _fits_a_cell(days[0]):
-                own = styles | {datetime: styles["clock"]}
-            headers = _lay_out(sheet, rows, own, (handouts or {}).get(name))
-            if is_handout:
-                _set_up_handout(sheet, len(rows), f"{min(days):%Y-%m-%d}" if days else "")
+            sheet, hidden = book.add_worksheet(name), (handouts or {}).get(name)
+            own = styles if hidden is None else _set_up_handout(sheet, rows, styles)
+            headers = _lay_out(sheet, rows, own, hidden)
             for row, values in enumerate(rows):
                 for column, value in enumerate(values):
-                    style = (
-                        own.get(type(value) if rows[0][1:] else "prose") if row else headers[column]
-                    )
+                    kind = type(value) if len(headers) > 1 else "prose"
+                    style = own.get(kind) if row else headers[column]
                     if value is not None and _write_cell(sheet, row, column, value, style):
                         cause = f"{shorten(value)} does not fit in a sheet; write CSV or JSON"
                         raise InputError(cause, str(path))
@@ -115,23 +109,27 @@ def _fits_a_cell(moment: timedelta | datetime) -> bool:
     return not moment.tzinfo and not moment.microsecond and moment.year > 1900
 
 
-def _set_up_handout(sheet: Any, row_count: int, day: str) -> None:
-    sheet.set_header(f"&L&B&14&A&R{day}")
+def _set_up_handout(sheet: Any, rows: Rows, styles: dict[Any, Any]) -> dict[Any, Any]:
+    """Set up the page, and return its styles. The date of a day's work stands once, at the top."""
+    moments = [value for values in rows for value in values if isinstance(value, datetime)]
+    sheet.set_header(f"&L&B&14&A&R{min(moments).date() if moments else ''}")
     sheet.set_footer("&R&P / &N")
     sheet.set_margins(left=0.4, right=0.4)
     sheet.hide_gridlines(0)
-    sheet.fit_to_pages(1, int(row_count <= _ROWS_ON_A_PAGE))
+    if moments and max(moments) - min(moments) < DAY and _fits_a_cell(moments[0]):
+        return styles | {datetime: styles["clock"]}
+    return styles
 
 
 def _lay_out(
-    sheet: Any, rows: Rows, styles: Mapping[Any, Any], hidden: Collection[str]
+    sheet: Any, rows: Rows, styles: Mapping[Any, Any], hidden: Collection[str] | None
 ) -> list[Any]:
     """Set up the page and the columns, and return the style of each header."""
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.set_paper(_A4)
-    sheet.fit_to_pages(1, 0)
+    sheet.fit_to_pages(1, int(len(rows) <= _ROWS_ON_A_PAGE))
     headers = []
     for column, header in enumerate(rows[0]):
         cells = (row[column] for row in rows[1:_ROWS_MEASURED] if column < len(row))
@@ -143,12 +141,7 @@ def _lay_out(
         # In a text column, an id typed later as 007 keeps its zeros.
         style = styles[str] if is_text else None
         widest = _WIDEST_COLUMN if rows[0][1:] else _WIDTH_OF_PROSE
-        sheet.set_column(
-            column,
-            column,
-            min(longest + (4 if hidden is None else 2), widest),
-            style,
-            {"hidden": header in (hidden or ())},
-        )
+        width = min(longest + (4 if hidden is None else 2), widest)
+        sheet.set_column(column, column, width, style, {"hidden": header in (hidden or ())})
         headers.append(styles["text header" if is_text else "number header"])
     return headers

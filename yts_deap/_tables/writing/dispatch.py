@@ -124,7 +124,7 @@ def _break_notes(instance: Instance, recording: Recording) -> dict[str, list[str
         for begin, end in truck.breaks:
             at = bisect_right(trips, begin + TIME_TOLERANCE, key=lambda t: t.stop.completion)
             for trip in trips[at : at + 1]:
-                when = "loaded" if trip.stop.start < begin else "empty"
+                when = "while loaded" if trip.stop.start < begin else "before pick-up"
                 notes[trip.request.id].append(f"{_span(timeline, begin, end)}, {when}")
     return notes
 
