@@ -9,7 +9,7 @@ from datetime import timedelta
 from yts_deap._base.errors import shorten
 from yts_deap._model.spec import Kind
 from yts_deap._tables.cells.cell import Cell
-from yts_deap._tables.cells.digits import read_digit_date, read_digit_stamp
+from yts_deap._tables.cells.digits import digits_of, read_digit_date
 from yts_deap._tables.cells.labels import METRES, METRES_A_SECOND, SECONDS, TIME_PATTERNS, Units
 from yts_deap._tables.cells.numbers import readings, split_point
 from yts_deap._tables.finding.table import Column, Table
@@ -26,6 +26,8 @@ _OFFSET = re.compile(
 _DATE_PATTERN = re.compile(r"[dmyhs]+|24|iso|8601")
 _ZONE_NAME = re.compile(r"[a-z]{1,3}t|local")
 _SAMPLED = 200
+# As a Unix time has, or a date with its time.
+_DIGITS_OF_A_DATE = 10
 # The units of each quantity, and the one of a bare number.
 _QUANTITIES: dict[Kind, tuple[Units, str]] = {
     Kind.DURATION: (SECONDS, "s"),
@@ -59,7 +61,7 @@ def settle_headers(tables: Iterable[Table], settings: Settings) -> dict[tuple[st
 
 def _is_bare(cell: Cell, kind: Kind) -> bool:
     """Say whether a cell is a number that needs a unit."""
-    if kind is Kind.MOMENT and (read_digit_stamp(cell) or read_digit_date(cell)):
+    if kind is Kind.MOMENT and (read_digit_date(cell) or len(digits_of(cell)) >= _DIGITS_OF_A_DATE):
         return False
     if isinstance(cell, str):
         return bool(readings(cell) or (kind is Kind.PLACE and split_point(cell)))

@@ -64,7 +64,9 @@ def read_tables(path: Path, options: Mapping[str, Any]) -> Instance:
     travel = fields.get("travel", MetricTravel())
     fields |= changed_fields(settings, Weights(), travel, has_distances="distances" in grids)
     instance = _validated(fields, tables, assembly.cranes, path)
-    if not settings.is_ours or settings.checksum not in (None, parts_checksum(instance, tables)):
+    if not settings.is_ours or (
+        settings.checksum and settings.checksum != parts_checksum(instance, tables)
+    ):
         note_doubtful_instance(instance, tables, assembly.doubts)
         assembly.doubts.warn_of_any()
     if settings.trucks not in (None, len(instance.trucks)):
