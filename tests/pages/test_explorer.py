@@ -40,7 +40,7 @@ def opened(browser, tmp_path):
         with browser.new_context(offline=True, **options) as context:
             page = context.new_page()
             page.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
-            page.on("pageerror", faults.append)
+            page.on("pageerror", lambda error: faults.append(error.stack))
             page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
             page.on("request", lambda r: r.url == path.as_uri() or faults.append(r.url))
             page.goto(path.as_uri())
@@ -115,6 +115,15 @@ def test_zoom_pan_hover_and_print(opened):
         page.wait_for_function("limit => explorer.timeline.window[1] < limit", arg=high + 20)
         page.click("#zoom-all")
         assert window(page) == whole
+        start, end = pixel(page, 0, 100), pixel(page, 0, 150)
+        page.keyboard.down("Shift")
+        page.mouse.move(*start)
+        page.mouse.down()
+        page.mouse.move(*end, steps=3)
+        page.mouse.up()
+        page.keyboard.up("Shift")
+        assert window(page) == pytest.approx([100, 150], abs=1)
+        expect(page.locator("#search")).to_have_value("")
 
         expect(page.get_by_alt_text("Gantt chart")).to_be_hidden()
         page.emulate_media(media="print")

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from yts_deap._base.errors import shorten
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import some_of
 from yts_deap._model.performance.measures import Performance, measure_performance
@@ -123,12 +124,25 @@ def replan_facts(plan: Replan | Schedule, instance: Instance) -> list[tuple[str,
     if not isinstance(plan, Replan):
         done = sum(stop.completion <= schedule.now for r in schedule.routes for stop in r.stops)
         return [("Now", f"{now}, with {done:,} of {count:,} requests done")]
-    lists = {"Added": plan.added, "Cancelled": plan.cancelled, "Trucks out": plan.out_of_service}
-    return [
-        ("Now", f"{now}, with {len(plan.under_way):,} of {count:,} requests done or under way"),
-        *((label, some_of(names)) for label, names in lists.items() if names),
-        ("Changes", f"{len(plan.changes):,} of truck or slot"),
+    facts = [
+        ("Now", f"{now}, with {len(plan.under_way):,} of {count:,} requests done or under way")
     ]
+    if plan.behind is not None:
+        minutes, seconds = divmod(round(abs(plan.behind)), 60)
+        lag = f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
+        side = f"{lag} {'behind' if plan.behind > 0 else 'ahead of'}" if minutes + seconds else "on"
+        facts.append(("Progress", f"{side} the plan, by the trucks' last actual times"))
+    for crane, factor in plan.slow_cranes.items():
+        cause = f"takes {factor - 1:.0%} longer for a container than the instance says"
+        facts.append(("Slow crane", f"{shorten(crane)} {cause}"))
+    lists = {
+        "Added": plan.added,
+        "Cancelled": plan.cancelled,
+        "Trucks out": [name for name in plan.out_of_service if name not in plan.broken],
+        "Broken": plan.broken,
+    }
+    facts += [(label, some_of(names)) for label, names in lists.items() if names]
+    return [*facts, ("Changes", f"{len(plan.changes):,} of truck or slot")]
 
 
 def change_listing(replan: Replan) -> Listing:

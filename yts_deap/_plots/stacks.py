@@ -196,6 +196,7 @@ def _draw(ax: Axes, stacks: Sequence[_Stack], slot_count: int, requests: Collect
     ax.spines[:].set_visible(False)
     line_points = ax.bbox.height / ax.figure.dpi * 72 / lines
     letters = int(ax.bbox.width / ax.figure.dpi * 72 / across / 3.3) + 1
+    is_wide = letters >= _letters(stacks)
     values = sorted({leaves for s in stacks for _, leaves, _ in s.boxes if leaves is not None})
     texts = {value: f"{value:.10g}" for value in values}
     is_ranked = any(len(text) > _LONGEST_NUMBER for text in texts.values())
@@ -204,7 +205,8 @@ def _draw(ax: Axes, stacks: Sequence[_Stack], slot_count: int, requests: Collect
 
     def write(x: float, y: float, text: str, colour: str, side: str = "center") -> None:
         style: dict[str, Any] = {"ha": side, "va": "center_baseline", "in_layout": False}
-        ax.text(x, y, text, color=colour, fontsize=6.5, **style)
+        if text:
+            ax.text(x, y, text, color=colour, fontsize=6.5, **style)
 
     boxes, ground = defaultdict(list), _NAME_LINES - 0.3
     for band in bands:
@@ -217,18 +219,19 @@ def _draw(ax: Axes, stacks: Sequence[_Stack], slot_count: int, requests: Collect
                 boxes[kind].append(
                     [(x - 0.47, low), (x + 0.47, low), (x + 0.47, high), (x - 0.47, high)]
                 )
-                middle, colour, has_room = (
-                    (low + high) / 2,
-                    _BOXES[kind][2],
-                    tier * line_points >= 6,
-                )
+                middle, colour = (low + high) / 2, _BOXES[kind][2]
+                name = plain_label(request, _LONGEST_ID)
+                number = "" if leaves is None else texts[leaves]
                 if request in picked:
                     ax.add_patch(Polygon(boxes[kind][-1], fill=False, ec=MARK, lw=2, zorder=2))
-                if has_room and request:
-                    name = plain_label(request, max(letters - _LONGEST_NUMBER - 1, 2))
+                if is_wide and tier * line_points >= 6:
                     write(x - 0.43, middle, name, colour, "left")
-                if has_room and leaves is not None:
-                    write(x + 0.43, middle, texts[leaves], colour, "right")
+                    write(x + 0.43, middle, number, colour, "right")
+                elif tier * line_points >= 15 and len(name) < letters:
+                    write(x, middle + 0.2 * tier, name, colour)
+                    write(x, middle - 0.2 * tier, number, colour)
+                elif tier * line_points >= 6:
+                    write(x, middle, number, colour)
             write(x, ground - 0.55, plain_label(stack.slot.id, letters), BLACK)
             if isinstance(place := stack.slot.location, str) and place != stack.slot.id:
                 write(x, ground - 1.25, plain_label(place, letters), "#566070")
@@ -245,7 +248,7 @@ def _draw(ax: Axes, stacks: Sequence[_Stack], slot_count: int, requests: Collect
     note = "give the order in which" if is_ranked else "say when"
     some = f" {len(stacks):,} of {slot_count:,} stacks are shown." * (len(stacks) < slot_count)
     ax.set_xlabel(
-        f"Numbers on the right {note} containers leave: the smallest goes first.{some}",
+        f"Numbers {note} containers leave: the smallest goes first.{some}",
         fontsize=9,
         loc="left",
     )

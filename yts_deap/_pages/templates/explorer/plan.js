@@ -98,7 +98,7 @@ function describe(request, current) {
     element("dd", {}, text, note && element("small", {}, note)),
   ] : [];
   const handover = (turn, label) => {
-    const text = `${spanText(turn.begin, turn.done)} at ${placeText(turn)}`;
+    const text = `${spanText(turn.begin, turn.done)}${turn.isActual ? " (actual)" : ""} at ${placeText(turn)}`;
     return line(label, element(turn === current ? "b" : "span", {}, text), turn.wait);
   };
   const [pick, drop] = request.turns;

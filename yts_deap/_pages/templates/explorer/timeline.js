@@ -158,7 +158,7 @@ class Timeline {
     const column = { yref: "paper", y0: 0, y1: 1, x1: plan.now };
     return {
       shapes: [
-        { ...column, x0: plan.span[0], fillcolor: "#dfe3e9", opacity: 0.5, line: { width: 0 } },
+        { ...column, x0: plan.span[0], fillcolor: "#f0f2f5", layer: "below", line: { width: 0 } },
         { ...column, x0: plan.now, type: "line", line: { color: INK, width: 2, dash: "dot" } },
       ],
       annotations: [{
