@@ -135,7 +135,7 @@ def read_old_solution(path: PathLike) -> OldPlan:
     def old(stop: _Stop) -> OldStop:
         times = stop.model_dump(include={"start", "completion", "empty_travel"}, exclude_none=True)
         observed = (times.keys() & stop.actual).difference(stop.inferred)
-        times |= {f"actual_{event}": times[event] for event in observed if solution.now is not None}
+        times |= {f"actual_{event}": times[event] for event in observed}
         return OldStop(stop.request, stop.slot, **times)
 
     routes = {route.truck: list(map(old, route.stops)) for route in solution.routes}

@@ -103,10 +103,12 @@ class Replay:
                 waiting.append(request)
                 continue
             request = next(observed)
+            # One that has come from another truck's list says nothing of the jobs above it.
+            is_in_place = abs(self.stops[request].empty_travel - self._needs[2 * request]) < 0.01
             while waiting:
                 clock += _LEAST_SHARE * self._needs[handovers_of(waiting[:1])].sum()
                 soonest = max(clock, self._instance.requests[waiting[0]].earliest)
-                is_due = not self._planned[2 * waiting[0]] > self._now
+                is_due = is_in_place or not self._planned[2 * waiting[0]] > self._now
                 if soonest > first[request] + self._slack or not is_due:
                     break
                 driven.append(waiting.pop(0))

@@ -60,7 +60,7 @@ class Replan:
         search: The result on what was left, with the objective of that alone; None if nothing was.
         broken: Those of the trucks out of service that stopped at once.
         behind: The seconds by which the shift is behind the old plan, or ahead of it if negative:
-            the mean over the trucks' last actual times. None if a list gave no actual times.
+            the median over the trucks' last actual times. None if a list gave no actual times.
         slow_cranes: By id, how many times as long as the instance says a crane takes for a
             container, for those that the actual times show to be clearly slower.
     """

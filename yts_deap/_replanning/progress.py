@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from statistics import fmean
+from statistics import median
 
 import numpy as np
 
@@ -17,15 +17,15 @@ _LEAST_CYCLES, _LEAST_FACTOR, _LEAST_ERRORS = 5, 1.1, 2.5
 
 
 def seconds_behind(plan: OldPlan) -> float | None:
-    """Return the mean, over the trucks, of how long after its plan the last actual time was."""
-    if plan.now is not None:
+    """Return the median, over the trucks, of how long after its plan the last actual time was."""
+    if not any(stop.row for _, stop in plan.stops()):
         # A solution keeps no planned time beside an actual one.
         return None
     lags = []
     for stops in plan.routes.values():
         times = [(t, t - getattr(s, event)) for s in stops for event, t in s.actual_times.items()]
         lags += [lag for _, lag in sorted(times)[-1:] if not math.isnan(lag)]
-    return fmean(lags) if lags else None
+    return median(lags) if lags else None
 
 
 def slow_cranes(schedule: Schedule, instance: Instance) -> dict[str, float]:
