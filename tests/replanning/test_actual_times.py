@@ -12,6 +12,7 @@ import pytest
 import yts_deap as yts
 from support import DATA, ROOT, run_yts
 from yts_deap._search.front import rescored
+from yts_deap.testing import random_instance
 
 FEEDER = ROOT / "examples" / "data" / "feeder"
 LISTS = DATA / "lists"
@@ -89,7 +90,7 @@ def replan(line, plan, tmp_path):
     ("file", "name", "facts", "behind"),
     [
         ("two-seconds-early", "BOX101", {"completion": 141}, -2),
-        ("whole-minutes", "BOX103", {"start": 180, "completion": 360}, -30),
+        ("whole-minutes", "BOX103", {"start": 180, "completion": 360}, -28),
         ("actual", "BOX103", {"completion": 570}, 197),
         ("act-abbreviated", "BOX103", {"completion": 570}, 197),
     ],
@@ -160,6 +161,13 @@ def test_what_was_not_entered_fits_between_what_was(replan):
     assert result.behind == -80
 
 
+def test_progress_leaves_out_the_actual_times_that_the_last_replan_had(line, tmp_path):
+    plan = yts.RouteIndividual.from_routes([[0], [1, 2]], [0, 1, 2]).to_schedule(line)
+    cells = {"a": {"actual completion": 200}, "b": {"actual start": 5060}}
+    path = listed(line, plan, tmp_path / "plan.csv", **cells)
+    assert yts.replan(line, path, 5100, generations=1).behind == 60
+
+
 def test_jobs_were_done_in_the_order_of_their_actual_times(replan):
     result = replan(350, a={"actual start": 310}, b={"actual completion": 190})
     assert [stop.request for stop in result.schedule.routes[0].stops] == ["b", "a", "c"]
@@ -223,6 +231,23 @@ def test_a_solution_cannot_call_just_anything_a_fact(line, old, new, cause, tmp_
     (tmp_path / "bad.json").write_text(STORED.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(yts.InputError, match=cause):
         yts.read_solution(tmp_path / "bad.json", line)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_actual_times_stay_and_the_rest_is_feasible(seed, tmp_path):
+    warnings.filterwarnings("ignore", "some requests")
+    instance, rng = random_instance(seed, 15, 3, shift=True), random.Random(seed)
+    plan = yts.solve(instance, seed=seed, evaluations=100).schedule
+    now, pace, entered = plan.terms["makespan"] / 2, rng.uniform(0.7, 1.3), {}
+    for name, planned in times(plan).items():
+        seen = sorted(round(pace * moment + rng.uniform(-5, 5)) for moment in planned)
+        pairs = zip(("start", "completion"), seen, strict=True)
+        entered[name] = {event: t for event, t in pairs if t <= now and rng.random() < 0.7}
+    cells = {name: {f"actual {e}": t for e, t in each.items()} for name, each in entered.items()}
+    path = listed(instance, plan, tmp_path / "plan.csv", **cells)
+    found = stops(checked(yts.replan(instance, path, now, evaluations=200), instance, tmp_path))
+    for name, stop in found.items():
+        assert {e: getattr(stop, e) for e in stop.observed} == pytest.approx(entered[name])
 
 
 @pytest.mark.parametrize(("factor", "slow"), [(1, {}), (1.3, {"QC1": 1.3})])

@@ -21,10 +21,16 @@ def seconds_behind(plan: OldPlan) -> float | None:
     if not any(stop.row for _, stop in plan.stops()):
         # A solution keeps no planned time beside an actual one.
         return None
-    lags = []
-    for stops in plan.routes.values():
-        times = [(t, t - getattr(s, event)) for s in stops for event, t in s.actual_times.items()]
-        lags += [lag for _, lag in sorted(times)[-1:] if not math.isnan(lag)]
+    by_truck = [
+        sorted((t, t - getattr(s, event)) for s in stops for event, t in s.actual_times.items())
+        for stops in plan.routes.values()
+    ]
+    # Those from before the last replan have become the plan's own times, and say nothing.
+    news = [t for times in by_truck for t, lag in times if abs(lag) > plan.rounding]
+    last = (
+        times[-1] for times in by_truck if times and times[-1][0] >= min(news, default=-math.inf)
+    )
+    lags = [lag for _, lag in last if not math.isnan(lag)]
     return median(lags) if lags else None
 
 

@@ -46,6 +46,14 @@ def test_the_command_writes_every_shift_and_resumes(windows, tmp_path):
     assert (again.stdout, rows(tmp_path)) == (first.stdout, listed)
 
 
+def test_the_report_says_by_the_clock_when_the_ship_is_done(tmp_path):
+    trip = {"id": "box", "origin": (0, 0), "destination": (400, 0)}
+    instance = yts.Instance(trucks=1, requests=[trip], travel={"speed": 1}, time_origin="23:58:00")
+    found = simulate(instance, noise=0, repeats=2, policies=["gang"], output=tmp_path, **QUIET)
+    assert "the ship is done at 00:04:40 on average" in str(found)
+    assert "When the ship is done" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_differences_are_paired_and_a_dask_cluster_meets_the_same_draws(windows, cluster):
     options = {"noise": 0.3, "policies": ["gang", "plan"], "seed": 5}
     found = simulate(windows, PLAN, repeats=260, **options, **QUIET)
