@@ -62,7 +62,8 @@ class Edits:
         return self._instance.requests[self._requests[job.request]]
 
     def _time(self, job: ListedJob, key: str) -> float:
-        seconds = self._reader.seconds(job.row, key, job.request, near=job.start)
+        known = {"start": job.start, "setdown": job.set_down}
+        seconds = known.get(key) or self._reader.seconds(job.row, key, job.request, job.start)
         return math.nan if seconds is None else seconds
 
     def _differs(self, shown: float, expected: float) -> bool:
@@ -199,5 +200,5 @@ def _names_another(row: ListedRow, key: str, place: str) -> bool:
 
 def _number(row: ListedRow, key: str, default: float = math.nan) -> float:
     with suppress(ValueError):
-        return row.sheet.numbers.read(row.cell(key))
+        return default if (cell := row.cell(key)) == "" else row.sheet.numbers.read(cell)
     return default

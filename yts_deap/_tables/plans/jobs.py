@@ -154,6 +154,8 @@ class JobReader:
         A clock time is taken on the day that brings it nearest to `near`, if that is given.
         """
         exact = shown = None
+        if row.cell(key) == row.cell(f"exact{key}") == "":
+            return None
         with suppress(ValueError):
             exact = _number(row, f"exact{key}")
         with suppress(ValueError, TypeError):
