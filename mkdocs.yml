@@ -72,6 +72,7 @@ nav:
       - The search with cranes: crane-search.md
       - Comparisons and ablations: experiments.md
       - Tuning: tuning.md
+      - Several objectives: fronts.md
       - Notebooks: notebooks.md
       - Optima and bounds: exact.md
   - Results:

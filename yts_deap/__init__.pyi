@@ -44,6 +44,7 @@ from ._replanning.replan import replan
 from ._running.budget import Budget
 from ._running.run import Run, current_run
 from ._search.fleet import FleetStudy, study_fleet
+from ._search.front import Front
 from ._search.profiling import OperatorStats
 from ._search.result import Progress, Result
 from ._search.solve import solve
@@ -62,6 +63,7 @@ __all__ = [
     "ExactProgress",
     "ExactResult",
     "FleetStudy",
+    "Front",
     "HandoverIndividual",
     "InSequence",
     "Individual",

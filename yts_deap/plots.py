@@ -11,7 +11,7 @@ from yts_deap._plots.front import plot_front
 from yts_deap._plots.gantt import plot_gantt
 from yts_deap._plots.stacks import plot_stacks
 from yts_deap._plots.yard import plot_yard
-from yts_deap._search.front import solve_front
+from yts_deap._search.sweep import solve_front
 
 __all__ = [
     "plot_convergence",

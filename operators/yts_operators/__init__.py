@@ -13,6 +13,8 @@ from yts_operators._dispatch_rules import (
     lowest_stack,
     nearest_truck,
 )
+from yts_operators._fronts.nsga2 import sel_crowded, sel_nsga2
+from yts_operators._fronts.weighted import init_weighted, ls_weighted, mut_weighted
 from yts_operators._initialisation.dispatched import init_dispatch, init_random, init_seeded
 from yts_operators._initialisation.matched import init_matched
 from yts_operators._initialisation.searched import init_greedy, init_relaxed
@@ -57,10 +59,12 @@ __all__ = [
     "init_random",
     "init_relaxed",
     "init_seeded",
+    "init_weighted",
     "lowest_stack",
     "ls_exhaustive",
     "ls_granular",
     "ls_slot_assignment",
+    "ls_weighted",
     "mut_alns",
     "mut_gaussian",
     "mut_guided_insert",
@@ -75,6 +79,7 @@ __all__ = [
     "mut_simple_storage",
     "mut_simple_swap",
     "mut_splice",
+    "mut_weighted",
     "nearest_truck",
     "repair_greedy",
     "repair_regret",
@@ -83,8 +88,10 @@ __all__ = [
     "ruin_strings",
     "ruin_worst",
     "sel_best",
+    "sel_crowded",
     "sel_diverse",
     "sel_elitist",
+    "sel_nsga2",
     "sel_random",
     "sel_roulette",
     "sel_scaled",

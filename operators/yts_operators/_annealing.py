@@ -9,6 +9,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from yts_deap.kernels import subkernel
 
 # With fewer requests than this, setting a call up would take longer than its steps.
 _FEWEST_REQUESTS_COUNTED = 50
+_START_SHARE = ContextVar("start_share", default=1.0)
 
 
 @subkernel
@@ -48,6 +51,16 @@ def run_memory() -> dict[str, Any]:
     return {} if run.progress is None else run.memory
 
 
+@contextmanager
+def starting_cooler(share: float) -> Iterator[None]:
+    """Let annealers start from a share of their usual temperature, for a plan that is good."""
+    token = _START_SHARE.set(share)
+    try:
+        yield
+    finally:
+        _START_SHARE.reset(token)
+
+
 class Cooling:
     """One call of an operator. It goes on from the temperature that `memory[key]` has kept."""
 
@@ -65,7 +78,7 @@ class Cooling:
         Ctrl-C and the time limit wait for a kernel, so each call of one takes some milliseconds.
         `start` is the temperature of a run's first call.
         """
-        self.temperature[0] = self._memory.get(self._key) or start
+        self.temperature[0] = self._memory.get(self._key) or start * _START_SHARE.get()
         self.batch = max(1, min(largest, self.steps // fewest + 1))
         for done in range(0, self.steps, self.batch):
             if self.run.must_stop:

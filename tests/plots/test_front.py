@@ -3,7 +3,7 @@ import pytest
 import yts_deap as yts
 from yts_deap import plots
 from yts_deap._plots.figures import new_figure
-from yts_deap._search import front as fronts
+from yts_deap._search import sweep as fronts
 
 
 def stored_far(timetable, instance):

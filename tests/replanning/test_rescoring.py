@@ -6,7 +6,7 @@ import yts_deap as yts
 from yts_deap import plots
 from yts_deap._cli.commands.plot import _read
 from yts_deap._plots.figures import new_figure
-from yts_deap._search.front import rescored
+from yts_deap._search.sweep import rescored
 from yts_deap.testing import random_instance
 from yts_tuning import simulate
 

@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 
+import numpy as np
 import optuna
 import pytest
 
@@ -114,3 +115,22 @@ def test_a_study_of_another_release_goes_on_only_if_its_runs_repeat(yards, tmp_p
     assert len(tune_as_if_stored_earlier(tmp_path / "same", 0).trials) == 3
     with pytest.raises(yts.InputError, match="earlier release, and a run of trial 0 scored"):
         tune_as_if_stored_earlier(tmp_path / "other", 0.1)
+
+
+def test_version_3_has_fronts_and_scales(yards, tmp_path):
+    folder = SAMPLES / "version3"
+    runs = read_runs(folder)
+    assert runs[0].plans(yards[0]).points == pytest.approx(np.array(runs[0].front.points))
+    write_runs_csv([run for run in runs if run.stage == "test"], tmp_path / "runs.csv")
+    for new in csv_rows(tmp_path):
+        (old,) = (
+            r for r in csv_rows(folder) if (r["recipe"], r["seed"]) == (new["recipe"], new["seed"])
+        )
+        assert float(old["hypervolume"]) == pytest.approx(float(new["hypervolume"]))
+    with closing(sqlite3.connect(tmp_path / "study.db")) as database:
+        database.executescript((folder / "study.sql").read_text())
+    setup = read_setup(
+        optuna.load_study(study_name="hybrid", storage=f"sqlite:///{tmp_path}/study.db")
+    )
+    assert setup["method"] == {"objectives": "delay,travel", "sampler": "random"}
+    assert list(setup["scales"]) == [yards[0].fingerprint]

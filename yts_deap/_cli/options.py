@@ -15,6 +15,7 @@ from yts_deap._base.documents import naming_source, parse_toml
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._cli.signatures import add_options
 from yts_deap._model.instance import Instance
+from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import load_recipe
 from yts_deap._search.checkpoint import default_to_resume
@@ -55,6 +56,13 @@ RecipeName = Annotated[
         help="See `yts recipes`. Default: splice, or terminal if the instance needs it.",
     ),
 ]
+Objectives = Annotated[
+    str | None,
+    Option(
+        metavar="TERM,TERM",
+        help="Search for the front of these terms. The default recipe is then nsga2.",
+    ),
+]
 Changes = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a key of the recipe, as in mutate.n=2."),
@@ -79,6 +87,11 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
         except InputError:
             changes[key] = float(text) if re.fullmatch(r"-?\.\d+", text) else text
     return changes
+
+
+def parse_objectives(text: str | None) -> tuple[str, ...] | None:
+    with naming_source("--objectives"):
+        return None if text is None else checked_terms([name.strip() for name in text.split(",")])
 
 
 def chosen_recipe(recipe: str, assignments: list[str] | None) -> Recipe:

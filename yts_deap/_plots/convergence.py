@@ -40,7 +40,8 @@ def plot_convergence(
             always gets the same colour and line style. A logbook of DEAP's own algorithms needs a
             `min` statistic.
         ax: The axis to draw on; by default that of a new pyplot figure.
-        x: The effort: generations, evaluations or seconds.
+        x: The effort: generations, evaluations or seconds. An algorithm has no generations, so with
+            one among the runs, evaluations stand in for them.
 
     Returns:
         The axis.
@@ -53,6 +54,9 @@ def plot_convergence(
     ax = ready_axis(ax)
     named = runs if isinstance(runs, Mapping) else {"": runs}
     groups = {str(name): _as_group(each) for name, each in named.items()}
+    logs = [getattr(run, "logbook", run) for group in groups.values() for run in group]
+    if x == "gen" and any(len(log) > 1 and log[-1].get("gen") == 0 for log in logs):
+        x = "evals"
     keys = {name: name or _recipe_name(group[0]) for name, group in groups.items()}
     styles = recipe_styles(keys.values())
     lines, objectives = [], []

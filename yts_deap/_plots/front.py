@@ -21,7 +21,8 @@ from yts_deap._plots.axes import (
     ready_axis,
     thousands,
 )
-from yts_deap._search.front import non_dominated, rescored, term_pair, term_values
+from yts_deap._search.front import rescored
+from yts_deap._search.sweep import non_dominated, term_pair, term_values
 
 _SPREAD_FOR_LOG = 30
 

@@ -11,7 +11,8 @@ from yts_deap._base.code import OUR_PACKAGES, CodeWalk, package_of
 from yts_deap._base.errors import InputError
 from yts_deap._base.plugin_loading import note_code_received
 from yts_deap._kernels.timing import drive, score_route, serve, weigh
-from yts_deap._model.terms import Term, install_terms
+from yts_deap._model.instance import Instance
+from yts_deap._model.terms import BUILT_IN_TERMS, Term, get_term, install_terms
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import load_recipe
 from yts_deap._plugins.registry import Operator, install_operators, recipe_files, registered
@@ -71,6 +72,12 @@ class OwnCode:
         if not is_ours(operator) and operator.name not in self._operators:
             self._operators[operator.name] = operator
             self.add(operator.name, operator.function)
+
+
+def own_terms(instance: Instance, objectives: Iterable[str]) -> tuple[Term, ...]:
+    """Return the users' terms that a search needs: those with a weight, and its objectives."""
+    named = (get_term(name) for name in objectives if name not in BUILT_IN_TERMS)
+    return tuple(dict.fromkeys([*instance.own_terms, *named]))
 
 
 def unpack(packed: bytes) -> Any:

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from time import perf_counter
 from types import FrameType
 from typing import Any, TypeVar
@@ -40,6 +41,7 @@ class Run:
         generation: How many generations are complete.
         evaluations: How many schedules have been scored.
         memory: An operator's own state. Checkpoints save it, so keep it to JSON data.
+        front: The `Front` so far of a search with `objectives`, and otherwise None.
     """
 
     def __init__(self, budget: Budget, clock: Callable[[], float] = perf_counter) -> None:
@@ -47,6 +49,8 @@ class Run:
         self.generation = 0
         self.evaluations = 0
         self.memory: dict[str, Any] = {}
+        self.front: Any = None
+        self._is_open_ended = False
         self._interrupted = False
         self._exchange: Exchange | None = None
         self._clock = clock
@@ -66,6 +70,8 @@ class Run:
     @property
     def progress(self) -> float | None:
         """The share of the budget that is spent, or None if no limit has a known end."""
+        if self._is_open_ended:
+            return None
         budget = self.budget
         counted = ((self.generation, budget.generations), (self.evaluations, budget.evaluations))
         shares = [spent / max(limit, 1) for spent, limit in counted if limit is not None]
@@ -103,6 +109,20 @@ class Run:
         finally:
             self._started = self._clock() - seconds
 
+    @contextmanager
+    def open_ended(self) -> Iterator[None]:
+        """Hide how far the search has come, so that an annealer cools within each call.
+
+        Returns:
+            A context manager, within which `progress` is None. Limits of time and evaluations hold.
+        """
+        before = self.budget, self._is_open_ended
+        self.budget, self._is_open_ended = replace(self.budget, generations=None), True
+        try:
+            yield
+        finally:
+            self.budget, self._is_open_ended = before
+
     def exchange(self, offer: list[_T]) -> list[_T]:
         """Trade individuals with the other workers of this search, once in a generation.
 
@@ -139,6 +159,8 @@ class Run:
             is_candidate = own and (instance is own or instance.fingerprint == own.fingerprint)
             due = self._ledger.score(caller, count)
             self._charge(due, individual if is_candidate else None, objective)
+            if self.front and not is_candidate and self.front._suits(instance):
+                self.front.add(individual)
 
     def _charge(self, count: int, individual: Any, objective: float | None) -> None:
         """Take in a scoring of the search loop or of a user's code. All of them pass here."""

@@ -41,11 +41,13 @@ class AlgorithmRun(BaseSearch):
         setup, state, run = self._setup, self._state, self._state.run
         outcome, stop_reason = self._call()
         seconds, run._is_counting = run.seconds, False
-        schedule, best = self._checked(outcome)
-        if setup.initial is not None:
-            # As for a search, the result is no worse than its warm start.
-            candidates = (schedule, best), self._checked(setup.initial)
-            schedule, best = min(candidates, key=lambda candidate: candidate[0].objective)
+        plans = outcome if run.front and isinstance(outcome, list) and outcome else [outcome]
+        # As for a search, the result is no worse than its warm start.
+        warm_starts = [] if setup.initial is None else [setup.initial]
+        candidates = [self._checked(plan) for plan in (*plans, *warm_starts)]
+        schedule, best = min(candidates, key=lambda candidate: candidate[0].objective)
+        for _, plan in candidates if run.front else ():
+            run.front.add(plan)
         # An algorithm may pass over a better plan for reasons of its own, such as a constraint.
         for row in state.logbook:
             row["best"] = max(row["best"], schedule.objective)

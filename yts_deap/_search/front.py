@@ -1,171 +1,209 @@
-"""Trace the trade-off between two terms by solving at several weightings."""
+"""The non-dominated plans of a search on several objectives."""
 
 from __future__ import annotations
 
 import math
-import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from yts_deap._base.errors import InputError, shorten
-from yts_deap._base.parameters import Integer
+from yts_deap._base.disk import PathLike
+from yts_deap._base.naming import public
+from yts_deap._files.solutions import write_solution
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import DELAY_AND_TRAVEL, evaluate_objectives
+from yts_deap._individuals.evaluation import DELAY_AND_TRAVEL, as_routes, evaluate_objectives
 from yts_deap._individuals.given_times import at_own_times
 from yts_deap._individuals.route import RouteIndividual
+from yts_deap._kernels.layout import Floats
 from yts_deap._model.instance import Instance
+from yts_deap._model.reweighting import Reweighting, differ_only_in_weights
 from yts_deap._model.schedule import Schedule
-from yts_deap._model.term_names import terms_in_play
 from yts_deap._model.terms import checked_terms
-from yts_deap._plugins.recipe_files import RecipeLike
-from yts_deap._search.solve import raise_if_interrupted, solve
+from yts_deap._running.run import Run
 
-Costs = tuple[float, float]
-TermPair = tuple[str, str]
-# Solves at some changed weights, from a schedule if there is one.
-_Search = Callable[[dict[str, float], Schedule | None], Schedule]
-
-# What a second of delay costs in seconds of travel. Delays add up along a route, so they outweigh
-# travel until the ratio is far below 1.
-_RATIOS = (10, 1e-4)
-# For other terms, the furthest that one weight is raised, while the other is lowered as much.
-_LARGEST_FACTOR = 20
+# Values that are this close, as a share, differ only in the order of a sum.
+_ROUNDING = 1e-9
+_MOST_REMEMBERED = 20_000
+# The history is exact whenever the evaluations have grown by this factor.
+_HISTORY_STEP = 1.03
+# Stacks are ordered only while rehandles have a weight, so they keep one that decides nothing.
+_TOKEN_WEIGHT = 1e-9
 
 
-def solve_front(
-    instance: Instance,
-    recipe: RecipeLike | None = None,
-    *,
-    terms: Sequence[str] | None = None,
-    weightings: int = 9,
-    seed: int | None = None,
-    **options: Any,
-) -> list[Schedule]:
-    """Trace the trade-off between two terms by solving at several weightings of them.
+@public
+class Front:
+    """The plans, of all that were added, which no other matches or beats in every term.
+
+    A search with `objectives` keeps one, as `Run.front` and then as `Result.front`.
 
     Args:
-        instance: The instance to schedule. All other terms keep their weights.
-        recipe: As for `solve`.
-        terms: The two terms; by default delay and travel. Where makespan counts and delay does not,
-            they are makespan and the next term that counts.
-        weightings: The number of searches.
-        seed: The seed of every search. Without one, it is drawn from `random`.
-        **options: Further arguments of each `solve`, such as its limits.
+        instance: The instance that the plans are of.
+        terms: The names of two or more terms, which are all minimised.
 
-    Returns:
-        The non-dominated schedules, in rising order of the first term, scored with the instance's
-        own weights.
+    Attributes:
+        instance: The instance.
+        terms: The names of the terms.
 
     Raises:
-        InputError: There are not two known terms, or fewer than two weightings.
+        InputError: There are not two different terms, or one is unknown.
+
+    Examples:
+        >>> yard = generate_instance(20)
+        >>> front = solve(yard, objectives=["delay", "travel"], seed=1, generations=2).front
+        >>> len(front.schedules()) == len(front.points)
+        True
     """
-    pair = term_pair(terms, instance)
-    count = Integer(2, 1000).check("weightings", weightings)
-    seed = random.randrange(2**32) if seed is None else seed
 
-    def search(weights: dict[str, float], initial: Schedule | None) -> Schedule:
-        weighted = instance.replace(weights=instance.weights.replace(**weights))
-        result = solve(weighted, recipe, seed=seed, initial=initial, **options)
-        raise_if_interrupted(result)
-        return rescored(result.schedule, instance)
+    def __init__(self, instance: Instance, terms: Sequence[str]) -> None:
+        self.instance, self.terms = instance, checked_terms(terms)
+        self._timed = instance
+        if "rehandles" in self.terms and not instance.weights.rehandles:
+            self._timed = instance.replace(weights=instance.weights.replace(rehandles=1))
+        self._points = np.empty((0, len(self.terms)))
+        self._members: list[tuple[RouteIndividual, int]] = []
+        self._known: dict[int, tuple[float, ...]] = {}
+        # By order of entry: the generation, evaluations and seconds, and then the terms' values.
+        self._history: dict[int, tuple[float, ...]] = {}
+        self._entries = 0
+        self._run: Run | None = None
+        # The count of the run, once an inner search has been charged to it.
+        self._evaluations_due = 1
 
-    if set(pair) == set(DELAY_AND_TRAVEL) and not instance.is_coupled:
-        ratios = np.geomspace(*_RATIOS, count).tolist()
-        weights = ({"delay": ratio / (1 + ratio), "travel": 1 / (1 + ratio)} for ratio in ratios)
-        found = _sweep(search, weights, None)
-    else:
-        found = _sweep_both_ways(search, instance, pair, count)
-    costs = term_values(found, instance, pair)
-    return [found[costs.index(point)] for point in non_dominated(costs)]
+    @property
+    def points(self) -> Floats:
+        """A row for each plan with its unweighted terms, in rising order of the first."""
+        return self._points[self._order()]
+
+    @property
+    def individuals(self) -> list[RouteIndividual]:
+        """A copy of each plan as an individual, in the order of `points`."""
+        return [self._members[index][0].clone() for index in self._order()]
+
+    def add(self, individual: Individual) -> tuple[float, ...]:
+        """Measure a plan, and keep a copy unless it is dominated.
+
+        Within a search this is one evaluation, unless the front has lately measured that plan.
+
+        Args:
+            individual: A plan of the instance, in any encoding.
+
+        Returns:
+            The unweighted value of each term.
+
+        Raises:
+            ChromosomeError: The individual is no valid schedule of the instance.
+        """
+        plan = as_routes(individual, self.instance)
+        order = b"" if plan.handovers is None else plan.handovers.tobytes()
+        key = hash((plan.genes.tobytes(), plan.slots.tobytes(), order))
+        if (values := self._known.get(key)) is None:
+            if len(self._known) > _MOST_REMEMBERED:
+                self._known.clear()
+            names = None if self.terms == DELAY_AND_TRAVEL else self.terms
+            self._known[key] = values = evaluate_objectives(plan, self._timed, names, depth=2)
+            self._enter(plan, values)
+        return values
+
+    def weighted(self, weights: Sequence[float]) -> Instance:
+        """Make a weighted sum of the terms the objective. This is quick enough for every offspring.
+
+        Args:
+            weights: A weight above 0 for each term.
+
+        Returns:
+            The instance with these weights, in which no other term counts.
+
+        Raises:
+            InputError: A weight is negative.
+        """
+        return self._reweighting.at(weights)
+
+    def schedules(self) -> list[Schedule]:
+        """Work out the plans in full.
+
+        Returns:
+            The schedules in the order of `points`, scored with the instance's own weights.
+        """
+        plans = [individual.to_schedule(self._timed) for individual in self.individuals]
+        return (
+            plans if self._timed is self.instance else [rescored(p, self.instance) for p in plans]
+        )
+
+    def write(self, folder: PathLike) -> None:
+        """Write the plans as the solution files `plan-1.json`, `plan-2.json` and so on.
+
+        Args:
+            folder: The folder, from which the plans of an earlier front are removed.
+
+        Raises:
+            InputError: A file cannot be written.
+        """
+        earlier = {p for p in Path(folder).glob("plan-*.json") if p.stem[5:].isdigit()}
+        for number, (plan, point) in enumerate(zip(self.schedules(), self.points, strict=True), 1):
+            path = Path(folder, f"plan-{number}.json")
+            write_solution(
+                plan, path, {"front": dict(zip(self.terms, point.tolist(), strict=True))}
+            )
+            earlier.discard(path)
+        for path in earlier:
+            path.unlink(missing_ok=True)
+
+    def _enter(self, plan: RouteIndividual, values: tuple[float, ...]) -> None:
+        point = np.array(values)
+        slack = _ROUNDING * np.abs(point)
+        if (self._points <= point + slack).all(axis=1).any():
+            return
+        run, stays = self._run, (self._points < point - slack).any(axis=1)
+        evaluations = max(1, self._evaluations_due, run.evaluations if run else 0)
+        effort = (run.generation, evaluations, run.seconds) if run else (0, evaluations, 0.0)
+        for index in np.flatnonzero(~stays)[::-1]:
+            _, entry = self._members.pop(index)
+            if _period(self._history[entry][1]) == _period(evaluations):
+                del self._history[entry]
+        self._entries += 1
+        self._history[self._entries] = (*effort, *values)
+        self._members.append(
+            (RouteIndividual(plan.genes, plan.slots, plan.handovers), self._entries)
+        )
+        self._points = np.vstack([self._points[stays], point])
+
+    def _order(self) -> list[int]:
+        return list(np.lexsort(self._points.T[::-1]))
+
+    def _suits(self, instance: Instance) -> bool:
+        """Say whether the plans of another instance are plans of this one."""
+        return instance is self.instance or differ_only_in_weights(instance, self.instance)
+
+    @cached_property
+    def _reweighting(self) -> Reweighting:
+        fixed = {"rehandles": _TOKEN_WEIGHT} if self.instance.weights.rehandles else {}
+        return Reweighting(self.instance, self.terms, fixed)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Hashes of bytes differ between processes.
+        state = {name: value for name, value in vars(self).items() if name != "_reweighting"}
+        return state | {"_run": None, "_known": {}}
+
+    def __repr__(self) -> str:
+        return f"<Front of {' and '.join(self.terms)}: {len(self._members)} plans>"
 
 
-def _sweep(
-    search: _Search, weightings: Iterable[dict[str, float]], initial: Schedule | None
-) -> list[Schedule]:
-    found: list[Schedule] = []
-    for weights in weightings:
-        found.append(search(weights, found[-1] if found else initial))
-    return found
-
-
-def _sweep_both_ways(
-    search: _Search, instance: Instance, pair: TermPair, count: int
-) -> list[Schedule]:
-    """Solve at the instance's own weights, and from there favour each term more and more."""
-    weights = instance.weights.to_dict()
-    middle = search({}, None)
-    # A term with no weight gets one at which it would cost as much as all the rest.
-    centre = {
-        name: weights.get(name) or max(abs(middle.objective), 1) / max(abs(value), 1)
-        for name, value in zip(pair, term_values([middle], instance, pair)[0], strict=True)
-    }
-    found = [middle]
-    sides = sorted([pair, pair[::-1]], key=lambda side: bool(weights.get(side[0])))
-    for (raised, lowered), steps in zip(sides, (count // 2, (count - 1) // 2), strict=True):
-        factors = np.geomspace(1, _LARGEST_FACTOR, steps + 1)[1:].tolist()
-        changed = ({raised: centre[raised] * t, lowered: centre[lowered] / t} for t in factors)
-        found += _sweep(search, changed, middle)
-    return found
-
-
-def term_pair(terms: Sequence[str] | None, instance: Instance) -> TermPair:
-    if terms is None:
-        weights = instance.weights.to_dict()
-        counted = [term for term in terms_in_play(instance) if weights[term]]
-        if "makespan" not in counted or "delay" in counted:
-            return DELAY_AND_TRAVEL
-        terms = [*counted, "travel"][:2]
-    if isinstance(terms, str) or len(terms) != 2:
-        raise InputError(f"a front is of two terms, not {shorten(terms)}")
-    first, second = checked_terms(terms)
-    return first, second
-
-
-def front_instance(instance: Instance, terms: Sequence[str] | None) -> Instance:
-    """Return the instance with a weight on both terms, as the searches of a front have."""
-    weights = instance.weights.to_dict()
-    missing = {name: 1 for name in term_pair(terms, instance) if not weights.get(name)}
-    return instance.replace(weights=weights | missing) if missing else instance
-
-
-def term_values(
-    plans: Iterable[Schedule | Individual], instance: Instance, pair: TermPair
-) -> list[Costs]:
-    """Return the unweighted values of two terms in each plan."""
-    # A schedule has the value of a user's term only if that has a weight.
-    measuring = front_instance(instance, pair)
-
-    def values(plan: Schedule | Individual) -> Sequence[float]:
-        if isinstance(plan, Schedule):
-            if _may_wait(plan, instance):
-                terms = rescored(plan, measuring).terms
-                return [terms[name] for name in pair]
-            plan = RouteIndividual.from_schedule(instance, plan)
-        return evaluate_objectives(plan, instance, None if pair == DELAY_AND_TRAVEL else pair)
-
-    return [(first, second) for first, second in map(values, plans)]
+def _period(evaluations: float) -> int:
+    return math.ceil(math.log(evaluations, _HISTORY_STEP))
 
 
 def rescored(schedule: Schedule, instance: Instance) -> Schedule:
     """Score a schedule with an instance's weights. Trucks that it holds back stay held back."""
-    if _may_wait(schedule, instance) and instance.requests:
+    if may_wait(schedule, instance) and instance.requests:
         return at_own_times(schedule, instance)
     return RouteIndividual.from_schedule(instance, schedule).to_schedule(instance)
 
 
-def _may_wait(schedule: Schedule, instance: Instance) -> bool:
+def may_wait(schedule: Schedule, instance: Instance) -> bool:
     return (
         bool(instance.cranes or instance.has_stacks or instance._has_shift_rules)
         or schedule.now is not None
     )
-
-
-def non_dominated(points: Iterable[Costs]) -> Sequence[Costs]:
-    front: list[Costs] = []
-    # Equal plans can differ by rounding, since their sums run in another order.
-    for point in sorted(points, key=lambda costs: (round(costs[0], 6), costs[1])):
-        if point[1] < (front[-1][1] - 1e-6 if front else math.inf):
-            front.append(point)
-    return front

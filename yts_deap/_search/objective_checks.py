@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 import random
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.evaluation import evaluate
+from yts_deap._individuals.evaluation import evaluate, evaluate_terms
 from yts_deap._individuals.route import RouteIndividual
+from yts_deap._kernels.layout import yard_views
 from yts_deap._model.instance import Instance
 from yts_deap._running.run import seeded
+from yts_deap._search.front import Front
 
 _RANDOM_PLANS = 30
 # With fewer requests, there may be no choice that could matter.
@@ -64,3 +66,29 @@ def warn_of_constant_objective(instance: Instance, known: Individual | None = No
         ConstantObjectiveWarning,
         stacklevel=3,
     )
+
+
+def constant_terms(instance: Instance, terms: Sequence[str]) -> list[str]:
+    """Return the terms that have one value in a dispatched plan and in many random ones."""
+    constant = list(terms)
+    with seeded(0):
+        plan = RouteIndividual.from_order(instance, yard_views(instance.packed).by_due)
+        first = dict(zip(terms, evaluate_terms(plan, instance, terms), strict=True))
+        for _ in range(_RANDOM_PLANS):
+            values = evaluate_terms(RouteIndividual.random(instance), instance, constant)
+            pairs = zip(constant, values, strict=True)
+            constant = [name for name, value in pairs if math.isclose(value, first[name])]
+            if not constant:
+                break
+    return constant
+
+
+def warn_of_constant_terms(front: Front) -> None:
+    flat = [n for n, values in zip(front.terms, front.points.T, strict=True) if len({*values}) == 1]
+    if flat and (constant := constant_terms(front.instance, flat)):
+        warnings.warn(
+            f"{' and '.join(constant)} seems constant on {front.instance.name!r}: every plan that "
+            "was tried has the same value, so it trades against nothing",
+            ConstantObjectiveWarning,
+            stacklevel=3,
+        )

@@ -24,6 +24,7 @@ from yts_deap._individuals.base import Individual
 from yts_deap._model.schedule import Schedule, schedule_html
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._running.budget import Budget
+from yts_deap._search.front import Front
 from yts_deap._search.objective_checks import is_objective
 from yts_deap._search.profiling import OperatorStats
 
@@ -69,6 +70,7 @@ class Result:
         budget: The limits that applied.
         recipe: The recipe, or None if a toolbox was given.
         operators: The record of each operator, filled only with `profile=True`.
+        front: With `objectives`, the non-dominated plans of all that were scored.
     """
 
     schedule: Schedule
@@ -83,6 +85,7 @@ class Result:
     budget: Budget
     recipe: Recipe | None
     operators: Mapping[str, OperatorStats]
+    front: Front | None = None
 
     @property
     def objective(self) -> float:
@@ -105,6 +108,7 @@ class Result:
         return {
             "recipe": self.recipe.to_dict() if self.recipe else None,
             "budget": self.budget.to_dict(),
+            **({"objectives": self.front.terms} if self.front else {}),
             **{name: getattr(self, name) for name in counts},
             "versions": dict(versions()),
             # A solution's `trace` must be of its `objective`.

@@ -26,8 +26,9 @@ from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
 from yts_deap._running.budget import Budget
 from yts_deap._running.clock import SearchClock, stopping_at_ctrl_c
 from yts_deap._running.counting import OUR_MODULES
-from yts_deap._running.run import Exchange, Run, as_current, seeded
+from yts_deap._running.run import Exchange, Run, as_current, current_run, seeded
 from yts_deap._search.checkpoint import Checkpoint
+from yts_deap._search.front import Front
 from yts_deap._search.generation import evaluate_all, next_generation
 from yts_deap._search.objective_checks import is_objective, warn_of_own_evaluate
 from yts_deap._search.profiling import instrument
@@ -57,6 +58,7 @@ class SearchSetup:
     initial: RouteIndividual | None
     checkpoint: PathLike | None
     profile: bool
+    objectives: tuple[str, ...] = ()
 
 
 class BaseSearch(ABC):
@@ -67,7 +69,21 @@ class BaseSearch(ABC):
         self._setup, self._clock = setup, SearchClock()
         self._recipe = setup.algorithm if isinstance(setup.algorithm, Recipe) else None
         self._state = SearchState(Run(setup.budget, self._clock.read), setup.seed)
-        self._state.run._instance = setup.instance
+        run, outer = self._state.run, current_run().front
+        run._instance = setup.instance
+        if setup.objectives:
+            run.front = Front(setup.instance, setup.objectives)
+            run.front._run = run
+            run._observers.append(lambda plan, _: run.front.add(plan))
+        if outer and outer._suits(setup.instance):
+            # What a search within a search scores, under whatever weights, the outer one has too.
+            before = current_run().evaluations
+
+            def pass_on(plan: Individual, _: float | None) -> None:
+                outer._evaluations_due = before + run.evaluations
+                outer.add(plan)
+
+            run._observers.append(pass_on)
 
     def interrupt(self) -> None:
         self._state.run._interrupted = True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 
 from deap import base
@@ -18,6 +19,7 @@ from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import warn_of_missing_road
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.recipe import BUDGET_OF_AN_ALGORITHM, DEFAULTS
 from yts_deap._plugins.recipe_files import RecipeLike, load_recipe
 from yts_deap._running.budget import Budget
@@ -25,9 +27,10 @@ from yts_deap._running.counting import caller_outside_core
 from yts_deap._running.run import IDLE, current_run
 from yts_deap._search.algorithm import new_search
 from yts_deap._search.checkpoint import default_to_resume
-from yts_deap._search.objective_checks import warn_of_constant_objective
+from yts_deap._search.objective_checks import warn_of_constant_objective, warn_of_constant_terms
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.search import Callback, SearchSetup
+from yts_deap._search.toolbox import DEFAULT_FOR_FRONTS
 
 
 def solve(
@@ -45,6 +48,7 @@ def solve(
     checkpoint: PathLike | None = None,
     workers: int = 1,
     profile: bool = False,
+    objectives: Sequence[str] | None = None,
 ) -> Result:
     """Search for a good schedule until the first limit is reached.
 
@@ -71,6 +75,8 @@ def solve(
             they share a population, if it grows one. With other recipes they are independent, and
             the result has the winner's seed.
         profile: Whether to fill `Result.operators`.
+        objectives: Two or more terms, of which `Result.front` is then the front. The default recipe
+            is then "nsga2". A `target` and `stagnation` still go by the instance's own objective.
 
     Returns:
         The best schedule, with the course of the search.
@@ -81,7 +87,11 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
-    recipe = default_to_resume(instance, checkpoint) if recipe is None else recipe
+    terms = () if objectives is None else checked_terms(objectives)
+    if terms and checkpoint is not None:
+        raise InputError("a checkpoint holds no front, so it cannot be used with objectives")
+    if recipe is None:
+        recipe = DEFAULT_FOR_FRONTS if terms else default_to_resume(instance, checkpoint)
     algorithm = recipe if isinstance(recipe, base.Toolbox) else load_recipe(recipe)
     budget = Budget(generations, evaluations, time_limit, target, stagnation)
     budget_is_given = budget.is_finite
@@ -100,6 +110,7 @@ def solve(
         None if initial is None else warm_start(initial, instance),
         checkpoint,
         profile,
+        terms,
     )
     outer, caller, charged = current_run(), caller_outside_core(), 0
 
@@ -124,7 +135,9 @@ def solve(
     else:
         # A search inside another gives only a start, so only the outer one warns.
         warn_of_missing_road(result.schedule, instance)
-        if initial is None:
+        if result.front:
+            warn_of_constant_terms(result.front)
+        elif initial is None:
             warn_of_constant_objective(instance, result.best)
     return result
 

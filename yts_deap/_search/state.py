@@ -52,7 +52,9 @@ class SearchState:
         run = self.run
         found = schedule, self.best, self.population, self.logbook
         effort = run.generation, run.evaluations, seconds
-        return Result(*found, stop_reason, *effort, self.seed, run.budget, recipe, self.operators)
+        return Result(
+            *found, stop_reason, *effort, self.seed, run.budget, recipe, self.operators, run.front
+        )
 
     def stop_reason(self, has_generations: bool = True) -> str | None:
         """Return the first of the limits that has been reached, if any."""

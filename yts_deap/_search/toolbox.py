@@ -26,6 +26,7 @@ from yts_deap._plugins.steps import Step
 
 # The first release's default, for which users' settings, scripts and checkpoints were made.
 FIRST_DEFAULT = "memetic"
+DEFAULT_FOR_FRONTS = "nsga2"
 
 
 def default_recipe(instance: Instance) -> str:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from yts_deap._base.processes import Worker, channel_to_parent, stop_requested
-from yts_deap._plugins.own_code import OwnCode, unpack
+from yts_deap._plugins.own_code import OwnCode, own_terms, unpack
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._search.algorithm import new_search
 from yts_deap._search.exchange import Exchange
@@ -51,6 +51,9 @@ def search_in_parallel(setup: SearchSetup, workers: int, callback: Callback | No
     best = max(results, key=lambda result: result.best.fitness.wvalues)
     stop_reason = cut_short if cut_short and best.stop_reason != "target" else best.stop_reason
     seed = own.seed if exchange.is_used else best.seed
+    if best.front:
+        for plan in (p for each in results if each.front for p in each.front.individuals):
+            best.front.add(plan)
     return replace(best, stop_reason=stop_reason, recipe=own.recipe, seed=seed)
 
 
@@ -59,9 +62,10 @@ def _has_target(futures: list[Any]) -> bool:
 
 
 def _code_of(setup: SearchSetup) -> OwnCode:
+    terms = own_terms(setup.instance, setup.objectives)
     if isinstance(setup.algorithm, Recipe):
-        return OwnCode([setup.algorithm], setup.instance.own_terms)
-    code = OwnCode(terms=setup.instance.own_terms)
+        return OwnCode([setup.algorithm], terms)
+    code = OwnCode(terms=terms)
     code.add("the toolbox", setup.algorithm)
     return code
 

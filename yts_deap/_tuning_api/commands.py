@@ -7,10 +7,13 @@ from yts_deap._cli.options import (
     Changes,
     Evaluations,
     Generations,
+    Objectives,
     RecipeName,
     TimeLimit,
     chosen_recipe,
     parse_assignments,
+    parse_objectives,
     recipe_for_replan,
 )
 from yts_deap._cli.read_options import with_read_options
+from yts_deap._search.toolbox import DEFAULT_FOR_FRONTS

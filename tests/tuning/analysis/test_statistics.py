@@ -150,3 +150,9 @@ def test_friedmans_p_on_few_instances_is_that_of_trying_every_order(recipes, ins
 def test_an_approximate_friedman_p_says_so():
     found = comparison_of({f"r{row}": [[row]] * 4 for row in range(8)})
     assert "(approximate, and only rough on so few instances)" in str(found)
+
+
+def test_a_clean_sweep_leaves_room_below_an_a12_of_1():
+    (found,) = comparison_of({"a": [[1, 2]] * 12, "b": [[3, 4]] * 12}).contrasts
+    # Clopper and Pearson's bound for twelve of twelve is 0.735.
+    assert found.a12 == pytest.approx((1, 0.755, 1), abs=1e-3)

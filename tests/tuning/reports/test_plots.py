@@ -1,3 +1,5 @@
+from matplotlib.colors import to_rgb
+
 from tuning.helpers import comparison_of
 from yts_tuning._reports.comparison_plots import _undecided_groups, convergence_plot, rank_plot
 from yts_tuning._reports.study_plots import _importance_plot
@@ -27,3 +29,24 @@ def test_a_recipe_keeps_its_style_and_convergence_has_a_band_and_whole_ticks():
     assert (first["mine"], first["hybrid"]) == (second["mine"], second["hybrid"])
     assert len(set(first.values())) == len(axes.collections) == 3
     assert all(tick == int(tick) for tick in axes.get_xticks())
+
+
+def test_the_ranks_of_an_ablation_follow_its_own_tests():
+    rows = {"full": [[1]] * 9, "worse": [[2]] * 9, **{f"v{n}": [[1]] * 9 for n in range(8)}}
+    found = comparison_of(rows)
+    tests = found.test([("full", name) for name in found.recipes[1:]])
+    assert tests[0].winner
+    assert not any(each.winner for each in found.contrasts)
+    (axes,) = rank_plot(found, tests).figure.axes
+    dots = [line.get_markerfacecolor() for line in axes.lines if line.get_marker() == "o"]
+    assert dots == ["black", *["white"] * 8]
+    assert all(line.get_linewidth() < 4 for line in axes.lines)
+
+
+def test_many_recipes_get_a_panel_each_and_colours_of_their_own():
+    found = comparison_of({f"mine {n}": [[n, n + 1]] for n in range(1, 8)})
+    panels = convergence_plot(found).figure.axes
+    assert [len(axes.collections) for axes in panels] == [1] * 7
+    colours = {to_rgb(axes.lines[-1].get_color()) for axes in panels}
+    assert len(colours) == 7
+    assert all(len(set(colour)) > 1 for colour in colours)

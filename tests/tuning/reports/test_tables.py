@@ -21,7 +21,7 @@ def test_names_stay_text(yards, tmp_path):
     page = (tmp_path / "report.html").read_text()
     assert "<script" not in page
     assert "&lt;script&gt;" in page
-    assert page.count('src="data:') == page.count("src=") == 3
+    assert page.count('src="data:') == page.count("src=") == 4
     for column in ("recipe", "instance"):
         assert {row[column] for row in csv_rows(tmp_path)} == {"'=1+1", *names} - {"=1+1"}
     latex = (tmp_path / "tables" / "instances.tex").read_text()

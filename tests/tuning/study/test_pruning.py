@@ -4,7 +4,8 @@ import optuna
 import pytest
 
 from yts_tuning import Objective
-from yts_tuning._study.trials import SignedRankPruner, run_trials
+from yts_tuning._study.methods import SignedRankPruner
+from yts_tuning._study.trials import run_trials
 
 
 @pytest.mark.parametrize(

@@ -48,10 +48,12 @@ class Contrast:
         gain: The share by which the first's mean objective is lower, (second − first) / the larger
             of the two, as a `mean` with its 95% interval from `low` to `high`.
         a12: The chance that one of its runs beats one of the other's on the same instance, in the
-            same form.
+            same form. Each end of its interval allows for one more instance at that extreme.
         p: From Wilcoxon's two-sided signed-rank test of the gains.
         p_holm: The same, corrected for the other contrasts of its table.
         winner: The name of the better recipe, or None unless `p_holm` is below 0.05.
+        measure: What was compared, such as "objective" or "hypervolume". Of a hypervolume, the
+            higher wins, and the gain is the share by which the first's is higher.
     """
 
     first: str
@@ -64,6 +66,7 @@ class Contrast:
     p: float
     p_holm: float
     winner: str | None
+    measure: str = "objective"
 
 
 def gain(objective: ArrayLike, other: ArrayLike) -> Floats:
@@ -96,6 +99,17 @@ def estimate(values: Floats, lowest: float, highest: float) -> Estimate:
     return Estimate(mean, max(lowest, mean - margin), min(highest, mean + margin))
 
 
+def estimate_chance(chances: Floats) -> Estimate:
+    """Return the mean, and widen Student's interval by one more instance at each extreme.
+
+    Instances that all agree have no spread, yet do not prove that all others would.
+    """
+    if len(chances) < 2:
+        return estimate(chances, 0, 1)
+    worst, best = (estimate(np.append(chances, extreme), 0, 1) for extreme in (0, 1))
+    return Estimate(float(chances.mean()), worst.low, best.high)
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     order = np.argsort(p_values)
     scaled = np.asarray(p_values)[order] * np.arange(len(order), 0, -1)
@@ -119,11 +133,13 @@ def signed_rank_p(differences: Floats) -> float:
     return float(chance_of_sum[ranked[decided > 0].sum() :].sum())
 
 
-def contrasts(objectives: dict[str, Floats], pairs: Sequence[tuple[str, str]]) -> list[Contrast]:
+def contrasts(
+    objectives: dict[str, Floats], pairs: Sequence[tuple[str, str]], measure: str = "objective"
+) -> list[Contrast]:
     """Test pairs of recipes as one family. Each has a row of runs for each instance."""
     tests = [_contrast(*pair, objectives[pair[0]], objectives[pair[1]]) for pair in pairs]
     return [
-        replace(test, p_holm=p, winner=test.winner if p < ALPHA else None)
+        replace(test, p_holm=p, winner=test.winner if p < ALPHA else None, measure=measure)
         for test, p in zip(tests, holm([test.p for test in tests]), strict=True)
     ]
 
@@ -142,7 +158,7 @@ def _contrast(first: str, second: str, ours: Floats, theirs: Floats) -> Contrast
         ties=len(gains) - len(decided),
         losses=int((gains < 0).sum()),
         gain=estimate(gains, -1, 1),
-        a12=estimate(pairwise_wins.mean(axis=(1, 2)), 0, 1),
+        a12=estimate_chance(pairwise_wins.mean(axis=(1, 2))),
         p=p,
         p_holm=p,
         winner=first if leads else second,

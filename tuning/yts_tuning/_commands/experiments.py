@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from yts_deap import InputError
+from yts_deap import InputError, Recipe
 from yts_deap._tuning_api import commands as core
 from yts_deap._tuning_api.files import shorten
 from yts_tuning._commands import options
 
-OneRecipe = Annotated[str, Argument(metavar="RECIPE", help="A recipe's name or file.")]
+OneRecipe = Annotated[str | None, Argument(metavar="RECIPE", help="A recipe's name or file.")]
 
 
 _PANEL = "Search space (both may be repeated)"
@@ -61,14 +61,26 @@ def _value(text: str) -> Any:
     return core.parse_assignments([f"value={text}"])["value"]
 
 
+def _chosen(recipe: str | None, changes: list[str] | None, objectives: str | None) -> Recipe:
+    if not (recipe or objectives):
+        raise InputError("name a recipe; `yts recipes` lists them")
+    return core.chosen_recipe(recipe or core.DEFAULT_FOR_FRONTS, changes)
+
+
 @core.with_read_options
 def compare(
     reading: dict[str, Any],
     context: Context,
-    recipes: Annotated[list[str], Argument(metavar="RECIPE RECIPE...", help="Names or files.")],
+    recipes: Annotated[
+        list[str] | None, Argument(metavar="RECIPE RECIPE...", help="Names or files.")
+    ] = None,
     instances: options.Instances = None,
     output: options.Output = Path("comparison"),
+    plans: Annotated[
+        bool, Option("--plans", help="With --objectives, write the plans of every front.")
+    ] = False,
     reference: options.Reference = None,
+    objectives: core.Objectives = None,
     generations: core.Generations = None,
     evaluations: core.Evaluations = None,
     time_limit: core.TimeLimit = None,
@@ -80,17 +92,23 @@ def compare(
     """Find which recipe is better, and by how much. A run has 0.5 s unless a budget is given."""
     from yts_tuning import compare
     from yts_tuning._reports.comparison import pairs_table, summary_table
+    from yts_tuning._reports.fronts import indicator_table
+    from yts_tuning._runner.design import BASELINE_FOR_FRONTS
 
+    recipes = recipes or ([core.DEFAULT_FOR_FRONTS, BASELINE_FOR_FRONTS] if objectives else [])
     problems = options.read_set(instances, reading)
-    found = compare(recipes, problems, reference=reference, **options.passed_on(context))
-    options.print_outcome(found, [summary_table(found), pairs_table(found.contrasts)], output)
+    found = compare(recipes, problems, reference=reference, **options.passed_on(context, "plans"))
+    fronts = [indicator_table(found)] if found.terms else []
+    options.print_outcome(
+        found, [summary_table(found), *fronts, pairs_table(found.contrasts)], output
+    )
 
 
 @core.with_read_options
 def ablate(
     reading: dict[str, Any],
     context: Context,
-    recipe: OneRecipe,
+    recipe: OneRecipe = None,
     source: Annotated[
         str | None,
         Option("--from", metavar="RECIPE", help="Also follow the changes from this recipe."),
@@ -99,6 +117,7 @@ def ablate(
     instances: options.Instances = None,
     output: options.Output = Path("ablation"),
     reference: options.Reference = None,
+    objectives: core.Objectives = None,
     generations: core.Generations = None,
     evaluations: core.Evaluations = None,
     time_limit: core.TimeLimit = None,
@@ -111,7 +130,7 @@ def ablate(
     from yts_tuning import ablate
     from yts_tuning._reports.ablation import contribution_tables
 
-    chosen = core.chosen_recipe(recipe, changes)
+    chosen = _chosen(recipe, changes, objectives)
     problems = options.read_set(instances, reading)
     found = ablate(
         chosen, problems, source=source, reference=reference, **options.passed_on(context)
@@ -123,7 +142,7 @@ def ablate(
 def tune(
     reading: dict[str, Any],
     context: Context,
-    recipe: OneRecipe,
+    recipe: OneRecipe = None,
     train: Annotated[list[Path] | None, options.instance_paths("To tune on.")] = None,
     test: Annotated[list[Path] | None, options.instance_paths("To judge the winner on.")] = None,
     trials: Annotated[int, Option(metavar="N", help="In all; raise it to extend a study.")] = 60,
@@ -132,14 +151,24 @@ def tune(
     fixed: Fixed = None,
     varied: Varied = None,
     tune_simple: Annotated[
-        bool, Option("--tune-simple", help="Also tune the simple GA, for a fair baseline.")
+        bool, Option("--tune-simple", help="Also tune the baseline: simple, or nsga2_paper.")
     ] = False,
+    anytime: Annotated[
+        bool, Option("--anytime", help="Optimise the area under the curve, not the final result.")
+    ] = False,
+    sampler: Annotated[
+        str | None, Option(metavar="NAME", help="Optuna's, as in qmc or tpe,n_startup_trials=20.")
+    ] = None,
+    pruner: Annotated[
+        str | None, Option(metavar="NAME", help="Optuna's, as in median or hyperband, or none.")
+    ] = None,
     storage: Annotated[
         str | None, Option(metavar="URL", help="An Optuna storage. Default: study.db in DIR.")
     ] = None,
     study_name: Annotated[
         str | None, Option(metavar="NAME", help="Its name in the storage. Default: the recipe's.")
     ] = None,
+    objectives: core.Objectives = None,
     generations: core.Generations = None,
     evaluations: core.Evaluations = None,
     time_limit: core.TimeLimit = None,
@@ -160,11 +189,22 @@ def tune(
     # `tune` refuses one set without the other.
     is_paired = (train is None) == (test is None)
     found = tune(
-        core.chosen_recipe(recipe, changes),
+        _chosen(recipe, changes, objectives),
         options.read_set(train, reading) if is_paired else train,
         options.read_set(test, reading, 1 + GENERATED_INSTANCES) if is_paired else test,
         space=parse_space(fixed, varied),
-        **options.passed_on(context, "trials", "tune_simple", "storage", "study_name"),
+        **options.passed_on(
+            context,
+            "trials",
+            "tune_simple",
+            "storage",
+            "study_name",
+            "anytime",
+            "sampler",
+            "pruner",
+        ),
     )
     options.print_outcome(found, [pairs_table(found.contrasts), parameter_table(found)], output)
     print(f"Recipe: {output / 'best.toml'}")
+    if found.baseline:
+        print(f"Tuned baseline: {output / 'baseline.toml'}")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Context, Option
 
-from yts_deap._tuning_api.commands import offering_a_mapping, print_table
+from yts_deap._tuning_api.commands import offering_a_mapping, parse_objectives, print_table
 
 if TYPE_CHECKING:
     from yts_deap import Instance
@@ -45,7 +45,10 @@ _RUN_OPTIONS = (
 
 def passed_on(context: Context, *further: str) -> dict[str, Any]:
     """Return the options that the Python function takes under the same names."""
-    return {name: context.params[name] for name in (*_RUN_OPTIONS, *further)}
+    passed = {name: context.params[name] for name in (*_RUN_OPTIONS, *further)}
+    if "objectives" in context.params:
+        passed["objectives"] = parse_objectives(context.params["objectives"])
+    return passed
 
 
 def read_set(

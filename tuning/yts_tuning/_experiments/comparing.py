@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
-from yts_deap import InputError, Recipe, load_recipe
+from yts_deap import InputError, Instance, Recipe, load_recipe, write_instance
 from yts_deap._tuning_api.files import PathLike
 from yts_deap._tuning_api.runs import RecipeLike
 from yts_tuning._analysis.ablation import follow_path, measure_removals, removals
+from yts_tuning._analysis.comparison import NO_REFERENCE
 from yts_tuning._analysis.differences import differences
 from yts_tuning._analysis.references import ReferenceLike, load_reference
 from yts_tuning._experiments.outcomes import Ablation, Comparison
@@ -17,11 +20,14 @@ from yts_tuning._reports.comparison import comparison_report
 from yts_tuning._runner.design import (
     InstancesLike,
     choose_budget,
+    choose_objectives,
     choose_seeds,
+    distinct_names,
     gather_instances,
     named_apart,
 )
-from yts_tuning._runner.jobs import grid
+from yts_tuning._runner.indicators import scales_of
+from yts_tuning._runner.jobs import Job, grid
 from yts_tuning._runner.runner import Runner
 
 
@@ -40,6 +46,8 @@ def compare(
     scheduler: str | None = None,
     progress: bool = True,
     weights: Mapping[str, float] | None = None,
+    objectives: Sequence[str] | None = None,
+    plans: bool = False,
 ) -> Comparison:
     """Run recipes on the same instances, seeds and budget, and test their differences.
 
@@ -59,6 +67,8 @@ def compare(
         scheduler: The address of a Dask scheduler on which to make the runs.
         progress: Whether to show progress on standard error.
         weights: Weights that override those of every instance.
+        objectives: Two or more terms. A run's result is then its front, judged by hypervolume.
+        plans: Whether to write every plan of every front, under `plans` in `output`.
 
     Returns:
         The runs with their statistics. Printing it gives the findings.
@@ -73,15 +83,44 @@ def compare(
     if len(competitors) < 2:
         raise InputError("a comparison needs two or more recipes")
     problems = gather_instances(instances, weights=weights)
-    known = load_reference(reference, problems)
+    terms, known = _measures(objectives, reference, problems)
+    if plans and not (terms and output):
+        raise InputError("plans are written of fronts, so they need objectives and an output")
     budget = choose_budget(generations, evaluations, time_limit)
-    jobs = grid(competitors, problems, choose_seeds(seed, repeats), budget)
+    jobs = grid(competitors, problems, choose_seeds(seed, repeats), budget, objectives=terms)
     with Runner(output, workers=workers, scheduler=scheduler, progress=progress) as runner:
         runner.announce(jobs)
         comparison = Comparison(runner.run(jobs), known)
         if runner.output:
             comparison_report(comparison).write(runner.output)
+            if plans:
+                _write_plans(comparison, problems, runner.output / "plans")
     return comparison
+
+
+def _measures(
+    objectives: Sequence[str] | None, reference: ReferenceLike | None, instances: list[Instance]
+) -> tuple[tuple[str, ...], dict[str, float]]:
+    if objectives is not None and reference is not None:
+        raise InputError(NO_REFERENCE)
+    return choose_objectives(objectives, instances), load_reference(reference, instances)
+
+
+def _write_plans(comparison: Comparison, instances: list[Instance], folder: Path) -> None:
+    """Write each instance too, since it may be generated or reweighted."""
+    recipes = _as_file_names(comparison.recipes)
+    for instance, name in zip(
+        instances, _as_file_names(comparison.instances).values(), strict=True
+    ):
+        write_instance(instance, folder / name / "instance.json")
+        for run in comparison.runs:
+            if run.instance == instance.name:
+                run.plans(instance).write(folder / name / f"{recipes[run.recipe]}-{run.seed}")
+
+
+def _as_file_names(names: Sequence[str]) -> dict[str, str]:
+    plain = [re.sub(r"[^\w-]+", "_", name.lower())[:60] for name in names]
+    return dict(zip(names, distinct_names(plain), strict=True))
 
 
 def ablate(
@@ -100,6 +139,7 @@ def ablate(
     scheduler: str | None = None,
     progress: bool = True,
     weights: Mapping[str, float] | None = None,
+    objectives: Sequence[str] | None = None,
 ) -> Ablation:
     """Measure what each component of a recipe is worth, by making it plain or leaving it out.
 
@@ -124,6 +164,7 @@ def ablate(
         scheduler: The address of a Dask scheduler on which to make the runs.
         progress: Whether to show progress on standard error.
         weights: Weights that override those of every instance.
+        objectives: Two or more terms. A run's result is then its front, judged by hypervolume.
 
     Returns:
         The contribution of each component. Printing it gives the findings.
@@ -144,20 +185,25 @@ def ablate(
     if start and not steps:
         raise InputError(f"{start.name} and {full.name} are the same algorithm")
     budget = choose_budget(generations, evaluations, time_limit)
-    known = load_reference(reference, problems)
+    terms, known = _measures(objectives, reference, problems)
 
     with Runner(output, workers=workers, scheduler=scheduler, progress=progress) as runner:
 
-        def measure(recipes: Sequence[Recipe]) -> Comparison:
-            return Comparison(runner.run(grid(recipes, problems, seeds, budget)))
+        def jobs(recipes: Sequence[Recipe]) -> list[Job]:
+            return grid(recipes, problems, seeds, budget, objectives=terms)
 
-        first_jobs = grid(
-            [full, *(variant.recipe for variant in variants)], problems, seeds, budget
-        )
-        runner.announce(first_jobs, steps * (steps + 1) // 2 * len(problems) * len(seeds))
+        def measure(recipes: Sequence[Recipe]) -> Comparison:
+            return Comparison(runner.run(jobs(recipes)), _scales=runner._scales)
+
+        first = [full, *(variant.recipe for variant in variants)]
+        runner.announce(jobs(first), steps * (steps + 1) // 2 * len(problems) * len(seeds))
+        if terms:
+            # Each step of the path is chosen on the scale on which it is reported.
+            runner._scales = scales_of(runner.run(jobs([*first, *sources])))
         removed = measure_removals(full, variants, measure)
         added, path = follow_path(start, full, measure) if start else ([], [])
-        ablation = Ablation(full, start, removed, added, path, Comparison(runner.records, known))
+        every_run = Comparison(runner.records, known, _scales=runner._scales)
+        ablation = Ablation(full, start, removed, added, path, every_run)
         if runner.output:
             ablation_report(ablation).write(runner.output)
     return ablation

@@ -31,9 +31,10 @@ class Comparison(ComparisonData):
         repeats: The number of seeds on each instance.
         objectives: For each recipe, an array with a row for each instance and a column for each
             seed.
+        terms: The terms of the runs' fronts, if they have any.
 
     Raises:
-        InputError: A run is missing, or is there twice.
+        InputError: A run is missing or is there twice, or the runs have different objectives.
     """
 
     def __str__(self) -> str:
@@ -48,7 +49,7 @@ class Comparison(ComparisonData):
         Raises:
             ImportError: pandas is not installed.
         """
-        return data_frame(run_rows(self.runs))
+        return data_frame(run_rows(self.runs, self._scales))
 
     def _repr_html_(self) -> str:
         return comparison_html(self)
@@ -107,6 +108,9 @@ class Tuning(TuningData):
         space: The search space.
         training_instances: How many instances the trials ran on.
         runs_per_trial: The runs of a trial that is not pruned.
+        baseline: With `tune_simple`, the tuned baseline.
+        scales: With objectives, the scale of each training instance.
+        method: The "sampler" and the "pruner", where they were chosen.
     """
 
     test: Comparison

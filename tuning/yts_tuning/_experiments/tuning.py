@@ -17,15 +17,18 @@ from yts_deap._tuning_api.runs import RecipeLike
 from yts_tuning._experiments.outcomes import Comparison, Tuning
 from yts_tuning._reports.tuning import tuning_report
 from yts_tuning._runner.design import (
+    BASELINE_FOR_FRONTS,
     GENERATED_INSTANCES,
     InstancesLike,
+    choose_objectives,
     gather_instances,
     named_apart,
 )
 from yts_tuning._runner.jobs import grid
 from yts_tuning._runner.progress import format_duration
 from yts_tuning._runner.runner import Runner
-from yts_tuning._study.objective import Objective, score
+from yts_tuning._study.methods import Method
+from yts_tuning._study.objective import Objective
 from yts_tuning._study.result import Finalist
 from yts_tuning._study.storage import open_storage, open_study
 from yts_tuning._study.trials import quiet_optuna, run_trials
@@ -56,6 +59,10 @@ def tune(
     scheduler: str | None = None,
     progress: bool = True,
     weights: Mapping[str, float] | None = None,
+    objectives: Sequence[str] | None = None,
+    anytime: bool = False,
+    sampler: optuna.samplers.BaseSampler | str | None = None,
+    pruner: optuna.pruners.BasePruner | str | None = None,
 ) -> Tuning:
     """Tune a recipe with Optuna on some instances, and measure its gain on others.
 
@@ -73,7 +80,8 @@ def tune(
         time_limit: The most seconds of a run; 0.5 if no limit is given.
         seed: Fixes the seeds of all runs.
         repeats: The seeds for each instance; by default enough for twelve runs a trial.
-        tune_simple: Whether to tune the simple GA with as many trials, as a further baseline.
+        tune_simple: Whether to tune the simple GA with as many trials, as a further baseline,
+            which is written to `baseline.toml`.
         storage: An Optuna URL; by default that of `study.db` in `output`.
         study_name: The study's name in the storage; by default the recipe's.
         workers: The number of local processes, by default one a core. With a scheduler, it caps the
@@ -81,6 +89,14 @@ def tune(
         scheduler: The address of a Dask scheduler on which to make the runs.
         progress: Whether to show progress on standard error.
         weights: Weights that override those of every instance.
+        objectives: Two or more terms. A run's result is then its front, judged by hypervolume.
+            The baseline is then "nsga2_paper" in place of the simple GA.
+        anytime: Whether to optimise, confirm and test the area under the curve in place of the
+            final result.
+        sampler: Any of Optuna's, or its name with any settings, as in "qmc" or
+            "tpe,n_startup_trials=20". The default is TPE.
+        pruner: The same for the pruner, as in "hyperband" or "none". The default is a signed-rank
+            test against the best trial.
 
     Returns:
         The best recipe, its test and the trials. Printing it gives the findings.
@@ -91,8 +107,12 @@ def tune(
         RunError: A run outside the trials, or of the first trial, failed at every attempt.
     """
     trials = Integer(1, 100_000).check("trials", trials)
-    start, simple = named_apart([load_recipe(recipe), load_recipe(_BASELINE)])
+    baseline = _BASELINE if objectives is None else BASELINE_FOR_FRONTS
+    start, simple = named_apart([load_recipe(recipe), load_recipe(baseline)])
+    with quiet_optuna():
+        method = Method(sampler, pruner)
     training, unseen = _split(train, test, weights)
+    choose_objectives(objectives, unseen)
     runner = Runner(output, workers=workers, scheduler=scheduler, progress=progress)
     objective_for = partial(
         Objective,
@@ -103,20 +123,25 @@ def tune(
         time_limit=time_limit,
         seed=seed,
         repeats=repeats,
+        objectives=objectives,
+        anytime=anytime,
+        running_mean=method.wants_running_mean,
     )
-    objectives = {study_name or start.name: objective_for(start, space=space)}
+    searches = {study_name or start.name: objective_for(start, space=space)}
     baselines = [start] if start.fingerprint == simple.fingerprint else [start, simple]
     if tune_simple and simple in baselines[1:]:
-        objectives[f"{study_name or start.name}, baseline {_BASELINE}"] = objective_for(simple)
+        searches[f"{study_name or start.name}, baseline {baseline}"] = objective_for(simple)
 
     with runner, quiet_optuna(), open_storage(storage, runner.output) as opened:
         studies = [
-            (open_study(opened, name, objective, unseen), objective)
-            for name, objective in objectives.items()
+            (open_study(opened, name, objective, unseen, method.chosen, baselines), objective)
+            for name, objective in searches.items()
         ]
-        tuning = _Stages(studies, trials, baselines, unseen).run()
+        tuning = _Stages(studies, trials, baselines, unseen, method).run()
         if runner.output:
             tuning.best.write(runner.output / "best.toml")
+            if tuning.baseline:
+                tuning.baseline.write(runner.output / "baseline.toml")
             tuning_report(tuning).write(runner.output)
     return tuning
 
@@ -148,8 +173,9 @@ class _Stages:
         trials: int,
         baselines: list[Recipe],
         unseen: list[Instance],
+        method: Method,
     ) -> None:
-        self._studies, self._trials = studies, trials
+        self._studies, self._trials, self._method = studies, trials, method
         self._baselines, self._unseen = baselines, unseen
         self._main = studies[0][1]
         self._runner, seeds = self._main.runner, self._main.seeds
@@ -162,18 +188,23 @@ class _Stages:
         outcomes = [self._search(index) for index in range(len(self._studies))]
         (best, finalists), *others = outcomes
         competitors = named_apart([best, *self._baselines, *(recipe for recipe, _ in others)])
-        jobs = grid(competitors, self._unseen, self._test_seeds, self._main.budget, "test")
+        main, scales = self._main, self._runner._scales
+        jobs = grid(competitors, self._unseen, self._test_seeds, main.budget, "test", main.terms)
+        pairs = [(best.name, other.name) for other in competitors[1:]]
         self._runner.meter.forecast(0, "Testing")
         test = Comparison(self._runner.run(jobs))
         return Tuning(
             best,
-            test.test([(best.name, other.name) for other in competitors[1:]]),
+            test.test(pairs, "area" if main.anytime else None),
             test,
             finalists,
             self._studies[0][0].trials,
-            self._main.space,
-            len(self._main.instances),
-            len(self._main.baseline_jobs),
+            main.space,
+            len(main.instances),
+            len(main.baseline_jobs),
+            competitors[-1] if others else None,
+            {each.name: scales[each.fingerprint, main.terms] for each in main.instances if scales},
+            self._method.chosen,
         )
 
     def _search(self, index: int) -> tuple[Recipe, list[Finalist]]:
@@ -184,7 +215,7 @@ class _Stages:
             status = f"{name}, trial {number + 1} of {self._trials}"
             meter.forecast(self._runs_left(index, _share_made(study, objective)), status)
 
-        run_trials(study, objective, self._trials, show)
+        run_trials(study, objective, self._trials, show, self._method)
         meter.forecast(self._runs_left(index), f"{name}, confirming the best trials")
         finalists = self._confirm(study, objective)
         winner = finalists[0].trial
@@ -202,11 +233,11 @@ class _Stages:
             distinct.setdefault(objective.recipe(trial).fingerprint, trial)
         chosen = list(distinct.values())[: 1 + _FINALISTS]
         recipes = [objective.space.recipe, *map(objective.recipe, chosen)]
-        jobs = grid(recipes, objective.instances, self._fresh_seeds, objective.budget, "confirm")
-        runs = self._runner.run(jobs)
+        design = objective.instances, self._fresh_seeds, objective.budget
+        runs = self._runner.run(grid(recipes, *design, "confirm", objective.terms))
         baseline, *competitors = (runs[offset :: len(recipes)] for offset in range(len(recipes)))
-        scored = (Finalist(t, score(r, baseline)) for t, r in zip(chosen, competitors, strict=True))
-        return sorted(scored, key=lambda finalist: finalist.score)
+        scores = (objective._score(each, baseline) for each in competitors)
+        return sorted(map(Finalist, chosen, scores), key=lambda finalist: finalist.score)
 
     def _runs_left(self, first_study: int = 0, share_made: float = 1.0) -> float:
         per_trial, studies = len(self._main.baseline_jobs), self._studies[first_study:]

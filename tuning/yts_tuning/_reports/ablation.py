@@ -8,7 +8,7 @@ from yts_deap._tuning_api.reports import COLOURS, new_figure, plain_label
 from yts_tuning._analysis.ablation import AblationData, Contribution
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._reports import comparison as shared
-from yts_tuning._reports.comparison_plots import convergence_plot, gain_plot, gap_plot, rank_plot
+from yts_tuning._reports.comparison_plots import gain_plot, gap_plot, rank_plot
 from yts_tuning._reports.fairness import conditions
 from yts_tuning._reports.report import Block, Plot, Report, outcome_html
 from yts_tuning._reports.tables import ReportTable, p_clause, percent
@@ -21,6 +21,7 @@ def ablation_report(ablation: AblationData) -> Report:
     names = [ablation.recipe.name, *(each.recipe.name for each in ablation.removed)]
     compared = ablation.comparison.only(names + ([ablation.source.name] if ablation.source else []))
     removed, *others = contribution_tables(ablation)
+    tests = [each.contrast for each in ablation.removed]
     sections: dict[str, Sequence[Block]] = {
         "What each component contributes": [_bars("removed", _REMOVED, ablation.removed), removed]
     }
@@ -30,14 +31,10 @@ def ablation_report(ablation: AblationData) -> Report:
         sections["Each change alone"] = [_bars("added", caption, ablation.added), added]
         sections["The greedy path"] = [_path_plot(ablation.comparison, ablation.path), path]
     sections |= {
-        **shared.term_section(compared),
-        "Convergence": [convergence_plot(compared)],
+        **shared.term_section(compared, tests, "the recipe, its variants and any source"),
+        **shared.anytime_sections(compared, tests),
         "Gaps": [gap_plot(compared), shared.summary_table(compared)],
-        "Ranks": [
-            rank_plot(compared),
-            "These bars correct for every pair of variants, so they are more cautious than the "
-            "tests of the components.",
-        ],
+        "Ranks": [rank_plot(compared, tests)],
         "Each instance": [shared.instance_table(compared)],
         "Method": shared.method(ablation.comparison),
     }
@@ -97,7 +94,8 @@ def _table(name: str, caption: str, contributions: list[Contribution]) -> Report
         for c in contributions
     ]
     headers = ("Component", "Change", *shared.CONTRAST_HEADERS)
-    return ReportTable(name, f"{caption} {shared.CONTRAST_KEY}", headers, rows, text_columns=2)
+    caption += f" {shared.contrast_key(contributions[0].contrast)}"
+    return ReportTable(name, caption, headers, rows, text_columns=2)
 
 
 def _listed(contributions: list[Contribution]) -> str:

@@ -10,9 +10,11 @@ import tomli_w
 
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Contrast, gain, is_friedman_exact
+from yts_tuning._reports.anytime import anytime_blocks, traces_file
 from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot, rank_plot
 from yts_tuning._reports.fairness import conditions
-from yts_tuning._reports.report import Block, CodeBlock, Report, outcome_html
+from yts_tuning._reports.fronts import attainment_plot, indicator_table, scale_table
+from yts_tuning._reports.report import Block, CodeBlock, Plot, Report, outcome_html
 from yts_tuning._reports.tables import (
     Best,
     ReportTable,
@@ -25,11 +27,7 @@ from yts_tuning._reports.tables import (
 )
 
 CONTRAST_HEADERS = ("Gain % [95% CI]", "A12 [95% CI]", "W/T/L", "p", "p (Holm)")
-CONTRAST_KEY = (
-    "Gain is the difference of mean objectives as a share of the larger, and A12 the chance of "
-    "winning a pair of runs; both are averaged over instances. W/T/L counts the instances won, "
-    "tied and lost. p is from Wilcoxon's signed-rank test; bold is significant at 5%."
-)
+_MEASURES = {"area": "area under the curve", "igd_plus": "IGD+"}
 _FEW_INSTANCES = 15
 _EFFORTS = ("seconds", "generations", "evaluations")
 
@@ -41,7 +39,7 @@ def comparison_report(comparison: ComparisonData) -> Report:
         {
             "Overall": [summary_table(comparison), pairs_table(comparison.contrasts)],
             **term_section(comparison),
-            "Convergence": [convergence_plot(comparison)],
+            **anytime_sections(comparison),
             "Gaps": [gap_plot(comparison)],
             "Ranks": [rank_plot(comparison)],
             "Each instance": [instance_table(comparison)],
@@ -52,9 +50,9 @@ def comparison_report(comparison: ComparisonData) -> Report:
 
 def comparison_html(comparison: ComparisonData) -> str:
     tables = [summary_table(comparison), pairs_table(comparison.contrasts)]
-    terms = term_section(comparison).get("Terms", [])
+    terms = next(iter(term_section(comparison).values()), [])
     plots = [convergence_plot(comparison), gap_plot(comparison)]
-    return outcome_html(comparison_findings(comparison), [*tables, *terms, *plots])
+    return outcome_html(comparison_findings(comparison), [*tables, *terms[:2], *plots])
 
 
 def comparison_findings(comparison: ComparisonData) -> list[str]:
@@ -90,7 +88,9 @@ def verdict(contrast: Contrast, where: str = "") -> str:
     mean, low, high = contrast.gain
     lower, low, high = (first, low, high) if mean >= 0 else (second, -high, -low)
     interval = "" if math.isnan(low) else f" (95% interval {percent(low)} to {percent(high)})"
-    subject = f"the objective of {lower} is {percent(abs(mean))} lower on average{interval}"
+    measure = _MEASURES.get(contrast.measure, contrast.measure)
+    amount = f"{percent(abs(mean))} {'higher' if measure == 'hypervolume' else 'lower'}"
+    subject = f"the {measure} of {lower} is {amount} on average{interval}"
     total = contrast.wins + contrast.ties + contrast.losses
     return (
         f"{opening}{where}: {subject}, and {first} wins on {contrast.wins} of "
@@ -110,8 +110,16 @@ def summary_table(comparison: ComparisonData) -> ReportTable:
     return ReportTable("summary", caption, (*headers, "Evaluations"), rows)
 
 
-def term_section(comparison: ComparisonData) -> dict[str, list[ReportTable]]:
-    """Return nothing for runs of the first release, which stored no terms."""
+def term_section(
+    comparison: ComparisonData, pairs: Sequence[Contrast] = (), scaled_by: str = "all runs"
+) -> dict[str, list[ReportTable | Plot]]:
+    """Show the fronts, or else the terms. Runs of the first release stored neither."""
+    if comparison.terms:
+        tests = (_pairs_by(comparison, by, pairs) for by in ("igd_plus", "epsilon"))
+        scales = scale_table("scales", scaled_by, comparison.terms, comparison.scales)
+        return {
+            "Fronts": [indicator_table(comparison), attainment_plot(comparison), *tests, scales]
+        }
     runs = comparison.runs
     paid = (n for run in runs for n, weight in run.weights.items() if weight * run.terms[n])
     terms = list(dict.fromkeys(paid))
@@ -133,11 +141,36 @@ def term_section(comparison: ComparisonData) -> dict[str, list[ReportTable]]:
     return {"Terms": [ReportTable("terms", caption, ("Recipe", *terms), rows)]}
 
 
-def pairs_table(contrasts: Sequence[Contrast]) -> ReportTable:
+def contrast_key(contrast: Contrast) -> str:
+    return (
+        f"Gain is the difference in the mean {_MEASURES.get(contrast.measure, contrast.measure)} "
+        "as a share of the larger, and A12 the chance of winning a pair of runs; both are averaged "
+        "over instances. W/T/L counts the instances won, tied and lost. p is from Wilcoxon's "
+        "signed-rank test; bold is significant at 5%."
+    )
+
+
+def _pairs_by(comparison: ComparisonData, by: str, like: Sequence[Contrast] = ()) -> ReportTable:
+    pairs = [(each.first, each.second) for each in like or comparison.contrasts]
+    return pairs_table(comparison.test(pairs, by), f"pairs-{by}")
+
+
+def anytime_sections(
+    comparison: ComparisonData, pairs: Sequence[Contrast] = ()
+) -> dict[str, list[Block]]:
+    return {
+        "Convergence": [convergence_plot(comparison), traces_file(comparison)],
+        "Time to target": [*anytime_blocks(comparison), _pairs_by(comparison, "area", pairs)],
+    }
+
+
+def pairs_table(contrasts: Sequence[Contrast], name: str = "pairs") -> ReportTable:
     rows = [[each.first, each.second, *contrast_cells(each)] for each in contrasts]
-    caption = f"The first recipe against the second. {CONTRAST_KEY}"
+    measure = _MEASURES.get(contrasts[0].measure, contrasts[0].measure)
+    by = "" if measure == "objective" else f", by {measure}"
+    caption = f"The first recipe against the second{by}. {contrast_key(contrasts[0])}"
     return ReportTable(
-        "pairs", caption, ("Recipe", "Against", *CONTRAST_HEADERS), rows, text_columns=2
+        name, caption, ("Recipe", "Against", *CONTRAST_HEADERS), rows, text_columns=2
     )
 
 
@@ -153,22 +186,27 @@ def contrast_cells(contrast: Contrast) -> list[str]:
 
 def instance_table(comparison: ComparisonData) -> ReportTable:
     gaps = {name: comparison.gaps(name) for name in comparison.recipes}
+    scores, sign, digits = comparison._scores(), comparison._sign, 4 if comparison.terms else 2
     rows = []
     for row, instance in enumerate(comparison.instances):
-        least = min(each[row].mean() for each in comparison.objectives.values())
+        least = min(each[row].mean() for each in scores.values())
         for name in comparison.recipes:
-            runs = comparison.objectives[name][row]
+            runs = scores[name][row]
             spread = runs.std(ddof=1) if len(runs) > 1 else math.nan
-            mean = (str if gain(least, runs.mean()) else Best)(number(runs.mean(), 2))
-            figures = number(runs.min(), 2), mean, number(spread, 2)
+            mean = (str if gain(least, runs.mean()) else Best)(number(sign * runs.mean(), digits))
+            figures = number(sign * runs.min(), digits), mean, number(spread, digits)
             rows.append([instance, name, *figures, number(100 * gaps[name][row], 2)])
-    caption = f"The objective over seeds; bold marks the best mean. {_gap_key(comparison)}"
+    caption = (
+        f"The {comparison.measure} over seeds; bold marks the best mean. {_gap_key(comparison)}"
+    )
     headers = ("Instance", "Recipe", "Best", "Mean", "Std. dev.", "Gap %")
     return ReportTable("instances", caption, headers, rows, text_columns=2)
 
 
 def _gap_key(comparison: ComparisonData) -> str:
-    key = "Gaps are from the best run on each instance."
+    key = (
+        f"Gaps are {'in hypervolume, ' * bool(comparison.terms)}from the best run on each instance."
+    )
     if comparison.reference:
         lacking = len(set(comparison.instances) - comparison.reference.keys())
         rest = f", or from the best run on the {lacking} that have none" if lacking else ""
@@ -193,7 +231,8 @@ def method(comparison: ComparisonData) -> list[Block]:
         f"Each run had {first.budget}; runs.csv lists the seeds. {repeatability}",
         "The unit of every test is the instance: runs are first averaged over seeds. Tests are "
         "two-sided, leave out ties, and carry Holm's correction within their table. Intervals are "
-        "Student's over instances, and are not corrected.",
+        "Student's over instances, and are not corrected. Each end of an interval of A12 allows "
+        "for one more instance at that extreme.",
         f"Versions: {', '.join(versions)}.",
         *(
             CodeBlock(f"The recipe {name}", tomli_w.dumps({**fields, "name": name}))

@@ -9,6 +9,7 @@ from yts_deap._tuning_api.runs import ALGORITHM, COUNTING_KEY, names_own_code
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import instances_needed
 from yts_tuning._reports.tables import counted
+from yts_tuning._runner.indicators import REFERENCE_POINT
 from yts_tuning._runner.jobs import instances_without_variation
 
 # A search ends with the step in which it meets its limit, so it always takes a little more.
@@ -28,6 +29,11 @@ def conditions(comparison: ComparisonData, tests: int) -> list[str]:
         lines.append(f"All were offered {budget} a run, and had {seeds}.")
     else:
         lines.append(f"All had equal {limits} ({budget} a run) and {seeds}.")
+    if terms := comparison.terms:
+        lines.append(
+            f"The fronts are of {', '.join(terms[:-1])} and {terms[-1]}, normalised from 0 to 1 on "
+            f"each instance, with the reference point {(REFERENCE_POINT,) * len(terms)}."
+        )
     if flat := instances_without_variation(comparison.runs):
         lines.append(
             f"On {counted(len(flat), 'instance')}, such as {flat[0]}, every run began and ended at "

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from yts_deap._tuning_api.files import write_atomically
+from yts_deap._tuning_api.files import format_csv, write_atomically
 from yts_deap._tuning_api.reports import (
     encode_figure,
     figure_uri,
@@ -38,7 +39,24 @@ class CodeBlock:
     text: str
 
 
-Block = str | ReportTable | Plot | CodeBlock
+@dataclass(frozen=True)
+class DataFile:
+    """A CSV file beside the page, which does not show it."""
+
+    name: str
+    rows: Sequence[Sequence[object]]
+
+
+Block = str | ReportTable | Plot | CodeBlock | DataFile
+# An earlier command may have left these, which only a report on fronts replaces.
+_ONLY_OF_FRONTS = (
+    "attainment",
+    "indicators",
+    "scales",
+    "training-scales",
+    "pairs-igd_plus",
+    "pairs-epsilon",
+)
 
 
 @dataclass(frozen=True)
@@ -48,10 +66,15 @@ class Report:
     sections: Mapping[str, Sequence[Block]]
 
     def write(self, folder: Path) -> None:
+        for name, kind in product(_ONLY_OF_FRONTS, ("md", "tex", "png", "pdf")):
+            place = "tables" if kind in ("md", "tex") else "figures"
+            (folder / place / f"{name}.{kind}").unlink(missing_ok=True)
         for block in (block for blocks in self.sections.values() for block in blocks):
             if isinstance(block, ReportTable):
                 write_atomically(folder / "tables" / f"{block.name}.md", block.to_markdown())
                 write_atomically(folder / "tables" / f"{block.name}.tex", block.to_latex())
+            elif isinstance(block, DataFile):
+                write_atomically(folder / block.name, format_csv(block.rows))
             elif isinstance(block, Plot):
                 for file_type in ("png", "pdf"):
                     content = encode_figure(block.figure, file_type)

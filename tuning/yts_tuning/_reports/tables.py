@@ -29,6 +29,7 @@ _LATEX = str.maketrans(
 )
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|&$~]")
 _MOST_ROWS_ON_A_PAGE = 40
+_WIDEST_UNWRAPPED = 24
 
 
 class Best(str):
@@ -57,6 +58,10 @@ class ReportTable:
         columns = f"{{{self._alignment()}}}"
         if len(rows) > _MOST_ROWS_ON_A_PAGE:
             packages = "booktabs, longtable"
+            # A long table cannot be shrunk, so long names wrap.
+            widths = (max(len(row[i]) for row in self.rows) for i in range(self.text_columns))
+            text = "".join(r"p{.27\linewidth}" if w > _WIDEST_UNWRAPPED else "l" for w in widths)
+            columns = f"{{{text}{self._alignment()[self.text_columns :]}}}"
             opening = [r"{\footnotesize", r"\begin{longtable}" + columns, caption + r" \\"]
             rows, closing = [r"\endhead", *rows], [r"\end{longtable}}"]
         else:

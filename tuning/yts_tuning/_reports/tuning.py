@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 
 from yts_tuning._reports import comparison as shared
-from yts_tuning._reports.comparison_plots import convergence_plot, gap_plot
+from yts_tuning._reports.comparison_plots import gap_plot
 from yts_tuning._reports.fairness import conditions
+from yts_tuning._reports.fronts import scale_table
 from yts_tuning._reports.report import Report, outcome_html
 from yts_tuning._reports.study_plots import study_plots
 from yts_tuning._reports.tables import Best, ReportTable, counted, number, percent
@@ -14,7 +15,8 @@ from yts_tuning._study.result import TuningData
 
 
 def tuning_report(tuning: TuningData) -> Report:
-    test = tuning.test
+    test, origin = tuning.test, "the untuned recipes' training runs, and stay fixed in the study"
+    scales = [scale_table("training-scales", origin, test.terms, tuning.scales)] * bool(test.terms)
     return Report(
         f"Tuning of {tuning.space.recipe.name}",
         tuning_findings(tuning),
@@ -23,10 +25,10 @@ def tuning_report(tuning: TuningData) -> Report:
                 shared.pairs_table(tuning.contrasts),
                 shared.summary_table(test),
                 gap_plot(test),
-                convergence_plot(test),
             ],
-            **shared.term_section(test),
-            "The tuned recipe": [parameter_table(tuning), _finalist_table(tuning)],
+            **shared.term_section(test, tuning.contrasts, "all test runs"),
+            **shared.anytime_sections(test, tuning.contrasts),
+            "The tuned recipe": [parameter_table(tuning), _finalist_table(tuning), *scales],
             **{heading: [plot] for heading, plot in study_plots(tuning).items()},
             "Each test instance": [shared.instance_table(test)],
             "Method of the test": shared.method(test),
@@ -56,6 +58,7 @@ def tuning_findings(tuning: TuningData) -> list[str]:
         f"Of {counted(len(tuning.trials), 'trial')} on "
         f"{counted(tuning.training_instances, 'training instance')}, {states['PRUNED']} were "
         f"pruned, which saved {percent(tuning.runs_saved)} of their runs{failed}.",
+        *(f"The {kind} was {name}." for kind, name in tuning.method.items()),
     ]
 
 
@@ -97,6 +100,6 @@ def _finalist_table(tuning: TuningData) -> ReportTable:
     ]
     caption = (
         "The best trials and the first, run again on the training instances with fresh seeds, "
-        "which decide the winner. A score of −10 is 10% below the starting recipe."
+        "which decide the winner. A score of −10 is 10% better than the starting recipe."
     )
     return ReportTable("finalists", caption, ("Trial", "Training score", "Fresh-seed score"), rows)

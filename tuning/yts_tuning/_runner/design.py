@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Unpack
@@ -16,11 +17,13 @@ from yts_deap import (
     generate_instance,
     read_instances,
 )
-from yts_deap._tuning_api.files import PathLike, ReadOptions, change_instance
+from yts_deap._tuning_api.files import PathLike, ReadOptions, change_instance, naming_source
+from yts_deap._tuning_api.runs import ConstantObjectiveWarning, checked_terms, constant_terms
 
 InstancesLike = PathLike | Instance | Iterable[PathLike | Instance]
 
 DEFAULT_SECONDS = 0.5
+BASELINE_FOR_FRONTS = "nsga2_paper"
 GENERATED_INSTANCES = 12
 _CRITERIA = 5
 
@@ -36,6 +39,29 @@ def choose_budget(
 def choose_seeds(first: int, repeats: int) -> range:
     first = Integer(0).check("seed", first)
     return range(first, first + Integer(1, 100_000).check("repeats", repeats))
+
+
+def choose_objectives(
+    names: Sequence[str] | None, instances: Sequence[Instance]
+) -> tuple[str, ...]:
+    """Refuse a term that is constant on every instance, and warn of one that is on some."""
+    if names is None:
+        return ()
+    with naming_source("objectives"):
+        terms = checked_terms(names)
+        constant = {instance.name: constant_terms(instance, terms) for instance in instances}
+        for term in terms:
+            flat = [name for name, found in constant.items() if term in found]
+            if len(flat) == len(instances):
+                raise InputError(
+                    f"{term} is constant on these instances: every plan that was tried has the "
+                    "same value, so it trades against nothing. Choose another term"
+                )
+            if flat:
+                where = f"{len(flat)} of {len(instances)} instances, such as {flat[0]!r}"
+                message = f"{term} seems constant on {where}, where it trades against nothing"
+                warnings.warn(message, ConstantObjectiveWarning, stacklevel=3)
+    return terms
 
 
 def gather_instances(

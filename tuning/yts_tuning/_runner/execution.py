@@ -6,7 +6,7 @@ import pickle
 import traceback
 import warnings
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from yts_deap import Budget, Instance, Recipe, solve
@@ -20,7 +20,7 @@ from yts_deap._tuning_api.runs import (
     unpack,
     versions,
 )
-from yts_tuning._runner.jobs import RunRecord, TracePoint
+from yts_tuning._runner.jobs import RunFront, RunRecord, TracePoint
 
 _WARM_UP_SECONDS = 0.05
 _warm_operators: set[str] = set()
@@ -36,6 +36,7 @@ class Parcel(NamedTuple):
     budget: Budget
     environment: Mapping[str, str]
     task: bytes = b""
+    objectives: tuple[str, ...] = ()
 
 
 class Failure(NamedTuple):
@@ -67,13 +68,14 @@ _open_terms = lru_cache(maxsize=16)(unpack)
 
 def _run(recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord | Failure:
     operators = {step.operator.name for step in recipe.steps().values()}
-    operators |= {term.name for term in instance.own_terms}
+    operators |= {term.name for term in instance.own_terms} | {*parcel.objectives}
+    search = partial(solve, instance, objectives=parcel.objectives or None)
     if parcel.budget.time_limit is not None and not operators <= _warm_operators:
         # `solve` leaves compilation off the clock, but not the imports of a first call.
-        solve(instance, recipe, generations=2, time_limit=_WARM_UP_SECONDS)
+        search(recipe, generations=2, time_limit=_WARM_UP_SECONDS)
         _warm_operators.update(operators)
         recipe = unpack(parcel.recipe)
-    result = solve(instance, recipe, seed=parcel.seed, **parcel.budget.to_dict())
+    result = search(recipe, seed=parcel.seed, **parcel.budget.to_dict())
     if result.stop_reason == "interrupted":
         return Failure("it was interrupted")
     return RunRecord(
@@ -99,4 +101,5 @@ def _run(recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord | Fail
         ),
         terms=dict(result.schedule.terms),
         weights=dict(result.schedule.weights),
+        front=RunFront.of(result.front) if result.front else None,
     )

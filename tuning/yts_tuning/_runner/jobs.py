@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
 import json
 import math
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from yts_deap import Budget, InputError, Instance, Recipe, load_recipe
-from yts_deap._tuning_api.runs import OwnCode, environment
+from yts_deap import Budget, Front, InputError, Instance, Recipe, RouteIndividual, load_recipe
+from yts_deap._tuning_api.runs import OwnCode, checked_terms, environment, own_terms
+
+Rows = tuple[tuple[float, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Job:
         seed: The seed that `solve` gets.
         budget: The limits of the run.
         stage: A label for `runs.csv`, such as "train" or "test".
+        objectives: The terms of which the run keeps a front, if any.
     """
 
     recipe: Recipe
@@ -31,19 +36,21 @@ class Job:
     seed: int
     budget: Budget
     stage: str = ""
+    objectives: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         self.__dict__["recipe"] = load_recipe(self.recipe)
+        self.__dict__["objectives"] = checked_terms(self.objectives) if self.objectives else ()
 
     @cached_property
     def _code(self) -> OwnCode:
-        return OwnCode([self.recipe], self.instance.own_terms)
+        return OwnCode([self.recipe], own_terms(self.instance, self.objectives))
 
     @cached_property
     def key(self) -> str:
         """A hash of all that decides the result. Names are no part of it."""
         code = [dict(environment()), self._code.digests]
-        task = [self.instance.fingerprint, self.seed, self.budget.to_dict()]
+        task = [self.instance.fingerprint, self.seed, self.budget.to_dict(), *self.objectives]
         text = json.dumps([self.recipe.fingerprint, code, task], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
@@ -62,11 +69,12 @@ def grid(
     seeds: Iterable[int],
     budget: Budget,
     stage: str = "",
+    objectives: tuple[str, ...] = (),
 ) -> list[Job]:
     """Return every combination. Recipes take turns, so other load slows them all alike."""
     recipes, seeds = list(recipes), list(seeds)
     return [
-        Job(recipe, instance, _seed_offset(instance) + seed, budget, stage)
+        Job(recipe, instance, _seed_offset(instance) + seed, budget, stage, objectives=objectives)
         for instance in instances
         for seed in seeds
         for recipe in recipes
@@ -89,6 +97,37 @@ class TracePoint(NamedTuple):
     evaluations: int
     seconds: float
     objective: float
+
+
+class RunFront(NamedTuple):
+    """The non-dominated plans of a run.
+
+    Attributes:
+        terms: The names of the objectives.
+        points: Their unweighted values, in a row for each plan.
+        history: The generations, evaluations and seconds at which a point entered the front, and
+            then its values. One that left again within 3% more evaluations may be missing.
+        plans: The chromosomes, compressed.
+    """
+
+    terms: tuple[str, ...]
+    points: Rows
+    history: Rows
+    plans: str
+
+    @classmethod
+    def of(cls, front: Front) -> Self:
+        chromosomes = [
+            [None if part is None else part.tolist() for part in (p.genes, p.slots, p.handovers)]
+            for p in front.individuals
+        ]
+        plans = base64.b64encode(zlib.compress(json.dumps(chromosomes).encode())).decode()
+        return cls.from_list([front.terms, front.points.tolist(), front._history.values(), plans])
+
+    @classmethod
+    def from_list(cls, fields: Sequence[Any]) -> Self:
+        terms, points, history, plans = fields
+        return cls(tuple(terms), tuple(map(tuple, points)), tuple(map(tuple, history)), plans)
 
 
 @dataclass(frozen=True)
@@ -117,6 +156,7 @@ class RunRecord:
         terms: The unweighted terms of the best schedule; the first release stored none.
         weights: Their weights.
         shifts: In a simulation, the shifts of which its figures are the means.
+        front: With objectives, its `terms` and the `points` of its front.
     """
 
     recipe: str
@@ -139,6 +179,7 @@ class RunRecord:
     terms: Mapping[str, float] = field(repr=False, default_factory=dict)
     weights: Mapping[str, float] = field(repr=False, default_factory=dict)
     shifts: Sequence[Mapping[str, Any]] = field(repr=False, default=())
+    front: RunFront | None = field(repr=False, default=None)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update({"terms": {}, "weights": {}} | state)
@@ -149,7 +190,7 @@ class RunRecord:
         Returns:
             Plain data, as `runs.db` stores it.
         """
-        fields = {name: v for name, v in vars(self).items() if name != "shifts" or v}
+        fields = {name: v for name, v in vars(self).items() if name not in ("shifts", "front") or v}
         return fields | {"budget": self.budget.to_dict()}
 
     @classmethod
@@ -163,14 +204,36 @@ class RunRecord:
             The record.
         """
         trace = tuple(TracePoint(*point) for point in fields["trace"])
-        return cls(**{**fields, "budget": Budget(**fields["budget"]), "trace": trace})
+        front = RunFront.from_list(fields["front"]) if "front" in fields else None
+        return cls(
+            **{**fields, "budget": Budget(**fields["budget"]), "trace": trace, "front": front}
+        )
+
+    def plans(self, instance: Instance) -> Front:
+        """Rebuild the plans of its front.
+
+        Args:
+            instance: The instance that it was run on.
+
+        Returns:
+            The front, which gives schedules and writes them.
+
+        Raises:
+            InputError: The run had no objectives, or another instance.
+        """
+        if not self.front or instance.fingerprint != self.instance_hash:
+            raise InputError(f"this run of {self.recipe} has no front on {instance.name!r}")
+        front = Front(instance, self.front.terms)
+        for chromosome in json.loads(zlib.decompress(base64.b64decode(self.front.plans))):
+            front.add(RouteIndividual(*chromosome))
+        return front
 
 
 def instances_without_variation(runs: Iterable[RunRecord]) -> list[str]:
     """Return the instances on which all runs began and ended at one and the same objective."""
     met: dict[str, list[float]] = {}
     for run in runs:
-        if run.trace:
+        if run.trace and not run.front:
             met.setdefault(run.instance, []).extend((run.trace[0].objective, run.objective))
     return [name for name, values in met.items() if math.isclose(min(values), max(values))]
 

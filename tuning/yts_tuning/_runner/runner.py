@@ -22,10 +22,12 @@ from yts_deap._tuning_api.files import PathLike, Problem, check_writable, write_
 from yts_deap._tuning_api.runs import (
     OwnCode,
     environment,
+    own_terms,
     refuse_unfit_operators,
     warn_of_constant_objective,
 )
 from yts_tuning._runner.execution import Failure, Parcel
+from yts_tuning._runner.indicators import Scale, ScaleKey
 from yts_tuning._runner.jobs import Job, RunError, RunRecord, instances_without_variation
 from yts_tuning._runner.pools import DaskPool, LocalPool, Pool
 from yts_tuning._runner.progress import Meter, format_duration
@@ -42,7 +44,7 @@ class Runner:
 
     Args:
         output: A folder, which it locks. A run that is stored there is not made again, and
-            `runs.csv` is written at the end of the block.
+            `runs.csv` is written at the end of the block, with any `fronts.csv`.
         workers: The number of local processes, by default one a core. With a scheduler, it caps the
             runs made at once.
         scheduler: The address of a Dask scheduler on which to make the runs.
@@ -67,6 +69,8 @@ class Runner:
         self._stack: ExitStack | None = None
         self._pool: Pool | None = None
         self._records: dict[tuple[str, ...], RunRecord] = {}
+        # Those that an ablation or a study has fixed. Others span all the runs on their instance.
+        self._scales: dict[ScaleKey, Scale] = {}
         self._failure_log: list[str] = []
         self._unknowns_told: set[str] = set()
         self._instances_checked: set[str] = set()
@@ -186,7 +190,7 @@ class Runner:
         self._instances_checked |= instances.keys()
 
     def _write_runs(self, path: Path) -> None:
-        write_runs_csv(self.records, path)
+        write_runs_csv(self.records, path, self._scales)
 
     def _key(self, job: Job) -> str:
         """If a job's key cannot cover all its code, its run counts only within this block."""
@@ -258,8 +262,9 @@ def _lock(folder: Path) -> AbstractContextManager[object]:
 
 def _parcel(job: Job) -> Parcel:
     recipe, instance = OwnCode([job.recipe]).pack(job.recipe), pickle.dumps(job.instance)
-    terms = OwnCode(terms=job.instance.own_terms).pack(job.instance.own_terms)
-    return Parcel(recipe, instance, terms, job.seed, job.budget, environment(), job._task)
+    terms = own_terms(job.instance, job.objectives)
+    code = recipe, instance, OwnCode(terms=terms).pack(terms)
+    return Parcel(*code, job.seed, job.budget, environment(), job._task, job.objectives)
 
 
 def _outcome(future: Future[RunRecord | Failure]) -> RunRecord | Failure:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,12 +17,13 @@ from yts_deap._tuning_api.files import (
     strip_header,
     write_atomically,
 )
+from yts_tuning._runner.indicators import INDICATORS, Scale, ScaleKey, indicators_of
 from yts_tuning._runner.jobs import RunRecord
 
 STORE_NAME = "runs.db"
-# Version 2 of both adds the terms.
-STORE_VERSION = 2
-CSV_VERSION = 2
+# Version 2 of both adds the terms, and version 3 fronts. Without a front, they stay at 2.
+STORE_VERSION = CSV_VERSION = 3
+_WITHOUT_FRONTS = 2
 _NOT_DAMAGE = tuple(f"SQLITE_{name}" for name in ("FULL", "BUSY", "READONLY", "IOERR"))
 _CSV_FIELDS = (
     *("recipe", "instance", "seed", "objective", "seconds", "stage", "generations", "evaluations"),
@@ -41,11 +42,11 @@ class RunStore:
             self._database = sqlite3.connect(place, isolation_level=None, check_same_thread=False)
             (version,) = self._database.execute("PRAGMA user_version").fetchone()
             strip_header({"version": version or STORE_VERSION}, "yts-runs", STORE_VERSION)
-            self._is_older = 0 < version < STORE_VERSION
+            self._version = version or _WITHOUT_FRONTS
             if not version and not only_reads:
                 self._database.executescript(
                     "BEGIN; CREATE TABLE runs (key TEXT PRIMARY KEY, record TEXT NOT NULL);"
-                    f"PRAGMA user_version = {STORE_VERSION}; COMMIT;"
+                    f"PRAGMA user_version = {self._version}; COMMIT;"
                 )
 
     def get(self, key: str) -> RunRecord | None:
@@ -59,10 +60,10 @@ class RunStore:
 
     def add(self, key: str, record: RunRecord) -> None:
         with self._explaining():
-            if self._is_older:
+            if self._version < (needed := STORE_VERSION if record.front else _WITHOUT_FRONTS):
                 # Earlier records stay as they are, but their release could not read this one.
-                self._database.execute(f"PRAGMA user_version = {STORE_VERSION}")
-                self._is_older = False
+                self._database.execute(f"PRAGMA user_version = {needed}")
+                self._version = needed
             text = json.dumps(record.to_dict())
             self._database.execute("INSERT INTO runs VALUES (?, ?)", (key, text))
 
@@ -109,22 +110,46 @@ def read_runs(output: PathLike) -> list[RunRecord]:
         return store.everything()
 
 
-def run_rows(records: Sequence[RunRecord]) -> list[dict[str, Any]]:
+def run_rows(
+    records: Sequence[RunRecord], scales: Mapping[ScaleKey, Scale] | None = None
+) -> list[dict[str, Any]]:
     """Return a flat row for each run. A term that a run lacks is None."""
     terms = dict.fromkeys(name for record in records for name in record.terms)
+    indicators = INDICATORS if any(record.front for record in records) else ()
     return [
         {
             **{name: getattr(record, name) for name in _CSV_FIELDS},
             "budget": str(record.budget),
             "package_version": record.versions["yts-deap"],
-            "format_version": CSV_VERSION,
+            "format_version": CSV_VERSION if indicators else _WITHOUT_FRONTS,
             **{f"term_{name}": record.terms.get(name) for name in terms},
+            **{name: measured.get(name) for name in indicators},
         }
-        for record in records
+        for record, measured in zip(records, indicators_of(records, scales or {}), strict=True)
     ]
 
 
-def write_runs_csv(records: Sequence[RunRecord], path: Path) -> None:
-    rows = run_rows(records)
+def write_runs_csv(
+    records: Sequence[RunRecord], path: Path, scales: Mapping[ScaleKey, Scale] | None = None
+) -> None:
+    """Write `runs.csv`, and beside it `fronts.csv` if there are fronts."""
+    rows = run_rows(records, scales)
     header = list(rows[0] if rows else _CSV_FIELDS)
     write_atomically(path, format_csv([header, *(row.values() for row in rows)]))
+    fronts = [(record, record.front) for record in records if record.front]
+    terms = list(dict.fromkeys(name for _, front in fronts for name in front.terms))
+    points = [
+        [
+            run.recipe,
+            run.instance,
+            run.seed,
+            *map(dict(zip(front.terms, point, strict=True)).get, terms),
+        ]
+        for run, front in fronts
+        for point in front.points
+    ]
+    if points:
+        table = format_csv([["recipe", "instance", "seed", *terms], *points])
+        write_atomically(path.with_name("fronts.csv"), table)
+    else:
+        path.with_name("fronts.csv").unlink(missing_ok=True)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from optuna.trial import FrozenTrial
 
 from yts_deap import Recipe
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.statistics import Contrast
+from yts_tuning._runner.indicators import Scale
 from yts_tuning._study.objective import RUNS_MADE
 from yts_tuning._study.space import SearchSpace
 
@@ -33,6 +34,12 @@ class TuningData:
     space: SearchSpace
     training_instances: int
     runs_per_trial: int
+    baseline: Recipe | None = None
+    scales: dict[str, Scale] = field(default_factory=dict)
+    method: dict[str, str] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"scales": {}, "method": {}} | state)
 
     @property
     def runs_saved(self) -> float:

@@ -16,17 +16,19 @@ import optuna
 import sqlalchemy
 from optuna.storages import BaseStorage, InMemoryStorage, RDBStorage
 
-from yts_deap import InputError, Instance
+from yts_deap import InputError, Instance, Recipe
 from yts_deap._tuning_api.files import Problem, naming_source, strip_header
-from yts_deap._tuning_api.runs import OwnCode, environment
-from yts_tuning._study.objective import Objective, score
+from yts_deap._tuning_api.runs import OwnCode, environment, own_terms
+from yts_tuning._runner.indicators import Scale
+from yts_tuning._study.objective import Objective
 
 STUDY_FORMAT = "yts-study"
 # Version 2 adds the libraries, the terms' code, and what cannot be checked.
-STUDY_VERSION = 2
+# Version 3 adds the method and the scales. A study with neither stays at 2.
+STUDY_VERSION = 3
 _ATTRIBUTE = "yts"
 _MOST_DIFFERENCES_NAMED = 8
-_UNCHECKED = "unchecked"
+_UNCHECKED, _METHOD, _SCALES = "unchecked", "method", "scales"
 _AFRESH = "start afresh with another output or study name"
 _SQLITE_FILE = re.compile(r"sqlite(?:\+pysqlite)?:///(.*\?.*)", re.DOTALL)
 _SQLITE_OPTIONS = re.compile(
@@ -88,10 +90,14 @@ def _cause(error: BaseException) -> str:
     return str(error).partition("\n")[0]
 
 
-def describe_setup(objective: Objective, test: Sequence[Instance]) -> Setup:
+def describe_setup(
+    objective: Objective, test: Sequence[Instance], chosen: Mapping[str, str]
+) -> Setup:
     """Return all that must stay the same for trials to be comparable, by topic."""
     recipe, libraries = objective.space.recipe, dict(environment())
-    terms = dict.fromkeys(term for each in (*objective.instances, *test) for term in each.own_terms)
+    instances = *objective.instances, *test
+    terms = dict.fromkeys(term for each in instances for term in own_terms(each, objective.terms))
+    method = {"objectives": ",".join(objective.terms), "anytime": objective.anytime, **chosen}
     code = OwnCode([recipe, *objective.space.operator_combinations], terms)
     return {
         "starting recipe": {
@@ -100,6 +106,7 @@ def describe_setup(objective: Objective, test: Sequence[Instance]) -> Setup:
             **{key: value for key, (_, value) in recipe.parameters().items()},
         },
         "search space": objective.space.describe(),
+        _METHOD: {key: value for key, value in method.items() if value},
         "budget": objective.budget.to_dict(),
         "runs": {"seed": objective.seeds[0], "repeats": len(objective.seeds)},
         "training instances": _hashes(objective.instances),
@@ -119,9 +126,15 @@ def _hashes(instances: Sequence[Instance]) -> dict[str, str]:
 
 
 def open_study(
-    storage: BaseStorage, name: str, objective: Objective, test: Sequence[Instance]
+    storage: BaseStorage,
+    name: str,
+    objective: Objective,
+    test: Sequence[Instance],
+    chosen: Mapping[str, str] | None = None,
+    spanned: Sequence[Recipe] = (),
 ) -> optuna.Study:
-    setup = describe_setup(objective, test)
+    """`chosen` names the sampler and pruner. New scales also take in the `spanned` recipes."""
+    setup = describe_setup(objective, test, chosen or {})
     study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
     with naming_source(f"study {name!r}"):
         try:
@@ -140,6 +153,10 @@ def open_study(
                 stored |= {topic: setup[topic] for topic in ("code", "libraries")}
             release = {"yts-deap": setup["code"]["yts-deap"]}
             _refuse_changes(stored | {"code": stored.get("code", {}) | release}, setup)
+            objective.runner._scales |= {
+                (fingerprint, objective.terms): Scale(*map(tuple, scale))
+                for fingerprint, scale in stored.get(_SCALES, {}).items()
+            }
             if not all(trial.state.is_finished() for trial in trials):
                 raise InputError("has unfinished trials that another program added")
             if not is_first and stored["code"] == setup["code"]:
@@ -147,8 +164,11 @@ def open_study(
             unchecked = [label for label in setup["code"] if is_first and label != "yts-deap"]
             if reason := _why_trials_are_stale(study, objective, unchecked):
                 raise InputError(f"was made by an earlier release, and {reason}; {_AFRESH}")
-        header = {"format": STUDY_FORMAT, "version": STUDY_VERSION}
-        study.set_user_attr(_ATTRIBUTE, header | setup)
+    if objective.terms:
+        objective._baseline_runs(*spanned)
+        setup[_SCALES] = {key: scale for (key, _), scale in objective.runner._scales.items()}
+    header = {"format": STUDY_FORMAT, "version": STUDY_VERSION if setup[_METHOD] else 2}
+    study.set_user_attr(_ATTRIBUTE, header | setup)
     return study
 
 
@@ -198,7 +218,8 @@ def _why_trials_are_stale(
     baseline = objective.runner.run(objective.baseline_jobs)
     runs = objective.runner.run([job for _, job in firsts])
     for trial, (step, _), run in zip(trials, firsts, runs, strict=True):
-        before, now = trial.intermediate_values.get(step, math.nan), score([run], [baseline[step]])
+        before = trial.intermediate_values.get(step, math.nan)
+        now = objective._score([run], [baseline[step]])
         if not math.isclose(before, now, abs_tol=1e-8):
             return f"a run of trial {trial.number} scored {before:.6g} then, and {now:.6g} now"
     return None

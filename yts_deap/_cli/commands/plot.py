@@ -20,9 +20,9 @@ from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.schedule import Schedule
 from yts_deap._replanning.moments import read_now
-from yts_deap._search.front import TermPair, front_instance, solve_front
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
+from yts_deap._search.sweep import TermPair, front_instance, solve_front
 
 
 class Kind(StrEnum):

@@ -16,8 +16,11 @@ from yts_deap._cli.instance_options import InstanceSource, takes_instance
 from yts_deap._cli.outputs import check_outputs, check_report, write_outputs, write_report
 from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import MissingRoadWarning
+from yts_deap._model.term_names import term_header, term_text
+from yts_deap._search.front import Front
 from yts_deap._search.result import Result
 from yts_deap._search.solve import solve
+from yts_deap._search.toolbox import DEFAULT_FOR_FRONTS
 
 
 @takes_instance
@@ -34,11 +37,21 @@ def command(
     ] = None,
     workers: options.Workers = 1,
     profile: Annotated[bool, Option("--profile", help="Report on each operator.")] = False,
+    objectives: options.Objectives = None,
+    front: Annotated[
+        Path | None, Option(metavar="DIR", help="With --objectives, write the front's plans.")
+    ] = None,
     **search: Any,
 ) -> None:
     """Find a schedule for an instance."""
     instance = source.read()
-    chosen = options.recipe_for(instance, recipe, changes, checkpoint)
+    terms = options.parse_objectives(objectives)
+    if front:
+        if not terms:
+            raise InputError("--front needs --objectives, such as makespan,travel")
+        check_writable(front / "plan-1.json")
+    named = recipe or (DEFAULT_FOR_FRONTS if terms else None)
+    chosen = options.recipe_for(instance, named, changes, checkpoint)
     check_outputs(source, outputs, report, checkpoint, also=[recipe])
     check_report(report)
     warnings.simplefilter("ignore", MissingRoadWarning)  # `review_plan` makes it an error.
@@ -51,6 +64,7 @@ def command(
             checkpoint=checkpoint,
             workers=workers,
             profile=profile,
+            objectives=terms,
             **search,
         )
     write_outputs(result.schedule, instance, outputs, result.provenance())
@@ -62,6 +76,10 @@ def command(
         with suppress(InputError):
             facts.insert(0, _bound(instance, result.objective))
     print_schedule(result.schedule, instance, facts)
+    if result.front:
+        _print_front(result.front)
+        if front:
+            result.front.write(front)
     if profile:
         _print_profile(result)
     if result.stop_reason == "interrupted":
@@ -75,6 +93,15 @@ def _bound(instance: Instance, objective: float) -> tuple[str, str]:
     bound = lower_bound(instance)
     gap = proven_gap(objective, bound)
     return "Lower bound", f"{bound:.4f} (gap {gap:.1%}: no schedule saves more than that)"
+
+
+def _print_front(front: Front) -> None:
+    print()
+    rows = enumerate(front.points.tolist(), 1)
+    print_table(
+        ("Plan", *map(term_header, front.terms)),
+        ((str(number), *map(term_text, front.terms, point)) for number, point in rows),
+    )
 
 
 def _print_profile(result: Result) -> None:

@@ -1,0 +1,1 @@
+"""Operators for a search on several objectives."""
