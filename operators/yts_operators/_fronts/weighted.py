@@ -20,7 +20,7 @@ from yts_deap import (
     solve,
 )
 from yts_deap.kernels import Floats
-from yts_operators._annealing import starting_cooler
+from yts_operators._annealing import starting_cooler, steps_for
 from yts_operators._checks import check_settings
 from yts_operators._initialisation.dispatched import init_dispatch
 from yts_operators._local_search.granular import ls_granular
@@ -160,6 +160,9 @@ def mut_weighted(
     """
     check_settings(_ANNEALING, locals())
     run, weighted = current_run(), _reweighted(individual, instance, push)
+    # The annealers round a small instance up, but a front gains more from many short calls.
+    count = len(instance.requests)
+    effort *= count / steps_for(1, count)
     with run.open_ended():
         if weighted.is_coupled:
             with starting_cooler(_REBOOK_TEMPERATURE * heat):

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from yts_deap._base.disk import check_writable
 from yts_deap._base.errors import InputError
 from yts_deap._cli import options
 from yts_deap._cli.display import describe_effort, print_schedule, print_table, search_bar
