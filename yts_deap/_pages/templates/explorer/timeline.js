@@ -230,14 +230,16 @@ class Timeline {
     const visible = (begin, end) => [Math.max(begin, from), Math.min(end, to)];
     const length = ([begin, end]) => (end - begin) * this.pixelsASecond;
     for (const { row, y, bars } of shown) {
-      const isTall = (bar) => bar.kind.height > 0.5;
-      for (const [request, own] of this.groups(bars, isTall)) {
+      for (const [request, own] of this.groups(bars, () => true)) {
         const needed = LETTER_PIXELS * Math.min(request.id.length, 24) + 3;
-        const room = (bar) => length(visible(bar.begin, bar.end));
-        const widest = own.reduce((best, bar) => room(bar) > room(best) ? bar : best);
-        const isInside = room(widest) >= needed && widest.scale * this.rowPixels >= 16;
-        const span = isInside ? visible(widest.begin, widest.end) : visible(own[0].begin, own.at(-1).end);
-        if (!isInside && (row.height > 1 || this.rowPixels < 28 || length(span) < (row.isCrane ? 1 : 0.8) * needed)) continue;
+        const tall = own.filter((bar) => bar.kind.height > 0.5);
+        if (!tall.length) continue;
+        const extent = (some) => visible(some[0].begin, some.at(-1).end);
+        const widest = tall.reduce((best, bar) => length(extent([bar])) > length(extent([best])) ? bar : best);
+        const isInside = length(extent([widest])) >= needed && widest.scale * this.rowPixels >= 16;
+        const spans = isInside ? [[widest]] : row.height === 1 && this.rowPixels >= 28 ? [tall, own] : [];
+        const span = spans.map(extent).find((each) => length(each) >= needed);
+        if (!span) continue;
         points.push([(span[0] + span[1]) / 2, y + widest.y - (isInside ? 0 : 0.45), plotlyText(request.id)]);
         colours.push(!this.isBold(widest, row) ? MUTED : isInside && widest.kind.id !== "recovery" ? "white" : INK);
       }
