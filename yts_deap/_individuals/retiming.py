@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
+from itertools import chain
 
 import numpy as np
 
-from yts_deap._base.limits import MAX_MAGNITUDE
+from yts_deap._base.limits import MAX_MAGNITUDE, TIME_TOLERANCE
 from yts_deap._engine.layout import Bookings, terminal_views
 from yts_deap._engine.queues import merge_routes
 from yts_deap._engine.replaying import (
@@ -24,6 +25,9 @@ from yts_deap._kernels.layout import NONE, Floats, Ints, yard_views
 from yts_deap._kernels.timing import travel_time
 from yts_deap._model.instance import Instance, as_coupled
 from yts_deap._model.trips import TimedRoutes, handovers_of
+
+# The engine parts a gantry's handovers at one moment by a tolerance each, which is no delay.
+NOTICEABLE = 100 * TIME_TOLERANCE
 
 
 class Retiming:
@@ -72,8 +76,10 @@ class Retiming:
 
     def run(self) -> bool:
         """Book all that can go, and say whether that was everything."""
-        planned, count = self._planned, len(self._planned)
+        count = len(self._planned)
         self._bookings.handovers["sent"][:count:2] = self.sent
+        if len(self._bookings.needs) and self._goes_as_planned():
+            return True
         # The engine fills no gaps, so a first pass finds the order in which the cranes serve.
         trial = self._trial()
         order = trial.order[: merge_routes(trial, np.empty(0))]
@@ -81,10 +87,21 @@ class Retiming:
         order = order[np.argsort(begin[order], kind="stable")]
         if np.isfinite(self._latest).any():
             order = self._drivable(order)
+        return self._book(order)
 
-        self._booked = copied(self._bookings)
+    def _goes_as_planned(self) -> bool:
+        """Try the plan's own order, since with digs and gantries even that of a tie matters."""
+        planned, order = self._planned, handovers_of(list(chain(*self._routes)))
+        holds = self._bookings.handovers["holds_truck"][order]
+        order = order[np.lexsort((order % 2, holds, planned[order].round(7)))]
+        if not self._book(self._drivable(order)):
+            return False
+        return bool((self.handovers["begin"] - planned <= self._rounding + NOTICEABLE)[order].all())
+
+    def _book(self, order: Ints) -> bool:
+        planned, self._booked = self._planned, copied(self._bookings)
         book_between(self._booked, order, planned, self._rounding, self._latest, self._now)
-        self.handovers = made = self._booked.handovers[:count]
+        self.handovers = made = self._booked.handovers[: len(planned)]
         made["begin"][made["turn"] == NONE] = made["done"][made["turn"] == NONE] = math.nan
         return len(order) == 2 * sum(map(len, self._routes)) and not self._spare
 

@@ -15,7 +15,7 @@ from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._files.dispatch_lists import impossible_actual_times
 from yts_deap._individuals.fitting import kept_slots
 from yts_deap._individuals.replay import Replay
-from yts_deap._individuals.retiming import Retiming
+from yts_deap._individuals.retiming import NOTICEABLE, Retiming
 from yts_deap._kernels.filling import fill_slots
 from yts_deap._kernels.layout import NONE, Ints
 from yts_deap._kernels.storage import new_storage
@@ -25,8 +25,6 @@ from yts_deap._model.instance import Instance, indices
 from yts_deap._model.old_plan import OldPlan, OldStop, some_of
 from yts_deap._model.sequences import with_predecessors
 from yts_deap._model.trips import TimedRoutes, has_set_off, stack_events
-
-_NOTICEABLE = 100 * TIME_TOLERANCE
 
 
 class ShiftState(NamedTuple):
@@ -278,7 +276,7 @@ class _StateFinder:
 
     def _delayed(self, settled: TimedRoutes, under_way: set[int]) -> list[int]:
         delays = settled.begin - self._replay.timed.begin
-        return [h for r in under_way for h in (2 * r, 2 * r + 1) if delays[h] > _NOTICEABLE]
+        return [h for r in under_way for h in (2 * r, 2 * r + 1) if delays[h] > NOTICEABLE]
 
     def _check_delays(self, late: list[int]) -> None:
         old, instance = self._replay.timed, self._instance
