@@ -1,7 +1,7 @@
 """Building blocks for operators written in numba. `docs/plugins.md` shows how they fit together."""
 
 from yts_deap._kernels.chromosome import check_chromosome, is_allowed, route_bounds
-from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.compiler import inlined, jit, subkernel
 from yts_deap._kernels.layout import (
     MATRIX,
     NONE,
@@ -36,6 +36,7 @@ __all__ = [
     "drive",
     "drop_off",
     "find_nearest",
+    "inlined",
     "is_allowed",
     "jit",
     "make_rng",

@@ -20,7 +20,7 @@ from yts_deap._engine.resources import (
     stack_opening,
     truck_arrival,
 )
-from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.compiler import inlined, jit, subkernel
 from yts_deap._kernels.layout import NONE, Ints, Records, Yard
 from yts_deap._kernels.timing import drop_off, travel_time
 from yts_deap._kernels.views import at
@@ -57,7 +57,7 @@ def shift_ready_time(bookings: Bookings, index: int) -> float:
     return next_gap(bookings.reserved, calendar, ready, handover["holds_truck"])
 
 
-@subkernel
+@inlined
 def earliest_begin(bookings: Bookings, index: int) -> tuple[int, float]:
     """Return the machine that a handover would get in the next turn, and when it would begin."""
     if len(bookings.needs):
@@ -93,7 +93,7 @@ def _earliest_in_shift(bookings: Bookings, index: int) -> tuple[int, float]:
             return machine, begin
 
 
-@subkernel
+@inlined
 def occupy(bookings: Bookings, index: int, machine: int, begin: float) -> None:
     handover = at(bookings.handovers, index)
     if len(bookings.needs):
@@ -105,7 +105,7 @@ def occupy(bookings: Bookings, index: int, machine: int, begin: float) -> None:
         occupy_stack(bookings, index, begin)
 
 
-@subkernel
+@inlined
 def book(bookings: Bookings, index: int) -> None:
     """Give a handover the next turn at its crane and stack, as early as can be, and record it.
 
@@ -136,9 +136,17 @@ def book_in_order(bookings: Bookings) -> bool:
         False if that order contradicts a route, a sequence or an `after`.
     """
     clear_bookings(bookings)
+    # Two copies of the loop, so that the compiler clears the second of all tests for `needs`.
+    return _book_all(bookings, True) if len(bookings.needs) else _book_all(bookings, False)
+
+
+@inlined
+def _book_all(bookings: Bookings, has_needs: bool) -> bool:
     for turn in range(len(bookings.order)):
-        index = bookings.order[turn]
-        if not may_go(bookings.handovers, index) or waits_for(bookings, index) != NONE:
+        index = at(bookings.order, turn)
+        if not may_go(bookings.handovers, index) or (
+            has_needs and waits_for(bookings, index) != NONE
+        ):
             return False
         book(bookings, index)
         at(bookings.handovers, index)["turn"] = turn
@@ -155,7 +163,7 @@ def may_go(handovers: Records, index: int) -> bool:
     )
 
 
-@subkernel
+@inlined
 def waits_for(bookings: Bookings, index: int) -> int:
     """Return a set-down that a pick-up is `after` and that has not had its turn, or `NONE`."""
     if len(bookings.needs) and index % 2 == 0:
@@ -169,7 +177,7 @@ def waits_for(bookings: Bookings, index: int) -> int:
     return NONE
 
 
-@subkernel
+@inlined
 def link(yard: Yard, handovers: Records, previous: int, pick: int) -> None:
     """Send a truck on to a pick-up. It books nothing.
 
@@ -187,7 +195,7 @@ def link(yard: Yard, handovers: Records, previous: int, pick: int) -> None:
         handover["approach"] = handover["drive"] = empty
 
 
-@subkernel
+@inlined
 def send_to(yard: Yard, terminal: Terminal, bookings: Bookings, request: int, slot: int) -> None:
     """Set where a request ends. It books nothing.
 
@@ -232,7 +240,7 @@ def leave_out(bookings: Bookings, request: int) -> None:
         gone["done"], gone["due"] = -math.inf, 0.0
 
 
-@subkernel
+@inlined
 def _meet_crane(terminal: Terminal, handover: Records, release: float) -> None:
     seconds = max(handover["own_seconds"], 0.0)
     handover["machines"] = 0

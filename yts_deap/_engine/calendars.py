@@ -52,9 +52,8 @@ def next_gap(reserved: Records, owner: int, moment: float, seconds: float) -> fl
 
 
 @subkernel
-def after_driving(reserved: Records, truck: int, clock: float, seconds: float) -> float:
-    """Return when a drive ends that pauses for the truck's breaks."""
-    owner = truck_calendar(truck)
+def after_work(reserved: Records, owner: int, clock: float, seconds: float) -> float:
+    """Return when work ends that pauses for an owner's breaks."""
     for index in range(next_interval(reserved, owner, clock), len(reserved)):
         interval = at(reserved, index)
         if interval["machine"] != owner or clock + seconds <= interval["begin"] + TIME_TOLERANCE:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from yts_deap._engine.calendars import after_driving
+from yts_deap._engine.calendars import after_work, truck_calendar
 from yts_deap._engine.layout import Bookings, Terminal
 from yts_deap._engine.resources import contents_above, count_bits
 from yts_deap._kernels.compiler import jit, subkernel
@@ -39,7 +39,7 @@ def ending_cost(yard: Yard, terminal: Terminal, truck: int, place: int, done: fl
         The cost of its drive to its end, and of its overtime.
     """
     homeward = travel_time(yard, place, at(yard.trucks, truck)["end"])
-    home = after_driving(terminal.reserved, truck, done, homeward)
+    home = after_work(terminal.reserved, truck_calendar(truck), done, homeward)
     overtime = max(0.0, home - at(terminal.until, truck))
     return float(yard.travel_weight * homeward + terminal.overtime_weight * overtime)
 
@@ -56,7 +56,7 @@ def booked_cost(yard: Yard, terminal: Terminal, bookings: Bookings) -> float:
     Returns:
         The objective, less any user's terms.
     """
-    cost, travel, makespan = 0.0, 0.0, terminal.least_makespan
+    cost, travel, makespan, rehandles = 0.0, 0.0, terminal.least_makespan, 0
     for index in range(len(bookings.order), len(bookings.handovers)):
         if bookings.handovers[index]["next"] == NONE:
             cost += bookings.handovers[index]["rate"]
@@ -64,14 +64,14 @@ def booked_cost(yard: Yard, terminal: Terminal, bookings: Bookings) -> float:
         handover = bookings.handovers[index]
         travel += handover["drive"]
         cost += delay_cost(handover)
+        rehandles += handover["is_rehandle"]
         if handover["next"] == NONE:
             makespan = max(makespan, handover["done"])
             cost += ending_cost(
                 yard, terminal, handover["truck"], handover["place"], handover["done"]
             )
     cost += yard.travel_weight * travel + terminal.makespan_weight * makespan
-    for drop in range(1, len(bookings.order) if len(bookings.tops) else 0, 2):
-        cost += terminal.rehandle_weight * bookings.handovers[drop]["is_rehandle"]
+    cost += terminal.rehandle_weight * rehandles
     for pick in range(0, len(bookings.needs), 2):
         cost += terminal.dig_weight * bookings.needs[pick]["digs"]
     return cost

@@ -10,10 +10,23 @@ import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.booking import link, new_bookings, ready_time, send_to
-from yts_deap._engine.calendars import next_interval, truck_calendar
+from yts_deap._engine.calendars import (
+    after_work,
+    crane_calendar,
+    next_gap,
+    next_interval,
+    truck_calendar,
+)
 from yts_deap._engine.layout import Bookings, Terminal, unpack_terminal
 from yts_deap._engine.queues import call_for_work, new_queue, offer, run_events
-from yts_deap._engine.resources import accepts, first_free, is_rehandle
+from yts_deap._engine.resources import (
+    accepts,
+    contents_above,
+    count_bits,
+    first_free,
+    gantry_time,
+    is_rehandle,
+)
 from yts_deap._engine.untangling import any_blocker
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.filling import has_slot_list
@@ -27,10 +40,12 @@ Rule = Callable[[Any, Records], tuple[float, float, float]]
 # yet. `gang_kinds` has the bits of the trucks of its gang.
 WORK_LIST = record(next=int, end=int, last=int, on_the_way=int, gang_kinds=int)
 # `work_coming` is in seconds for each machine. At `busy_until`, all that has come is really done.
-CRANE_VIEW = record(work_coming=float, busy_until=float)
+# The gantry will be at `bay` once all that is coming is done, which in the decision numbered
+# `cleared_in` was expected at `clear`.
+CRANE_VIEW = record(work_coming=float, busy_until=float, bay=int, clear=float, cleared_in=int)
 # With the containers that are on their way. `soonest` is the first of them all to leave.
 # Requests that hold room there until they are dispatched form a list from `first_holder`.
-STACK_VIEW = record(height=int, soonest=float, first_holder=int)
+STACK_VIEW = record(height=int, soonest=float, first_holder=int, fetched=int, added=int)
 # What rules see of each choice. `docs/engine.md` explains the fields.
 REQUEST_OPTION = record(
     index=int,
@@ -42,6 +57,16 @@ REQUEST_OPTION = record(
     is_own=int,
     has_gang=int,
     own_left=int,
+    position=float,
+    is_load=float,
+    slack=float,
+    loaded=float,
+    origin_wait=float,
+    destination_wait=float,
+    queue=float,
+    yard_queue=float,
+    gantry=float,
+    digs=float,
 )
 SLOT_OPTION = record(
     index=int,
@@ -52,6 +77,10 @@ SLOT_OPTION = record(
     leaves=float,
     is_rehandle=float,
     rehandle_cost=float,
+    wait=float,
+    queue=float,
+    gantry=float,
+    digs=float,
 )
 _DECLINED = (math.inf, math.inf, math.inf)
 
@@ -76,6 +105,7 @@ class ControlView(NamedTuple):
     handover, and `likely_free` is when each machine should have done what has come.
     """
 
+    depth: int
     lists: Records
     requests: Ints
     list_of: Ints
@@ -89,6 +119,7 @@ class ControlView(NamedTuple):
     likely_free: Floats
     next_holder: Ints
     is_idle: Ints
+    decisions: Ints
     request_options: Records
     slot_options: Records
 
@@ -118,8 +149,9 @@ def dispatch_kernel(request_rule: Rule, slot_rule: Rule) -> Callable[..., Bookin
                 return bookings
             _observe(view, bookings, observed, queue.counts[1])
             observed, next_news = queue.counts[1], _learn(view, draws.known, now)
+            view.decisions[0] += 1
             request, best = NONE, _DECLINED
-            for rank in range(_list_requests(yard, view, bookings, last, now)):
+            for rank in range(_list_requests(yard, terminal, view, bookings, last, now)):
                 key = request_rule(rules, view.request_options[rank])
                 if key < best:
                     request, best = view.request_options[rank]["index"], key
@@ -142,7 +174,7 @@ def dispatch_kernel(request_rule: Rule, slot_rule: Rule) -> Callable[..., Bookin
                     if slot == NONE or key < best:
                         slot, best = view.slot_options[rank]["index"], key
                 _take_slot(yard, terminal, view, bookings, storage, request, slot)
-            _set_off(view, bookings, draws, request)
+            _set_off(terminal, view, bookings, draws, request)
             offer(queue, handovers, 2 * request)
             # With classes or `after`, the new head of a list may be work for a truck that had none.
             for truck in range(len(yard.trucks) if len(bookings.needs) else 0):
@@ -200,29 +232,103 @@ def _learn(view: ControlView, known: Floats, now: float) -> float:
 
 
 @subkernel
-def _list_requests(yard: Yard, view: ControlView, bookings: Bookings, last: int, now: float) -> int:
-    """List the heads of the work lists that a free truck could take, and return how many."""
+def _list_requests(
+    yard: Yard, terminal: Terminal, view: ControlView, bookings: Bookings, last: int, now: float
+) -> int:
+    """List the first requests of the work lists that a free truck could take. Returns how many."""
     handovers, truck = bookings.handovers, bookings.handovers[last]["truck"]
     own, open_lists, count = view.gangs[truck], 0, 0
     for work in view.lists:
         open_lists += work["next"] < work["end"]
     for index in range(len(view.lists)):
-        work, option = view.lists[index], view.request_options[count]
-        request = view.requests[work["next"]] if work["next"] < work["end"] else NONE
-        if request == NONE or not accepts(bookings, truck, request):
-            continue
-        if any_blocker(bookings, view.truck_of, request) != NONE:
-            continue
-        refused_by = bookings.needs[2 * request]["refused_by"] if len(bookings.needs) else 0
-        pick, count = handovers[2 * request], count + 1
-        option["index"], option["left"] = request, work["end"] - work["next"]
-        option["empty"] = travel_time(yard, handovers[last]["place"], pick["place"])
-        option["wait"] = max(0.0, pick["release"] - now - option["empty"])
-        option["on_the_way"] = work["on_the_way"]
-        option["fair_share"] = len(yard.trucks) / open_lists
-        option["is_own"], option["has_gang"] = index == own, work["gang_kinds"] & ~refused_by != 0
-        option["own_left"] = view.lists[own]["end"] - view.lists[own]["next"]
+        work = view.lists[index]
+        for entry in range(work["next"], min(work["end"], work["next"] + view.depth)):
+            request = view.requests[entry]
+            if not accepts(bookings, truck, request):
+                continue
+            if any_blocker(bookings, view.truck_of, request) != NONE:
+                continue
+            refused_by = bookings.needs[2 * request]["refused_by"] if len(bookings.needs) else 0
+            option, pick, count = view.request_options[count], handovers[2 * request], count + 1
+            option["index"], option["left"] = request, work["end"] - work["next"]
+            option["position"] = entry - work["next"]
+            option["empty"] = travel_time(yard, handovers[last]["place"], pick["place"])
+            option["wait"] = max(0.0, pick["release"] - now - option["empty"])
+            option["on_the_way"] = work["on_the_way"]
+            option["fair_share"] = len(yard.trucks) / open_lists
+            option["is_own"] = index == own
+            option["has_gang"] = work["gang_kinds"] & ~refused_by != 0
+            option["own_left"] = view.lists[own]["end"] - view.lists[own]["next"]
+            if view.depth > 1:
+                _foresee_trip(terminal, view, bookings, option, now)
     return count
+
+
+@subkernel
+def _foresee_trip(
+    terminal: Terminal, view: ControlView, bookings: Bookings, option: Records, now: float
+) -> None:
+    """Fill in what a request would meet at its cranes. One that needs a slot has no end yet."""
+    request = option["index"]
+    option["is_load"], option["slack"] = (
+        view.at_quay[request] % 2,
+        bookings.handovers[2 * request + 1]["due"] - now,
+    )
+    option["loaded"] = option["destination_wait"] = option["queue"] = option["yard_queue"] = 0.0
+    option["gantry"], option["digs"] = 0.0, _likely_digs(view, bookings, 2 * request)
+    clock = now + option["empty"] + option["wait"]
+    for index in range(2 * request, 2 * request + 1 + (bookings.slots[request] == NONE)):
+        handover = bookings.handovers[index]
+        if index % 2:
+            option["loaded"], clock = handover["drive"], clock + handover["approach"]
+        queue, wait = _likely_wait(terminal, view, handover["crane"], now, clock)
+        option["gantry"] += _likely_move(terminal, view, bookings, index)
+        if index % 2:
+            option["destination_wait"] = wait
+        else:
+            option["origin_wait"] = wait
+        if index == view.at_quay[request]:
+            option["queue"] = queue
+        else:
+            option["yard_queue"] = queue
+        clock += wait + handover["holds_truck"]
+
+
+@subkernel
+def _likely_wait(
+    terminal: Terminal, view: ControlView, index: int, now: float, arrival: float
+) -> tuple[float, float]:
+    """Estimate the work that is queued or coming at a crane, and a truck's wait there."""
+    if index == NONE:
+        return 0.0, 0.0
+    crane, seen, calendar = terminal.cranes[index], view.cranes[index], crane_calendar(index)
+    if seen["cleared_in"] != view.decisions[0]:
+        seen["cleared_in"], seen["clear"] = view.decisions[0], now
+        if crane["machines"]:
+            free = max(now, view.likely_free[_likely_machine(view, index, crane, now)])
+            seen["clear"] = after_work(terminal.reserved, calendar, free, seen["work_coming"])
+    clear = seen["clear"]
+    seconds = crane["handover"] + crane["recovery"]
+    return clear - now, next_gap(
+        terminal.reserved, calendar, max(arrival, clear), seconds
+    ) - arrival
+
+
+@subkernel
+def _likely_move(terminal: Terminal, view: ControlView, bookings: Bookings, index: int) -> float:
+    crane = bookings.handovers[index]["crane"]
+    if crane == NONE or not len(bookings.needs):
+        return 0.0
+    bays = view.cranes[crane]["bay"], bookings.needs[index]["bay"]
+    return gantry_time(terminal.gantry, terminal.cranes[crane], bays[0], bays[1])
+
+
+@subkernel
+def _likely_digs(view: ControlView, bookings: Bookings, index: int) -> int:
+    if not (len(bookings.needs) and bookings.needs[index]["tier"]):
+        return 0
+    stack = view.stacks[bookings.handovers[index]["stack"]]
+    return int(contents_above(bookings.needs[index], stack["fetched"]) + stack["added"])
 
 
 @subkernel
@@ -320,6 +426,20 @@ def _list_slots(
         option["soonest"], option["leaves"] = stack["soonest"], view.leaves[request]
         option["is_rehandle"] = is_rehandle(stack["soonest"], view.leaves[request])
         option["rehandle_cost"] = terminal.rehandle_weight * option["is_rehandle"]
+        if view.depth == 1:
+            continue
+        crane, arrival = (
+            terminal.stacks[slot]["crane"],
+            start + pick["holds_truck"] + option["loaded"],
+        )
+        option["queue"], option["wait"] = _likely_wait(terminal, view, crane, pick["sent"], arrival)
+        option["digs"] = count_bits(terminal.stacks[slot]["fetched"] & ~stack["fetched"])
+        option["gantry"] = 0.0
+        if crane != NONE:
+            bays = view.cranes[crane]["bay"], terminal.stacks[slot]["bay"]
+            option["gantry"] = gantry_time(
+                terminal.gantry, terminal.cranes[crane], bays[0], bays[1]
+            )
     return count
 
 
@@ -336,17 +456,34 @@ def _next_turn(
 
 
 @subkernel
-def _set_off(view: ControlView, bookings: Bookings, draws: Draws, request: int) -> None:
+def _set_off(
+    terminal: Terminal, view: ControlView, bookings: Bookings, draws: Draws, request: int
+) -> None:
     """Note that a request is on its way, and give it the durations that it will really take."""
     handovers, slot = bookings.handovers, bookings.slots[request]
     view.truck_of[request] = handovers[handovers[2 * request]["previous"]]["truck"]
-    view.lists[view.list_of[request]]["next"] += 1
+    work, moved = view.lists[view.list_of[request]], request
+    for entry in range(work["next"], work["end"]):
+        view.requests[entry], moved = moved, view.requests[entry]
+        if moved == request:
+            break
+    work["next"] += 1
     if slot != NONE:
         view.stacks[slot]["height"] += 1
+        view.stacks[slot]["added"] += 1
         view.stacks[slot]["soonest"] = min(view.stacks[slot]["soonest"], view.leaves[request])
     for index in range(2 * request, 2 * request + 2):
         handover = handovers[index]
         view.usual_work[index] = handover["holds_machine"]
+        if len(bookings.needs):
+            need = bookings.needs[index]
+            view.usual_work[index] += _likely_move(terminal, view, bookings, index)
+            view.usual_work[index] += need["dig"] * _likely_digs(view, bookings, index)
+            if handover["crane"] != NONE:
+                view.cranes[handover["crane"]]["bay"] = need["bay"]
+            if need["tier"]:
+                view.stacks[handover["stack"]]["fetched"] |= 1 << (need["tier"] - 1)
+                view.stacks[handover["stack"]]["height"] -= 1
         _expect(view, handover, index, 1)
         excess = handover["drive"] * (draws.drives[index] - 1)
         handover["drive"] += excess

@@ -16,7 +16,7 @@ from yts_deap._engine.booking import (
     waits_for,
 )
 from yts_deap._engine.layout import Bookings
-from yts_deap._kernels.compiler import jit, subkernel
+from yts_deap._kernels.compiler import inlined, jit, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records, record
 
 _ENTRY = record(key=float, handover=int)
@@ -113,7 +113,7 @@ def offer(queue: Queue, handovers: Records, index: int) -> None:
         enqueue(queue, key, index)
 
 
-@subkernel
+@inlined
 def give_turn(queue: Queue, bookings: Bookings, index: int) -> None:
     """Book a handover as the next in the order, and offer those that waited for it.
 

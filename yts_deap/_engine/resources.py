@@ -11,14 +11,18 @@ import math
 import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
-from yts_deap._engine.calendars import after_driving, next_gap
+from yts_deap._engine.calendars import (
+    after_work,
+    next_gap,
+    truck_calendar,
+)
 from yts_deap._engine.layout import UNCHANGED, Bookings
-from yts_deap._kernels.compiler import subkernel
+from yts_deap._kernels.compiler import inlined, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Records
 from yts_deap._kernels.views import at
 
 
-@subkernel
+@inlined
 def truck_arrival(bookings: Bookings, handover: Records) -> float:
     """Return when a truck gets to a handover.
 
@@ -32,11 +36,13 @@ def truck_arrival(bookings: Bookings, handover: Records) -> float:
     previous = at(bookings.handovers, handover["previous"])
     departure = max(previous["done"], handover["sent"])
     if len(bookings.needs):
-        return after_driving(bookings.reserved, previous["truck"], departure, handover["approach"])
+        return after_work(
+            bookings.reserved, truck_calendar(previous["truck"]), departure, handover["approach"]
+        )
     return float(departure + handover["approach"])
 
 
-@subkernel
+@inlined
 def accepts(bookings: Bookings, truck: int, request: int) -> bool:
     """Say whether a truck may carry a request.
 
@@ -54,7 +60,7 @@ def accepts(bookings: Bookings, truck: int, request: int) -> bool:
     )
 
 
-@subkernel
+@inlined
 def occupy_truck(bookings: Bookings, index: int, begin: float) -> None:
     handover = at(bookings.handovers, index)
     handover["arrival"] = truck_arrival(bookings, handover)
@@ -63,7 +69,7 @@ def occupy_truck(bookings: Bookings, index: int, begin: float) -> None:
     at(bookings.trucks, truck)["last"] = index
 
 
-@subkernel
+@inlined
 def crane_opening(
     bookings: Bookings, handover: Records, ready: float, seconds: float
 ) -> tuple[int, float]:
@@ -117,20 +123,25 @@ def preparation(bookings: Bookings, index: int) -> tuple[float, float]:
     handover, need = at(bookings.handovers, index), at(bookings.needs, index)
     moving = digging = 0.0
     if handover["machines"]:
-        state, there = at(bookings.machines, handover["machine"]), need["bay"]
-        first, here = state["gantry"], state["bay"]
-        if state["bays"] and here != NONE and state["gantry_speed"]:
-            across = at(bookings.gantry, first + 2 * here) - at(bookings.gantry, first + 2 * there)
-            along = at(bookings.gantry, first + 2 * here + 1) - at(
-                bookings.gantry, first + 2 * there + 1
-            )
-            moving = math.sqrt(across * across + along * along) / state["gantry_speed"]
-        elif state["bays"] and here != NONE:
-            moving = at(bookings.gantry, first + here * state["bays"] + there)
+        state = at(bookings.machines, handover["machine"])
+        moving = gantry_time(bookings.gantry, state, state["bay"], need["bay"])
     if need["tier"] and handover["stack"] != NONE:
         stack = at(bookings.stacks, handover["stack"])
         digging = need["dig"] * (contents_above(need, stack["fetched"]) + stack["added"])
     return moving, digging
+
+
+@subkernel
+def gantry_time(gantry: Floats, crane: Records, here: int, there: int) -> float:
+    """Return the time of a move between two bays, given the record of a crane or of its machine."""
+    first = crane["gantry"]
+    if not crane["bays"] or here == NONE:
+        return 0.0
+    if not crane["gantry_speed"]:
+        return float(at(gantry, first + here * crane["bays"] + there))
+    across = at(gantry, first + 2 * here) - at(gantry, first + 2 * there)
+    along = at(gantry, first + 2 * here + 1) - at(gantry, first + 2 * there + 1)
+    return float(math.sqrt(across * across + along * along) / crane["gantry_speed"])
 
 
 @subkernel
@@ -169,7 +180,7 @@ def stack_opening(bookings: Bookings, handover: Records, ready: float) -> float:
     return ready if slot == NONE else float(max(ready, at(bookings.tops, slot)))
 
 
-@subkernel
+@inlined
 def occupy_stack(bookings: Bookings, index: int, begin: float) -> None:
     handover = at(bookings.handovers, index)
     slot = handover["stack"]

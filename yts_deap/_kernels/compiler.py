@@ -64,6 +64,20 @@ def subkernel(function: _Function) -> _Function:
     return function
 
 
+def inlined(function: _Function) -> _Function:
+    """Do as `subkernel`, and have LLVM inline it even if its rare branches make it look large.
+
+    Args:
+        function: A function that could be a `subkernel`.
+
+    Returns:
+        The function itself.
+    """
+    options = _OPTIONS | support.private_options(counts_references=False)
+    register_subkernel(function, options | {"forceinline": True})
+    return function
+
+
 def compile_for_c(function: Callable[..., Any], signature: str) -> Any:
     """Return a numba `cfunc` of this signature, which kernels can call by its address, uncached."""
     compile_now = numba.cfunc(signature)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import TIME_TOLERANCE
-from yts_deap._engine.calendars import after_driving
+from yts_deap._engine.calendars import after_work, truck_calendar
 from yts_deap._engine.layout import NEED, Bookings
 from yts_deap._engine.replaying import (
     book_at,
@@ -233,4 +233,5 @@ class Recording:
     def home(self, route: Route) -> float:
         """Return when a truck that has work reaches its end, after any break on the way."""
         truck, done = self._trucks[route.truck], float(route.stops[-1].completion)
-        return after_driving(self.bookings.reserved, truck, done, float(route.end_travel))
+        owner = truck_calendar(truck)
+        return after_work(self.bookings.reserved, owner, done, float(route.end_travel))

@@ -40,21 +40,32 @@ def dispatcher(request_rule: Rule, slot_rule: Rule) -> Callable[..., Bookings]:
     """
     dispatch = dispatch_kernel(request_rule, slot_rule)
 
-    def drive(instance: Instance, settings: Any, draws: Draws | None = None) -> Bookings:
-        packed, count = as_coupled(instance).packed, len(instance.requests)
-        genes, slots = np.arange(count + len(instance.trucks) - 1), np.full(count, NONE)
-        # These first slots favour none, and are the same every time.
-        randomise(packed, new_storage(packed, 1), genes, slots, _SEED)
-        if draws is None:
-            ones = np.ones(2 * count)
-            draws = Draws(ones, ones, np.ones(len(instance.trucks)), np.full(count, -math.inf))
-        view, storage = _control_view(as_coupled(instance)), new_storage(packed, _SLOTS_FOUND)
-        driven = dispatch(packed, view, storage, slots, draws, settings)
+    def drive(
+        instance: Instance, settings: Any, draws: Draws | None = None, depth: int = 1
+    ) -> Bookings:
+        packed, (first_view, slots, certain) = as_coupled(instance).packed, _beginning(instance)
+        options = np.empty(len(first_view.lists) * depth, dispatching.REQUEST_OPTION)
+        view = ControlView._make([depth, *(array.copy() for array in first_view[1:])])
+        view, storage = view._replace(request_options=options), new_storage(packed, _SLOTS_FOUND)
+        driven = dispatch(packed, view, storage, slots, draws or certain, settings)
         if (driven.handovers["turn"] == NONE).any():
             raise InputError("the rules left requests undone: declined, or in a deadlock")
         return driven
 
     return drive
+
+
+def _beginning(instance: Instance) -> tuple[ControlView, Ints, Draws]:
+    """Return the view before the shift, valid slots that favour none, and draws without noise."""
+    if "_dispatch_beginning" not in vars(instance):
+        coupled, count, fleet = as_coupled(instance), len(instance.requests), len(instance.trucks)
+        genes, slots = np.arange(count + fleet - 1), np.full(count, NONE)
+        randomise(coupled.packed, new_storage(coupled.packed, 1), genes, slots, _SEED)
+        ones = np.ones(2 * count)
+        certain = Draws(ones, ones, np.ones(fleet), np.full(count, -math.inf))
+        vars(instance)["_dispatch_beginning"] = _control_view(coupled), slots, certain
+    known: tuple[ControlView, Ints, Draws] = vars(instance)["_dispatch_beginning"]
+    return known
 
 
 def _control_view(instance: Instance) -> ControlView:
@@ -80,7 +91,10 @@ def _control_view(instance: Instance) -> ControlView:
     stacks["height"] = [len(slot.contents) for slot in instance.slots]
     stacks["soonest"], stacks["first_holder"] = terminal.stacks["soonest"], NONE
     leaves = [math.inf if job.leaves is None else job.leaves for job in instance.requests]
+    cranes = np.zeros(len(instance.cranes), dispatching.CRANE_VIEW)
+    cranes["busy_until"], cranes["bay"] = -math.inf, terminal.cranes["start_bay"]
     return ControlView(
+        1,
         lists,
         np.lexsort((jobs["due"], jobs["earliest"], step, list_of)),
         list_of,
@@ -89,12 +103,13 @@ def _control_view(instance: Instance) -> ControlView:
         np.full(len(jobs), NONE),
         np.array(leaves, dtype=float),
         stacks,
-        np.array([(0.0, -math.inf)] * len(instance.cranes), dispatching.CRANE_VIEW),
+        cranes,
         np.zeros(len(handovers)),
         np.full(terminal.machine_count, -math.inf),
         np.full(len(jobs), NONE),
         np.zeros(len(instance.trucks), dtype=np.int64),
-        np.empty(len(lists) + 1, dispatching.REQUEST_OPTION),
+        np.zeros(1, dtype=np.int64),
+        np.empty(len(lists), dispatching.REQUEST_OPTION),
         np.empty(len(stacks), dispatching.SLOT_OPTION),
     )
 

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
+import numpy as np
+
 from yts_deap import Individual, Instance, RouteIndividual, current_run, evaluate, operator
-from yts_deap.kernels import yard_views
-from yts_operators._dispatch_rules import dispatch_by
+from yts_deap.engine import as_coupled, terminal_views
+from yts_deap.kernels import Floats, draw_seed, yard_views
+from yts_operators._dispatch_rules import LEARNED_WEIGHTS, dispatch_by, dispatch_by_weights
 
 _ALL = ("route", "priority", "random_key", "handover")
+# Fitting a rule takes this share of the budget. A shift counts as this many moves for each request.
+_FITTING_SHARE, _MOVES_PER_REQUEST, _MOVES_IN_A_GENERATION = 0.125, 2, 100
+_MOST_SHIFTS, _SHIFTS_PER_REQUEST, _SHIFTS_WITHOUT_BUDGET = 1200, 10, 60
+_OFFSPRING, _PARENT_WEIGHTS, _FIRST_STEP, _LAST_STEP = 12, (4, 3, 2, 1), 0.3, 0.08
 _STARTS = (
     ("fewest_on_the_way", "cheapest"),
     ("gang", "cheapest"),
@@ -57,6 +67,9 @@ def init_seeded(
 def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     """Drive the shift under several dispatch rules, and start from the best plans.
 
+    Where there are breaks, trucks' classes, gantries, digs or `after`, an eighth of the budget also
+    fits a linear rule to the instance. Each shift that it drives counts as an evaluation.
+
     Args:
         n: How many individuals to make.
         instance: The instance that is being solved.
@@ -72,5 +85,52 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     if not run.must_stop:
         plans.append(RouteIndividual.from_order(instance, yard.by_due))
     run.count_evaluations(len(plans))
+    terminal = terminal_views(as_coupled(instance).packed)
+    if len(terminal.needs) and not (terminal.is_knotted or run.must_stop):
+        plans.append(_by_fitted_rule(instance))
     plans.sort(key=lambda plan: evaluate(plan, instance))
     return [plans[index % len(plans)].clone() for index in range(n)]
+
+
+def _by_fitted_rule(instance: Instance) -> RouteIndividual:
+    """Fit a linear dispatch rule to the instance by an evolution strategy; return its best plan.
+
+    The hand rules see no breaks, gantries or digs, and a window mends their queues only slowly.
+    """
+    run, rng, count = current_run(), np.random.default_rng(draw_seed()), len(instance.requests)
+    budget, began = run.budget, run.seconds
+    best: dict[str, Any] = {}
+
+    def objective(weights: Floats) -> float:
+        plan = dispatch_by_weights(instance, weights)
+        (value,) = evaluate(plan, instance)
+        run.count_evaluations(1)
+        if value < best.get("value", math.inf):
+            best.update(value=value, plan=plan)
+        return value
+
+    moves = min(
+        (budget.evaluations or math.inf) / count,
+        (budget.generations or math.inf) * _MOVES_IN_A_GENERATION,
+    )
+    shifts = min(_FITTING_SHARE * moves / _MOVES_PER_REQUEST, _SHIFTS_PER_REQUEST * count)
+    shifts = min(shifts, _SHIFTS_WITHOUT_BUDGET if run.progress is None else _MOST_SHIFTS)
+    seconds = _FITTING_SHARE * (budget.time_limit or math.inf)
+    mean, tried = min(LEARNED_WEIGHTS, key=objective), []
+    for done in range(int(shifts)):
+        if run.must_stop or run.seconds - began > seconds:
+            break
+        # Beside a counted limit, the clock would make a seed's result vary.
+        progress = (
+            done / shifts
+            if moves < math.inf
+            else max(done / shifts, (run.seconds - began) / seconds)
+        )
+        step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
+        weights = mean + step * rng.standard_normal(len(mean))
+        tried.append((objective(weights), weights))
+        if len(tried) == _OFFSPRING:
+            parents = [each for _, each in sorted(tried, key=lambda pair: pair[0])]
+            mean, tried = np.average(parents[: len(_PARENT_WEIGHTS)], 0, _PARENT_WEIGHTS), []
+    plan: RouteIndividual = best["plan"]
+    return plan

@@ -12,7 +12,9 @@ from yts_deap.engine import (
     book_in_order,
     booked_cost,
     enter,
+    link,
     own_cost,
+    send_to,
     unpack_terminal,
     unpack_timetable,
 )
@@ -91,6 +93,8 @@ def anneal(
             if objective < cursor["best"]:
                 cursor["best"] = objective
                 _copy(bookings, annealer.best)
+            elif objective > cursor["best"] + cursor["tolerance"]:
+                _return_to(yard, terminal, bookings, sweep, annealer.best)
             _begin_sweep(yard, terminal, bookings, sweep)
         steps = _sweep_on(
             yard, terminal, bookings, sweep, annealer, timetable, acceptance, steps, rng
@@ -116,6 +120,22 @@ def _copy(bookings: Bookings, best: Bookings) -> None:
         best.handovers[index]["next"] = bookings.handovers[index]["next"]
     for turn in range(len(bookings.order)):
         best.order[turn], best.slots[turn // 2] = bookings.order[turn], bookings.slots[turn // 2]
+
+
+@subkernel
+def _return_to(
+    yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep, best: Bookings
+) -> None:
+    for request in yard.discharges:
+        sweep.stacks[bookings.slots[request]]["room"] += 1
+        sweep.stacks[best.slots[request]]["room"] -= 1
+        send_to(yard, terminal, bookings, request, best.slots[request])
+    for index in range(len(bookings.handovers)):
+        if index % 2 or index >= len(bookings.order):
+            link(yard, bookings.handovers, index, best.handovers[index]["next"])
+    for turn in range(len(bookings.order)):
+        bookings.order[turn] = best.order[turn]
+    book_in_order(bookings)
 
 
 @subkernel
@@ -161,12 +181,16 @@ def _sweep_on(
             cursor["moves_left"] -= 1
             annealer.temperature[0] *= warming
             steps -= 1
-        allowance = allowed_worsening(annealer.temperature[0], uniform(rng))
+        draw = uniform(rng)
         is_direct = is_baseline or uniform(rng) < annealer.direct_rate
+        if not (is_baseline or cursor["is_valid"]):
+            undo(yard, terminal, bookings, sweep)
+            continue
+        allowance = allowed_worsening(annealer.temperature[0], draw)
         least_change = cursor["added"] + cursor["added_in_window"] - cursor["likely_gain"]
 
         cost, term_cost = math.inf, cursor["term_cost"]
-        if is_baseline or (cursor["is_valid"] and (is_direct or least_change <= allowance)):
+        if is_direct or least_change <= allowance:
             cost = try_window(yard, terminal, bookings, sweep)
             if not is_baseline:
                 gain = max(0.0, cursor["cost"] - cost + cursor["added_in_window"])

@@ -39,6 +39,9 @@ _PARAMETERS: dict[str, Integer | Real] = {
 }
 _NARROWEST, _NARROWEST_WITHOUT_CRANES, _WIDEST = 32, 64, 400
 _SOFTER_APART = 10
+# With breaks, a second's delay can put a later job off by a whole break, which no price foresees.
+# So the window is wider, its prices are softer, and a sweep that ends far worse is undone.
+_WIDER_IN_A_SHIFT, _SOFTER_IN_A_SHIFT, _NOISE_TOLERATED, _SHARE_TOLERATED = 1.7, 3.0, 2.0, 0.003
 _STAGES = 4
 # Ignoring the future breaks it, and it takes about this many moves for each request to mend that.
 _AMPLE_MOVES = 2500
@@ -108,6 +111,8 @@ def mut_rebook(
     shares = np.cumsum([tails, swaps, relocations, overtakings, slot_changes], dtype=float)
     if not count or not shares[-1]:
         return (individual,)
+    if has_shift_rules := bool(len(bookings.needs)):
+        window, softness = _WIDER_IN_A_SHIFT * window, _SOFTER_IN_A_SHIFT * softness
     narrowest = _NARROWEST if instance.cranes else _NARROWEST_WITHOUT_CRANES
     width = int(min(max(2 * fleet * window, narrowest), _WIDEST))
     is_greedy, wanted = not first_acceptance, steps_for(moves, count)
@@ -149,14 +154,20 @@ def mut_rebook(
         cursor["softness"] = softness * step * (1 - 0.9 * progress)
         cursor["flexibility"] = _flexibility(flexible_for, progress, budget / count)
         cooling.temperature[0] = min(cooling.temperature[0], hottest)
+        cursor["tolerance"] = math.inf
+        if has_shift_rules and not (cursor["flexibility"] and instance.weights.makespan):
+            noise = cooling.temperature[0] * math.sqrt(count)
+            cursor["tolerance"] = _NOISE_TOLERATED * noise + _SHARE_TOLERATED * abs(start)
         acceptance = cooling.acceptance(progress)
         anneal(coupled.packed, bookings, sweep, annealer, acceptance, steps, draw_seed())
     if cursor["has_failed"]:
         own.explain_failure()
 
     individual.take(bookings)
-    keeps_best = cooling.returns_best(is_greedy or cursor["best"] < start - 1e-9 * abs(start))
-    if keeps_best and min(cursor["best"], start) < evaluate(individual, coupled)[0]:
+    has_improved = cursor["best"] < start - 1e-9 * abs(start)
+    tolerance = 0.0 if cooling.returns_best(is_greedy or has_improved) else cursor["tolerance"]
+    least = min(cursor["best"], start) + tolerance
+    if tolerance < math.inf and least < evaluate(individual, coupled)[0]:
         individual.take(annealer.best)
     if not instance.is_coupled:
         individual.handovers = None

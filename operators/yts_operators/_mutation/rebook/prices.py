@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 
 from yts_deap.engine import Bookings, Terminal, ending_cost, preparation, truck_arrival
-from yts_deap.kernels import NONE, Yard, at, subkernel, travel_time
+from yts_deap.kernels import NONE, Yard, at, inlined, subkernel, travel_time
 from yts_operators._mutation.rebook.state import Sweep
 
 _LEAST_PRICE = 1e-200
@@ -170,8 +170,10 @@ def _push(bookings: Bookings, sweep: Sweep, index: int, moment: float) -> float:
     return float(price * _soft_excess(excess, softness))
 
 
-@subkernel
-def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> float:
+@inlined
+def future_cost(
+    yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep, has_needs: bool
+) -> float:
     """Return the cost after the window, up to a constant, once the window is booked."""
     handovers, estimates, values = bookings.handovers, sweep.estimates, sweep.values
     cursor = sweep.cursor[0]
@@ -180,9 +182,11 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
         last = at(handovers, bookings.trucks[truck]["last"])
         place, done, following = last["place"], last["done"], last["next"]
         if following != NONE:
-            if len(bookings.needs) and not _may_take_over(bookings, sweep, truck, following):
-                return math.inf
-            arrival = truck_arrival(bookings, at(handovers, following))
+            arrival = done + at(handovers, following)["approach"]
+            if has_needs:
+                arrival = truck_arrival(bookings, at(handovers, following))
+                if not _may_take_over(bookings, sweep, truck, following):
+                    return math.inf
             value = arrival + at(estimates, following)["tail"]
             if cursor["has_ends"]:
                 final = at(estimates, following)["final"]
@@ -208,7 +212,7 @@ def future_cost(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep
         successor = sweep.machines[machine]["successor"]
         if successor != NONE:
             value = bookings.free[machine] + at(estimates, successor)["tail"]
-            if len(bookings.needs):
+            if has_needs:
                 value += sum(preparation(bookings, successor))
             values[count], count, highest = value, count + 1, max(highest, value)
     total, scale = 0.0, 1 / (16 * cursor["softness"])

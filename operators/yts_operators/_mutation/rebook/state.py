@@ -68,6 +68,8 @@ CURSOR = record(
     # The part of users' terms that moves with the last completion.
     own_slope=float,
     best=float,
+    # A sweep that ends more than this above the `best` is undone.
+    tolerance=float,
     # From 1, where the future is expected to adapt, to 0, where it is taken as fixed.
     flexibility=float,
     eagerness=float,

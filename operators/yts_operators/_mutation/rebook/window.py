@@ -20,7 +20,7 @@ from yts_deap.engine import (
     restore,
     snapshot,
 )
-from yts_deap.kernels import NONE, Records, Yard, at, subkernel
+from yts_deap.kernels import NONE, Records, Yard, at, inlined, subkernel
 from yts_operators._mutation.rebook.bottlenecks import bottleneck_cost
 from yts_operators._mutation.rebook.prices import future_cost, pass_successor
 from yts_operators._mutation.rebook.state import SETTLED, Sweep
@@ -33,16 +33,26 @@ def try_window(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
     A handover whose truck or sequence is not ready for it waits, and goes as soon as they are.
     The cost is infinite if any would have to wait beyond the window, or its truck refuses it.
     """
-    cursor, handovers, estimates = sweep.cursor[0], bookings.handovers, sweep.estimates
-    cursor["trial"] += 1
-    trial, size = cursor["trial"], cursor["end"] - cursor["first"]
+    sweep.cursor[0]["trial"] += 1
     restore(bookings)
     _line_up(bookings, sweep)
+    # Two copies of the hot loop, so that the compiler clears the second of all tests for `needs`.
+    if len(bookings.needs):
+        return _price_line(yard, terminal, bookings, sweep, True)
+    return _price_line(yard, terminal, bookings, sweep, False)
 
+
+@inlined
+def _price_line(
+    yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep, has_needs: bool
+) -> float:
+    cursor, handovers, estimates = sweep.cursor[0], bookings.handovers, sweep.estimates
+    trial, size = cursor["trial"], cursor["end"] - cursor["first"]
     cost, booked, queued, rehandles, digs = 0.0, 0, 0, 0, 0
     for position in range(size):
         index = at(sweep.turns, position)["line"]
-        if not _may_go(bookings, estimates, index, trial):
+        is_held = has_needs and _awaits_earlier(bookings, estimates, index, trial)
+        if is_held or not _may_go(handovers, estimates, index, trial):
             at(estimates, index)["waiting"] = trial
             continue
         sweep.turns[np.uint64(queued)]["booked"], queued = index, queued + 1
@@ -52,48 +62,54 @@ def try_window(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep)
             if handover["stack"] != NONE:
                 soonest = bookings.stacks[handover["stack"]]["soonest"]
                 rehandles += is_rehandle(soonest, handover["leaves"])
-                if len(bookings.needs):
+                if has_needs:
                     digs += digs_caused(terminal, bookings, index)
             book(bookings, index)
-            if not accepts(bookings, handover["truck"], index // 2):
+            if has_needs and not accepts(bookings, handover["truck"], index // 2):
                 return math.inf
             at(estimates, index)["placed"] = trial
             cost += delay_cost(handover)
             if queued <= position:
                 for other in (handover["next"], handover["leads"]):
-                    queued = _wake(bookings, sweep, other, queued)
-                if len(bookings.needs) and index % 2:
+                    if other != NONE and at(estimates, other)["waiting"] == trial:
+                        queued = _wake(bookings, sweep, other, queued)
+                if has_needs and index % 2:
                     need = bookings.needs[index]
                     for other in bookings.links[need["first_link"] : need["end_link"]]:
-                        queued = _wake(bookings, sweep, other, queued)
-
+                        if at(estimates, other)["waiting"] == trial:
+                            queued = _wake(bookings, sweep, other, queued)
     if booked < size:
         return math.inf
     if cursor["fleet_weight"]:
         cost += bottleneck_cost(bookings, sweep)
     cost += terminal.rehandle_weight * rehandles + terminal.dig_weight * digs
-    return cost + future_cost(yard, terminal, bookings, sweep)
+    return cost + future_cost(yard, terminal, bookings, sweep, has_needs)
 
 
 @subkernel
 def _wake(bookings: Bookings, sweep: Sweep, index: int, queued: int) -> int:
     """Queue a handover that has been waiting, if it may now go. Returns the new length."""
     trial = sweep.cursor[0]["trial"]
-    is_waiting = index != NONE and sweep.estimates[index]["waiting"] == trial
-    if not (is_waiting and _may_go(bookings, sweep.estimates, index, trial)):
+    is_held = len(bookings.needs) and _awaits_earlier(bookings, sweep.estimates, index, trial)
+    if is_held or not _may_go(bookings.handovers, sweep.estimates, index, trial):
         return queued
     sweep.estimates[index]["waiting"], sweep.turns[queued]["booked"] = 0, index
     return queued + 1
 
 
 @subkernel
-def _may_go(bookings: Bookings, estimates: Records, index: int, trial: int) -> bool:
-    handover = at(bookings.handovers, index)
-    if len(bookings.needs) and index % 2 == 0:
-        need = at(bookings.needs, index)
-        for entry in range(need["first_link"], need["end_link"]):
-            if at(estimates, at(bookings.links, entry))["placed"] < trial:
-                return False
+def _awaits_earlier(bookings: Bookings, estimates: Records, index: int, trial: int) -> bool:
+    """Say whether a pick-up is `after` a request that has not been placed."""
+    need = at(bookings.needs, index)
+    for entry in range(need["first_link"], need["first_link"] if index % 2 else need["end_link"]):
+        if at(estimates, at(bookings.links, entry))["placed"] < trial:
+            return True
+    return False
+
+
+@subkernel
+def _may_go(handovers: Records, estimates: Records, index: int, trial: int) -> bool:
+    handover = at(handovers, index)
     return bool(
         at(estimates, handover["previous"])["placed"] >= trial
         and (handover["follows"] == NONE or at(estimates, handover["follows"])["placed"] >= trial)
@@ -107,6 +123,10 @@ def _line_up(bookings: Bookings, sweep: Sweep) -> None:
     for entry in range(cursor["reorderings"]):
         sweep.estimates[reorderings[entry]["handover"]]["waiting"] = -cursor["trial"]
     length = applied = 0
+    if not cursor["reorderings"]:
+        for turn in range(cursor["first"], cursor["end"]):
+            at(sweep.turns, turn - cursor["first"])["line"] = at(bookings.order, turn)
+        return
     for turn in range(cursor["first"], cursor["end"]):
         while applied < cursor["reorderings"] and reorderings[applied]["key"] <= turn:
             sweep.turns[length]["line"] = reorderings[applied]["handover"]
