@@ -1,11 +1,12 @@
 import gc
+import json
 import os
 import random
 
 import pytest
 
 import yts_deap as yts
-from support import PAPER_EXAMPLE, YARD_100
+from support import DATA, PAPER_EXAMPLE, YARD_100
 
 # The libraries hold millions of objects, and compiling and drawing make as many again.
 gc.set_threshold(100_000)
@@ -26,3 +27,13 @@ def paper():
 @pytest.fixture(scope="session")
 def yard():
     return yts.read_instance(YARD_100)
+
+
+@pytest.fixture(scope="session")
+def tiny_shifts():
+    """Instances with breaks, classes, gantries, digs and `after`, each with its optimum."""
+    known = []
+    for line in map(json.loads, (DATA / "shift" / "tiny.jsonl").read_text().splitlines()):
+        del line["instance"]["format"], line["instance"]["version"]
+        known.append((yts.Instance.from_dict(line["instance"]), line["optimum"]["objective"]))
+    return known

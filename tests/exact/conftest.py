@@ -1,5 +1,4 @@
 import csv
-import json
 import math
 import random
 from functools import cache
@@ -114,13 +113,3 @@ def small():
             (yts.read_instance(DATA / "small" / f"{row['instance']}.json"), float(row["objective"]))
             for row in csv.DictReader(file)
         ]
-
-
-@pytest.fixture(scope="session")
-def tiny_shifts():
-    """Instances with breaks, classes, gantries, digs and `after`, each with its optimum."""
-    known = []
-    for line in map(json.loads, (DATA / "shift" / "tiny.jsonl").read_text().splitlines()):
-        del line["instance"]["format"], line["instance"]["version"]
-        known.append((yts.Instance.from_dict(line["instance"]), line["optimum"]["objective"]))
-    return known
