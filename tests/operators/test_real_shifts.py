@@ -99,16 +99,16 @@ def test_the_fitted_rule_beats_the_hand_rules(kind):
 
 
 def test_a_term_reads_the_attributes():
-    instance = yts.generate_terminal(20, kind="shift", seed=2)
+    instance = yts.generate_terminal(60, kind="shift", seed=2)
 
     @yts.term
     def reefers_done(timetable, instance):
-        cold = [each.attributes["reefer"] == "yes" for each in instance.requests]
+        cold = [each.attributes["reefer"] == "Y" for each in instance.requests]
         return timetable.completion[cold].sum()
 
     weighted = instance.replace(weights={"reefers_done": 1})
     found = yts.solve(weighted, seed=1, generations=1).schedule
-    is_cold = {each.id: each.attributes["reefer"] == "yes" for each in instance.requests}
+    is_cold = {each.id: each.attributes["reefer"] == "Y" for each in instance.requests}
     stops = [stop for route in found.routes for stop in route.stops if is_cold[stop.request]]
     assert stops
     assert found.terms["reefers_done"] == pytest.approx(sum(stop.completion for stop in stops))

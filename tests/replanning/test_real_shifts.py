@@ -14,7 +14,7 @@ def stops(schedule):
 
 
 def shift(seed):
-    instance = random_instance(seed, 15, 4, shift=True)
+    instance = random_instance(seed, 14, 4, shift=True)
     random.seed(seed)
     plan = yts.RouteIndividual.random(instance).to_schedule(instance)
     return instance, plan, random.uniform(0.1, 0.7) * plan.terms["makespan"]

@@ -75,9 +75,9 @@ def _earliest_in_shift(bookings: Bookings, index: int) -> tuple[int, float]:
     moving, digging = preparation(bookings, index)
     before, machine = moving + digging, NONE
     if handover["machines"] and not handover["holds_truck"]:
-        # A solution holds only times, so these must show in which order a gantry came to its bays.
+        # A solution holds only times, so these must show which of two a gantry moved for.
         state = at(bookings.machines, handover["machine"])
-        if state["bays"] and state["bay"] != at(bookings.needs, index)["bay"]:
+        if state["bays"]:
             begin = max(begin, state["moved_at"] + TIME_TOLERANCE)
     truck = truck_calendar(at(bookings.handovers, handover["previous"])["truck"])
     while True:
