@@ -1,6 +1,6 @@
-"""Programs written against the first release keep working.
+"""Programs written against a release keep working.
 
-`surface.json` is what `surface.py` printed under that release. Never edit it, nor the examples
+Each `surface.json` is what `surface.py` printed under its release. Never edit it, nor the examples
 beside it; record a later release in a folder of its own.
 """
 
@@ -12,10 +12,13 @@ import surface
 import yts_deap as yts
 from support import DATA, ROOT, run_python
 
-RELEASE = DATA / "version1"
-RELEASED = json.loads((RELEASE / "surface.json").read_text(encoding="utf-8"))
-# Only `unpack` and `yard_views` make one.
-MAY_GAIN_FIELDS = {"yts_deap.kernels.Yard"}
+# Only our own functions, such as `unpack` and `new_bookings`, make these.
+MAY_GAIN_FIELDS = {"yts_deap.kernels.Yard", "yts_deap.engine.Terminal", "yts_deap.engine.Bookings"}
+
+
+@pytest.fixture(params=sorted(DATA.glob("version*/surface.json")), ids=lambda p: p.parent.name)
+def released(request):
+    return json.loads(request.param.read_text(encoding="utf-8"))
 
 
 def broken_calls(then, now):
@@ -39,12 +42,12 @@ def broken_calls(then, now):
             yield f"{name} is now needed"
 
 
-def test_names_and_their_arguments():
+def test_names_and_their_arguments(released):
     names = surface.names()
-    assert RELEASED["names"].keys() - names.keys() == set()
+    assert released["names"].keys() - names.keys() == set()
     faults = [
         f"{name}: {fault}"
-        for name, then in RELEASED["names"].items()
+        for name, then in released["names"].items()
         for fault in broken_calls(then or [], names[name] or [])
         if not (name in MAY_GAIN_FIELDS and fault.endswith("now needed"))
     ]
@@ -67,29 +70,31 @@ def test_each_kind_of_break_is_noticed(changed, fault):
     assert list(broken_calls(then, surface.arguments(changed))) == ([fault] if fault else [])
 
 
-def test_commands_and_their_flags():
+def test_commands_and_their_flags(released):
     flags = surface.flags()
-    for flag, then in RELEASED["flags"].items():
+    for flag, then in released["flags"].items():
         now = flags[flag]
         assert now["takes_value"] == then["takes_value"], flag
         assert now["repeats"] >= then["repeats"], flag
         assert now["required"] <= then["required"], flag
         if then["default"] is not None and not flag.endswith(" --recipe"):
             assert now["default"] == then["default"], flag
-    commands = {flag.rpartition(" ")[0] for flag in RELEASED["flags"]}
-    added = (flag for flag in flags.keys() - RELEASED["flags"].keys() if flags[flag]["required"])
+    commands = {flag.rpartition(" ")[0] for flag in released["flags"]}
+    added = (flag for flag in flags.keys() - released["flags"].keys() if flags[flag]["required"])
     assert [flag for flag in added if flag.rpartition(" ")[0] in commands] == []
 
 
-def test_operators_and_recipes_keep_their_settings():
+def test_operators_and_recipes_keep_their_settings(released):
     settings = surface.settings()
-    for name, then in RELEASED["settings"].items():
+    for name, then in released["settings"].items():
         assert then.items() <= settings[name].items(), name
-    for name, then in RELEASED["recipes"].items():
+    for name, then in released["recipes"].items():
         assert yts.load_recipe(name).to_dict() | {"description": ""} == then | {"description": ""}
 
 
-@pytest.mark.parametrize("script", sorted(RELEASE.glob("examples/*.py")), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "script", sorted(DATA.glob("version*/examples/*.py")), ids=lambda p: p.name
+)
 def test_an_example_of_the_release_runs(script, tmp_path):
     today = ROOT / "examples" / script.name
     # One that is still the same is run with today's examples, in `test_docs.py`.
