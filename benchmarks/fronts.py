@@ -7,13 +7,16 @@ its result. The methods take turns, so that they meet the same load.
 import argparse
 from pathlib import Path
 
+import numpy as np
+from scipy import stats
+
 import yts_deap as yts
 from yts_deap.plots import solve_front
 from yts_tuning import compare
 
 WEIGHTINGS = 9
-# The defaults of `nsga2` were chosen on seeds from 900 to 903.
-FIRST_SEED = 2000
+# The defaults of `nsga2` were chosen on seeds from 900 to 904, and from 2000 to 2011.
+FIRST_SEED = 3000
 
 
 @yts.algorithm
@@ -39,7 +42,7 @@ def suites(count):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--instances", type=int, default=12, help="of each kind")
+    parser.add_argument("--instances", type=int, default=14, help="of each kind")
     parser.add_argument("--time-limit", type=float, default=5.0)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
@@ -47,6 +50,7 @@ def main():
 
     print("| Instances | Method | Hypervolume | Wins of nsga2 | p (Holm) | Above the default |")
     print("|---|---|--:|--:|--:|--:|")
+    leads = []
     for title, instances, terms, default in suites(options.instances):
         found = compare(
             ["nsga2", "nsga2_paper", sweep, default],
@@ -59,15 +63,19 @@ def main():
         tests = {
             each.second: each for each in found.test([("nsga2", n) for n in found.recipes[1:]])
         }
+        volumes = found.indicators["hypervolume"]
+        leads += (volumes["nsga2"] - volumes["sweep"]).ravel().tolist()
         for name in found.recipes:
             excess = found.objectives[name] / found.objectives[default] - 1
             test = tests.get(name)
             wins = f"{test.wins} of {len(instances)} | {test.p_holm:.4f}" if test else " | "
             print(
-                f"| {title} | `{name}` | {found.indicators['hypervolume'][name].mean():.3f} | "
+                f"| {title} | `{name}` | {volumes[name].mean():.3f} | "
                 f"{wins} | {excess.mean():.1%} (at most {excess.max():.1%}) |",
                 flush=True,
             )
+    wins, p = np.count_nonzero(np.greater(leads, 0)), stats.wilcoxon(leads).pvalue
+    print(f"\nOver both kinds, nsga2 beats the sweep on {wins} of {len(leads)} (p = {p:.4f}).")
 
 
 if __name__ == "__main__":

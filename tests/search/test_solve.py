@@ -34,7 +34,7 @@ def test_edge_cases_just_work(recipe, edge):
 @pytest.mark.parametrize("seed", range(3))
 def test_every_recipe_improves_and_reports_truly(recipe, seed):
     instance = random_instance(seed, 30)
-    generations = {"memetic": 20, "alns": 4}.get(recipe, 200)
+    generations = {"memetic": 20, "alns": 4, "nsga2": 4}.get(recipe, 200)
     result = yts.solve(instance, recipe, seed=seed, generations=generations)
     routes = result.best.decode(instance)
     assert result.objective == pytest.approx(naive.objective(instance, routes.routes, routes.slots))

@@ -54,11 +54,11 @@ _REBOOK_TEMPERATURE, _SPLICE_ACCEPTANCE = 0.05, 0.03
 
 @operator("init", parameters=_SHARES, individuals=["route"], plain="init_dispatch")
 def init_weighted(
-    n: int, instance: Instance, own_share: float = 0.2, share: float = 0.4, gaps: int = 2
+    n: int, instance: Instance, own_share: float = 0.18, share: float = 0.5, gaps: int = 2
 ) -> list[RouteIndividual]:
     """Start from the default search at the instance's own weights, and along the front.
 
-    There is one search towards each end of the front, and then some across its widest gaps.
+    It searches towards each end of the front, across its widest gaps, and towards each end again.
     In a search without `objectives`, this is `init_dispatch`.
 
     Args:
@@ -86,16 +86,18 @@ def init_weighted(
     # A term such as delay may be 0 here and still grow large, which a random plan shows.
     largest = np.maximum(sizes, np.abs(front.add(RouteIndividual.random(instance))))
     run.count_evaluations(1)
-    searches = len(sizes) + gaps
-    for number in range(searches):
-        if number < len(sizes):
-            scales = np.where(np.arange(len(sizes)) == number, sizes, largest / _TIE_BREAK)
+    ends = list(np.eye(len(sizes), dtype=bool))
+    # Each end bounds the whole front, and one search of it is much a matter of chance.
+    aims = [*ends, *[None] * gaps, *ends]
+    for end in aims:
+        if end is not None:
+            scales = np.where(end, sizes, largest / _TIE_BREAK)
             weights = 1 / np.where(scales > 0, scales, 1)
         else:
             weights = _across_widest_gap(front.points)
         start = front.individuals[int(np.argmin(front.points @ weights))]
         weighted = front.weighted((weights / weights.max()).tolist())
-        plans.append(_searched(weighted, share / searches, n, start) or start)
+        plans.append(_searched(weighted, share / len(aims), n, start) or start)
     plans += front.individuals
     chosen = (plans[index % len(plans)] for index in range(n))
     return [RouteIndividual(plan.genes, plan.slots, plan.handovers) for plan in chosen]
