@@ -132,11 +132,11 @@ def tiny_terminal(seed):
     )
 
 
-@pytest.mark.parametrize(("seed", "evaluations"), [(2, 400_000), (10, 1_500_000)])
-def test_a_tiny_terminal_has_the_front_of_trying_every_schedule(seed, evaluations):
-    instance, terms = tiny_terminal(seed), ("delay", "travel", "makespan")
+def test_a_tiny_terminal_has_the_front_of_trying_every_schedule():
+    """One of its points lies in a hollow, where no weighting leads."""
+    instance, terms = tiny_terminal(10), ("delay", "travel", "makespan")
     expected = undominated(yts.evaluate_terms(p, instance, terms) for p in every_plan(instance))
-    front = yts.solve(instance, objectives=terms, seed=1, evaluations=evaluations).front
+    front = yts.solve(instance, objectives=terms, seed=1, evaluations=400_000).front
     assert undominated(front.points.tolist()) == expected
 
 

@@ -25,7 +25,9 @@ from yts_operators._checks import check_settings
 from yts_operators._initialisation.dispatched import init_dispatch
 from yts_operators._local_search.granular import ls_granular
 from yts_operators._mutation.rebook.operator import mut_rebook
+from yts_operators._mutation.sequence import mut_simple_insert, mut_simple_swap
 from yts_operators._mutation.splice.operator import mut_splice
+from yts_operators._mutation.storage import mut_simple_storage
 
 _SHARES: dict[str, Integer | Real] = {
     "own_share": Real(0, 1, tune=(0.1, 0.4)),
@@ -48,6 +50,9 @@ _SMALL_GAP = 0.02
 _MOVES_IN_A_SWEEP = 4
 # How much more a term counts for the plan that is best in it, so that the front grows outwards.
 _OUTWARDS = 7
+# With fewer requests, a plan has so few neighbours that sampling them pays.
+_SMALL_INSTANCE = 30
+_PLAIN_MOVES = (mut_simple_storage, mut_simple_swap, mut_simple_insert)
 # A short call that started as hot as a whole search does would undo more than it could mend.
 _REBOOK_TEMPERATURE, _SPLICE_ACCEPTANCE = 0.05, 0.03
 
@@ -146,6 +151,8 @@ def mut_weighted(
     by `mut_splice`, or by `mut_rebook` if the instance is coupled under these weights. In a search
     without `objectives`, it follows the instance's own weights.
 
+    With under 30 requests, it also offers the front a few plans around the one that it returns.
+
     Args:
         individual: The individual, which is changed in place.
         instance: The instance that is being solved.
@@ -174,7 +181,25 @@ def mut_weighted(
     if run.front:
         # The loop would score it only after the rest of the generation.
         run.front.add(individual)
+        _sample_around(individual, instance, (_SMALL_INSTANCE - count) // 2)
     return (individual,)
+
+
+def _sample_around(individual: RouteIndividual, instance: Instance, samples: int) -> None:
+    """Offer the front some plans a few plain moves away, which may lie in its hollows."""
+    run = current_run()
+    for _ in range(int(min(samples, run.evaluations_left))):
+        near = RouteIndividual(individual.genes, individual.slots)
+        for move in random.choices(_PLAIN_MOVES, k=random.randint(1, 3)):
+            move(near, instance)
+        if instance.cranes and random.random() < 0.5:
+            # The trucks take their turns at random, and not first come, first served.
+            queues = [[2 * r + end for r in route for end in (0, 1)] for route in near.routes]
+            turns = [queue for queue in queues for _ in queue]
+            random.shuffle(turns)
+            near = RouteIndividual(near.genes, near.slots, [queue.pop(0) for queue in turns])
+        run.count_evaluations(1)
+        run.front.add(near)
 
 
 @operator("improve", parameters={"push": _PUSH})
