@@ -119,7 +119,9 @@ class Shift:
         if crane and crane.available is not None:
             begin = max(begin, crane.available + before)
         prepares = crane and (crane.dig or crane.gantry_speed or crane.gantry_times)
-        if needs_machine := after or prepares:
+        # With a machine for every truck, and no work without one, a crane gives no turns.
+        is_ample = crane and crane.capacity >= len(self.routes) and not crane.recovery
+        if needs_machine := prepares or (after and not is_ample):
             begin = max(begin, min(self.free[crane.id]) + before)
         tried = None
         while tried != begin:
