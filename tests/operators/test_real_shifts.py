@@ -7,6 +7,7 @@ from deap import tools
 
 import yts_deap as yts
 import yts_operators
+from support import DATA
 from yts_deap._model.checking import impossible_times
 from yts_deap.testing import check_operator, random_instance
 
@@ -112,3 +113,11 @@ def test_a_term_reads_the_attributes():
     stops = [stop for route in found.routes for stop in route.stops if is_cold[stop.request]]
     assert stops
     assert found.terms["reefers_done"] == pytest.approx(sum(stop.completion for stop in stops))
+
+
+def test_a_small_shift_does_not_settle_on_putting_one_job_off():
+    instance = yts.read_instance(DATA / "shift" / "timed-30.json")
+    reference = yts.read_solution(DATA / "shift" / "timed-30.solution.json", instance)
+    # A plan that has one load wait until the breaks are over costs 40% more.
+    found = yts.solve(instance, seed=1, evaluations=3_000_000, target=1.15 * reference.objective)
+    assert found.stop_reason == "target"

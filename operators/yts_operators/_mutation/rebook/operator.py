@@ -42,12 +42,16 @@ _SOFTER_APART = 10
 # With breaks, a second's delay can put a later job off by a whole break, which no price foresees.
 # So the window is wider, its prices are softer, and a sweep that ends far worse is undone.
 _WIDER_IN_A_SHIFT, _SOFTER_IN_A_SHIFT, _NOISE_TOLERATED, _SHARE_TOLERATED = 1.7, 3.0, 2.0, 0.003
+_MORE_EAGER_IN_A_SHIFT = 3.0
+# A small shift can settle on putting one job off beyond a break. Only hot restarts that see the
+# whole plan bring it back.
+_SMALL_SHIFT, _HOTTER, _MORE_ACCEPTED, _MORE_CYCLES = 40, 5.0, 2.5, 10
 _STAGES = 4
 # Ignoring the future breaks it, and it takes about this many moves for each request to mend that.
 _AMPLE_MOVES = 2500
 # A small instance gains more from cooling again than from cooling more slowly than this.
 _CYCLE_BY_CUBED_REQUESTS = 100
-_TEMPERATURE = "mut_rebook.temperature"
+_TEMPERATURE, _BEGAN = "mut_rebook.temperature", "mut_rebook.began"
 
 
 @operator("mutate", parameters=_PARAMETERS)
@@ -113,6 +117,9 @@ def mut_rebook(
         return (individual,)
     if has_shift_rules := bool(len(bookings.needs)):
         window, softness = _WIDER_IN_A_SHIFT * window, _SOFTER_IN_A_SHIFT * softness
+        eagerness = min(1.0, _MORE_EAGER_IN_A_SHIFT * eagerness)
+    if is_small_shift := has_shift_rules and count <= _SMALL_SHIFT:
+        window, first_acceptance = max(window, count / fleet), _MORE_ACCEPTED * first_acceptance
     narrowest = _NARROWEST if instance.cranes else _NARROWEST_WITHOUT_CRANES
     width = int(min(max(2 * fleet * window, narrowest), _WIDEST))
     is_greedy, wanted = not first_acceptance, steps_for(moves, count)
@@ -143,10 +150,15 @@ def mut_rebook(
     term_work = (2 * count + 3000 * own.has_plain) * bool(len(own.calls))
     largest = int(2e6 / (width + fleet + len(sweep.machines) + term_work))
     cycle = _CYCLE_BY_CUBED_REQUESTS * max(count, 10) ** 3
+    # Fitting a rule has used up some of the time, in which no moves were made.
+    began = memory.setdefault(_BEGAN, min(run.progress or 0.0, 0.5)) if has_shift_rules else 0.0
+    if is_small_shift:
+        hottest, cycle = _HOTTER * hottest, cycle // _MORE_CYCLES
     for done, steps in cooling.batches(hottest / 20, largest, _STAGES):
         if cursor["has_failed"]:
             break
-        progress, budget = cooling.progress(done), _whole_budget(cooling.steps)
+        progress = max(0.0, cooling.progress(done) - began) / (1 - began)
+        budget = _whole_budget(cooling.steps, progress)
         if run.progress is not None and budget >= 2 * cycle:
             progress = run.evaluations % cycle / cycle
             if run.evaluations % cycle < cooling.batch:
@@ -155,7 +167,8 @@ def mut_rebook(
         cursor["flexibility"] = _flexibility(flexible_for, progress, budget / count)
         cooling.temperature[0] = min(cooling.temperature[0], hottest)
         cursor["tolerance"] = math.inf
-        if has_shift_rules and not (cursor["flexibility"] and instance.weights.makespan):
+        may_worsen = is_small_shift or (cursor["flexibility"] and instance.weights.makespan)
+        if has_shift_rules and not may_worsen:
             noise = cooling.temperature[0] * math.sqrt(count)
             cursor["tolerance"] = _NOISE_TOLERATED * noise + _SHARE_TOLERATED * abs(start)
         acceptance = cooling.acceptance(progress)
@@ -174,13 +187,13 @@ def mut_rebook(
     return (individual,)
 
 
-def _whole_budget(per_call: int) -> float:
+def _whole_budget(per_call: int, progress: float) -> float:
     """Estimate how many moves the run will make in all."""
     run = current_run()
     if run.progress is None:
         return per_call
     by_generations = per_call * (run.budget.generations or math.inf)
-    return min(by_generations, max(run.evaluations, 1) / max(run.progress, 1e-12))
+    return min(by_generations, max(run.evaluations, 1) / max(progress, 1e-12))
 
 
 def _flexibility(share: float, progress: float, moves_per_request: float) -> float:
