@@ -6,6 +6,7 @@ import yts_deap as _yts
 from yts_operators._crossover.stock import cx_blend, cx_ordered, cx_partially_matched, cx_uniform
 from yts_operators._crossover.time_slice import cx_time_slice
 from yts_operators._crossover.time_window import cx_time_window
+from yts_operators._crossover.whole_model.operators import cx_by_crane, cx_by_time
 from yts_operators._dispatch_rules import (
     best_fit,
     fewest_on_the_way,
@@ -46,6 +47,8 @@ for _file in (_Path(__file__).parent / "recipes").glob("*.toml"):
 __all__ = [
     "best_fit",
     "cx_blend",
+    "cx_by_crane",
+    "cx_by_time",
     "cx_ordered",
     "cx_partially_matched",
     "cx_time_slice",

@@ -1,0 +1,1 @@
+"""Crossovers whose children inherit trucks, slots and turns at the cranes."""
