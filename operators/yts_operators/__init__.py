@@ -31,6 +31,11 @@ from yts_operators._mutation.sequence import (
     mut_simple_insert,
     mut_simple_swap,
 )
+from yts_operators._mutation.slack.operators import (
+    mut_slack_insert,
+    mut_slack_storage,
+    mut_slack_swap,
+)
 from yts_operators._mutation.splice.operator import mut_splice
 from yts_operators._mutation.stock import mut_gaussian, mut_inversion, mut_shift, mut_shuffle
 from yts_operators._mutation.storage import mut_guided_storage, mut_simple_storage
@@ -81,6 +86,9 @@ __all__ = [
     "mut_simple_insert",
     "mut_simple_storage",
     "mut_simple_swap",
+    "mut_slack_insert",
+    "mut_slack_storage",
+    "mut_slack_swap",
     "mut_splice",
     "mut_weighted",
     "nearest_truck",

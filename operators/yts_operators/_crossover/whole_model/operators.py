@@ -9,8 +9,9 @@ import numpy as np
 from yts_deap import Choice, Instance, Integer, Real, RouteIndividual, operator
 from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.kernels import NONE, Ints
+from yts_operators._booked.plan import BookedPlan, book_plan
 from yts_operators._checks import check_settings
-from yts_operators._crossover.whole_model.inheritance import Parent, inherit, read_parent
+from yts_operators._crossover.whole_model.inheritance import inherit
 
 _BY_TIME: dict[str, Integer | Real | Choice] = {"span": Real(0, 1, tune=(0.1, 1))}
 _BY_CRANE: dict[str, Integer | Real | Choice] = {
@@ -39,7 +40,7 @@ def cx_by_time(
         InputError: If a parameter is out of range.
     """
     check_settings(_BY_TIME, locals())
-    parents, count = (read_parent(first, instance), read_parent(second, instance)), len(first.slots)
+    parents, count = (book_plan(first, instance), book_plan(second, instance)), len(first.slots)
     if count > 1:
         cut = random.randrange(1, count)
         for child, (own, other) in zip((first, second), (parents, parents[::-1]), strict=True):
@@ -78,7 +79,7 @@ def cx_by_crane(
         InputError: If a parameter is out of range.
     """
     check_settings(_BY_CRANE, locals())
-    one, other = read_parent(first, instance), read_parent(second, instance)
+    one, other = book_plan(first, instance), book_plan(second, instance)
     kind = random.choice(("quay", "yard")) if cranes == "either" else cranes
     stations, candidates = _stations(instance, one, other, kind)
     if len(candidates) > 1:
@@ -90,7 +91,9 @@ def cx_by_crane(
     return first, second
 
 
-def _stations(instance: Instance, one: Parent, other: Parent, kind: str) -> tuple[Ints, Ints]:
+def _stations(
+    instance: Instance, one: BookedPlan, other: BookedPlan, kind: str
+) -> tuple[Ints, Ints]:
     """Return each request's cranes, or else places, in both parents, and those to draw from."""
 
     def by_request(field: str) -> Ints:
