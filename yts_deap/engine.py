@@ -28,8 +28,9 @@ from yts_deap._engine.resources import (
     snapshot,
     truck_arrival,
 )
+from yts_deap._engine.routes import link_routes
 from yts_deap._engine.timetable import enter, timetable_views, unpack_timetable
-from yts_deap._engine.untangling import blocker
+from yts_deap._engine.untangling import blocker, line_up_routes
 from yts_deap._model.instance import as_coupled
 from yts_deap._model.work_lists import dispatcher
 from yts_deap._terms.calling import own_cost
@@ -56,7 +57,9 @@ __all__ = [
     "give_turn",
     "is_rehandle",
     "leave_out",
+    "line_up_routes",
     "link",
+    "link_routes",
     "merge_routes",
     "new_bookings",
     "new_queue",

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import random
+from collections import Counter
 
 import pytest
 
@@ -10,7 +12,7 @@ import yts_deap as yts
 import yts_operators as ops
 from operator_cases import P1, chromosome, objective, outcomes, relocations
 from yts_deap.testing import random_instance
-from yts_operators._local_search import slot_assignment
+from yts_operators._local_search import exhaustive, slot_assignment
 
 
 @pytest.mark.parametrize("length", range(2, 9))
@@ -114,3 +116,36 @@ def test_sparse_groups_gain_nearly_what_one_dense_assignment_does(monkeypatch):
     monkeypatch.setattr(slot_assignment, "_LARGEST_DENSE", math.inf)
     monkeypatch.setattr(slot_assignment, "_LARGEST_GROUP", 4400)
     assert 0.7 * gain() < sparse
+
+
+def coupled_cases():
+    for seed in range(90):
+        instance = random_instance(seed, 8 + seed % 20, 1 + seed % 4, coupled=True)
+        # No sequences, or one, as with more a request may be in two.
+        cranes = [
+            c if n < seed % 2 else c.replace(sequence=()) for n, c in enumerate(instance.cranes)
+        ]
+        yield instance.replace(cranes=cranes)
+    for kind in ("windows", "vessel", "stacks"):
+        yield from (yts.generate_terminal(40, kind=kind, trucks=5, seed=seed) for seed in range(4))
+
+
+@pytest.mark.parametrize("handovers_per_call", [500_000, 1000])
+def test_with_cranes_the_shortlist_loses_no_best_order(handovers_per_call, monkeypatch):
+    monkeypatch.setattr(exhaustive, "_HANDOVERS_PER_CALL", handovers_per_call)
+    shortlists, changed = (exhaustive.shortlist_for, lambda _: None), Counter()
+    for seed, instance in enumerate(coupled_cases()):
+        plan = yts.RouteIndividual.from_order(instance, range(len(instance.requests)))
+        if seed % 3 == 1:
+            plan = yts.RouteIndividual.random(instance)
+        elif seed % 3 == 2:
+            # Its order at the cranes suits another order of the route.
+            plan[1], plan[2] = plan[2], plan[1]
+        found = []
+        for shortlist in shortlists:
+            monkeypatch.setattr(exhaustive, "shortlist_for", shortlist)
+            random.seed(seed)
+            found += ops.ls_exhaustive(plan.clone(), instance, segment_length=2 + seed % 4)
+        assert found[0] == found[1]
+        changed[shortlists[0](instance)] += found[0] != plan
+    assert len([kernel for kernel, count in changed.items() if kernel and count > 10]) == 2

@@ -53,11 +53,19 @@ def book_routes(
 
 @subkernel
 def link_routes(yard: Yard, bookings: Bookings, genes: Ints) -> None:
+    """Send each truck along its route. It books nothing.
+
+    Args:
+        yard: The instance.
+        bookings: New bookings, or any whose trucks have the same requests.
+        genes: A valid chromosome.
+    """
     last = start = len(bookings.order)
     for gene in genes:
         if gene < len(bookings.slots):
             link(yard, bookings.handovers, last, 2 * gene)
             last = 2 * gene + 1
+            bookings.handovers[last]["next"] = NONE
         else:
             last = start = start + 1
 

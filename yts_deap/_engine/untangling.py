@@ -15,18 +15,22 @@ from yts_deap._kernels.layout import NONE, Ints, Records, Yard
 
 
 class LineUp(NamedTuple):
-    """Requests in an order that keeps the sequences. `position` is `NONE` until one has joined."""
+    """Requests in an order that keeps the sequences. `position` is `NONE` until one has joined.
+
+    `passed` is the length of the line when a request's truck went on from it, if it did.
+    """
 
     requests: Ints
     position: Ints
     stack: Ints
+    passed: Ints
 
 
 @jit
 def new_line_up(count: int) -> LineUp:
     position = np.empty(count, dtype=np.int64)
     position[:] = NONE
-    return LineUp(position.copy(), position, position.copy())
+    return LineUp(position.copy(), position, position.copy(), position.copy())
 
 
 @subkernel
@@ -102,7 +106,7 @@ def untangle(yard: Yard, terminal: Terminal, bookings: Bookings, is_booked: bool
         bookings.order[turn] = terminal.safe_order[turn]
     if not terminal.is_knotted:
         if not is_booked:
-            _interleave(bookings, line, lasts.copy())
+            _interleave(terminal, bookings, line, lasts.copy())
         for turn in range(starts):
             bookings.order[turn] = 2 * line.requests[turn // 2] + turn % 2
 
@@ -135,12 +139,31 @@ def _first_taker(bookings: Bookings, lasts: Ints, request: int) -> int:
     return chosen
 
 
+@jit
+def line_up_routes(terminal: Terminal, bookings: Bookings) -> LineUp:
+    """Find the order in which trucks serve their requests once a deadlock is mended.
+
+    Args:
+        terminal: An instance's cranes, whose sequences are not knotted.
+        bookings: Bookings whose routes are linked. Their turns are overwritten.
+
+    Returns:
+        The `requests` in one line that keeps the sequences, each one's `position` in it, and how
+        long the line was when its truck `passed` it.
+    """
+    line, lasts = new_line_up(len(bookings.slots)), np.empty(len(bookings.trucks), dtype=np.int64)
+    for truck in range(len(lasts)):
+        lasts[truck] = len(bookings.order) + truck
+    _interleave(terminal, bookings, line, lasts)
+    return line
+
+
 @subkernel
-def _interleave(bookings: Bookings, line: LineUp, lasts: Ints) -> None:
+def _interleave(terminal: Terminal, bookings: Bookings, line: LineUp, lasts: Ints) -> None:
     """Line the routes up, merged. At a stall, the least blocked truck goes on."""
     handovers, length = bookings.handovers, 0
-    for turn, index in enumerate(bookings.order):
-        handovers[index]["turn"] = turn
+    for turn, index in enumerate(terminal.safe_order):
+        handovers[index]["turn"], line.passed[index // 2] = turn, len(bookings.slots)
     while length < len(bookings.slots):
         before, stalled = length, NONE
         for truck in range(len(lasts)):
@@ -151,6 +174,6 @@ def _interleave(bookings: Bookings, line: LineUp, lasts: Ints) -> None:
                         stalled = pick
                     break
                 length = bring_forward(bookings, line, length, pick // 2)
-                lasts[truck] = pick + 1
+                lasts[truck], line.passed[pick // 2] = pick + 1, length
         if length == before:
             length = bring_forward(bookings, line, length, stalled // 2)

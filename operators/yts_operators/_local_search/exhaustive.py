@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import random
+from functools import cache
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
@@ -39,9 +40,11 @@ from yts_deap.kernels import (
     weigh,
 )
 from yts_operators._checks import arrays
+from yts_operators._local_search.shortlist import Segment, shortlist_for
 
 _SEGMENT_LENGTH = Integer(2, 8)
 _ORDERS_PER_CALL = 2_000_000
+_HANDOVERS_PER_CALL = 500_000
 
 
 @operator("improve", parameters={"segment_length": _SEGMENT_LENGTH})
@@ -80,23 +83,45 @@ def ls_exhaustive(
 
 
 def _search_by_scoring(individual: RouteIndividual, instance: Instance, length: int) -> None:
-    """Where trucks affect each other, each order takes a score of the whole schedule."""
-    run, genes, least = current_run(), individual.genes, evaluate(individual, instance)
-    bounds = route_bounds(genes, len(individual.slots)).tolist()
-    for first, end in pairwise(bounds):
-        if end - 1 - first < length:
+    """Where trucks affect each other, an order that may be the best takes a whole score."""
+    run, genes, count = current_run(), individual.genes, len(individual.slots)
+    (bookings, least), (orders, ranks) = individual.book(instance), _orders(length)
+    shortlist, times = shortlist_for(instance), bookings.handovers["done"].copy()
+    batch = max(1, _HANDOVERS_PER_CALL // (2 * count + 1)) if shortlist else 1
+    turns = None if individual.handovers is None else np.argsort(individual.handovers)[::2]
+    for truck, (start, end) in enumerate(pairwise(route_bounds(genes, count).tolist())):
+        if end - 1 - start < length:
             continue
-        first = random.randrange(first, end - length)
-        segment = genes[first : first + length]
-        best = tuple(segment.tolist())
-        for order in permutations(best):
+        first = random.randrange(start, end - length)
+        place = genes[first : first + length]
+        best = requests = place.copy()
+        before = 2 * int(genes[first - 1]) + 1 if first > start else 2 * count + truck
+        after = 2 * int(genes[first + length]) if first + length < end - 1 else NONE
+        exempt = NONE if turns is None else ranks[tuple(turns[requests].argsort().tolist())]
+        for done in range(0, len(orders), batch):
             if run.must_stop:
                 break
-            segment[:] = order
-            run.count_evaluations(1)
-            if (objective := evaluate(individual, instance)) < least:
-                best, least = order, objective
-        segment[:] = best
+            tried = orders[done : done + int(min(batch, run.evaluations_left))]
+            run.count_evaluations(len(tried))
+            if shortlist:
+                place[:] = requests
+                segment = Segment(
+                    genes, times, requests, before, after, tried, exempt - done, least
+                )
+                rows = shortlist(instance.packed, bookings, segment)
+                tried = tried[rows[rows + done > 0]]
+            for order in requests[tried]:
+                place[:] = order
+                if (objective := evaluate(individual, instance)[0]) < least:
+                    best, least = order, objective
+        place[:] = best
+
+
+@cache
+def _orders(length: int) -> tuple[Ints, dict[tuple[int, ...], int]]:
+    """Return a row for each order, and the rank of each."""
+    orders = list(permutations(range(length)))
+    return np.array(orders, dtype=np.int64), {order: rank for rank, order in enumerate(orders)}
 
 
 # A request of the segment, with all that `serve` reads.
