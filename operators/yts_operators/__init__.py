@@ -22,6 +22,7 @@ from yts_operators._initialisation.searched import init_greedy, init_relaxed
 from yts_operators._local_search.exhaustive import ls_exhaustive
 from yts_operators._local_search.granular import ls_granular
 from yts_operators._local_search.slot_assignment import ls_slot_assignment
+from yts_operators._local_search.truck_assignment import ls_truck_assignment
 from yts_operators._mutation.alns import mut_alns
 from yts_operators._mutation.rebook.operator import mut_rebook
 from yts_operators._mutation.ruin_recreate import mut_ruin_recreate
@@ -72,6 +73,7 @@ __all__ = [
     "ls_exhaustive",
     "ls_granular",
     "ls_slot_assignment",
+    "ls_truck_assignment",
     "ls_weighted",
     "mut_alns",
     "mut_gaussian",

@@ -15,7 +15,7 @@ from yts_deap.testing import check_operator, random_instance
 
 with (DATA / "terminal" / "reference.csv").open() as file:
     OPTIMA = {row["instance"]: float(row["objective"]) for row in csv.DictReader(file)}
-ROUTE_ONLY = ["cx_time_slice", "ls_slot_assignment"]
+ROUTE_ONLY = ["cx_time_slice", "ls_slot_assignment", "ls_truck_assignment"]
 RULES = ["gang", "nearest_truck", "fewest_on_the_way", "lowest_stack", "best_fit"]
 AWKWARD = [
     random_instance(seed, *size, coupled=True)

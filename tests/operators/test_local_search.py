@@ -5,14 +5,16 @@ import math
 import random
 from collections import Counter
 
+import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import naive
 import yts_deap as yts
 import yts_operators as ops
 from operator_cases import P1, chromosome, objective, outcomes, relocations
 from yts_deap.testing import random_instance
-from yts_operators._local_search import exhaustive, slot_assignment
+from yts_operators._local_search import exhaustive, slot_assignment, truck_assignment
 
 
 @pytest.mark.parametrize("length", range(2, 9))
@@ -149,3 +151,41 @@ def test_with_cranes_the_shortlist_loses_no_best_order(handovers_per_call, monke
         assert found[0] == found[1]
         changed[shortlists[0](instance)] += found[0] != plan
     assert len([kernel for kernel, count in changed.items() if kernel and count > 10]) == 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_truck_assignment_equals_brute_force(seed):
+    instance = random_instance(seed, 9, 5)
+    plan = yts.RouteIndividual.random(instance)
+    shuffled = itertools.permutations(plan.routes)
+    least = min(naive.objective(instance, routes, plan.slots) for routes in shuffled)
+    assert objective(*ops.ls_truck_assignment(plan, instance), instance) == pytest.approx(least)
+
+
+def test_a_large_fleet_is_matched_in_groups(monkeypatch):
+    monkeypatch.setattr(truck_assignment, "_LARGEST_GROUP", 4)
+    instance = random_instance(0, 30, 10)
+    plan = yts.RouteIndividual.random(instance)
+    routes, objectives = sorted(plan.routes), [objective(plan, instance)]
+    for _ in range(5):
+        objectives.append(objective(*ops.ls_truck_assignment(plan, instance), instance))
+    assert objectives == sorted(objectives, reverse=True)
+    assert objectives[-1] < objectives[1] < objectives[0]
+    assert sorted(plan.routes) == routes
+
+
+def test_the_default_matches_one_job_to_each_of_many_depots():
+    depots, origins, goals = np.random.default_rng(1).uniform(0, 1500, (3, 150, 2))
+    instance = yts.Instance(
+        trucks=[{"id": n, "start": tuple(at), "end": tuple(at)} for n, at in enumerate(depots)],
+        requests=[
+            {"id": n, "origin": tuple(origins[n]), "destination": tuple(goals[n])}
+            | {"earliest": 1000, "handling": 3000, "due": 4200}
+            for n in range(150)
+        ],
+    )
+    legs = depots[:, None] - origins, origins - goals, depots[:, None] - goals
+    costs = 0.4 * sum(np.linalg.norm(leg, axis=-1) for leg in legs) / 11.11
+    optimum = costs[linear_sum_assignment(costs)].sum()
+    assert optimum == pytest.approx(8256.0, abs=0.05)
+    assert yts.solve(instance, seed=1, generations=20).objective == pytest.approx(optimum)

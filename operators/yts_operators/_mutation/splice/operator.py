@@ -6,10 +6,11 @@ import random
 
 import numpy as np
 
-from yts_deap import Instance, Integer, Real, RouteIndividual, operator
+from yts_deap import Instance, Integer, Real, RouteIndividual, evaluate, operator
 from yts_deap.kernels import NONE, Ints, draw_seed, yard_views
 from yts_operators._annealing import Cooling, run_memory, steps_for
 from yts_operators._checks import check_settings, checked_arrays, refuse_coupled
+from yts_operators._local_search.truck_assignment import assign_trucks
 from yts_operators._mutation.splice.annealing import Annealer, anneal
 from yts_operators._mutation.splice.neighbours import FREE_SLOTS_LISTED, list_neighbours
 from yts_operators._mutation.splice.pieces import MOST_PIECES, PIECE
@@ -40,6 +41,8 @@ _AMPLE_VISITS = 1500
 # Shares of the budget: the most for one call, and the last, in which the temperature falls to 0.
 _LONGEST_SHARE, _QUENCH = 0.12, 0.06
 _MOVES_TO_SETTING_UP = 5
+# With fewer, exchanges between two trucks are enough.
+_MANY_DEPOTS = 10
 # An incumbent from before the first of these shares of the budget that still stands at the second
 # gets the rest.
 _EARLY, _LATE = 0.15, 0.6
@@ -66,7 +69,8 @@ def mut_splice(
 
     A move puts a request straight after one of its neighbours, the stops that end nearest to it in
     space and time, and closes the routes again in one of four ways. A discharge before a cut takes
-    the free slot most on its new way.
+    the free slot most on its new way. With ten depots or more, a call ends as
+    `ls_truck_assignment`.
 
     The temperature is steered so that the share of worse moves that are accepted falls; that share
     is lowered throughout if the budget is short for the size. Under `solve` it falls over the whole
@@ -142,6 +146,9 @@ def mut_splice(
     if is_incumbent or cooling.returns_best(best < start):
         return_to_best(plan, journal)
     close_plan(plan, genes, slots)
+    depots = {(truck.start, truck.end) for truck in instance.trucks}
+    if len(depots) >= _MANY_DEPOTS and assign_trucks(instance, genes, slots):
+        is_incumbent |= cooling.is_new_incumbent(evaluate(individual, instance)[0])
     if is_incumbent:
         cooling.note_incumbent(genes, slots)
     return (individual,)
