@@ -1,27 +1,18 @@
 """Run what the docs and examples show, and hold the reference pages to the code."""
 
 import re
-import shlex
-import shutil
 from importlib import import_module
 
 import pytest
 
 import yts_deap as yts
-from support import ROOT, run_python, run_yts
-
-README = ROOT / "README.md"
-PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+from manual import PAGES, blocks, copy_examples, excerpt, has_commands_to_run, with_fresh_output
+from support import ROOT, run_python
 
 
 @pytest.fixture
 def folder(tmp_path):
-    shutil.copytree(ROOT / "examples" / "data", tmp_path / "examples" / "data")
-    return tmp_path
+    return copy_examples(tmp_path)
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
@@ -35,29 +26,26 @@ def test_python_snippets_run(page, folder):
     run_python("snippets.py", cwd=folder)
 
 
-SEARCH = ["--generations", 1]
-BRIEF = dict.fromkeys(["solve", "fleet", "replan"], SEARCH) | {
-    "compare": [*SEARCH, "--repeats", 1],
-    "ablate": [*SEARCH, "--repeats", 1],
-    "simulate": ["--repeats", 2, "--workers", 1],
-    "tune": [*SEARCH, "--trials", 2],
-}
+@pytest.mark.parametrize("page", list(filter(has_commands_to_run, PAGES)), ids=lambda p: p.name)
+def test_commands_print_what_the_page_shows(page, folder):
+    advice = f"`make figures PAGES={page.relative_to(ROOT)}` rewrites the output"
+    assert page.read_text("utf-8") == with_fresh_output(page, folder), advice
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/planner.md", "docs/researcher.md", "docs/replanning.md"]
+    ("shown", "fresh"),
+    [
+        ("Cost 12.5|...|T1 3|T2 4|...", "Cost 12.5|...|T1 3|T2 4|..."),
+        ("Cost 1,012.4|...|T1 3|T2 9|...", "Cost 12.5|...|T1 3|T2 4|..."),
+        ("Name ship|Cost 12.5|Done after ...", "Name ship|Cost 12.5|Done after ..."),
+        ("Name ship|Done after ...", "Name ship|Cost 12.5|Done after ..."),
+        ("Truck Jobs|T1 5|T2 5|T3 5|T4 5", "Truck Jobs|T1 3|T2 4|T3 1"),
+        ("T3 1|...|Gone 7", "T3 1|..."),
+    ],
 )
-def test_the_commands_for_newcomers_run(page, folder):
-    (folder / "ideas.py").write_text("\n".join(blocks(ROOT / page, "python")), encoding="utf-8")
-    lines = [line for block in blocks(ROOT / page, "sh") for line in block.splitlines()]
-    commands = [line.partition(" > ") for line in lines if line.startswith("yts ")]
-    assert commands
-    for command, _, file in commands:
-        _, name, *arguments = shlex.split(command, comments=True)
-        printed = run_yts(name, *arguments, *BRIEF.get(name, []), cwd=folder).stdout
-        assert printed
-        if file:
-            (folder / file).write_text(printed, encoding="utf-8")
+def test_an_excerpt_keeps_its_extent_and_takes_todays_figures(shown, fresh):
+    printed = "Name ship\nCost 12.5\nDone after 0.3 s\n\nTruck Jobs\nT1 3\nT2 4\nT3 1\n"
+    assert excerpt(printed, shown.split("|")) == fresh.split("|")
 
 
 def test_the_recipe_in_the_docs_loads(tmp_path):

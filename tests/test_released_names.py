@@ -1,7 +1,7 @@
 """Programs written against a release keep working.
 
-Each `surface.json` is what `surface.py` printed under its release. Never edit it, nor the examples
-beside it; record a later release in a folder of its own.
+Each `surface.json` is what `surface.py` printed under its release. Never edit it, nor the programs
+that `record_release.py` put beside it; record a later release in a folder of its own.
 """
 
 import json
@@ -10,6 +10,7 @@ import pytest
 
 import surface
 import yts_deap as yts
+from manual import PAGES, blocks, copy_examples
 from support import DATA, ROOT, run_python
 
 # Only our own functions, such as `unpack` and `new_bookings`, make these.
@@ -92,11 +93,19 @@ def test_operators_and_recipes_keep_their_settings(released):
         assert yts.load_recipe(name).to_dict() | {"description": ""} == then | {"description": ""}
 
 
-@pytest.mark.parametrize(
-    "script", sorted(DATA.glob("version*/examples/*.py")), ids=lambda p: p.name
-)
-def test_an_example_of_the_release_runs(script, tmp_path):
-    today = ROOT / "examples" / script.name
-    # One that is still the same is run with today's examples, in `test_docs.py`.
-    is_same = today.exists() and today.read_text("utf-8") == script.read_text("utf-8")
-    assert is_same or run_python(script, cwd=tmp_path).stdout
+def program(file):
+    return "\n".join(blocks(file, "python")) if file.suffix == ".md" else file.read_text("utf-8")
+
+
+def programs_that_have_changed():
+    """The others are part of today's manual and examples, which `test_docs.py` runs."""
+    today = [program(file) for file in [*PAGES, *ROOT.glob("examples/*.py")]]
+    kept = sorted([*DATA.glob("version*/examples/*.py"), *DATA.glob("version*/manual/*.md")])
+    return [file for file in kept if not any(each.startswith(program(file)) for each in today)]
+
+
+@pytest.mark.parametrize("file", programs_that_have_changed(), ids=lambda p: "/".join(p.parts[-3:]))
+def test_a_program_of_the_release_runs(file, tmp_path):
+    script = copy_examples(tmp_path) / "examples" / "released.py"
+    script.write_text(program(file), encoding="utf-8")
+    assert run_python(script, cwd=tmp_path).stdout or "print(" not in program(file)

@@ -1,6 +1,8 @@
+import tomllib
+
 import pytest
 
-from support import PAPER_EXAMPLE, YARD_100, run_yts
+from support import PAPER_EXAMPLE, ROOT, YARD_100, run_yts
 
 
 @pytest.mark.parametrize(
@@ -15,3 +17,12 @@ from support import PAPER_EXAMPLE, YARD_100, run_yts
 )
 def test_bad_input_exits_with_2(arguments, message):
     assert message in run_yts(*arguments, expect=2).stderr
+
+
+def test_the_version_is_that_of_the_project_and_is_in_the_help():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    release = f"yts-deap {project['version']}"
+    assert run_yts("--version").stdout == f"{release}\n"
+    described = run_yts("--help").stdout
+    assert release in described
+    assert "--version" in described

@@ -12,6 +12,7 @@ from yts_deap._files.trace import read_trace
 
 SAMPLES = DATA / "version1"
 VERSION_2 = DATA / "version2"
+VERSION_3 = DATA / "version3"
 OBJECTIVE = json.loads((SAMPLES / "solution.json").read_text())["objective"]
 
 
@@ -75,6 +76,15 @@ def test_a_terminals_checkpoint_resumes(tmp_path):
     assert (saved["version"], result.seed, result.generations) == (2, 7, 5)
     assert result.logbook.select("avg")[:4] == saved["logbook"]["avg"]
     assert result.objective <= saved["best"]["fitness"]
+
+
+@pytest.mark.parametrize("name", ["instance.json", "instance.xlsx", "tables"])
+def test_a_real_shift_opens_and_scores_its_plans(name):
+    instance = yts.read_instance(VERSION_3 / name)
+    assert instance == yts.read_instance(VERSION_3 / "instance.json")
+    stored = json.loads((VERSION_3 / "solution.json").read_text())
+    for plan in "solution.json", "dispatch.csv", "dispatch.xlsx":
+        assert yts.read_solution(VERSION_3 / plan, instance).terms == pytest.approx(stored["terms"])
 
 
 def test_pickles_of_the_release_load():

@@ -21,7 +21,7 @@ from yts_deap._cli import commands
 from yts_deap._cli.signatures import add_options
 from yts_deap._cli.warning_log import logging_warnings
 
-_SUMMARY = "Schedule yard trucks and allocate storage in a container terminal."
+_SUMMARY = "schedule yard trucks and allocate storage in a container terminal."
 _EXIT_BAD_INPUT = 2
 _EXIT_INTERRUPTED = 130
 # The paper's experiments take nothing of the user's.
@@ -67,8 +67,8 @@ def _write_utf8_when_redirected() -> None:
 def _run(wanted: str) -> int | str | None:
     """Run a command, and return its exit code."""
     try:
-        if sys.argv[1:] == ["--version"]:
-            print(f"yts-deap {version('yts-deap')}")
+        if wanted == "--version":
+            print(_release())
         else:
             _build_app(wanted)(prog_name="yts")
     except SystemExit as end:
@@ -85,6 +85,10 @@ def _run(wanted: str) -> int | str | None:
     return 0
 
 
+def _release() -> str:
+    return f"yts-deap {version('yts-deap')}"
+
+
 def _build_app(wanted: str) -> Any:
     import typer
 
@@ -96,8 +100,10 @@ def _build_app(wanted: str) -> Any:
     names = {*built_in, *others}
 
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    # A callback keeps typer from folding a lone command into `yts` itself.
-    app.callback(help=_SUMMARY)(lambda: None)
+    # A callback keeps typer from folding a lone command into `yts` itself. `_run` has already
+    # answered its option, which is here to be listed.
+    listed = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
+    app.callback(help=f"{_release()}: {_SUMMARY}")(add_options(lambda **_: None, version=listed))
     # Only the command that was asked for is imported.
     for name in [wanted] if wanted in names else sorted(names):
         if name in built_in:
