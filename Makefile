@@ -1,14 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start hundreds of processes, which without bytecode would each parse the package.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: run test lint docs oldest peers terminal-peers against-release
+.PHONY: run test quick figures lint docs oldest peers terminal-peers against-release
 
 run: .venv/.has-package
 	$(BIN)/yts solve examples/data/feeder
 
-# The tests start hundreds of processes, which without bytecode would each parse the package.
 test: .venv/.has-test
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(PYTEST)
+
+quick: .venv/.has-test
+	$(PYTEST) --quick -rfE
+
+figures: .venv/.has-package
+	$(BIN)/python tests/manual.py $(PAGES)
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

@@ -6,12 +6,22 @@ import random
 import pytest
 
 import yts_deap as yts
+from quick_tier import QuickTier
 from support import DATA, PAPER_EXAMPLE, YARD_100
 
 # The libraries hold millions of objects, and compiling and drawing make as many again.
 gc.set_threshold(100_000)
 # The tests fill the cores themselves, so an experiment gets one worker unless it asks for more.
 os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Run only the quick tier.")
+
+
+def pytest_configure(config):
+    if config.getoption("quick"):
+        config.pluginmanager.register(QuickTier())
 
 
 @pytest.fixture(autouse=True)

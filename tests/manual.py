@@ -14,6 +14,7 @@ import sys
 import tempfile
 import textwrap
 from difflib import SequenceMatcher
+from itertools import dropwhile
 from pathlib import Path
 
 from support import ROOT, run_yts
@@ -96,24 +97,28 @@ def excerpt(printed, shown):
     for passage in re.split(r"^(\.\.\.)$\n?", "\n".join(shown), flags=re.M):
         if passage == "...":
             fresh.append(passage)
-        elif (old := passage.splitlines()) and rest:
+        elif old := _still_printed(passage.splitlines(), rest):
             first = _likest(old[0], rest, 0)
             last = first + _likest(old[-1], rest[first:], len(old) - 1) if old[1:] else first
             fresh, rest = fresh + rest[first : last + 1], rest[last + 1 :]
     return fresh
 
 
+def _still_printed(passage, lines):
+    """Drop a passage's first lines while nothing like them is printed any more."""
+    return list(dropwhile(lambda old: all(_likeness(old, new) < 0.3 for new in lines), passage))
+
+
 def _likest(old, lines, usual_index):
-    """Find the line most like an old one but for its numbers, and then nearest the usual place."""
+    def rank(index):
+        return lines[index] == old, _likeness(old, lines[index]), -abs(index - usual_index)
 
-    def words(line):
-        return re.sub(r"[\d.,−-]*\d", "0", line).split()
+    return max(range(len(lines)), key=rank)
 
-    def likeness(index):
-        ratio = SequenceMatcher(None, words(old), words(lines[index])).ratio()
-        return lines[index] == old, ratio, -abs(index - usual_index)
 
-    return max(range(len(lines)), key=likeness)
+def _likeness(*lines):
+    """Compare two lines by their words, taking all numbers for the same."""
+    return SequenceMatcher(None, *(re.sub(r"[\d.,−-]*\d", "0", x).split() for x in lines)).ratio()
 
 
 def refresh(page):

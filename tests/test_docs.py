@@ -40,6 +40,7 @@ def test_commands_print_what_the_page_shows(page, folder):
         ("Name ship|Cost 12.5|Done after ...", "Name ship|Cost 12.5|Done after ..."),
         ("Name ship|Done after ...", "Name ship|Cost 12.5|Done after ..."),
         ("Truck Jobs|T1 5|T2 5|T3 5|T4 5", "Truck Jobs|T1 3|T2 4|T3 1"),
+        ("Gone at last|Cost 9|...|T3 1", "Cost 12.5|...|T3 1"),
         ("T3 1|...|Gone 7", "T3 1|..."),
     ],
 )

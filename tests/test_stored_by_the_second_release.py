@@ -141,17 +141,6 @@ def test_pickled_plans_load(ship):
     assert unpickled("performance").queueing == pytest.approx(now.queueing)
 
 
-@pytest.mark.parametrize("file", sorted(STORED.glob("pickles/*")), ids=lambda path: path.stem)
-def test_a_pickle_has_every_attribute_of_todays_class(file):
-    value = unpickled(file.stem)
-    assert str(value)
-    assert repr(value)
-    for name in dir(value):
-        if not name.startswith(("_", "model_")):
-            getattr(value, name)
-    assert getattr(value, "_repr_html_", lambda: "none")()
-
-
 def test_a_pickled_comparison_agrees_with_its_runs():
     comparison = unpickled("comparison")
     assert str(comparison) == str(Comparison(comparison.runs))

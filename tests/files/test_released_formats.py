@@ -3,10 +3,12 @@
 import json
 import pickle
 import shutil
+from operator import attrgetter
 
 import pytest
 
 import yts_deap as yts
+import yts_tuning
 from support import DATA
 from yts_deap._files.trace import read_trace
 
@@ -102,6 +104,17 @@ def test_pickles_of_the_release_load():
     result = kept["result"]
     assert (result.budget.generations, result.recipe.name) == (3, "hybrid")
     assert result.schedule == result.best.to_schedule(instance)
+
+
+@pytest.mark.parametrize(
+    "file", sorted(DATA.glob("version*/**/pickles/*")), ids=lambda p: str(p.relative_to(DATA))
+)
+def test_a_pickled_outcome_has_every_attribute_of_todays_class(file):
+    outcome = pickle.loads(file.read_bytes())
+    assert type(outcome).__name__ in [*yts.__all__, *yts_tuning.__all__]
+    names = [name for name in dir(outcome) if not name.startswith(("_", "model_"))]
+    assert attrgetter(*names)(outcome)
+    assert all(show(outcome) for show in (str, repr, getattr(type(outcome), "_repr_html_", str)))
 
 
 def test_pickles_name_only_the_public_module(paper):

@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+import lazy_loader
+
 from yts_deap import Adaptive, InputError, Recipe, Step, get_operator
 from yts_deap._tuning_api.runs import ALGORITHM, COMBINE, OFF, knows_whole_model
 from yts_tuning._analysis.comparison import ComparisonData
@@ -158,3 +160,7 @@ def _ranked(
         )
     # A member goes before a group that owes it everything.
     return sorted(contributions, key=lambda c: (-c.contrast.gain.mean, -c.component.count(".")))
+
+
+# Pickles of the first release look for the public class here.
+__getattr__, *_ = lazy_loader.attach("yts_tuning._experiments", (), {"outcomes": ["Ablation"]})

@@ -9,6 +9,7 @@ from itertools import chain, combinations, pairwise
 from operator import attrgetter
 from typing import Any, Self
 
+import lazy_loader
 import numpy as np
 
 from yts_deap import Choice, InputError
@@ -276,3 +277,7 @@ def _is_one_curve(ours: list[tuple[int, float]], theirs: list[tuple[int, float]]
     """Say whether two thinned traces can be samples of one falling curve."""
     merged = sorted([*ours, *theirs], key=lambda point: (point[0], -point[1]))
     return all(before[1] >= after[1] for before, after in pairwise(merged))
+
+
+# Pickles of the first release look for the public class here.
+__getattr__, *_ = lazy_loader.attach("yts_tuning._experiments", (), {"outcomes": ["Comparison"]})

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import lazy_loader
 from optuna.trial import FrozenTrial
 
 from yts_deap import Recipe
@@ -50,3 +51,7 @@ class TuningData:
 
     def __repr__(self) -> str:
         return f"<Tuning of {self.space.recipe.name}: {len(self.trials)} trials>"
+
+
+# Pickles of the first release look for the public class here.
+__getattr__, *_ = lazy_loader.attach("yts_tuning._experiments", (), {"outcomes": ["Tuning"]})

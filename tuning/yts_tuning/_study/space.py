@@ -29,6 +29,9 @@ class SearchSpace:
     "mate", the values are names of operators, whose parameters are tuned when they are chosen.
     """
 
+    # For a pickle of the first release, which always did.
+    _tunes_population = True
+
     @naming_source("search space")
     def __init__(self, recipe: Recipe, overrides: Mapping[str, Any] | None = None) -> None:
         self.recipe = recipe
