@@ -1,10 +1,9 @@
-"""`pytest --quick` runs two cases of each test, and skips a test as soon as it starts a process.
+"""`pytest --quick` runs the last case of each test, and skips one as soon as it starts a process.
 
 No test is marked, so a new one finds its tier by itself.
 """
 
 import sys
-from collections import defaultdict
 
 import pytest
 
@@ -39,9 +38,8 @@ class QuickTier:
 
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, config, items):
-        cases = defaultdict(list)
-        for item in items:
-            cases[item.path, item.originalname].append(item)
-        kept = {each[index] for each in cases.values() for index in (0, -1)}
+        last_cases = {(item.path, item.originalname): item for item in items}.values()
+        # Playwright would not survive being stopped as it starts.
+        kept = {item for item in last_cases if "browser" not in item.fixturenames}
         config.hook.pytest_deselected(items=[item for item in items if item not in kept])
         items[:] = [item for item in items if item in kept]
