@@ -14,7 +14,8 @@ import yts_deap as yts
 import yts_operators as ops
 from operator_cases import P1, chromosome, objective, outcomes, relocations
 from yts_deap.testing import random_instance
-from yts_operators._local_search import exhaustive, slot_assignment, truck_assignment
+from yts_operators._local_search import exhaustive, slot_assignment
+from yts_operators._plan import truck_assignment
 
 
 @pytest.mark.parametrize("length", range(2, 9))

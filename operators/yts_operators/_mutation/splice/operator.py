@@ -10,7 +10,6 @@ from yts_deap import Instance, Integer, Real, RouteIndividual, evaluate, operato
 from yts_deap.kernels import NONE, Ints, draw_seed, yard_views
 from yts_operators._annealing import Cooling, run_memory, steps_for
 from yts_operators._checks import check_settings, checked_arrays, refuse_coupled
-from yts_operators._local_search.truck_assignment import assign_trucks
 from yts_operators._mutation.splice.annealing import Annealer, anneal
 from yts_operators._mutation.splice.neighbours import FREE_SLOTS_LISTED, list_neighbours
 from yts_operators._mutation.splice.pieces import MOST_PIECES, PIECE
@@ -18,6 +17,7 @@ from yts_operators._mutation.splice.proposals import Odds
 from yts_operators._plan.journal import open_journal, return_to_best
 from yts_operators._plan.loading import batch_size, close_plan, open_plan
 from yts_operators._plan.plan import TOLERANCE
+from yts_operators._plan.truck_assignment import assign_trucks
 
 _ODDS = Real(0, 100, tune=(0.3, 6), log=True)
 _PARAMETERS: dict[str, Integer | Real] = {
