@@ -2,17 +2,22 @@ import gc
 import json
 import os
 import random
+import sys
 
 import pytest
 
 import yts_deap as yts
+from preloaded import ForkingContext
 from quick_tier import QuickTier
 from support import DATA, PAPER_EXAMPLE, YARD_100
+from yts_deap._base import processes
 
 # The libraries hold millions of objects, and compiling and drawing make as many again.
 gc.set_threshold(100_000)
 # The tests fill the cores themselves, so an experiment gets one worker unless it asks for more.
 os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+if sys.platform == "linux":
+    processes.get_context = ForkingContext
 
 
 def pytest_addoption(parser):

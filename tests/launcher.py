@@ -1,10 +1,8 @@
-"""Run scripts and modules in forks of a process that has imported the libraries, but not our code.
+"""Run scripts and modules in forks of a process that is `preloaded`.
 
-Those imports take longer than most commands under test. Each line of input is a request, and is
-answered with its exit code.
+Each line of input is a request, and is answered with its exit code.
 """
 
-import gc
 import json
 import os
 import runpy
@@ -12,10 +10,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-LIBRARIES = (
-    *("matplotlib.figure", "numba", "numpy.ma", "optuna", "pydantic.fields", "rich.table"),
-    *("scipy.stats", "sqlalchemy.orm", "typer"),
-)
+import preloaded
 
 
 def next_request():
@@ -42,8 +37,8 @@ def become(arguments, folder, outputs):
 
 
 if __name__ == "__main__":
-    for library in LIBRARIES:
-        import_module(library)
-    gc.freeze()
-    gc.set_threshold(100_000)
+    preloaded.start_worker_server()
+    preloaded.import_everything()
+    import_module("loky.backend.resource_tracker").ensure_running()
+    import_module("yts_deap._base.processes").get_context = preloaded.ForkingContext
     become(*next_request())

@@ -5,11 +5,17 @@ import time
 
 import psutil
 import pytest
+from loky.backend import get_context
 
 from support import PAPER_EXAMPLE, YTS, run
 from tuning.helpers import have_ended, wait_until
 from yts_deap import InputError
 from yts_deap._base.processes import Worker, WorkerDiedError
+
+
+@pytest.fixture(autouse=True)
+def _new_pythons(monkeypatch):
+    monkeypatch.setattr("yts_deap._base.processes.get_context", get_context)
 
 
 def test_a_worker_answers_raises_and_reports_its_death():
