@@ -80,14 +80,16 @@ import yts_deap as yts
 from yts_deap.testing import random_instance
 extras = {"mate": "cx_time_slice", "crossover_rate": 1, "population": 2, "mutate.sweeps": 0.5,
           "improve": {"operator": "in_sequence", "a": "ls_granular", "b": "ls_slot_assignment"}}
+hybrid = yts.load_recipe("hybrid", {"population": 4, "improve.segment_length": 4})
 for seed in range(6):
-    for recipe in ("simple", "hybrid", yts.load_recipe("memetic", extras)):
+    for recipe in ("simple", hybrid, yts.load_recipe("memetic", extras)):
         instance = random_instance(seed, 14, 1 + seed // 2)
         print(yts.solve(instance, recipe, seed=1, generations=2).objective)
 """
 
 
-def test_kernels_give_the_same_as_plain_python_where_bounds_are_checked():
+def test_kernels_give_the_same_as_plain_python_where_bounds_are_checked(capsys):
     plain = run(sys.executable, "-c", UNCOMPILED, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
-    assert plain.stdout == run(sys.executable, "-c", UNCOMPILED).stdout
+    exec(UNCOMPILED, {})
+    assert plain.stdout == capsys.readouterr().out
     assert len(plain.stdout.split()) == 18
