@@ -68,6 +68,7 @@ nav:
       - Your own operators: plugins.md
       - Ruin and repair: ruin.md
       - Your own terms: terms.md
+      - Dispatch rules: rules.md
       - The engine: engine.md
       - The search with cranes: crane-search.md
       - Comparisons and ablations: experiments.md

@@ -24,9 +24,15 @@ def shown_by(cell, names):
 
 @pytest.mark.parametrize(
     ("name", "expected"),
-    [("compose", "term_delay"), ("tune", "algorithm.urgency"), ("ablate", "mutate.advance")],
+    [
+        ("compose", "term_delay"),
+        ("tune", "algorithm.urgency"),
+        ("ablate", "mutate.advance"),
+        ("evolve", "selection"),
+    ],
 )
-def test_a_notebook_runs_and_shows_tables_and_figures(name, expected, monkeypatch):
+def test_a_notebook_runs_and_shows_tables_and_figures(name, expected, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     yts.list_operators()
     monkeypatch.setattr(registry, "_operators", dict(registry._operators))
     cells = json.loads((ROOT / "examples" / "notebooks" / f"{name}.ipynb").read_text())["cells"]

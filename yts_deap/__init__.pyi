@@ -1,6 +1,10 @@
 from ._base.errors import ChromosomeError, InputError, SolutionError
 from ._base.parameters import Choice, Integer, Real
+from ._engine.options import RequestOption, SlotOption
 from ._engine.timetable import Timetable
+from ._evolution.source import rule_source
+from ._evolution.toolbox import make_rule_toolbox
+from ._evolution.trees import RuleTree, RuleWeights, rule_primitives
 from ._exact.bound.quick import lower_bound
 from ._exact.result import ExactProgress, ExactResult
 from ._exact.solver import solve_exact, write_model
@@ -38,9 +42,11 @@ from ._plugins.registry import (
     operator,
     register_recipe,
 )
+from ._plugins.rules import dispatch, rule
 from ._plugins.steps import Step
 from ._replanning.outcome import Change, Replan
 from ._replanning.replan import replan
+from ._rules.linear import rule_features
 from ._running.budget import Budget
 from ._running.run import Run, current_run
 from ._search.fleet import FleetStudy, study_fleet
@@ -85,12 +91,16 @@ __all__ = [
     "Replan",
     "ReplayResult",
     "Request",
+    "RequestOption",
     "Result",
     "Route",
     "RouteIndividual",
+    "RuleTree",
+    "RuleWeights",
     "Run",
     "Schedule",
     "Slot",
+    "SlotOption",
     "SolutionError",
     "Step",
     "Stop",
@@ -103,6 +113,7 @@ __all__ = [
     "WithProbability",
     "algorithm",
     "current_run",
+    "dispatch",
     "draft_mapping",
     "evaluate",
     "evaluate_delay_travel",
@@ -116,6 +127,7 @@ __all__ = [
     "load_plugin",
     "load_recipe",
     "lower_bound",
+    "make_rule_toolbox",
     "make_toolbox",
     "measure_performance",
     "operator",
@@ -124,6 +136,10 @@ __all__ = [
     "read_solution",
     "register_recipe",
     "replan",
+    "rule",
+    "rule_features",
+    "rule_primitives",
+    "rule_source",
     "solve",
     "solve_exact",
     "study_fleet",

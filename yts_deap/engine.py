@@ -32,7 +32,8 @@ from yts_deap._engine.routes import link_routes
 from yts_deap._engine.timetable import enter, timetable_views, unpack_timetable
 from yts_deap._engine.untangling import blocker, line_up_routes
 from yts_deap._model.instance import as_coupled
-from yts_deap._model.work_lists import dispatcher
+from yts_deap._plugins.rules import named_policy
+from yts_deap._rules.linear import dispatch_by_weights
 from yts_deap._terms.calling import own_cost
 from yts_deap._terms.own_terms import OwnTerms
 
@@ -50,7 +51,7 @@ __all__ = [
     "delay_cost",
     "dequeue",
     "digs_caused",
-    "dispatcher",
+    "dispatch_by_weights",
     "ending_cost",
     "enqueue",
     "enter",
@@ -61,6 +62,7 @@ __all__ = [
     "link",
     "link_routes",
     "merge_routes",
+    "named_policy",
     "new_bookings",
     "new_queue",
     "offer",

@@ -19,6 +19,7 @@ from yts_operators._fronts.weighted import init_weighted, ls_weighted, mut_weigh
 from yts_operators._initialisation.dispatched import init_dispatch, init_random, init_seeded
 from yts_operators._initialisation.matched import init_matched
 from yts_operators._initialisation.searched import init_greedy, init_relaxed
+from yts_operators._learned_rule import learned_rule
 from yts_operators._local_search.exhaustive import ls_exhaustive
 from yts_operators._local_search.granular import ls_granular
 from yts_operators._local_search.slot_assignment import ls_slot_assignment
@@ -69,6 +70,7 @@ __all__ = [
     "init_relaxed",
     "init_seeded",
     "init_weighted",
+    "learned_rule",
     "lowest_stack",
     "ls_exhaustive",
     "ls_granular",

@@ -10,7 +10,14 @@ BUILT_IN = [o.name for o in yts.list_operators() if o.function.__module__.starts
 
 
 def test_every_registered_operator_is_exported():
-    rules = ["best_fit", "fewest_on_the_way", "gang", "lowest_stack", "nearest_truck"]
+    rules = [
+        "best_fit",
+        "fewest_on_the_way",
+        "gang",
+        "learned_rule",
+        "lowest_stack",
+        "nearest_truck",
+    ]
     assert sorted(BUILT_IN + rules) == sorted(yts_operators.__all__)
 
 

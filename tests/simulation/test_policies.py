@@ -10,9 +10,10 @@ import yts_deap as yts
 from support import DATA
 from yts_deap._model.classes import accepts
 from yts_deap._model.instance import indices
+from yts_deap._plugins.rules import policy_of
 from yts_deap._simulation.draws import draw_shift, known_from
 from yts_deap._simulation.following import Orders
-from yts_deap._simulation.policies import dispatch_rules, drive_by_rule, score_shift
+from yts_deap._simulation.policies import dispatch_rules, score_shift
 from yts_deap._simulation.rolling import Replanner, RollingShift
 from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.testing import random_instance
@@ -25,7 +26,8 @@ POLICIES = ["plan", "plan, first come", "replan", "replan, first come", *RULES]
 def drive(policy, instance, plan, draws):
     first_come = "first come" in policy
     if policy in RULES:
-        return drive_by_rule(instance, policy, draws)
+        rule = yts.get_operator(policy)
+        return policy_of(rule, rule.defaults).drive(instance, draws)[0]
     if policy.startswith("plan"):
         return Orders.from_plan(instance, plan, draws.known, first_come).drive(draws)
     interval = plan.terms["makespan"] / 5
@@ -63,8 +65,7 @@ def test_without_noise_a_plan_and_a_rule_score_their_objectives(seed):
     for each in (plan, held_back):
         assert objective("plan", instance, each) == pytest.approx(each.objective, rel=1e-12)
     assert objective("replan", instance, plan) <= plan.objective + 1e-6
-    # A search sends off at once a truck that a rule keeps waiting for a break or for its class.
-    for rule in () if instance._has_shift_rules else RULES:
+    for rule in RULES:
         assert objective(rule, instance, plan) == pytest.approx(yts.solve(instance, rule).objective)
 
 

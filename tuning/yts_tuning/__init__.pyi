@@ -1,7 +1,8 @@
 from ._analysis.ablation import Contribution
 from ._analysis.statistics import Contrast
 from ._experiments.comparing import ablate, compare
-from ._experiments.outcomes import Ablation, Comparison, Simulation, Tuning
+from ._experiments.evolving import evolve
+from ._experiments.outcomes import Ablation, Comparison, Evolution, Simulation, Tuning
 from ._experiments.simulating import simulate
 from ._experiments.tuning import tune
 from ._runner.jobs import Job, RunError, RunRecord
@@ -14,6 +15,7 @@ __all__ = [
     "Comparison",
     "Contrast",
     "Contribution",
+    "Evolution",
     "Job",
     "Objective",
     "RunError",
@@ -23,6 +25,7 @@ __all__ = [
     "Tuning",
     "ablate",
     "compare",
+    "evolve",
     "read_runs",
     "simulate",
     "tune",

@@ -124,7 +124,7 @@ def _taking_plugins(command: Callable[..., Any]) -> Callable[..., Any]:
     option = Option(
         "--plugin",
         metavar="FILE|MODULE",
-        help="Load your own operators, terms and algorithms; may be repeated.",
+        help="Load your own operators, terms, rules and algorithms; may be repeated.",
         is_eager=True,
         callback=_load_plugins,
     )

@@ -78,6 +78,13 @@ def inlined(function: _Function) -> _Function:
     return function
 
 
+def keeping_nan(function: _Function) -> _Function:
+    """Do as `subkernel`, for a function whose values may be NaN."""
+    options = _OPTIONS | support.private_options(counts_references=False)
+    register_subkernel(function, options | {"fastmath": False})
+    return function
+
+
 def compile_for_c(function: Callable[..., Any], signature: str) -> Any:
     """Return a numba `cfunc` of this signature, which kernels can call by its address, uncached."""
     compile_now = numba.cfunc(signature)

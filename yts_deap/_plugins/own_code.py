@@ -16,6 +16,7 @@ from yts_deap._model.terms import BUILT_IN_TERMS, Term, get_term, install_terms
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import load_recipe
 from yts_deap._plugins.registry import Operator, install_operators, recipe_files, registered
+from yts_deap._plugins.rules import RuleChoice, find_rule
 
 _ROUTE_BY_ROUTE = {getattr(f, "py_func", f) for f in (score_route, drive, serve, weigh)}
 
@@ -67,11 +68,17 @@ class OwnCode:
     def _add_recipe(self, recipe: Recipe) -> None:
         for step in recipe.steps().values():
             self._add_operator(step.operator)
+            for name, declared in step.operator.parameters.items():
+                if isinstance(declared, RuleChoice):
+                    self._add_operator(find_rule(declared.kind, step.settings[name]))
 
     def _add_operator(self, operator: Operator) -> None:
         if not is_ours(operator) and operator.name not in self._operators:
             self._operators[operator.name] = operator
             self.add(operator.name, operator.function)
+            for name, declared in operator.parameters.items():
+                if isinstance(declared, RuleChoice):
+                    self._add_operator(find_rule(declared.kind, operator.defaults[name]))
 
 
 def own_terms(instance: Instance, objectives: Iterable[str]) -> tuple[Term, ...]:

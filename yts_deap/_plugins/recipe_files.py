@@ -17,6 +17,7 @@ from yts_deap._plugins.registry import (
     ALGORITHM,
     PLUGIN_HINT,
     algorithms,
+    as_written,
     get_operator,
     is_redefined,
     recipe_files,
@@ -43,10 +44,10 @@ def load_recipe(recipe: RecipeLike, changes: Mapping[str, Any] | None = None) ->
         recipe = _up_to_date(recipe)
     elif isinstance(recipe, str | os.PathLike):
         recipe = _named(recipe, Path(), depth=0)
-    elif names := [name for name, known in algorithms().items() if known.function is recipe]:
+    elif names := [n for n, known in algorithms().items() if as_written(known.function) is recipe]:
         recipe = load_recipe(names[0])
     else:
-        hint = "; mark it with `@yts.algorithm`" if callable(recipe) else ""
+        hint = "; mark it with `@yts.algorithm` or `@yts.rule`" if callable(recipe) else ""
         raise InputError(f"expected a recipe, its name or its file, not {shorten(recipe)}{hint}")
     return recipe.with_changes(changes) if changes else recipe
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, overload
@@ -14,6 +15,7 @@ from yts_deap._base.parameters import Parameter, Value
 from yts_deap._base.plugin_loading import load_our_own_before, load_plugins, may_redefine
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._plugins.combinators import COMBINATORS
+from yts_deap._rules.functions import Rule
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -24,6 +26,8 @@ PARTS = {"ruin": 1, "repair": 1}
 COMBINE = "combine"
 # In place of all roles, a recipe may name one function that makes the whole schedule.
 ALGORITHM = "algorithm"
+# A dispatch rule that other policies may name, and that is no algorithm itself.
+HALF_OF_A_POLICY = "rule"
 OFF = "none"
 PLUGIN_HINT = "If it is in a file of your own, load that with --plugin FILE or `yts.load_plugin`"
 _SUPPLIED_BY_TOOLBOX = ("instance", "individual_type")
@@ -65,7 +69,7 @@ class Operator:
         return (inspect.getdoc(self.function) or "").partition("\n")[0]
 
 
-def _describe(
+def describe(
     function: Callable[..., Any],
     name: str,
     role: str,
@@ -101,7 +105,7 @@ def _describe(
 
 
 _operators: dict[str, Operator] = {
-    name: _describe(kind, name, COMBINE, kind.parameters) for name, kind in COMBINATORS.items()
+    name: describe(kind, name, COMBINE, kind.parameters) for name, kind in COMBINATORS.items()
 }
 _recipe_files: dict[str, Path] = {}
 # Operators whose definition was run again, as in a notebook. Recipes may still hold them.
@@ -159,7 +163,9 @@ def operator(
 
     def register(function: _Function) -> _Function:
         key = name or function.__name__
-        _add(_describe(function, key, role, parameters or {}, individuals, plain, whole_model))
+        add_operator(
+            describe(function, key, role, parameters or {}, individuals, plain, whole_model)
+        )
         return function
 
     return register
@@ -198,7 +204,7 @@ def algorithm(
     """
 
     def register(function: _Function) -> _Function:
-        _add(_describe(function, name or function.__name__, ALGORITHM, parameters or {}))
+        add_operator(describe(function, name or function.__name__, ALGORITHM, parameters or {}))
         return function
 
     if function is not None and not callable(function):
@@ -206,7 +212,7 @@ def algorithm(
     return register if function is None else register(function)
 
 
-def _add(new: Operator) -> None:
+def add_operator(new: Operator) -> None:
     module = new.function.__module__
     load_our_own_before(module)
     earlier = _operators.get(new.name)
@@ -225,8 +231,13 @@ def _add(new: Operator) -> None:
 def _are_siblings(one: Any, other: Any) -> bool:
     """Say whether one `def` made both, as a factory does. Each recipe then keeps its own."""
     # A decorator's wrappers all share their code.
-    one, other = inspect.unwrap(one), inspect.unwrap(other)
+    one, other = (inspect.unwrap(as_written(each)) for each in (one, other))
     return one is not other and getattr(one, "__code__", one) is getattr(other, "__code__", other)
+
+
+def as_written(function: Any) -> Any:
+    """Return the function that its author wrote, which for a dispatch rule the registry wraps."""
+    return function.rule.function if isinstance(getattr(function, "rule", None), Rule) else function
 
 
 def register_recipe(path: PathLike) -> None:
@@ -250,7 +261,7 @@ def list_operators() -> list[Operator]:
         Ours and those of plugins, by role and then by name.
     """
     roles = [*ROLES, *PARTS, COMBINE]
-    operators = (known for known in registered().values() if known.role != ALGORITHM)
+    operators = (known for known in registered().values() if known.role in roles)
     return sorted(operators, key=lambda known: (roles.index(known.role), known.name))
 
 
@@ -290,6 +301,18 @@ def install_operators(operators: Iterable[Operator]) -> None:
     """Register in a worker the operators that its parent has sent."""
     load_plugins()
     _operators.update((each.name, each) for each in operators)
+
+
+@contextmanager
+def setting_aside(*names: str) -> Iterator[None]:
+    """Free some names for a while, and then give them back to any operators that had them."""
+    earlier = {name: _operators.pop(name) for name in names if name in registered()}
+    try:
+        yield
+    finally:
+        for name in names:
+            _operators.pop(name, None)
+        _operators.update(earlier)
 
 
 def recipe_files() -> Mapping[str, Path]:

@@ -13,6 +13,7 @@ from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.registry import ALGORITHM
+from yts_deap._plugins.rules import is_policy, policy_of
 from yts_deap._search.profiling import OperatorStats
 from yts_deap._search.result import Result
 from yts_deap._search.search import BaseSearch, Callback, Search, SearchSetup
@@ -66,6 +67,8 @@ class AlgorithmRun(BaseSearch):
         supplies = {"seed": setup.seed, "budget": setup.budget}
         arguments = {**self._step.settings, **{name: supplies[name] for name in operator.needs}}
         try:
+            if is_policy(operator):
+                return policy_of(operator, arguments).outcome(setup.instance), "finished"
             return operator.function(setup.instance, **arguments), "finished"
         except _LimitReached as reached:
             return self._state.best, str(reached)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._engine.dispatching import Draws
 from yts_deap._engine.layout import Bookings
@@ -13,6 +15,9 @@ from yts_deap._individuals.decoding import weights_in_use
 from yts_deap._model.instance import Instance, as_coupled
 from yts_deap._model.schedule import Schedule
 from yts_deap._plugins.registry import registered
+from yts_deap._plugins.rules import is_policy
+from yts_deap._rules.policy import Policy
+from yts_deap._running.run import seeded
 from yts_deap._simulation.draws import draw_shift, known_from
 from yts_deap._simulation.following import Orders
 from yts_deap._simulation.rolling import Replanner, RollingShift
@@ -23,19 +28,12 @@ PLAN, REPLAN = "plan", "replan"
 
 def dispatch_rules() -> list[str]:
     """Return the algorithms that decide event by event, and so can be simulated."""
-    return [name for name, known in registered().items() if hasattr(known.function, "_drive")]
-
-
-def drive_by_rule(instance: Instance, name: str, draws: Draws) -> Bookings:
-    """Return what happens under one of the `dispatch_rules`, if the sequences are not knotted."""
-    rule = registered()[name]
-    driven: Bookings = vars(rule.function)["_drive"](instance, draws, **rule.defaults)
-    return driven
+    return [name for name, known in registered().items() if is_policy(known)]
 
 
 def drive_shifts(
     instance: Instance,
-    policy: str,
+    policy: str | Policy,
     plan: Schedule | None,
     replanner: Replanner,
     noise: float,
@@ -50,10 +48,12 @@ def drive_shifts(
     for repeat in repeats:
         draws = draw_shift(instance, noise, seed, repeat, known)
         shift = RollingShift(instance, draws, replanner, (seed, repeat))
-        if policy == REPLAN:
-            driven = shift.drive(plan)
+        if isinstance(policy, Policy):
+            # A user's rule may draw random numbers.
+            with seeded(int(np.random.SeedSequence([seed, repeat]).generate_state(1)[0])):
+                driven = policy.drive(instance, draws)[0]
         else:
-            driven = orders.drive(draws) if orders else drive_by_rule(instance, policy, draws)
+            driven = orders.drive(draws) if orders else shift.drive(plan)
         counts = {"repeat": repeat, "replans": shift.replans, "changes": shift.changes}
         yield counts | score_shift(instance, driven, draws)
 

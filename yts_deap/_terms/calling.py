@@ -6,19 +6,13 @@ for an error, which Python then finds again and words.
 
 from __future__ import annotations
 
-import ctypes
 import math
-from typing import Any
 
-import numba
-from llvmlite import ir
-from numba.extending import intrinsic, overload
-
+from yts_deap._kernels.calls import call_at
 from yts_deap._kernels.compiler import subkernel
 from yts_deap._kernels.layout import Records, record
 
 FAILED = math.inf
-C_TERM = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
 # After the weight come addresses and lengths: of the timetable's rows, and of the instance's parts.
 CALL = record(
     function=int,
@@ -34,24 +28,6 @@ CALL = record(
 )
 
 
-def call_term(function: int, address: int) -> float:
-    return float(C_TERM(int(function))(int(address)))
-
-
-@overload(call_term)
-def _compile_call_term(function, address):  # type: ignore[no-untyped-def]
-    return lambda function, address: _call(function, address)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _call(_: Any, function: Any, address: Any) -> Any:
-    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(ir.DoubleType(), [ir.IntType(64)])
-        return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), [arguments[1]])
-
-    return numba.float64(function, address), call
-
-
 @subkernel
 def own_cost(calls: Records) -> float:
     """Call users' terms on the timetable that `OwnTerms.rows` holds.
@@ -65,5 +41,5 @@ def own_cost(calls: Records) -> float:
     cost = 0.0
     for index in range(len(calls)):
         call = calls[index]
-        cost += call["weight"] * call_term(call["function"], call["address"])
+        cost += call["weight"] * call_at(call["function"], call["address"])
     return cost

@@ -20,7 +20,7 @@ from yts_deap._terms.calling import CALL, FAILED
 
 _ROWS = len(Timetable._fields)
 # Code that unpacks all those arrays from Python or C would take longer to compile than the term.
-_NO_ENTRIES = private_options(is_called_from_python=False)
+NO_ENTRIES = private_options(is_called_from_python=False)
 
 
 class NumericFields(NamedTuple):
@@ -49,7 +49,7 @@ def numeric_fields(instance: Instance) -> NumericFields:
 
 
 def compile_term(term: Term, fields: NumericFields) -> Any:
-    """Return a numba `cfunc` for `call_term`, or the reason why there is none, as text."""
+    """Return a numba `cfunc` for `call_at`, or the reason why there is none, as text."""
     if numba.config.DISABLE_JIT:
         return "NUMBA_DISABLE_JIT is set"
     request, slot, truck = (table.dtype for table in fields)
@@ -75,14 +75,14 @@ def compile_term(term: Term, fields: NumericFields) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             plain = getattr(term.function, "py_func", term.function)
-            inner = numba.njit(plain, boundscheck=True, **_NO_ENTRIES)
-            safe = numba.njit(guarded, **_NO_ENTRIES)
+            inner = numba.njit(plain, boundscheck=True, **NO_ENTRIES)
+            safe = numba.njit(guarded, **NO_ENTRIES)
             return compile_for_c(entry, "float64(int64)")
     except Exception as error:
-        return _reason(error)
+        return why_not_compiled(error)
 
 
-def _reason(error: Exception) -> str:
+def why_not_compiled(error: Exception) -> str:
     """Pick from numba's long report the line that says what it could not compile."""
     lines = [line.strip() for line in re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()]
     telling = (line for line in lines if line and not line.startswith("Failed in"))

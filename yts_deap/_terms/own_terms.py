@@ -13,9 +13,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from yts_deap._engine.timetable import new_rows, timetable_views
+from yts_deap._kernels.calls import C_FUNCTION
 from yts_deap._model.instance import Instance
 from yts_deap._model.terms import Term
-from yts_deap._terms.calling import C_TERM, CALL, FAILED, own_cost
+from yts_deap._terms.calling import CALL, FAILED, own_cost
 from yts_deap._terms.compiling import compile_term, numeric_fields
 from yts_deap._terms.values import own_value
 
@@ -73,7 +74,7 @@ class OwnTerms:
     @property
     def has_plain(self) -> bool:
         """Whether any term runs as plain Python, and so takes far longer."""
-        return any(isinstance(function, C_TERM) for function in self._functions)
+        return any(isinstance(function, C_FUNCTION) for function in self._functions)
 
     def cost(self, *, audit: bool = False) -> float:
         """Score the timetable in `rows`.
@@ -130,7 +131,7 @@ class OwnTerms:
 
     def _agrees(self, index: int, expected: float) -> bool:
         function = self._functions[index]
-        if function is None or isinstance(function, C_TERM):
+        if function is None or isinstance(function, C_FUNCTION):
             return function is not None
         value = function.ctypes(int(self.calls["address"][index]))
         return math.isclose(value, expected, rel_tol=1e-9, abs_tol=1e-9)
@@ -154,7 +155,7 @@ class OwnTerms:
         term = self._terms[index]
         if isinstance(made, str):
             message = f"runs as plain Python, which is slower. numba: {made}"
-            self._functions[index] = function = C_TERM(partial(self._call_plain, term))
+            self._functions[index] = function = C_FUNCTION(partial(self._call_plain, term))
             self.calls["function"][index] = ctypes.cast(function, ctypes.c_void_p).value
         else:
             message = "is compiled, and runs inside the kernels."

@@ -3,21 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from yts_deap import Individual, Instance, RouteIndividual, current_run, evaluate, operator
-from yts_deap.engine import as_coupled, terminal_views
+from yts_deap import (
+    Individual,
+    Instance,
+    RouteIndividual,
+    current_run,
+    dispatch,
+    evaluate,
+    operator,
+)
+from yts_deap.engine import as_coupled, dispatch_by_weights, terminal_views
 from yts_deap.kernels import Floats, draw_seed, yard_views
-from yts_operators._dispatch_rules import LEARNED_WEIGHTS, dispatch_by, dispatch_by_weights
+from yts_operators._learned_rule import learned_weights
 
 _ALL = ("route", "priority", "random_key", "handover")
 # Fitting a rule takes this share of the budget. A shift counts as this many moves for each request.
 _FITTING_SHARE, _MOVES_PER_REQUEST, _MOVES_IN_A_GENERATION = 0.125, 2, 100
 _MOST_SHIFTS, _SHIFTS_PER_REQUEST, _SHIFTS_WITHOUT_BUDGET = 1200, 10, 60
 _OFFSPRING, _PARENT_WEIGHTS, _FIRST_STEP, _LAST_STEP = 12, (4, 3, 2, 1), 0.3, 0.08
-_STARTS = (
+HAND_RULES = (
     ("fewest_on_the_way", "cheapest"),
     ("gang", "cheapest"),
     ("nearest", "cheapest"),
@@ -65,10 +74,10 @@ def init_seeded(
 
 @operator("init", individuals=["route"], plain="init_seeded")
 def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
-    """Drive the shift under several dispatch rules, and start from the best plans.
+    """Drive the shift under `learned_rule` and the hand rules, and start from the best plans.
 
     Where there are breaks, trucks' classes, gantries, digs or `after`, an eighth of the budget also
-    fits a linear rule to the instance. Each shift that it drives counts as an evaluation.
+    fits the learned weights to the instance. Each shift that it drives is an evaluation.
 
     Args:
         n: How many individuals to make.
@@ -77,11 +86,17 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     Returns:
         The plans, the best first, repeated until there are `n`.
     """
+    return dispatched_starts(n, instance, (("learned_rule", "learned_slot"), *HAND_RULES))
+
+
+def dispatched_starts(
+    n: int, instance: Instance, policies: Iterable[tuple[str, str]]
+) -> list[RouteIndividual]:
     run, yard = current_run(), yard_views(instance.packed)
     plans: list[RouteIndividual] = []
-    for rules in _STARTS:
+    for rules in policies:
         if not (plans and run.must_stop):
-            plans.append(dispatch_by(instance, *rules))
+            plans.append(dispatch(instance, *rules))
     if not run.must_stop:
         plans.append(RouteIndividual.from_order(instance, yard.by_due))
     run.count_evaluations(len(plans))
@@ -116,7 +131,7 @@ def _by_fitted_rule(instance: Instance) -> RouteIndividual:
     shifts = min(_FITTING_SHARE * moves / _MOVES_PER_REQUEST, _SHIFTS_PER_REQUEST * count)
     shifts = min(shifts, _SHIFTS_WITHOUT_BUDGET if run.progress is None else _MOST_SHIFTS)
     seconds = _FITTING_SHARE * (budget.time_limit or math.inf)
-    mean, tried = min(LEARNED_WEIGHTS, key=objective), []
+    mean, tried = min(learned_weights(), key=objective), []
     for done in range(int(shifts)):
         if run.must_stop or run.seconds - began > seconds:
             break

@@ -34,7 +34,7 @@ def test_the_command_writes_every_shift_and_resumes(windows, tmp_path):
     listed = rows(tmp_path)
     assert [row["policy"] for row in listed[::2]] == [
         *("plan", "gang", "nearest_truck", "fewest_on_the_way"),
-        *("lowest_stack", "best_fit", "replan"),
+        *("lowest_stack", "best_fit", "learned_rule", "replan"),
     ]
     assert float(listed[0]["objective"]) == pytest.approx(
         yts.read_solution(PLAN, windows).objective

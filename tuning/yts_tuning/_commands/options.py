@@ -52,7 +52,7 @@ def passed_on(context: Context, *further: str) -> dict[str, Any]:
 
 
 def read_set(
-    paths: list[Path] | None, reading: dict[str, Any], first_seed: int = 1
+    paths: list[Path] | list[Instance] | None, reading: dict[str, Any], first_seed: int = 1
 ) -> list[Instance] | None:
     """Read instances, or generate them, under the read options. None is the default set."""
     from yts_tuning._runner.design import gather_instances

@@ -32,7 +32,7 @@ def simulate(
         Option(
             "--policy",
             metavar="NAME",
-            help="plan, replan or a dispatch rule; may be repeated. Default: all that apply.",
+            help="plan, replan, a rule or its recipe file; may be repeated. Default: all.",
         ),
     ] = None,
     notice: Annotated[

@@ -8,8 +8,10 @@ from yts_deap._tuning_api.reports import data_frame
 from yts_tuning._analysis.ablation import AblationData
 from yts_tuning._analysis.comparison import ComparisonData
 from yts_tuning._analysis.simulation import SimulationData
+from yts_tuning._evolution.result import EvolutionData
 from yts_tuning._reports.ablation import ablation_findings, ablation_html
 from yts_tuning._reports.comparison import comparison_findings, comparison_html
+from yts_tuning._reports.evolution import evolution_findings, evolution_html, generation_rows
 from yts_tuning._reports.simulation import simulation_findings, simulation_html
 from yts_tuning._reports.tuning import tuning_findings, tuning_html
 from yts_tuning._runner.store import run_rows
@@ -175,3 +177,39 @@ class Simulation(SimulationData):
 
     def _repr_html_(self) -> str:
         return simulation_html(self)
+
+
+class Evolution(EvolutionData):
+    """What `evolve` returns.
+
+    Attributes:
+        name: The name of the policy.
+        source: The text of `rule.py`.
+        best: The winner as a tree.
+        contrasts: It against each built-in rule on the test instances, the strongest first.
+        test: The runs on the test instances, each the mean of its shifts.
+        finalists: The best trees with their scores on fresh draws, the winner first.
+        generations: The `stage` and the `scores` of each, with the `shifts` and `seconds` so far.
+        training_instances: How many instances it trained on.
+        noise: The coefficient of variation of the durations.
+        notice: How long before its earliest a request became known, or None if all were.
+        shifts_per_test: The shifts of each rule on each test instance.
+        budget: The limits of the evolution.
+    """
+
+    def __str__(self) -> str:
+        return "\n".join(evolution_findings(self))
+
+    def to_dataframe(self) -> Any:
+        """Tabulate the generations.
+
+        Returns:
+            A pandas DataFrame with a row for each generation, as in `generations.csv`.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
+        return data_frame(generation_rows(self))
+
+    def _repr_html_(self) -> str:
+        return evolution_html(self)

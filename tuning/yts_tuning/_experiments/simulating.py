@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from yts_deap import (
     Budget,
@@ -14,6 +16,7 @@ from yts_deap import (
     Instance,
     Integer,
     Real,
+    Recipe,
     RouteIndividual,
     Schedule,
     SolutionError,
@@ -25,22 +28,25 @@ from yts_deap._tuning_api.runs import RecipeLike
 from yts_deap._tuning_api.simulation import (
     CHANGE_COST,
     MAX_MAGNITUDE,
+    NOISE,
     PLAN,
     REPLAN,
     checked_recipe,
     checked_schedule,
     default_recipe,
     dispatch_rules,
+    is_policy,
     refuse_terms_by_position,
 )
 from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.kernels import yard_views
 from yts_tuning._experiments.outcomes import Simulation
 from yts_tuning._reports.simulation import simulation_report
+from yts_tuning._runner.design import distinct_names
 from yts_tuning._runner.runner import Runner
 from yts_tuning._runner.shifts import Shifts, ShiftsJob
 
-_NOISE, _SECONDS = Real(0, 10), Real(0, MAX_MAGNITUDE)
+_SECONDS = Real(0, MAX_MAGNITUDE)
 _REPLAN_GENERATIONS = 10
 _MOST_REPLANS = 1000
 # A job costs some milliseconds, and so holds about this many requests' worth of quick shifts.
@@ -58,7 +64,7 @@ def simulate(
     *,
     noise: float,
     repeats: int = 100,
-    policies: Iterable[str] | None = None,
+    policies: Iterable[RecipeLike] | None = None,
     notice: float | None = None,
     first_come: bool = False,
     replan_every: float | None = None,
@@ -81,7 +87,8 @@ def simulate(
         noise: The coefficient of variation of the lognormal factor, with mean 1, by which each
             drive and handover is multiplied.
         repeats: The shifts under each policy.
-        policies: Some of "plan", the dispatch rules and "replan"; by default all that apply.
+        policies: Some of "plan", the dispatch rules and "replan"; by default all that apply. A
+            rule may be its name, its function, or a recipe or file that sets its parameters.
         notice: If given, a request is known only this many seconds before its earliest.
         first_come: Whether cranes serve trucks as they come, and not in a plan's order.
         replan_every: The seconds between replans.
@@ -108,7 +115,7 @@ def simulate(
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
     if not instance.requests:
         raise InputError(f"{shorten(instance.name)} has no requests to simulate")
-    noise, seed = _NOISE.check("noise", noise), Integer(0).check("seed", seed)
+    noise, seed = NOISE.check("noise", noise), Integer(0).check("seed", seed)
     repeats = Integer(1, 1_000_000).check("repeats", repeats)
     notice = None if notice is None else _SECONDS.check("notice", notice)
     change_cost = CHANGE_COST.check("change_cost", change_cost)
@@ -119,7 +126,8 @@ def simulate(
     if replan_every is None and (chosen or change_cost or budget.is_finite):
         raise InputError("a recipe, a budget and a change cost are for replans; add --replan-every")
     plan = None if plan is None else _scored(plan, instance)
-    names = _policies(policies, instance, plan is not None, replan_every is not None)
+    rules, wanted = _rules(policies)
+    names = _policies(wanted, rules, instance, plan is not None, replan_every is not None)
     if notice is not None and PLAN in names:
         cause = "the plan was made knowing every request, which under a notice no other policy does"
         warnings.warn(cause, stacklevel=2)
@@ -127,10 +135,10 @@ def simulate(
         refuse_terms_by_position(instance)
 
     def jobs_of(policy: str) -> Iterator[ShiftsJob]:
-        shifts, limits = Shifts(policy, range(0), noise, notice), Budget()
-        own = load_recipe(policy if policy in dispatch_rules() else default_recipe(instance))
+        shifts, limits = Shifts(policy, range(0), noise, notice, is_rule=policy in rules), Budget()
+        own = rules.get(policy) or load_recipe(default_recipe(instance))
         size = min(_MOST_SHIFTS_IN_A_JOB, 1 + _REQUESTS_IN_A_JOB // len(instance.requests))
-        if policy not in dispatch_rules():
+        if policy not in rules:
             shifts = replace(shifts, plan=plan, first_come=bool(first_come))
         if policy == REPLAN:
             own, size = chosen or own, 1
@@ -177,19 +185,40 @@ def _scored(plan: PathLike | Schedule, instance: Instance) -> Schedule:
         return retimed
 
 
+def _rules(policies: Iterable[RecipeLike] | None) -> tuple[dict[str, Recipe], list[str] | None]:
+    """Return the recipe of each rule that could be simulated, and the names of the policies."""
+    rules = {name: load_recipe(name) for name in dispatch_rules() if name not in (PLAN, REPLAN)}
+    if policies is None:
+        return rules, None
+    is_one = isinstance(policies, str | os.PathLike | Recipe) or callable(policies)
+    given: list[Any] = [policies] if is_one else list(policies)
+    names = [each for each in given if isinstance(each, str) and not each.endswith(".toml")]
+    for recipe in (load_recipe(each) for each in given if each not in names):
+        if not (recipe.algorithm and is_policy(recipe.algorithm.operator)):
+            raise InputError(f"{recipe.name} is no dispatch rule; solve with it, and give the plan")
+        taken = [*dict.fromkeys([PLAN, REPLAN, *names]), recipe.name]
+        names.append(distinct_names(taken)[-1])
+        rules[names[-1]] = recipe
+    return rules, names
+
+
 def _policies(
-    wanted: Iterable[str] | None, instance: Instance, has_plan: bool, has_interval: bool
+    wanted: list[str] | None,
+    rules: Iterable[str],
+    instance: Instance,
+    has_plan: bool,
+    has_interval: bool,
 ) -> list[str]:
     obstacles = {PLAN: "" if has_plan else "needs a plan"}
     is_knotted = terminal_views(as_coupled(instance).packed).is_knotted
     knot = "could load every truck with a container that these sequences make wait"
-    obstacles |= dict.fromkeys(dispatch_rules(), knot if is_knotted else "")
+    obstacles |= dict.fromkeys(rules, knot if is_knotted else "")
     obstacles[REPLAN] = "" if has_interval else "needs --replan-every"
     if wanted is None:
         if is_knotted:
             warnings.warn(f"the dispatch rules are left out, as they {knot}", stacklevel=3)
         wanted = [name for name, obstacle in obstacles.items() if not obstacle]
-    names = list(dict.fromkeys([wanted] if isinstance(wanted, str) else wanted))
+    names = list(dict.fromkeys(wanted))
     for name in names:
         Choice(*obstacles).check("a policy", name)
         if obstacles[name]:

@@ -12,7 +12,7 @@ import optuna
 from optuna.trial import FrozenTrial, TrialState
 
 from yts_deap import InputError, Instance, Integer, Recipe, load_recipe
-from yts_deap._tuning_api.files import PathLike, Problem
+from yts_deap._tuning_api.files import PathLike
 from yts_deap._tuning_api.runs import RecipeLike
 from yts_tuning._experiments.outcomes import Comparison, Tuning
 from yts_tuning._reports.tuning import tuning_report
@@ -23,6 +23,7 @@ from yts_tuning._runner.design import (
     choose_objectives,
     gather_instances,
     named_apart,
+    refuse_overlap,
 )
 from yts_tuning._runner.jobs import grid
 from yts_tuning._runner.progress import format_duration
@@ -153,14 +154,7 @@ def _split(
         raise InputError("give both training and test instances, or neither to generate them")
     training = gather_instances(train, weights=weights)
     unseen = gather_instances(test, first_seed=1 + GENERATED_INSTANCES, weights=weights)
-    seen = {instance.fingerprint: instance.name for instance in training}
-    overlap = [
-        Problem((), f"{each.name!r} is also the training instance {seen[each.fingerprint]!r}")
-        for each in unseen
-        if each.fingerprint in seen
-    ]
-    if overlap:
-        raise InputError(overlap, "training and test instances overlap")
+    refuse_overlap(training, unseen)
     return training, unseen
 
 

@@ -27,6 +27,12 @@ from yts_tuning._reports.tables import (
 )
 
 CONTRAST_HEADERS = ("Gain % [95% CI]", "A12 [95% CI]", "W/T/L", "p", "p (Holm)")
+TEST_METHOD = (
+    "The unit of every test is the instance: runs are first averaged over seeds. Tests are "
+    "two-sided, leave out ties, and carry Holm's correction within their table. Intervals are "
+    "Student's over instances, and are not corrected. Each end of an interval of A12 allows "
+    "for one more instance at that extreme."
+)
 _MEASURES = {"area": "area under the curve", "igd_plus": "IGD+"}
 _FEW_INSTANCES = 15
 _EFFORTS = ("seconds", "generations", "evaluations")
@@ -229,10 +235,7 @@ def method(comparison: ComparisonData) -> list[Block]:
     settings = {run.recipe: run.settings for run in comparison.runs}
     return [
         f"Each run had {first.budget}; runs.csv lists the seeds. {repeatability}",
-        "The unit of every test is the instance: runs are first averaged over seeds. Tests are "
-        "two-sided, leave out ties, and carry Holm's correction within their table. Intervals are "
-        "Student's over instances, and are not corrected. Each end of an interval of A12 allows "
-        "for one more instance at that extreme.",
+        TEST_METHOD,
         f"Versions: {', '.join(versions)}.",
         *(
             CodeBlock(f"The recipe {name}", tomli_w.dumps({**fields, "name": name}))

@@ -17,7 +17,13 @@ from yts_deap import (
     generate_instance,
     read_instances,
 )
-from yts_deap._tuning_api.files import PathLike, ReadOptions, change_instance, naming_source
+from yts_deap._tuning_api.files import (
+    PathLike,
+    Problem,
+    ReadOptions,
+    change_instance,
+    naming_source,
+)
 from yts_deap._tuning_api.runs import ConstantObjectiveWarning, checked_terms, constant_terms
 
 InstancesLike = PathLike | Instance | Iterable[PathLike | Instance]
@@ -89,6 +95,17 @@ def gather_instances(
         instance if instance.name == name else instance.replace(name=name)
         for instance, name in zip(found, names, strict=True)
     ]
+
+
+def refuse_overlap(training: Sequence[Instance], unseen: Sequence[Instance]) -> None:
+    seen = {instance.fingerprint: instance.name for instance in training}
+    overlap = [
+        Problem((), f"{each.name!r} is also the training instance {seen[each.fingerprint]!r}")
+        for each in unseen
+        if each.fingerprint in seen
+    ]
+    if overlap:
+        raise InputError(overlap, "training and test instances overlap")
 
 
 def named_apart(recipes: Sequence[Recipe]) -> list[Recipe]:

@@ -39,6 +39,14 @@ class Meter:
     def expect_at_least(self, runs: int) -> None:
         self._left = max(self._left, runs)
 
+    def show_share(self, share: float, status: str) -> None:
+        """Show work that is measured by its budget, and not in runs."""
+        if self._bar:
+            self._bar(min(share, 0.99), status)
+        elif (now := monotonic()) - self._line_at >= _SECONDS_BETWEEN_LINES:
+            self._line_at = now
+            self.say(f"{status}, {min(share, 1):.0%} done")
+
     def count_run(self) -> None:
         now = monotonic()
         self.made += 1

@@ -13,7 +13,7 @@ from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
-from typing import Self
+from typing import Any, Self
 
 import filelock
 
@@ -225,7 +225,18 @@ class Runner:
                     failures.append((job, outcome))
         return failures
 
-    def _report(self, failures: list[tuple[Job, Failure]]) -> RunError:
+    def _gather(self, parcels: Sequence[Parcel], label: str) -> list[Any]:
+        """Return what the tasks of some parcels do, unstored. Each gets three attempts."""
+        outcomes: dict[int, Any] = dict.fromkeys(range(len(parcels)), Failure(""))
+        for _ in range(ATTEMPTS):
+            wanted = [n for n, outcome in outcomes.items() if isinstance(outcome, Failure)]
+            futures = {n: self._started_pool().submit(parcels[n]) for n in wanted}
+            outcomes |= {n: _outcome(future) for n, future in futures.items()}
+        if failures := [(label, each) for each in outcomes.values() if isinstance(each, Failure)]:
+            raise self._report(failures[:1])
+        return list(outcomes.values())
+
+    def _report(self, failures: Sequence[tuple[Job | str, Failure]]) -> RunError:
         lines = [f"{job} failed {ATTEMPTS} times: {failure.cause}" for job, failure in failures]
         self._failure_log += [f"{job}: {each.cause}\n{each.details}\n" for job, each in failures]
         summary = f"runs that failed: {len(failures)}"

@@ -11,14 +11,17 @@ from time import perf_counter
 
 from yts_deap import Instance, Recipe, Schedule
 from yts_deap._tuning_api.runs import versions
-from yts_deap._tuning_api.simulation import Replanner, drive_shifts, weights_in_use
+from yts_deap._tuning_api.simulation import Replanner, drive_shifts, policy_of, weights_in_use
 from yts_tuning._runner.execution import Parcel
 from yts_tuning._runner.jobs import Job, RunRecord
 
 
 @dataclass(frozen=True)
 class Shifts:
-    """Only what decides their outcome is set. Without `has_recipe`, a replan chooses its own."""
+    """Only what decides their outcome is set. Without `has_recipe`, a replan chooses its own.
+
+    If the policy `is_rule`, the recipe is that rule with its settings.
+    """
 
     policy: str
     repeats: range
@@ -29,13 +32,16 @@ class Shifts:
     interval: float = 0.0
     change_cost: float = 0.0
     has_recipe: bool = False
+    is_rule: bool = False
 
     def __call__(self, recipe: Recipe, instance: Instance, parcel: Parcel) -> RunRecord:
         began = perf_counter()
         search = recipe if self.has_recipe else None, parcel.budget.to_dict()
         replanner = Replanner(self.interval, self.change_cost, self.first_come, *search)
         draws = self.noise, self.notice, parcel.seed, self.repeats
-        shifts = tuple(drive_shifts(instance, self.policy, self.plan, replanner, *draws))
+        step = recipe.algorithm if self.is_rule else None
+        policy = policy_of(step.operator, step.settings) if step else self.policy
+        shifts = tuple(drive_shifts(instance, policy, self.plan, replanner, *draws))
         terms = {
             name: fmean(shift["terms"][name] for shift in shifts) for name in shifts[0]["terms"]
         }

@@ -1,21 +1,20 @@
-"""Drive a shift under dispatch rules, from the work lists that a control system would hold."""
+"""The work lists, gangs and stock that a control system holds when a shift begins."""
 
 from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap._base.errors import InputError
-from yts_deap._engine import dispatching
-from yts_deap._engine.dispatching import ControlView, Draws, Rule, dispatch_kernel
-from yts_deap._engine.layout import Bookings, terminal_views
+from yts_deap._engine import control
+from yts_deap._engine.control import ControlView
+from yts_deap._engine.dispatching import Draws
+from yts_deap._engine.layout import terminal_views
 from yts_deap._kernels.dispatch import randomise
 from yts_deap._kernels.layout import NONE, Ints, yard_views
-from yts_deap._kernels.storage import new_storage
+from yts_deap._kernels.storage import Storage, new_storage
 from yts_deap._model.instance import Instance, as_coupled
 from yts_deap._model.sequences import brought_forward, predecessors
 from yts_deap._model.terminal_packing import sequence_steps
@@ -24,47 +23,25 @@ _SLOTS_FOUND = 16
 _SEED = random.Random(0).getrandbits(63)
 
 
-def dispatcher(request_rule: Rule, slot_rule: Rule) -> Callable[..., Bookings]:
-    """Plug two rules into the engine's event loop.
+class Beginning(NamedTuple):
+    """The state before the shift, valid `slots` that favour none, and draws without noise."""
 
-    A rule is a subkernel `rule(settings, option)` that returns three floats. Of the options that it
-    is shown, the one with the lowest tuple wins.
-
-    Args:
-        request_rule: Ranks the requests that a free truck could take. Three infinities decline one.
-        slot_rule: Ranks the slots that a discharge could take.
-
-    Returns:
-        A function `drive(instance, settings)` that returns the `Bookings` of a whole shift. It
-        raises `InputError` if requests are left undone, as under knotted sequences they may be.
-    """
-    dispatch = dispatch_kernel(request_rule, slot_rule)
-
-    def drive(
-        instance: Instance, settings: Any, draws: Draws | None = None, depth: int = 1
-    ) -> Bookings:
-        packed, (first_view, slots, certain) = as_coupled(instance).packed, _beginning(instance)
-        options = np.empty(len(first_view.lists) * depth, dispatching.REQUEST_OPTION)
-        view = ControlView._make([depth, *(array.copy() for array in first_view[1:])])
-        view, storage = view._replace(request_options=options), new_storage(packed, _SLOTS_FOUND)
-        driven = dispatch(packed, view, storage, slots, draws or certain, settings)
-        if (driven.handovers["turn"] == NONE).any():
-            raise InputError("the rules left requests undone: declined, or in a deadlock")
-        return driven
-
-    return drive
+    view: ControlView
+    storage: Storage
+    slots: Ints
+    certain: Draws
 
 
-def _beginning(instance: Instance) -> tuple[ControlView, Ints, Draws]:
-    """Return the view before the shift, valid slots that favour none, and draws without noise."""
+def beginning(instance: Instance) -> Beginning:
     if "_dispatch_beginning" not in vars(instance):
         coupled, count, fleet = as_coupled(instance), len(instance.requests), len(instance.trucks)
         genes, slots = np.arange(count + fleet - 1), np.full(count, NONE)
         randomise(coupled.packed, new_storage(coupled.packed, 1), genes, slots, _SEED)
-        ones = np.ones(2 * count)
+        ones, storage = np.ones(2 * count), new_storage(coupled.packed, _SLOTS_FOUND)
         certain = Draws(ones, ones, np.ones(fleet), np.full(count, -math.inf))
-        vars(instance)["_dispatch_beginning"] = _control_view(coupled), slots, certain
-    known: tuple[ControlView, Ints, Draws] = vars(instance)["_dispatch_beginning"]
+        start = Beginning(_control_view(coupled), storage, slots, certain)
+        vars(instance)["_dispatch_beginning"] = start
+    known: Beginning = vars(instance)["_dispatch_beginning"]
     return known
 
 
@@ -82,35 +59,56 @@ def _control_view(instance: Instance) -> ControlView:
         # No list may hold a request before one that it waits for.
         by_time = np.lexsort((sequence_steps(instance), jobs["due"], jobs["earliest"])).tolist()
         step = np.argsort(list(brought_forward(by_time, predecessors(instance), set())))
-    lists, gangs = np.zeros(len(kinds), dispatching.WORK_LIST), _form_gangs(instance, kinds // 2)
-    lists["last"] = np.cumsum(np.bincount(list_of))
+    lists, gangs = np.zeros(len(kinds), control.WORK_LIST), _form_gangs(instance, kinds // 2)
+    lists["last"], lists["crane"] = np.cumsum(np.bincount(list_of)), kinds // 2
+    lists["is_sequence"] = kinds % 2
     lists["next"][1:] = lists["end"][1:] = lists["last"][:-1]
     if len(lists):
         np.bitwise_or.at(lists["gang_kinds"], gangs, terminal.kinds)
-    stacks = np.zeros(len(instance.slots), dispatching.STACK_VIEW)
+    stacks = np.zeros(len(instance.slots), control.STACK_VIEW)
     stacks["height"] = [len(slot.contents) for slot in instance.slots]
+    stacks["room"] = [slot.capacity for slot in instance.slots]
     stacks["soonest"], stacks["first_holder"] = terminal.stacks["soonest"], NONE
-    leaves = [math.inf if job.leaves is None else job.leaves for job in instance.requests]
-    cranes = np.zeros(len(instance.cranes), dispatching.CRANE_VIEW)
+    requests = np.zeros(len(jobs), control.REQUEST_VIEW)
+    requests["list"], requests["at_quay"] = list_of, at_quay
+    is_set_down = (at_quay % 2 == 1) & (jobs["destination"] != NONE)
+    requests["quay"] = np.where(is_set_down, jobs["destination"], jobs["origin"])
+    requests["leaves"] = [
+        math.inf if job.leaves is None else job.leaves for job in instance.requests
+    ]
+    trucks = np.zeros(len(instance.trucks), control.TRUCK_VIEW)
+    fleet = yard_views(instance.packed).trucks
+    trucks["gang"], trucks["place"], trucks["free"] = gangs, fleet["start"], fleet["available"]
+    cranes = np.zeros(len(instance.cranes), control.CRANE_VIEW)
     cranes["busy_until"], cranes["bay"] = -math.inf, terminal.cranes["start_bay"]
+    cranes["first_coming"] = NONE
+    shift, soonest = np.zeros(1, control.SHIFT), stacks["soonest"][stacks["soonest"] < math.inf]
+    shift["first_leaves"] = soonest.min(initial=math.inf)
+    shift["last_leaves"] = soonest.max(initial=-math.inf)
+    shift["may_wait"] = _may_hold_trucks_back(instance)
+    places = yard_views(instance.packed).slots["place"].max(initial=0) + 1
     return ControlView(
-        1,
+        shift,
         lists,
         np.lexsort((jobs["due"], jobs["earliest"], step, list_of)),
-        list_of,
-        at_quay,
-        gangs,
+        requests,
         np.full(len(jobs), NONE),
-        np.array(leaves, dtype=float),
+        np.zeros(len(handovers), control.HANDOVER_VIEW),
+        trucks,
+        np.argsort(trucks["free"], kind="stable"),
         stacks,
+        np.zeros(places, control.PLACE_VIEW),
         cranes,
-        np.zeros(len(handovers)),
         np.full(terminal.machine_count, -math.inf),
-        np.full(len(jobs), NONE),
-        np.zeros(len(instance.trucks), dtype=np.int64),
-        np.zeros(1, dtype=np.int64),
-        np.empty(len(lists), dispatching.REQUEST_OPTION),
-        np.empty(len(stacks), dispatching.SLOT_OPTION),
+    )
+
+
+def _may_hold_trucks_back(instance: Instance) -> bool:
+    """Where trucks do not affect each other, a valid solution has each set off at once."""
+    return (
+        bool(instance.cranes)
+        or any(truck.breaks for truck in instance.trucks)
+        or any(job.after or job.stored or job.leaves is not None for job in instance.requests)
     )
 
 

@@ -1,0 +1,11 @@
+import pytest
+
+import yts_deap as yts
+from yts_deap._plugins import registry
+
+
+@pytest.fixture(autouse=True)
+def _own_registry(monkeypatch):
+    """Keep the rules that a test registers from other tests."""
+    yts.list_operators()
+    monkeypatch.setattr(registry, "_operators", dict(registry._operators))

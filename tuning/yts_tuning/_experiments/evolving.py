@@ -1,0 +1,180 @@
+"""`evolve`: breed a dispatch rule on some instances, and judge it on others."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from yts_deap import (
+    Budget,
+    InputError,
+    Instance,
+    Integer,
+    RuleTree,
+    generate_terminal,
+    get_operator,
+    list_recipes,
+    load_recipe,
+    rule_source,
+)
+from yts_deap._tuning_api.evolution import (
+    TrainingSet,
+    as_tree,
+    checked_name,
+    formulas,
+    refuse_undrivable,
+    seeded,
+    setting_aside,
+)
+from yts_deap._tuning_api.files import PathLike, write_atomically
+from yts_deap._tuning_api.runs import OFF, is_ours
+from yts_deap._tuning_api.simulation import NOISE, PLAN, REPLAN, dispatch_rules
+from yts_tuning._evolution.scoring import Scorer
+from yts_tuning._evolution.trees import breed_trees, choose_winner, with_terms
+from yts_tuning._evolution.weights import fit_weights
+from yts_tuning._experiments.outcomes import Comparison, Evolution
+from yts_tuning._reports.evolution import evolution_report
+from yts_tuning._runner.design import InstancesLike, gather_instances, refuse_overlap
+from yts_tuning._runner.jobs import grid
+from yts_tuning._runner.runner import Runner
+from yts_tuning._runner.shifts import Shifts, ShiftsJob
+
+_DEFAULT_SECONDS = 60
+# Without any, a rule would learn by heart how the ties of its few instances fall.
+_LEAST_TRAINING_NOISE = 0.02
+_SHARE_OF_WEIGHTS, _END_OF_TREES = 0.55, 0.93
+_KINDS, _SIZES = ("windows", "vessel", "stacks"), (100, 300)
+
+
+def evolve(
+    train: InstancesLike | None = None,
+    test: InstancesLike | None = None,
+    *,
+    noise: float = 0.0,
+    notice: float | None = None,
+    name: str = "evolved",
+    output: PathLike | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 1,
+    repeats: int = 20,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+    weights: Mapping[str, float] | None = None,
+) -> Evolution:
+    """Evolve a rule for requests and one for slots, and test them against the built-in rules.
+
+    CMA-ES fits two linear rules and prunes them, genetic programming goes on from those, and the
+    winner is picked on fresh draws. The limits are those of all that, and the test comes after.
+
+    Args:
+        train: The instances, files or folders to train on; by default twelve terminals are
+            generated.
+        test: Those to judge the winner on; by default twelve other generated terminals.
+        noise: The coefficient of variation of each drive and handover, as in `simulate`. Training
+            has at least 0.02, so that no rule can learn its instances by heart.
+        notice: If given, a request is known only this many seconds before its earliest.
+        name: The name of the policy.
+        output: A folder for `rule.py`, the runs and the report, which lets the same call resume.
+        generations: The most generations. Under any limit, it prunes and selects at least once.
+        evaluations: The most shifts to drive.
+        time_limit: The most seconds, not counting compilation; 60 if no limit is given.
+        seed: Fixes the draws and, under a counted limit, the rule.
+        repeats: With noise, the shifts of each rule on each test instance.
+        workers: The number of local processes, by default one a core. With a scheduler, it caps the
+            tasks made at once.
+        scheduler: The address of a Dask scheduler on which to drive the shifts.
+        progress: Whether to show progress on standard error.
+        weights: Weights that override those of every instance.
+
+    Returns:
+        The rule and its test. Printing it gives the findings.
+
+    Raises:
+        InputError: An argument is invalid, the two sets overlap, no rule can drive an instance, or
+            the folder is in use.
+        RunError: Some shifts failed at every attempt.
+    """
+    noise, seed = NOISE.check("noise", noise), Integer(0).check("seed", seed)
+    repeats = Integer(1, 100_000).check("repeats", repeats)
+    budget = Budget(generations, evaluations, time_limit)
+    budget = budget if budget.is_finite else Budget(time_limit=_DEFAULT_SECONDS)
+    _refuse_taken(checked_name(name))
+    training = gather_instances(generated_terminals(0) if train is None else train, weights=weights)
+    unseen = gather_instances(generated_terminals(1) if test is None else test, weights=weights)
+    refuse_overlap(training, unseen)
+    refuse_undrivable(unseen)
+    shifts = TrainingSet(training, max(noise, _LEAST_TRAINING_NOISE), notice)
+
+    runner = Runner(output, workers=workers, scheduler=scheduler, progress=progress)
+    with runner, TemporaryDirectory() as scratch:
+        scorer = Scorer(runner, shifts, budget, seed, [noise, notice])
+        with seeded(seed):
+            finalists = _breed(scorer)
+        source = _heading(training, noise) + rule_source(finalists[0][0], name)
+        file = (runner.output or Path(scratch)) / "rule.py"
+        write_atomically(file, source)
+        tested = Shifts("", range(repeats if noise else 1), noise, notice, is_rule=True)
+        comparison = _test(runner, file, name, unseen, tested, seed)
+        rivals = [(name, other) for other in comparison.mean_ranks if other != name]
+        evolution = Evolution(
+            *(name, source, finalists[0][0], comparison.test(rivals), comparison, finalists),
+            *(scorer.history, len(training), noise, notice, len(tested.repeats), budget),
+        )
+        if runner.output:
+            evolution_report(evolution).write(runner.output)
+    return evolution
+
+
+def generated_terminals(number: int) -> list[Instance]:
+    """Return twelve terminals, which no other number gives."""
+    seeds = 1001 + 2 * number, 1002 + 2 * number
+    return [generate_terminal(n, kind=k, seed=s) for k in _KINDS for n in _SIZES for s in seeds]
+
+
+def _refuse_taken(name: str) -> None:
+    """An earlier evolved rule may be loaded under this name, but none of ours may have it."""
+    for each in name, f"{name}_slot":
+        if each not in (*list_recipes(), PLAN, REPLAN, OFF):
+            continue
+        if each not in dispatch_rules() or is_ours(get_operator(each)):
+            raise InputError(f"the name {each!r} is taken; choose another")
+
+
+def _breed(scorer: Scorer) -> list[tuple[RuleTree, float]]:
+    """Return the finalists with their scores, the winner first."""
+    weights, untested = fit_weights(scorer, _SHARE_OF_WEIGHTS)
+    linear = as_tree(formulas(weights))
+    ranked = choose_winner(scorer, [linear, *breed_trees(scorer, linear, _END_OF_TREES)])
+    return [(with_terms(tree, untested), score) for tree, score in ranked]
+
+
+def _heading(training: list[Instance], noise: float) -> str:
+    return (
+        f'"""A dispatch policy, evolved on {len(training)} instances with noise {noise:g}.\n\n'
+        "Each function ranks one option, and needs only an object with the fields that it reads.\n"
+        'The classes `yts_deap.RequestOption` and `yts_deap.SlotOption` explain them.\n"""\n\n'
+    )
+
+
+def _test(
+    runner: Runner, file: Path, name: str, unseen: list[Instance], shifts: Shifts, seed: int
+) -> Comparison:
+    """Test the file as users will load it, and leave its names free for them to do so."""
+    with setting_aside(name, f"{name}_slot"):
+        rivals = [load_recipe(each) for each in dispatch_rules() if is_ours(get_operator(each))]
+        # Under a name of its own, so that it replaces no module that the user has loaded.
+        exec(compile(file.read_bytes(), file.resolve(), "exec"), {"__name__": "_evolved_rule"})
+        jobs = [
+            ShiftsJob(
+                *(job.recipe, job.instance, job.seed, job.budget, job.stage),
+                shifts=replace(shifts, policy=job.recipe.name),
+            )
+            for job in grid([load_recipe(name), *rivals], unseen, [seed], Budget(), "test")
+        ]
+        runner.meter.forecast(0, "Testing")
+        return Comparison(runner.run(jobs))

@@ -1,0 +1,1 @@
+"""Dispatch rules as DEAP individuals: trees and weights, their fitness, and their source code."""

@@ -1,0 +1,1 @@
+"""Dispatch rules as functions, weights and trees, made ready for the engine's event loop."""
