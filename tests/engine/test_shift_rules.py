@@ -78,3 +78,16 @@ BURIED = {"stored": {"slot": "S", "tier": 1}}
 )
 def test_one_trip_by_hand(request_, truck, crane, times):
     assert times_of(request_, truck, **crane) == times
+
+
+def test_a_gantry_move_of_the_longest_time_may_begin_as_a_break_ends():
+    crane = {"id": "Y", "places": ["A", "B"], "handover": 1, "start": "B", "available": 0}
+    instance = yts.Instance(
+        trucks=1,
+        locations={"A": (0, 0), "B": (9, 0)},
+        cranes=[crane | {"breaks": [(1, 162.09888207)], "gantry_times": [[0, 1e12], [1e12, 0]]}],
+        requests=[{"id": "r", "origin": "A", "destination": (5, 5)}],
+    )
+    schedule = yts.RouteIndividual.random(instance).to_schedule(instance)
+    assert schedule.routes[0].stops[0].start == 1e12 + 162.09888207
+    assert not list(impossible_times(schedule, instance))

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import yts_deap as yts
+from rescaling import rescale_times
 from yts_deap._exact import proof
-from yts_deap._model.times import rescale_times
 
 
 def from_random_start(instance, **options):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import yts_deap as yts
+from rescaling import rescale_times
 from support import PAPER_OPTIMUM
 from yts_deap._exact import proof
 from yts_deap._exact.milp import highs
@@ -12,7 +13,6 @@ from yts_deap._exact.network import ArcValues
 from yts_deap._exact.pricing import subproblem
 from yts_deap._exact.pricing.branching import split
 from yts_deap._exact.solver import solve_exact
-from yts_deap._model.times import rescale_times
 
 
 def from_poor_start(instance, **options):

@@ -82,3 +82,11 @@ def test_only_an_instance_that_needs_it_is_version_3(tmp_path):
         yts.write_instance(instance, tmp_path / "yard.json")
         assert f'"version": {version}' in (tmp_path / "yard.json").read_text()
         assert yts.read_instance(tmp_path / "yard.json").requests == instance.requests
+
+
+def test_slots_name_at_most_a_hundred_attributes():
+    slots = [{"id": n, "location": (n, 0), "accepts": {f"a{n}": [""]}} for n in range(101)]
+    fields = {"trucks": 1, "requests": [{"id": "r", "type": "discharge", "origin": (0, 0)}]}
+    assert len(yts.Instance(slots=slots[:100], **fields).slots) == 100
+    with pytest.raises(yts.InputError, match=r"slots\[100\]\.accepts: .* at most 100 attributes"):
+        yts.Instance(slots=slots, **fields)

@@ -39,7 +39,7 @@ NEW_FIELDS = {
 }
 USE_OF_NEW_FIELDS = """
 import json, pathlib, pytest, yts_deap as yts
-from yts_deap._model.times import rescale_times
+from rescaling import rescale_times
 
 plain = yts.Instance(
     trucks=1, time_origin="06:00", locations={"q": (0, 0)},
@@ -106,5 +106,5 @@ def test_a_new_field_needs_only_its_declaration(tmp_path):
         start = source.index("    id: Annotated", source.index(f"class {name}("))
         source = source[:start] + "".join(f"    {line}\n" for line in lines) + source[start:]
     parts.write_text(source, "utf-8")
-    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT / 'tests'}"}
     run(sys.executable, "-c", USE_OF_NEW_FIELDS, cwd=tmp_path, env=environment)

@@ -3,7 +3,8 @@
 import math
 
 import yts_deap as yts
-from yts_deap._model.times import moments, rescale_times
+from rescaling import rescale_times
+from yts_deap._model.times import moments
 
 
 def yard(moment, duration):

@@ -6,6 +6,8 @@ MAX_SLOTS = 400_000
 MAX_CRANES = 10_000
 MAX_CLASSES = 10_000
 MAX_CLASS_ENTRIES = 20_000_000
+# Telling classes apart takes time and memory for each name, times the slots.
+MAX_ACCEPTED_NAMES = 100
 # The engine keeps sets of these as the bits of one number.
 MAX_TRUCK_KINDS = MAX_TIERS_FETCHED_FROM = 60
 MAX_MATRIX_LOCATIONS = 3_000

@@ -78,14 +78,17 @@ def read_instance(path: PathLike, **options: Unpack[ReadOptions]) -> Instance:
 
 
 def _read(path: Path, options: Mapping[str, Any]) -> Instance:
-    if holds_tables(path):
-        from yts_deap._tables.reading.instance import read_tables
+    try:
+        if holds_tables(path):
+            from yts_deap._tables.reading.instance import read_tables
 
-        try:
             return read_tables(path, options)
-        except LayoutError as error:
-            error.path = path
-            raise
+    except LayoutError as error:
+        error.path = path
+        raise
+    except OSError as error:
+        # Even asking whether a path is a folder fails if it is too long, or in a closed folder.
+        raise InputError(f"cannot be read: {error.strerror}", str(error.filename or path)) from None
 
     fields = read_document(path, INSTANCE_FORMAT, INSTANCE_VERSION)
     with naming_source(path):

@@ -126,6 +126,8 @@ def _crane_breaches(
     for turn in sorted(turns):
         first = turn.begin - gantry_time(instance, crane, place, turn.place) - crane.dig * turn.digs
         last, place = turn.begin + turn.seconds + crane.recovery, str(turn.place)
+        # After a very long preparation, `first` is only as exact as the later time that it is from.
+        first = min(first + 4 * math.ulp(turn.begin), turn.begin)
         what = (
             f"{label} {'prepares for' if first < turn.begin else 'takes'} {shorten(turn.request)}"
         )

@@ -9,7 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from yts_deap._base.errors import InputError, Problem
-from yts_deap._base.limits import MAX_CLASS_ENTRIES, MAX_CLASSES, MAX_TRUCK_KINDS
+from yts_deap._base.limits import (
+    MAX_ACCEPTED_NAMES,
+    MAX_CLASS_ENTRIES,
+    MAX_CLASSES,
+    MAX_TRUCK_KINDS,
+)
 from yts_deap._kernels.layout import NONE, Ints
 from yts_deap._model.description import Description
 from yts_deap._model.parts import Request, Slot, Truck
@@ -73,6 +78,9 @@ def _takers(
             is_open[name][number] = False
             for value in values:
                 listing[name, value].append(number)
+            if len(is_open) > MAX_ACCEPTED_NAMES:
+                cause = f"the {table} may name at most {MAX_ACCEPTED_NAMES} attributes between them"
+                raise InputError([Problem((table, number, "accepts"), cause)])
 
     found = Lists([], [NONE] * len(instance.requests))
     by_class: dict[tuple[str | None, ...], int] = {}

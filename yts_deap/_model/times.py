@@ -1,16 +1,14 @@
-"""List, shift and scale the times of an instance, whichever fields hold them."""
+"""List the moments of an instance, whichever fields hold them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from yts_deap._base.limits import NO_ROAD
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import PARTS, MatrixTravel
-from yts_deap._model.spec import Kind, fields_of, specs
+from yts_deap._model.parts import PARTS
+from yts_deap._model.spec import Kind, fields_of
 
 
 def moments(instance: Instance) -> Iterator[float]:
@@ -19,38 +17,3 @@ def moments(instance: Instance) -> Iterator[float]:
         for name in fields_of(model, Kind.MOMENT):
             for value in {getattr(part, name) for part in getattr(instance, table)} - {None}:
                 yield from np.ravel(value).tolist()
-
-
-def rescale_times(instance: Instance, *, shift: float = 0.0, scale: float = 1.0) -> Instance:
-    """Return the instance with all times multiplied by `scale`, and then `shift` seconds later.
-
-    Ranks such as `leaves` keep their values, and so does `time_origin`.
-    """
-    changes: dict[Kind, Callable[[float], float]] = {
-        Kind.MOMENT: lambda moment: shift + scale * moment,
-        Kind.DURATION: lambda seconds: scale * seconds,
-        Kind.SPEED: lambda speed: speed / scale,
-    }
-    travel = instance.travel
-    if isinstance(travel, MatrixTravel):
-        travel = travel.replace(
-            times=np.where(travel.times < NO_ROAD, scale * travel.times, np.inf)
-        )
-    else:
-        travel = travel.replace(speed=travel.speed / scale)
-    parts = {
-        table: [_changed(each, changes) for each in getattr(instance, table)] for table in PARTS
-    }
-    return instance.replace(travel=travel, **parts)
-
-
-def _changed(part: Any, changes: Mapping[Kind, Callable[[float], float]]) -> Any:
-    def apply(change: Callable[[float], float], value: Any) -> Any:
-        if isinstance(value, tuple):
-            return tuple(apply(change, each) for each in value)
-        return None if value is None else change(value)
-
-    declared = specs(part.__class__).items()
-    return part.replace(
-        **{n: apply(changes[s.kind], getattr(part, n)) for n, s in declared if s.kind in changes}
-    )

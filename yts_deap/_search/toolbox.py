@@ -44,7 +44,7 @@ def make_toolbox(
     Args:
         instance: The instance to schedule.
         recipe: A recipe, its name or its file. The default is "memetic", or "terminal" if the
-            instance `is_coupled`.
+            instance `is_coupled`. That of `solve` is "splice" in place of "memetic".
         multi_objective: Two or more terms, whose values are then the fitness, with `selNSGA2` as
             `select`. True stands for delay and travel.
 

@@ -2,6 +2,9 @@
 
 import pytest
 
+import yts_deap as yts
+from support import DATA
+
 pytestmark = pytest.mark.filterwarnings("error")
 YARD = {"locations": "id,x,y\nQ,0,0\nA,0,90\nB,50,90"}
 SHIP = "id,type,quay,yard\n1,L,Q,A\n2,D,Q,B"
@@ -128,3 +131,10 @@ def test_a_joined_name_finds_its_place_however_that_is_spelt(read):
     places = {"locations": "id,x,y\nQ,0,0\nA0111,0,9\nA1101,9,9"}
     instance = read(jobs, places, columns={"origin": "block+bay+row"})
     assert [request.origin for request in instance.requests] == ["A0111", "A1101"]
+
+
+def test_a_path_that_the_system_refuses_is_bad_input():
+    too_long = "x" * 300
+    for path, options in (too_long, {}), (DATA / "version3" / "tables", {"gantry": too_long}):
+        with pytest.raises(yts.InputError, match="x: cannot be read"):
+            yts.read_instance(path, **options)
