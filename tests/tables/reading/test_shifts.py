@@ -138,3 +138,21 @@ def test_a_path_that_the_system_refuses_is_bad_input():
     for path, options in (too_long, {}), (DATA / "version3" / "tables", {"gantry": too_long}):
         with pytest.raises(yts.InputError, match="x: cannot be read"):
             yts.read_instance(path, **options)
+
+
+@pytest.mark.parametrize(
+    ("typed", "near"),
+    [(("tall", "TALL"), "'TALL'"), (("20", "20.0"), r"'20\.0'"), (("size", "Size"), "'Size'")],
+)
+def test_a_near_miss_in_our_own_tables_gets_a_warning_once_they_are_edited(typed, near, tmp_path):
+    trip = {"origin": (0, 0), "destination": (9, 9)}
+    instance = yts.Instance(
+        trucks=[{"id": "T"}, {"id": "U", "accepts": {"size": ["20", "tall", "High"]}}],
+        requests=[{"id": s, "attributes": {"size": s}, **trip} for s in ("20", "tall", "high")],
+    )
+    yts.write_instance(instance, tmp_path)
+    assert yts.read_instance(tmp_path) == instance
+    trucks = tmp_path / "trucks.csv"
+    trucks.write_text(trucks.read_text("utf-8").replace("High", "high").replace(*typed), "utf-8")
+    with pytest.warns(UserWarning, match=f"trucks.csv.* has {near} where the requests have"):
+        yts.read_instance(tmp_path)

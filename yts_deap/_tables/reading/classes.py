@@ -49,6 +49,10 @@ def warn_of_classes(tables: Mapping[str, Table]) -> None:
             )
 
 
+def _loosely(text: str) -> str:
+    return without_point(fold(text))
+
+
 class Classes:
     """The values of each attribute. Unless `is_exact`, their case and spacing do not matter."""
 
@@ -78,6 +82,20 @@ class Classes:
                 self._notes.add(table.place(table.top, column=columns[0]), cause)
             elif not self._is_exact and "" not in columns[0].codes:
                 self._complete_marks(table, records, name)
+
+    def note_near_misses(self, table: Table, records: list[Record], doubts: Problems) -> None:
+        """Where spelling counts, an edit such as `y` for `Y` would shut requests out unnoticed."""
+        for name, (column, *_) in table.classes.items() if self._is_exact else ():
+            listed = {value for each in records for value in each.get("accepts", {}).get(name, ())}
+            for own, theirs in ({name}, self._spellings), (listed, self._spellings.get(name, {})):
+                alike = {_loosely(text): text for text in sorted(own)}
+                for text in (text for text in theirs if text not in own):
+                    if (near := alike.get(_loosely(text))) is not None:
+                        cause = (
+                            f"has {shorten(near)} where the requests have {shorten(text)}; these "
+                            "differ in tables that `yts` wrote, so spell them alike"
+                        )
+                        doubts.add(table.place(table.top, column=column), cause)
 
     def _complete_marks(self, table: Table, records: list[Record], name: str) -> None:
         """Where only some are ticked, as the stacks with power are, a blank is a "no"."""
@@ -114,7 +132,7 @@ class Classes:
         return [spellings.get(self._key(item), item) for item in items]
 
     def _key(self, text: str) -> str:
-        return text if self._is_exact else without_point(fold(text))
+        return text if self._is_exact else _loosely(text)
 
     def _texts(
         self, table: Table, column: Column, *, is_list: bool = False

@@ -156,6 +156,7 @@ class _Assembly:
                 classes.add_attributes(tables[name], records[name], matched)
         for name in owners:
             classes.add_accepts(tables[name], records[name])
+            classes.note_near_misses(tables[name], records[name], self.doubts)
 
     def _add_containers(self, records: dict[str, list[Record]], container: str | None) -> None:
         """Follow each container from the stock through its moves."""
