@@ -1,3 +1,4 @@
+import os
 import sys
 
 from support import PAPER_EXAMPLE, run
@@ -9,5 +10,7 @@ import sys, yts_deap as yts
 yts.solve(yts.read_instance({str(PAPER_EXAMPLE)!r}), generations=1)
 print(*sys.modules)
 """
-    loaded = set(run(sys.executable, "-c", code).stdout.split())
+    # With an empty cache, loky would start a worker to compile.
+    one_core = os.environ | {"NUMBA_NUM_THREADS": "1"}
+    loaded = set(run(sys.executable, "-c", code, env=one_core).stdout.split())
     assert not loaded & {"matplotlib", "optuna", "highspy", "python_calamine", "typer", "loky"}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -22,15 +23,22 @@ from yts_deap._kernels.storage import Storage
 from yts_deap._kernels.timing import travel_time
 
 
-@jit
 def book_routes(
-    packed: Packed, genes: Ints, slots: Ints, order: Ints, insist: bool | np.bool_
+    packed: Packed, genes: Ints, slots: Ints, order: Ints, insist: bool
 ) -> tuple[Bookings, float]:
     """Check and book a chromosome, and return its cost under the built-in terms too.
 
     The cranes keep to `order` if it agrees with the routes, and else come as near to it as they
     can if `insist`. Otherwise, or if it is empty, they serve first come, first served.
     """
+    return cast("tuple[Bookings, float]", decode(packed, genes, slots, order, insist, True))
+
+
+@jit
+def decode(
+    packed: Packed, genes: Ints, slots: Ints, order: Ints, insist: bool, keeps_bookings: bool
+) -> tuple[Bookings | None, float]:
+    """Do as `book_routes`. Handing bookings to Python takes longer than making a few."""
     yard, terminal = unpack(packed), unpack_terminal(packed)
     check_chromosome(yard, genes, slots)
     bookings = new_bookings(yard, terminal, slots)
@@ -48,7 +56,7 @@ def book_routes(
     if not is_booked or has_refused_request(bookings):
         untangle(yard, terminal, bookings, is_booked)
         merge_routes(bookings, ranks)
-    return bookings, booked_cost(yard, terminal, bookings)
+    return bookings if keeps_bookings else None, booked_cost(yard, terminal, bookings)
 
 
 @subkernel
@@ -68,12 +76,6 @@ def link_routes(yard: Yard, bookings: Bookings, genes: Ints) -> None:
             bookings.handovers[last]["next"] = NONE
         else:
             last = start = start + 1
-
-
-@jit
-def routes_cost(packed: Packed, genes: Ints, slots: Ints, order: Ints) -> float:
-    """Return only the cost, since handing bookings to Python takes longer than making a few."""
-    return book_routes(packed, genes, slots, order, np.bool_(False))[1]
 
 
 @jit

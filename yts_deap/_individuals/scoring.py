@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from yts_deap._engine.layout import Bookings
-from yts_deap._engine.routes import book_routes, routes_cost
+from yts_deap._engine.routes import book_routes, decode
 from yts_deap._engine.timetable import Timetable, fill_rows, new_rows, timetable_views
 from yts_deap._kernels.chromosome import fill_timetable
 from yts_deap._kernels.layout import Ints
@@ -18,7 +18,8 @@ _NO_ORDER = np.empty(0, dtype=np.int64)
 def coupled_objective(instance: Instance, genes: Ints, slots: Ints, order: Ints | None) -> float:
     if instance._own_term_names:
         return book_coupled(instance, genes, slots, order, audit=False)[1]
-    return routes_cost(instance.packed, genes, slots, _NO_ORDER if order is None else order)
+    order = _NO_ORDER if order is None else order
+    return decode(instance.packed, genes, slots, order, False, False)[1]
 
 
 def book_coupled(

@@ -12,8 +12,9 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,6 +42,17 @@ _MAX_FOLDER_BYTES = 256 * 2**20
 _OUR_FILES = re.compile(r".*-[0-9a-f]{24}\.(kernel|lock)|\.[0-9a-f]{12}\.tmp")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _FOLDER_ADVICE = "Set NUMBA_CACHE_DIR to a folder that can be written."
+_at_miss: ContextVar[Callable[[], None] | None] = ContextVar("yts_at_miss", default=None)
+
+
+@contextmanager
+def at_each_miss(call: Callable[[], None]) -> Iterator[None]:
+    """Meanwhile, make a call before compiling any kernel that will be saved."""
+    token = _at_miss.set(call)
+    try:
+        yield
+    finally:
+        _at_miss.reset(token)
 
 
 def attach_cache(kernel: Any, *, is_linked: bool) -> None:
@@ -73,6 +85,8 @@ class KernelCache:
 
     # The system frees a killed holder's lock. This is for one that is suspended, or in a circle.
     lock_timeout = 120.0
+    # Whether to raise `TimeoutError` for a kernel that another process is compiling, and not wait.
+    leaves_locked = False
     # An exception in the middle of a load may make LLVM free something twice.
     is_loading = False
 
@@ -103,6 +117,8 @@ class KernelCache:
                     break
             else:
                 _say_unsaved(f"no folder for them can be written. {_FOLDER_ADVICE}")
+            if file and (call := _at_miss.get()):
+                call()
             scope.enter_context(compiling(self._function, _compiled_in(walk), bool(file)))
         scope.enter_context(without_collecting())
         self._missed[signature] = _Entry(file, walk, len(compilations.compiled))
@@ -179,9 +195,12 @@ def _checksum(file: Path, content: bytes) -> bytes:
 def _lock(file: Path, scope: ExitStack) -> None:
     from filelock import FileLock, Timeout
 
+    timeout = 0.0 if KernelCache.leaves_locked else KernelCache.lock_timeout
     try:
-        scope.enter_context(FileLock(file.with_suffix(".lock"), KernelCache.lock_timeout))
+        scope.enter_context(FileLock(file.with_suffix(".lock"), timeout))
     except Timeout:
+        if KernelCache.leaves_locked:
+            raise
         KernelCache.lock_timeout = 0.0
     except (OSError, NotImplementedError):
         pass

@@ -12,7 +12,7 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, create_new_module_pass_manager
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
@@ -172,6 +172,12 @@ class _Program(_Library):
                     function.linkage = Linkage.internal
                 elif function.linkage == Linkage.weak_odr:
                     function.linkage = Linkage.linkonce_odr
+        # Dropped now, and not half-way through the usual passes, they cost those no time.
+        passes = create_new_module_pass_manager()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.add_dead_arg_elimination_pass()
+        passes.add_aggressive_dce_pass()
+        passes.run(module, self._codegen._pass_builder())
         super().finalize()
 
 

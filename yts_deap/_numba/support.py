@@ -38,7 +38,7 @@ _LINKING = {
         "_linking_libraries _reload_init add_ir_module/2 add_linking_library/2 codegen "
         "enable_object_caching/1 finalize/1 get_pointer_to_function/2 serialize_using_object_code/1"
     ),
-    "codegen:JITCPUCodegen": "_library_class set_env/3",
+    "codegen:JITCPUCodegen": "_library_class _pass_builder set_env/3",
     "compiler:CompileResult": "call_helper entry_point environment fndesc metadata target_context",
     "compiler_lock": "global_compiler_lock",
     "cpu:CPUContext": (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 from deap import base
 
@@ -27,6 +27,7 @@ from yts_deap._running.counting import caller_outside_core
 from yts_deap._running.run import IDLE, current_run
 from yts_deap._search.algorithm import new_search
 from yts_deap._search.checkpoint import default_to_resume
+from yts_deap._search.compiling import compiling_ahead
 from yts_deap._search.objective_checks import warn_of_constant_objective, warn_of_constant_terms
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.search import Callback, SearchSetup
@@ -124,12 +125,13 @@ def solve(
         charge_outer(progress)
         return callback and callback(progress)
 
-    if Integer(1, 256).check("workers", workers) == 1:
-        result = new_search(setup).run(callback if outer is IDLE else report)
-    else:
-        from yts_deap._search.workers import search_in_parallel
+    with compiling_ahead(instance, algorithm) if outer is IDLE else nullcontext():
+        if Integer(1, 256).check("workers", workers) == 1:
+            result = new_search(setup).run(callback if outer is IDLE else report)
+        else:
+            from yts_deap._search.workers import search_in_parallel
 
-        result = search_in_parallel(setup, workers, callback)
+            result = search_in_parallel(setup, workers, callback)
     if outer is not IDLE:
         charge_outer(result)
     else:
