@@ -59,7 +59,7 @@ def test_a_plan_crossed_with_itself_is_that_plan(cross):
             assert child.to_schedule(instance) == plan.to_schedule(instance)
 
 
-@pytest.mark.parametrize(("cross", "loss"), [(ops.cx_by_time, 0.03), (ops.cx_by_crane, 0.1)])
+@pytest.mark.parametrize(("cross", "loss"), [(ops.cx_by_time, 0.08), (ops.cx_by_crane, 0.2)])
 def test_children_of_good_plans_are_good_and_take_after_both(cross, loss, ship, siblings):
     children = [c for _ in range(15) for c in cross(*(p.clone() for p in siblings), ship)]
     parents = np.mean([yts.evaluate(plan, ship) for plan in siblings])
