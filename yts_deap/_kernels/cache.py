@@ -36,7 +36,7 @@ if support.can_store():
     from yts_deap._numba import storage
 
 # Raise this when the layout of a file changes, or how `_numba` builds code.
-_FORMAT = 2
+_FORMAT = 3
 _MAX_SECONDS_UNUSED = 30 * 24 * 3600
 _MAX_FOLDER_BYTES = 256 * 2**20
 _OUR_FILES = re.compile(r".*-[0-9a-f]{24}\.(kernel|lock)|\.[0-9a-f]{12}\.tmp")

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import operator
 from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, lower_builtin, overload, type_callable
 from numpy.typing import NDArray
 
-from yts_deap._kernels.compiler import subkernel
 from yts_deap._numba import support
 from yts_deap._numba.views import uncounted_view
 
@@ -38,7 +38,6 @@ def pointer(_: Any, address: Any) -> Any:
     return numba.types.voidptr(address), cast
 
 
-@subkernel
 def at(array: Any, index: int) -> Any:
     """Return `array[index]`, sparing hot loops numba's test for a negative index.
 
@@ -50,3 +49,21 @@ def at(array: Any, index: int) -> Any:
         The item, or for an array of records a view of it.
     """
     return array[np.uint64(index)]
+
+
+# As a subkernel it would be compiled for each kind of array, and called at hundreds of places.
+# No key in the cache covers these two, so a change to them needs a new `_FORMAT` there.
+@type_callable(at)  # type: ignore[untyped-decorator]
+def _type_at(context: Any) -> Any:
+    def item_type(array: Any, index: Any) -> Any:
+        found = context.resolve_function_type(operator.getitem, (array, numba.uint64), {})
+        return found and found.return_type
+
+    return item_type
+
+
+@lower_builtin(at, numba.types.Any, numba.types.Any)  # type: ignore[untyped-decorator]
+def _compile_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    index = context.cast(builder, arguments[1], signature.args[1], numba.uint64)
+    getitem = signature.return_type(signature.args[0], numba.uint64)
+    return context.get_function(operator.getitem, getitem)(builder, (arguments[0], index))

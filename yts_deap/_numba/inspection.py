@@ -66,11 +66,31 @@ def overloads_of(function: FunctionType) -> list[Overload]:
     return _overloads.get(id(function), [])
 
 
+class _Versions(dict[Any, Any]):
+    """A subkernel's compiled versions, which numba would keep apart by all flags of the caller.
+
+    Of the flags that a callee inherits, a subkernel sets all but `forceinline` itself.
+    """
+
+    def __getitem__(self, key: Any) -> Any:
+        return super().__getitem__(self._shortened(*key))
+
+    def __setitem__(self, key: Any, version: Any) -> None:
+        super().__setitem__(self._shortened(*key), version)
+
+    @staticmethod
+    def _shortened(context: Any, arguments: Any, keywords: Any, flags: Any) -> Any:
+        return context, arguments, keywords, flags is not None and flags.forceinline
+
+
 def register_subkernel(function: Callable[..., Any], options: dict[str, Any]) -> None:
     """Let kernels call a function, compiled with `options`, so that `overloads_of` finds it."""
     from numba.extending import register_jitable
 
     register_jitable(**options)(function)
+    if _support().can_link() and _support().can_read_overloads():
+        registry = sys.modules["numba.core.typing.templates"].builtin_registry
+        registry.globals[-1][1].templates[0]._impl_cache = _Versions()
     if not _support().can_read_overloads():
         _overloads[id(function)] = [Overload(lambda *_, **__: function, options, False)]
 

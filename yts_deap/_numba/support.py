@@ -50,6 +50,7 @@ _LINKING = {
     "registry": "cpu_target",
     "registry:CPUDispatcher": "_compiler _numba_type_ locals overloads targetoptions",
     "types": "Dispatcher",
+    "typing.templates:make_overload_template": "_impl_cache",
 }
 
 
