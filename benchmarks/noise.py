@@ -1,4 +1,4 @@
-"""At which noise does replanning beat following a plan, and the best rule?
+"""At which noise does replanning beat following a plan, and the best hand rule?
 
 Every budget is counted, so the figures do not depend on the machine's load.
 """
@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 import yts_deap as yts
+from terminal import HAND_RULES
 from yts_tuning import simulate
 from yts_tuning._analysis.statistics import estimate
 
@@ -31,7 +32,7 @@ def saving(ours: np.ndarray, theirs: np.ndarray) -> str:
 
 def row(instance: yts.Instance, plan: yts.Schedule, noise: float) -> list[str]:
     options = {"noise": noise, "repeats": SHIFTS, "workers": 1, "progress": False}
-    found = simulate(instance, plan, **options, **REPLANS)
+    found = simulate(instance, plan, policies=["plan", *HAND_RULES, "replan"], **options, **REPLANS)
     rule = next(name for name in found.policies if name not in ("plan", "replan"))
     rivals = [found.objectives["plan"], found.objectives["plan"], found.objectives[rule]]
     if instance.cranes:
@@ -45,7 +46,7 @@ def row(instance: yts.Instance, plan: yts.Schedule, noise: float) -> list[str]:
 
 def main() -> None:
     print(
-        "| Yard | Noise | Plan | First come | Best rule | Replan "
+        "| Yard | Noise | Plan | First come | Hand rule | Replan "
         "| Saving on plan, % | on first come | on the rule |"
     )
     print("|---|--:|--:|--:|---|--:|--:|--:|--:|")

@@ -3,6 +3,7 @@
 python benchmarks/rules.py                        # shifts driven in a second
 python benchmarks/rules.py --train [--folder DIR] # 90 s on two cores for each kind
 python benchmarks/rules.py --judge [--folder DIR] # `learned_rule` against the hand rules
+python benchmarks/rules.py --noise                # rules against a plan and replanning
 python benchmarks/rules.py --learn                # its weights, in some minutes
 """
 
@@ -17,13 +18,13 @@ from deap import cma, gp
 
 import yts_deap as yts
 import yts_tuning
-from terminal import print_header, print_row
+from terminal import HAND_RULES, print_header, print_row
 from yts_deap._evolution.toolbox import as_policy
 from yts_deap._plugins.rules import policy_of
+from yts_tuning._analysis.statistics import estimate
 
 KINDS = ("windows", "vessel", "stacks")
 SIZES = (100, 300, 1000)
-HAND_RULES = ("gang", "nearest_truck", "fewest_on_the_way", "lowest_stack", "best_fit")
 TREE = (
     "policy(add(add(subtract(multiply(2.0, empty), loaded), maximum(wait, origin_wait)), "
     "add(divide(detour, 0.5), multiply(30.0, position))), "
@@ -90,14 +91,12 @@ def print_gains(kind: str, rule: str, unseen: list[yts.Instance]) -> float:
     return gains.mean()
 
 
-def train(kind: str, unseen: list[yts.Instance], options: argparse.Namespace) -> str:
-    instances = [options.make(size, kind, seed) for size in SIZES[:2] for seed in range(101, 106)]
-    limit = {"evaluations": options.evaluations} if options.evaluations else {"time_limit": 90}
-    found = yts_tuning.evolve(instances, unseen, name=kind, workers=2, progress=False, **limit)
+def train(name: str, instances: list, unseen: list, **options) -> str:
+    found = yts_tuning.evolve(instances, unseen, name=name, progress=False, **options)
     with tempfile.TemporaryDirectory() as folder:
-        found.write(Path(folder, f"{kind}.py"))
-        yts.load_plugin(Path(folder, f"{kind}.py"))
-    return kind
+        found.write(Path(folder, f"{name}.py"))
+        yts.load_plugin(Path(folder, f"{name}.py"))
+    return name
 
 
 def gains(options: argparse.Namespace) -> None:
@@ -105,9 +104,35 @@ def gains(options: argparse.Namespace) -> None:
     means = []
     for kind in options.kinds:
         unseen = unseen_terminals(kind, options)
-        rule = train(kind, unseen, options) if options.train else "learned_rule"
+        rule, count = "learned_rule", options.evaluations
+        if options.train:
+            limit = {"evaluations": count} if count else {"time_limit": 90}
+            seen = [
+                options.make(size, kind, seed) for size in SIZES[:2] for seed in range(101, 106)
+            ]
+            rule = train(kind, seen, unseen, workers=options.workers, **limit)
         means.append(print_gains(kind, rule, unseen))
     print(f"\nOver all kinds: {np.mean(means):.1f}%")
+
+
+def under_noise() -> None:
+    """Every budget is counted, so the figures do not depend on the machine's load."""
+    print_header(
+        "Mean objective", "Noise", "Hand rule", "learned_rule", "Evolved", "Plan", "Replan"
+    )
+    for kind in "windows", "stacks":
+        terminal, *others = (yts.generate_terminal(100, kind=kind, seed=s) for s in range(1, 12))
+        evolved = train(kind, others, [terminal], noise=0.3, evaluations=50_000, workers=1)
+        plan = yts.solve(terminal, seed=1, generations=300).schedule
+        rivals = "learned_rule", evolved, "plan", "replan"
+        options = {"repeats": 20, "replan_every": 600, "workers": 1, "progress": False}
+        for noise in 0.1, 0.3, 0.6:
+            policies = *HAND_RULES, *rivals
+            found = yts_tuning.simulate(terminal, plan, noise=noise, policies=policies, **options)
+            by_hand = next(name for name in found.policies if name in HAND_RULES)
+            means = (estimate(found.objectives[n], -np.inf, np.inf) for n in (by_hand, *rivals))
+            cells = (f"{mean:,.0f} ± {high - mean:,.0f}" for mean, _, high in means)
+            print_row(kind, str(noise), *cells)
 
 
 def learn() -> None:
@@ -138,18 +163,21 @@ def learn() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    for flag in ("--train", "--judge", "--learn"):
+    for flag in ("--train", "--judge", "--noise", "--learn"):
         parser.add_argument(flag, action="store_true")
     parser.add_argument("--plain", action="store_true", help="the generator's own terminals")
     parser.add_argument("--folder", type=Path, help="test on its KIND-SIZE.json")
     parser.add_argument("--kinds", nargs="+", default=KINDS)
     parser.add_argument("--evaluations", type=int, help="train for so many shifts, not for 90 s")
+    parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
     options.make = varied_terminal
     if options.plain:
         options.make = lambda size, kind, seed: yts.generate_terminal(size, kind=kind, seed=seed)
     if options.learn:
         learn()
+    elif options.noise:
+        under_noise()
     elif options.train or options.judge:
         gains(options)
     else:

@@ -32,7 +32,8 @@ import yts_deap as yts
 from quality import read_reference
 
 KINDS = ("windows", "vessel", "stacks")
-RULES = ("gang", "nearest_truck", "fewest_on_the_way", "lowest_stack", "best_fit")
+HAND_RULES = ("gang", "nearest_truck", "fewest_on_the_way", "lowest_stack", "best_fit")
+RULES = ("learned_rule", *HAND_RULES)
 MAKESPANS = {"built in": "makespan", "compiled": "compiled_end", "plain": "plain_end"}
 # The peer's model has an arc for each pair of requests, and takes minutes to build beyond this.
 MOST_FOR_CPSAT = 300
@@ -242,7 +243,7 @@ def search_at_scale(options: argparse.Namespace) -> list[str]:
     found = search(instance, 1, limit).objective
     seconds = time.perf_counter() - started
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    rule = min(yts.solve(instance, name).objective for name in RULES[:3])
+    rule = min(yts.solve(instance, name).objective for name in RULES[:4])
     figures = rule, found, yts.lower_bound(instance), limit
     return [instance.name, *(f"{x:,.0f}" for x in figures), f"{seconds:.1f}", f"{megabytes:.0f}"]
 

@@ -295,3 +295,12 @@ def test_the_learned_rule_needs_no_compiler_and_beats_the_hand_rules(kind):
     instance = yts.generate_terminal(300, kind=kind, seed=77)
     by_hand = ("gang", "nearest_truck", "fewest_on_the_way", "lowest_stack", "best_fit")
     assert simulated(instance, "learned_rule") < min(simulated(instance, n) for n in by_hand)
+
+
+def test_a_rule_named_like_a_built_in_half_leaves_the_other_policies_alone():
+    before = yts.solve(SHIFT, "gang").objective
+    with pytest.warns(UserWarning, match="still means the built-in"):
+        yts.rule("slot", name="least_work")(fullest)
+    yts.rule("slot")(fullest)
+    assert yts.solve(SHIFT, "gang").objective == before
+    assert yts.solve(SHIFT, "least_work").objective == yts.solve(SHIFT, "fullest").objective

@@ -19,7 +19,7 @@ from yts_deap._engine.request_options import list_requests
 from yts_deap._engine.slot_options import hold, list_slots, take_slot
 from yts_deap._kernels.compiler import jit, subkernel
 from yts_deap._kernels.filling import has_slot_list
-from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, unpack
+from yts_deap._kernels.layout import NONE, Floats, Ints, Packed, Records, unpack
 from yts_deap._kernels.storage import Storage, store
 from yts_deap._kernels.views import at
 
@@ -45,8 +45,14 @@ def dispatch_shift(
     draws: Draws,
     for_requests: Ranker,
     for_slots: Ranker,
+    request_options: Records,
+    slot_options: Records,
 ) -> tuple[Bookings, float]:
-    """Book a shift, and return its cost under the built-in terms. A rule's failure ends it."""
+    """Book a shift, and return its cost under the built-in terms. A rule's failure ends it.
+
+    The options are views of the rankers' `fields`. Apart from them, both rankers have one type, and
+    so their code is compiled once.
+    """
     yard, terminal = unpack(packed), unpack_terminal(packed)
     bookings = new_bookings(yard, terminal, slots)
     handovers, queue = bookings.handovers, new_queue(len(yard.trucks), np.empty(0))
@@ -73,7 +79,9 @@ def dispatch_shift(
         observed, now = queue.counts[1], moment
         next_news = learn(view, bookings, draws.known, now)
         view.shift[0]["decision"] += 1
-        count = list_requests(yard, terminal, view, bookings, for_requests, last, now)
+        count = list_requests(
+            yard, terminal, view, bookings, for_requests, request_options, last, now
+        )
         request = best_option(for_requests, count, may_pass) if count else NONE
         if request == NONE:
             if next_news < math.inf:
@@ -90,7 +98,9 @@ def dispatch_shift(
         at(handovers, 2 * request)["sent"] = now
         _take_from_list(view, request, at(handovers, last)["truck"])
         if at(slots, request) != NONE:
-            count = list_slots(yard, terminal, view, bookings, storage, for_slots, request)
+            count = list_slots(
+                yard, terminal, view, bookings, storage, for_slots, slot_options, request
+            )
             slot = best_option(for_slots, count, np.bool_(False))
             take_slot(yard, terminal, view, bookings, storage, request, slot)
         _set_off(terminal, view, bookings, draws, request, now)

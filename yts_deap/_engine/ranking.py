@@ -39,12 +39,11 @@ RULE = record(
 
 
 class Ranker(NamedTuple):
-    """A rule's work space. `fields` is `options` as a matrix, and `choices` their indices."""
+    """A rule's work space. `fields` has a row for each option, and `choices` its index."""
 
     rule: Records
     steps: Records
     rows: Floats
-    options: Records
     fields: Floats
     choices: Ints
 

@@ -24,6 +24,7 @@ def list_requests(
     view: ControlView,
     bookings: Bookings,
     ranker: Ranker,
+    options: Records,
     last: int,
     now: float,
 ) -> int:
@@ -56,7 +57,7 @@ def list_requests(
                 continue
             if any_blocker(bookings, view.truck_of, request) != NONE:
                 continue
-            option, job = at(ranker.options, count), at(yard.requests, request)
+            option, job = at(options, count), at(yard.requests, request)
             ranker.choices[count], count = request, count + 1
             empty = travel_time(yard, free["place"], job["origin"])
             option["now"], option["empty"], option["earliest"] = now, empty, job["earliest"]

@@ -32,6 +32,7 @@ def list_slots(
     bookings: Bookings,
     storage: Storage,
     ranker: Ranker,
+    options: Records,
     request: int,
 ) -> int:
     """List the slots for a discharge that a truck has just been sent to, and return how many."""
@@ -60,7 +61,7 @@ def list_slots(
             slot = at(choices, rank) if is_scanned else at(storage.found, rank)
         if not at(storage.room, slot) and _holder_of_class(yard, view, request, slot) == NONE:
             continue
-        option, stack, site = at(ranker.options, count), at(view.stacks, slot), at(yard.slots, slot)
+        option, stack, site = at(options, count), at(view.stacks, slot), at(yard.slots, slot)
         crane, turn = at(terminal.stacks, slot)["crane"], start
         if crane != NONE and at(terminal.cranes, crane)["machines"]:
             seen = crane_now(terminal, view, crane, now)
@@ -74,7 +75,7 @@ def list_slots(
         option["is_rehandle"] = is_rehandle(stack["soonest"], leaves)
         option["rehandle_cost"] = terminal.rehandle_weight * option["is_rehandle"]
         if wants_estimates:
-            _foresee_slot(yard, terminal, view, ranker.options, count, slot, sets_off + loaded)
+            _foresee_slot(yard, terminal, view, options, count, slot, sets_off + loaded)
         ranker.choices[count], count = slot, count + 1
     return count
 

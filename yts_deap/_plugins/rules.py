@@ -134,6 +134,9 @@ def rule(
                 needs=(),
             )
         )
+        if standalone and key in _USUAL[kind]:
+            cause = f"{_PARAMETERS[kind]}={key} still means the built-in {kind} rule of that name"
+            warnings.warn(f"{cause}; to use yours as the other half, rename it", stacklevel=2)
         return function
 
     return register
@@ -206,9 +209,6 @@ def find_rule(kind: str, wanted: object, parameter: str = "") -> Operator:
         if isinstance(known.function, RuleAlgorithm) and known.function.rule.kind == kind
     ]
     found = [known for each, known in rules if wanted is each.function or wanted == each.name]
-    if len(found) > 1 and isinstance(wanted, str):
-        message = f"two {kind} rules are named {wanted!r}; as a half, that name means the first"
-        warnings.warn(message, stacklevel=2)
     if found:
         return found[0]
     known = registered().get(wanted) if isinstance(wanted, str) else None

@@ -10,6 +10,7 @@ from yts_deap._base.errors import InputError
 from yts_deap._engine.control import ControlView
 from yts_deap._engine.dispatching import Draws, dispatch_shift
 from yts_deap._engine.layout import Bookings, terminal_views
+from yts_deap._engine.options import REQUEST_OPTION, SLOT_OPTION
 from yts_deap._engine.ranking import Ranker
 from yts_deap._engine.timetable import fill_rows, new_rows, timetable_views
 from yts_deap._individuals.decoding import build_schedule
@@ -46,7 +47,13 @@ class Policy(NamedTuple):
             view.shift["foresees"] = any(each.rule[0]["wants_estimates"] for each in rankers)
             storage = Storage._make([array.copy() for array in start.storage])
             shift = view, storage, start.slots, draws or start.certain
-            driven, cost = dispatch_shift(as_coupled(instance).packed, *shift, *rankers)
+            requests, slots = rankers
+            options = (
+                requests.fields.view(REQUEST_OPTION)[:, 0],
+                slots.fields.view(SLOT_OPTION)[:, 0],
+            )
+            packed = as_coupled(instance).packed
+            driven, cost = dispatch_shift(packed, *shift, requests, slots, *options)
             if all(list(map(_stands, self, rankers))):
                 break
         if cost == np.inf:

@@ -48,8 +48,7 @@ class Program(NamedTuple):
         rows = np.empty((max(3, len(self.steps) + len(self.constants)), width))
         rows[self.constant_rows] = self.constants[:, None]
         fields = np.zeros((width, len(kind.option._fields)))
-        options = fields.view(kind.record)[:, 0]
-        return Ranker(rule, self.steps, rows, options, fields, np.empty(width, dtype=np.int64))
+        return Ranker(rule, self.steps, rows, fields, np.empty(width, dtype=np.int64))
 
 
 class Builder:

@@ -86,18 +86,20 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     Returns:
         The plans, the best first, repeated until there are `n`.
     """
-    return dispatched_starts(n, instance, (("learned_rule", "learned_slot"), *HAND_RULES))
+    policies = ("learned_rule", "learned_slot"), *HAND_RULES
+    # With cranes, the order of due times all but never wins, and its kernel takes long to compile.
+    return dispatched_starts(n, instance, policies, by_due=not instance.cranes)
 
 
 def dispatched_starts(
-    n: int, instance: Instance, policies: Iterable[tuple[str, str]]
+    n: int, instance: Instance, policies: Iterable[tuple[str, str]], *, by_due: bool
 ) -> list[RouteIndividual]:
     run, yard = current_run(), yard_views(instance.packed)
     plans: list[RouteIndividual] = []
     for rules in policies:
         if not (plans and run.must_stop):
             plans.append(dispatch(instance, *rules))
-    if not run.must_stop:
+    if by_due and not run.must_stop:
         plans.append(RouteIndividual.from_order(instance, yard.by_due))
     run.count_evaluations(len(plans))
     terminal = terminal_views(as_coupled(instance).packed)

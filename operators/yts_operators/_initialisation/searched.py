@@ -44,9 +44,8 @@ def init_greedy(n: int, instance: Instance) -> list[RouteIndividual]:
     """
     if instance.is_coupled:
         # `memetic` starts here, and keeps its seeded results.
-        return _with_relaxed_start(
-            dispatched_starts(n, instance, HAND_RULES), instance, _USUAL_SHARE
-        )
+        starts = dispatched_starts(n, instance, HAND_RULES, by_due=True)
+        return _with_relaxed_start(starts, instance, _USUAL_SHARE)
     requests = yard_views(instance.packed).requests
     count, earliest, due = len(requests), requests["earliest"], requests["due"]
     window = np.where(np.isfinite(due), due - earliest, 0.0)

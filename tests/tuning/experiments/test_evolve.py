@@ -41,19 +41,15 @@ def test_the_command_writes_a_plugin_and_resumes_after_a_kill(tmp_path):
 
 
 def test_a_dask_cluster_evolves_the_same_rule_under_noise(cluster):
-    options = {"noise": 0.2, "notice": 900, "generations": 8, "repeats": 3, "progress": False}
+    options = {"noise": 0.2, "notice": 900, "generations": 14, "repeats": 3, "progress": False}
     here = evolve(TRAIN, TEST, workers=1, **options)
     there = evolve(TRAIN, TEST, scheduler=cluster.address, **options)
     assert (here.source, str(here)) == (there.source, str(there))
     assert "evolved" not in yts.list_recipes()
     assert {each.second for each in here.contrasts} >= {"gang", "learned_rule"}
     assert all(len(run.shifts) == 3 for run in here.test.runs)
-    assert list(here.to_dataframe()["stage"].unique()) == [
-        "weights",
-        "pruning",
-        "trees",
-        "selection",
-    ]
+    stages = ["weights", "pruning", "trees", "shortening", "selection"]
+    assert list(here.to_dataframe()["stage"].unique()) == stages
 
 
 def test_a_log_of_the_first_version_opens_and_a_later_one_is_refused(tmp_path):

@@ -26,7 +26,7 @@ _POPULATION, _ELITE, _CROSSOVER_RATE, _MUTATION_RATE = 40, 4, 0.15, 0.8
 # A further term, of four nodes, must lower the objective by 0.04%.
 _COST_OF_A_NODE = 1e-4
 _REPEATS, _REPEATS_IN_SELECTION = 2, 8
-_FINALISTS = 6
+_FINALISTS = 4
 
 
 def breed_trees(scorer: Scorer, start: RuleTree, until: float) -> list[RuleTree]:
@@ -46,6 +46,21 @@ def breed_trees(scorer: Scorer, start: RuleTree, until: float) -> list[RuleTree]
         elite = tools.selBest(population, _ELITE)
         parents = toolbox.select(population, _POPULATION - _ELITE)
     return _distinct([*elite, *parents])[:_FINALISTS]
+
+
+def shorten(scorer: Scorer, tree: RuleTree, until: float) -> list[RuleTree]:
+    """Cut one part after another, while one is not worth its nodes. Returns each shorter tree."""
+    shorter = [tree]
+    while scorer.progress < until:
+        rules = formulas(shorter[-1])
+        cuts = (rules | {kind: cut} for kind in rules for cut in _cuts(rules[kind]))
+        trees = _distinct([shorter[-1], *map(as_tree, cuts)])
+        scores = scorer.score("shortening", trees, _REPEATS_IN_SELECTION)
+        best = int(np.argmin(scores + _COST_OF_A_NODE * np.array(list(map(len, trees)))))
+        if not best:
+            break
+        shorter.append(trees[best])
+    return shorter[1:]
 
 
 def choose_winner(scorer: Scorer, finalists: list[RuleTree]) -> list[tuple[RuleTree, float]]:
@@ -105,12 +120,24 @@ def _rescaled(formula: Formula, _: str) -> Formula:
     return formula
 
 
+def _cuts(formula: Formula) -> list[Formula]:
+    """Return it with each call in turn replaced by an operand, but keep the weights of terms."""
+    return [
+        _replaced(formula, path, operand)
+        for part, path in _parts(formula)
+        if isinstance(part, Call) and not isinstance(part.operands[0], float)
+        # Of a long sum, only the last term goes.
+        for operand in part.operands[: 1 if _is_sum(part) and _is_sum(part.operands[0]) else None]
+        if not isinstance(operand, float)
+    ]
+
+
+def _is_sum(formula: Formula) -> bool:
+    return isinstance(formula, Call) and formula.operation == "add"
+
+
 def _cut(formula: Formula, _: str) -> Formula:
-    calls = [(part, path) for part, path in _parts(formula) if isinstance(part, Call)]
-    if not calls:
-        return formula
-    call, path = random.choice(calls)
-    return _replaced(formula, path, max(call.operands, key=lambda part: len(list(_parts(part)))))
+    return random.choice(_cuts(formula) or [formula])
 
 
 def _bounded(formula: Formula, kind: str) -> Formula:

@@ -18,7 +18,8 @@ _START = {
     | {"wait": 1, "origin_wait": 0.5, "destination_wait": 0.5},
     "slot": {"loaded": 2, "wait": 0.5, "holds_up": 0.5, "rehandle_cost": 2},
 }
-# Without these a rule is useless on a terminal that has time windows or stacks.
+# Without these a rule is useless on a terminal that has time windows or stacks, so they are
+# not pruned.
 _ESSENTIAL = (("request", "wait"), ("request", "position"), ("slot", "rehandle_cost"))
 _MOST_TERMS = {"request": 10, "slot": 7}
 _OFFSPRING, _FIRST_STEP = 24, 0.25
@@ -33,6 +34,7 @@ def fit_weights(scorer: Scorer, share: float) -> tuple[Floats, Floats]:
     features = list(rule_features())
     start = np.array([_START[kind].get(name, 0.0) for kind, name in features])
     kinds = np.array([kind for kind, _ in features])
+    is_essential = np.array([feature in _ESSENTIAL for feature in features])
     strategy = cma.Strategy(start, _FIRST_STEP, lambda_=_OFFSPRING)
     is_kept, is_untested = np.ones(len(start), bool), np.zeros(len(start), bool)
 
@@ -46,12 +48,13 @@ def fit_weights(scorer: Scorer, share: float) -> tuple[Floats, Floats]:
 
     pruned, end = 0.0, share * _SHARE_WITH_PRUNING
     while pruned < 1:
-        fit_until(min(end, (pruned + 1 / _ROUNDS_OF_PRUNING) * end))
+        fit_until(min(end, scorer.progress + end / _ROUNDS_OF_PRUNING))
         is_first, pruned = not pruned, min(1, scorer.progress / end)
         harms = _harms_of_dropping(scorer, strategy.centroid * is_kept)
         if is_first:
             is_untested = harms == 0
         is_kept &= harms != 0
+        harms[is_essential] = math.inf
         for kind, most in _MOST_TERMS.items():
             allowed = math.ceil(most + (1 - pruned) * ((kinds == kind).sum() - most))
             own = np.flatnonzero(is_kept & (kinds == kind))
@@ -63,7 +66,6 @@ def fit_weights(scorer: Scorer, share: float) -> tuple[Floats, Floats]:
     for kind in _MOST_TERMS:
         own = kinds == kind
         weights[own] *= np.abs(start[own]).max() / (np.abs(weights[own]).max() or 1)
-    is_essential = np.array([feature in _ESSENTIAL for feature in features])
     short = np.array(list(map(rounded, weights * scales))) / scales
     return short, start * (is_essential & is_untested)
 

@@ -32,7 +32,7 @@ from yts_deap._tuning_api.files import PathLike, write_atomically
 from yts_deap._tuning_api.runs import OFF, is_ours
 from yts_deap._tuning_api.simulation import NOISE, PLAN, REPLAN, dispatch_rules
 from yts_tuning._evolution.scoring import Scorer
-from yts_tuning._evolution.trees import breed_trees, choose_winner, with_terms
+from yts_tuning._evolution.trees import breed_trees, choose_winner, shorten, with_terms
 from yts_tuning._evolution.weights import fit_weights
 from yts_tuning._experiments.outcomes import Comparison, Evolution
 from yts_tuning._reports.evolution import evolution_report
@@ -44,7 +44,7 @@ from yts_tuning._runner.shifts import Shifts, ShiftsJob
 _DEFAULT_SECONDS = 60
 # Without any, a rule would learn by heart how the ties of its few instances fall.
 _LEAST_TRAINING_NOISE = 0.02
-_SHARE_OF_WEIGHTS, _END_OF_TREES = 0.55, 0.93
+_SHARE_OF_WEIGHTS, _END_OF_TREES, _END_OF_SHORTENING = 0.55, 0.82, 0.93
 _KINDS, _SIZES = ("windows", "vessel", "stacks"), (100, 300)
 
 
@@ -149,7 +149,8 @@ def _breed(scorer: Scorer) -> list[tuple[RuleTree, float]]:
     """Return the finalists with their scores, the winner first."""
     weights, untested = fit_weights(scorer, _SHARE_OF_WEIGHTS)
     linear = as_tree(formulas(weights))
-    ranked = choose_winner(scorer, [linear, *breed_trees(scorer, linear, _END_OF_TREES)])
+    trees = breed_trees(scorer, linear, _END_OF_TREES)
+    ranked = choose_winner(scorer, [linear, *trees, *shorten(scorer, trees[0], _END_OF_SHORTENING)])
     return [(with_terms(tree, untested), score) for tree, score in ranked]
 
 
