@@ -26,7 +26,7 @@ TUTORIALS = ("README.md", "planner.md", "researcher.md", "replanning.md")
 _SESSION = re.compile(r"^```sh\n((?:(?!```).*\n)*)```\n(?:\n((?:    .*\n|\n(?=    ))+))?", re.M)
 _WIDTH = 116
 _SEARCH = ["--generations", 1]
-_BRIEF = dict.fromkeys(["solve", "fleet", "replan"], _SEARCH) | {
+_BRIEF = dict.fromkeys(["solve", "fleet", "replan", "evolve"], _SEARCH) | {
     "compare": [*_SEARCH, "--repeats", 1],
     "ablate": [*_SEARCH, "--repeats", 1],
     "simulate": ["--repeats", 2, "--workers", 1],
