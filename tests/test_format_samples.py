@@ -14,6 +14,7 @@ from yts_deap._plugins.recipe import RECIPE_VERSION
 from yts_deap._search.checkpoint import CHECKPOINT_VERSION
 from yts_deap._tables.schema.mapping import MAPPING_VERSION
 from yts_tuning._analysis.simulation import SHIFTS_CSV_VERSION
+from yts_tuning._evolution.log import LOG_VERSION
 from yts_tuning._runner.store import CSV_VERSION, STORE_VERSION
 from yts_tuning._study.storage import STUDY_VERSION
 
@@ -25,6 +26,7 @@ LATEST = {
     "recipe": RECIPE_VERSION,
     "checkpoint": CHECKPOINT_VERSION,
     "study": STUDY_VERSION,
+    "evolution": LOG_VERSION,
     "runs.db": STORE_VERSION,
     "runs.csv": CSV_VERSION,
     "simulation": SHIFTS_CSV_VERSION,
