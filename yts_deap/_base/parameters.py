@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from yts_deap._base.errors import InputError, shorten, suggest
@@ -19,11 +19,14 @@ class _Range:
     _: KW_ONLY
     tune: tuple[float, float] | bool = True
     log: bool = False
+    ablate: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         low, high = self.search_range or (self.low, self.high)
         if not self.low <= low <= high <= self.high:
             raise ValueError(f"{self!r}: a range must rise, and `tune` must lie within it")
+        if self.ablate and not self.low <= 0 <= self.high:
+            raise ValueError(f"{self!r}: an ablation sets it to 0, which must be valid")
         if self.log and low <= 0:
             raise ValueError(f"{self!r}: a logarithmic range must lie above 0")
 
@@ -51,9 +54,11 @@ class Integer(_Range):
         tune: True to let tuning search the whole range, if it is finite; a pair of bounds to search
             only those; False to leave the parameter alone unless asked.
         log: Whether tuning searches on a logarithmic scale.
+        ablate: Whether 0 turns a part of the operator off, so that an ablation reports that part.
 
     Raises:
-        ValueError: If the range falls, `tune` leaves it, or a logarithmic one reaches 0.
+        ValueError: If the range falls, `tune` leaves it, a logarithmic one reaches 0, or one to
+            ablate does not.
     """
 
     def check(self, name: str, value: Any) -> int:
@@ -85,9 +90,11 @@ class Real(_Range):
         tune: True to let tuning search the whole range, if it is finite; a pair of bounds to search
             only those; False to leave the parameter alone unless asked.
         log: Whether tuning searches on a logarithmic scale.
+        ablate: Whether 0 turns a part of the operator off, so that an ablation reports that part.
 
     Raises:
-        ValueError: If the range falls, `tune` leaves it, or a logarithmic one reaches 0.
+        ValueError: If the range falls, `tune` leaves it, a logarithmic one reaches 0, or one to
+            ablate does not.
     """
 
     def check(self, name: str, value: Any) -> float:

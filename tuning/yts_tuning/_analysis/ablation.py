@@ -61,7 +61,10 @@ class Variant(NamedTuple):
 
 
 def removals(recipe: Recipe, is_coupled: bool = False) -> list[Variant]:
-    """Swap each operator for its plain counterpart, or else leave it out, and so each group."""
+    """Swap each operator for its plain counterpart, or else leave it out, and so each group.
+
+    Each parameter that is declared with `ablate` is set to 0 in turn.
+    """
     if recipe.algorithm:
         return list(_plain_settings(recipe, recipe.algorithm))
     variants: dict[str, Variant] = {}
@@ -81,6 +84,11 @@ def removals(recipe: Recipe, is_coupled: bool = False) -> list[Variant]:
                 variants[changed.fingerprint] = variant
                 if step.operator.role != COMBINE:
                     break
+        for name, value in step.settings.items():
+            if value and getattr(step.operator.parameters[name], "ablate", False):
+                part, change = f"{key}.{name}", describe_change(value, 0)
+                changed = recipe.with_changes({part: 0, "name": f"{part}: {change}"})
+                variants[changed.fingerprint] = Variant(part, change, changed)
     return list(variants.values())
 
 
