@@ -12,6 +12,7 @@ import surface
 import yts_deap as yts
 from manual import PAGES, blocks, copy_examples
 from support import DATA, ROOT, run_python
+from yts_deap._plugins.recipe_files import as_released
 
 # Only our own functions, such as `unpack` and `new_bookings`, make these.
 MAY_GAIN_FIELDS = {"yts_deap.kernels.Yard", "yts_deap.engine.Terminal", "yts_deap.engine.Bookings"}
@@ -90,7 +91,13 @@ def test_operators_and_recipes_keep_their_settings(released):
     for name, then in released["settings"].items():
         assert then.items() <= settings[name].items(), name
     for name, then in released["recipes"].items():
-        assert yts.load_recipe(name).to_dict() | {"description": ""} == then | {"description": ""}
+        # A built-in recipe may gain steps and settings, which a resumed search must take back.
+        old = yts.Recipe.from_dict(then)
+        stored = {**old.steps(), **{key: value for key, (_, value) in old.parameters().items()}}
+        now = yts.load_recipe(name)
+        assert as_released(now, stored).parameters() == old.parameters()
+        assert list(as_released(now, stored).steps()) == list(old.steps())
+        assert name == "terminal" or now.fingerprint == old.fingerprint
 
 
 def program(file):

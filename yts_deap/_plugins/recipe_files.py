@@ -15,7 +15,9 @@ from yts_deap._base.limits import MAX_NESTING, MAX_RECIPE_BYTES
 from yts_deap._plugins.recipe import RECIPE_FORMAT, RECIPE_VERSION, Recipe
 from yts_deap._plugins.registry import (
     ALGORITHM,
+    OFF,
     PLUGIN_HINT,
+    ROLES,
     algorithms,
     as_written,
     get_operator,
@@ -59,6 +61,26 @@ def list_recipes() -> list[str]:
         The sorted names of the built-in recipes and algorithms, and those of plugins.
     """
     return sorted([*recipe_files(), *algorithms()])
+
+
+def as_released(recipe: Recipe, stored: Mapping[str, Any]) -> Recipe:
+    """Take back the roles and settings that a built-in recipe has gained since a release.
+
+    `stored` has the operators and parameters that the release recorded, by their dotted keys.
+    """
+    if recipe.name not in list_recipes():
+        return recipe
+    steps, built_in = recipe.steps(), load_recipe(recipe.name).steps()
+    changes: dict[str, Any] = {}
+    for role in (role for role in ROLES if role in steps and role in built_in):
+        step, usual = steps[role], built_in[role]
+        if role not in stored and step.operator.name == usual.operator.name:
+            changes[role] = OFF
+        for name, value in step.settings.items():
+            key, default = f"{role}.{name}", step.operator.defaults.get(name, value)
+            if stored.get(key) == default != value == usual.settings.get(name):
+                changes[key] = default
+    return recipe.with_changes(changes) if changes else recipe
 
 
 def _named(recipe: PathLike, folder: Path, depth: int) -> Recipe:

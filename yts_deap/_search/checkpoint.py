@@ -21,6 +21,8 @@ from yts_deap._individuals.base import Individual
 from yts_deap._individuals.fitness import TermsFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
+from yts_deap._plugins.recipe import Recipe
+from yts_deap._plugins.recipe_files import as_released
 from yts_deap._running.counting import COUNTING_KEY, COUNTING_VERSION
 from yts_deap._search.state import LOG_COLUMNS, SearchState
 from yts_deap._search.toolbox import FIRST_DEFAULT, default_recipe
@@ -151,6 +153,16 @@ def default_to_resume(instance: Instance, path: PathLike | None) -> str:
         if isinstance(saved, dict) and saved.get("mutate") == "mut_ruin_recreate":
             return FIRST_DEFAULT
     return default_recipe(instance)
+
+
+def recipe_to_resume(recipe: Recipe, path: PathLike | None) -> Recipe:
+    """Return a built-in recipe as it was, if an earlier release saved the checkpoint."""
+    if path is not None and Path(path).is_file():
+        saved = read_document(path, CHECKPOINT_FORMAT, CHECKPOINT_VERSION)
+        steps, code = saved.get("algorithm"), saved.get("code", {})
+        if isinstance(steps, dict) and isinstance(code, dict) and COUNTING_KEY not in code:
+            return as_released(recipe, steps)
+    return recipe
 
 
 def _checksum(fields: dict[str, Any]) -> str:

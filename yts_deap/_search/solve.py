@@ -26,7 +26,7 @@ from yts_deap._running.budget import Budget
 from yts_deap._running.counting import caller_outside_core
 from yts_deap._running.run import IDLE, current_run
 from yts_deap._search.algorithm import new_search
-from yts_deap._search.checkpoint import default_to_resume
+from yts_deap._search.checkpoint import default_to_resume, recipe_to_resume
 from yts_deap._search.compiling import compiling_ahead
 from yts_deap._search.objective_checks import warn_of_constant_objective, warn_of_constant_terms
 from yts_deap._search.result import Progress, Result
@@ -93,7 +93,8 @@ def solve(
         raise InputError("a checkpoint holds no front, so it cannot be used with objectives")
     if recipe is None:
         recipe = DEFAULT_FOR_FRONTS if terms else default_to_resume(instance, checkpoint)
-    algorithm = recipe if isinstance(recipe, base.Toolbox) else load_recipe(recipe)
+    is_toolbox = isinstance(recipe, base.Toolbox)
+    algorithm = recipe if is_toolbox else recipe_to_resume(load_recipe(recipe), checkpoint)
     budget = Budget(generations, evaluations, time_limit, target, stagnation)
     budget_is_given = budget.is_finite
     if not budget_is_given:

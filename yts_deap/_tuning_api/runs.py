@@ -12,7 +12,7 @@ from yts_deap._plugins.own_code import (
     own_terms,
     unpack,
 )
-from yts_deap._plugins.recipe_files import RecipeLike
+from yts_deap._plugins.recipe_files import RecipeLike, as_released
 from yts_deap._plugins.registry import ALGORITHM, COMBINE, OFF, ROLES
 from yts_deap._running.counting import COUNTING_KEY, COUNTING_VERSION
 from yts_deap._search.objective_checks import (

@@ -31,7 +31,7 @@ from yts_tuning._runner.runner import Runner
 from yts_tuning._study.methods import Method
 from yts_tuning._study.objective import Objective
 from yts_tuning._study.result import Finalist
-from yts_tuning._study.storage import open_storage, open_study
+from yts_tuning._study.storage import open_storage, open_study, start_to_resume
 from yts_tuning._study.trials import quiet_optuna, run_trials
 
 _BASELINE = "simple"
@@ -134,6 +134,11 @@ def tune(
         searches[f"{study_name or start.name}, baseline {baseline}"] = objective_for(simple)
 
     with runner, quiet_optuna(), open_storage(storage, runner.output) as opened:
+        if (then := start_to_resume(opened, study_name or start.name, start)) != start:
+            baselines[0], searches[study_name or start.name] = (
+                then,
+                objective_for(then, space=space),
+            )
         studies = [
             (open_study(opened, name, objective, unseen, method.chosen, baselines), objective)
             for name, objective in searches.items()

@@ -7,7 +7,7 @@ import re
 import sqlite3
 import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from optuna.storages import BaseStorage, InMemoryStorage, RDBStorage
 
 from yts_deap import InputError, Instance, Recipe
 from yts_deap._tuning_api.files import Problem, naming_source, strip_header
-from yts_deap._tuning_api.runs import OwnCode, environment, own_terms
+from yts_deap._tuning_api.runs import OwnCode, as_released, environment, own_terms
 from yts_tuning._runner.indicators import Scale
 from yts_tuning._study.objective import Objective
 
@@ -125,6 +125,17 @@ def _hashes(instances: Sequence[Instance]) -> dict[str, str]:
     return {instance.name: f"hash {instance.fingerprint[:16]}" for instance in instances}
 
 
+def start_to_resume(storage: BaseStorage, name: str, start: Recipe) -> Recipe:
+    """Return a built-in recipe as it was, if an earlier release began the study."""
+    # `open_study` says what is wrong with a study that cannot be read.
+    with suppress(ValueError, LookupError, TypeError):
+        stored = read_setup(optuna.load_study(study_name=name, storage=storage))
+        if stored["code"]["yts-deap"] != dict(environment())["yts-deap"]:
+            then = stored["starting recipe"]
+            return as_released(start, then | dict(s.split("=") for s in then["steps"].split()))
+    return start
+
+
 def open_study(
     storage: BaseStorage,
     name: str,
@@ -203,14 +214,18 @@ def _why_trials_are_stale(
     study: optuna.Study, objective: Objective, own_code: Collection[str]
 ) -> str | None:
     """Say why the trials cannot be built on, or return None. One run of each is made again."""
+
+    def warn(made: str) -> None:
+        warnings.warn(
+            f"the trials so far of study {study.study_name!r} were {made}. They still steer the "
+            "search, but the winner is confirmed and tested with this release",
+            stacklevel=1,
+        )
+
     if objective.budget.time_limit is not None:
         if own_code:
             return f"timed runs cannot show whether {', '.join(own_code)} changed since"
-        warnings.warn(
-            f"the trials so far of study {study.study_name!r} were timed with an earlier release. "
-            "They still steer the search, but the winner is confirmed and tested with this one",
-            stacklevel=1,
-        )
+        warn("timed with an earlier release")
         return None
 
     trials = [trial for trial in study.trials if trial.intermediate_values]
@@ -221,5 +236,8 @@ def _why_trials_are_stale(
         before = trial.intermediate_values.get(step, math.nan)
         now = objective._score([run], [baseline[step]])
         if not math.isclose(before, now, abs_tol=1e-8):
+            if not own_code and objective.instances[0].is_coupled:
+                warn("made with an earlier release, whose search with cranes made other moves")
+                return None
             return f"a run of trial {trial.number} scored {before:.6g} then, and {now:.6g} now"
     return None
