@@ -114,8 +114,9 @@ def extend_study(name, folder, recipe, ship, **budget):
     assert read_runs(folder)[: len(read_runs(STORED / name))] == read_runs(STORED / name)
 
 
-def test_a_counted_study_of_the_crane_search_goes_on(ship, tmp_path):
-    extend_study("counted", tmp_path, STORED / "terminal.toml", ship, generations=2)
+def test_a_counted_study_of_the_crane_search_goes_on_with_a_warning(ship, tmp_path):
+    with pytest.warns(UserWarning, match="made other moves"):
+        extend_study("counted", tmp_path, STORED / "terminal.toml", ship, generations=2)
 
 
 def test_a_timed_study_of_the_crane_search_goes_on_with_a_warning(ship, tmp_path):

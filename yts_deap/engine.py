@@ -22,6 +22,7 @@ from yts_deap._engine.queues import (
 )
 from yts_deap._engine.resources import (
     accepts,
+    gantry_time,
     is_rehandle,
     preparation,
     restore,
@@ -55,6 +56,7 @@ __all__ = [
     "ending_cost",
     "enqueue",
     "enter",
+    "gantry_time",
     "give_turn",
     "is_rehandle",
     "leave_out",

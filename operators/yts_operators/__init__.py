@@ -20,12 +20,21 @@ from yts_operators._initialisation.dispatched import init_dispatch, init_random,
 from yts_operators._initialisation.matched import init_matched
 from yts_operators._initialisation.searched import init_greedy, init_relaxed
 from yts_operators._learned_rule import learned_rule
+from yts_operators._local_search.critical_path.operator import ls_critical_path, ls_sequencing
+from yts_operators._local_search.empty_truck import ls_empty_truck, mut_empty_truck
 from yts_operators._local_search.exhaustive import ls_exhaustive
 from yts_operators._local_search.granular import ls_granular
 from yts_operators._local_search.slot_assignment import ls_slot_assignment
 from yts_operators._local_search.truck_assignment import ls_truck_assignment
 from yts_operators._mutation.alns import mut_alns
 from yts_operators._mutation.rebook.operator import mut_rebook
+from yts_operators._mutation.rebook.single_moves import (
+    mut_change_slot,
+    mut_overtake,
+    mut_relocate,
+    mut_swap_requests,
+    mut_swap_tails,
+)
 from yts_operators._mutation.ruin_recreate import mut_ruin_recreate
 from yts_operators._mutation.sequence import (
     mut_guided_insert,
@@ -72,18 +81,25 @@ __all__ = [
     "init_weighted",
     "learned_rule",
     "lowest_stack",
+    "ls_critical_path",
+    "ls_empty_truck",
     "ls_exhaustive",
     "ls_granular",
+    "ls_sequencing",
     "ls_slot_assignment",
     "ls_truck_assignment",
     "ls_weighted",
     "mut_alns",
+    "mut_change_slot",
+    "mut_empty_truck",
     "mut_gaussian",
     "mut_guided_insert",
     "mut_guided_storage",
     "mut_guided_swap",
     "mut_inversion",
+    "mut_overtake",
     "mut_rebook",
+    "mut_relocate",
     "mut_ruin_recreate",
     "mut_shift",
     "mut_shuffle",
@@ -94,6 +110,8 @@ __all__ = [
     "mut_slack_storage",
     "mut_slack_swap",
     "mut_splice",
+    "mut_swap_requests",
+    "mut_swap_tails",
     "mut_weighted",
     "nearest_truck",
     "repair_greedy",

@@ -10,6 +10,7 @@ import numpy as np
 from deap import tools
 
 from yts_deap import Individual, Instance, Integer, Real, RouteIndividual, current_run, operator
+from yts_deap.engine import terminal_views
 from yts_deap.kernels import NONE, Ints
 from yts_operators._checks import check_settings, checked_arrays
 
@@ -144,7 +145,7 @@ def sel_scaled(
             each individual.
         most: The largest size.
         largest_instance: With more requests than this, only the best offspring survives, since one
-            chain ends better there.
+            chain ends better there. So it does with breaks, classes, gantries, digs or `after`.
 
     Returns:
         The next population.
@@ -160,14 +161,18 @@ def sel_scaled(
         received = []
     if affordable := _affordable_offspring(len(offspring)):
         if not run.budget.generations:
-            is_small = len(instance.requests) <= largest_instance
-            size = min(most, int(math.sqrt(affordable / depth))) if is_small else 1
+            grows = len(instance.requests) <= largest_instance and not _is_real_shift(instance)
+            size = min(most, int(math.sqrt(affordable / depth))) if grows else 1
         if size < min(most, _FEWEST_SCALED):
             return [max(offspring, key=_fitness)]
     pool = offspring + received + parents
     # Newcomers begin from the start, since copies of the first child would all be of one family.
     pool += [parents[-1].clone() for _ in range(size - len(pool))]
     return _select_survivors(pool, size, instance, diversity, spacing)
+
+
+def _is_real_shift(instance: Instance) -> bool:
+    return instance.is_coupled and len(terminal_views(instance.packed).needs) > 0
 
 
 def _select_survivors(

@@ -133,7 +133,17 @@ def preparation(bookings: Bookings, index: int) -> tuple[float, float]:
 
 @subkernel
 def gantry_time(gantry: Floats, crane: Records, here: int, there: int) -> float:
-    """Return the time of a move between two bays, given the record of a crane or of its machine."""
+    """Return the time of a gantry's move.
+
+    Args:
+        gantry: The `gantry` of the bookings.
+        crane: The record of a crane, or of one of the bookings' `machines`.
+        here: The bay at which it stands, or `NONE` before a first move that is free.
+        there: The bay that it goes to.
+
+    Returns:
+        The seconds, which are 0 for a crane without a gantry.
+    """
     first = crane["gantry"]
     if not crane["bays"] or here == NONE:
         return 0.0

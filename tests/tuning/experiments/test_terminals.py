@@ -26,3 +26,6 @@ def test_the_default_is_tuned_and_ablated(terminals):
         each.component: each.contrast for each in ablate("terminal", terminals, **QUICK).removed
     }
     assert removed["mutate"].wins == 8
+    moves = "tails", "swaps", "relocations", "overtakings", "slot_changes"
+    assert {f"mutate.{move}" for move in moves} <= removed.keys()
+    assert removed["mutate.slot_changes"].gain.mean > 0

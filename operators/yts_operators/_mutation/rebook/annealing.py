@@ -28,6 +28,7 @@ from yts_deap.kernels import (
     below,
     jit,
     make_rng,
+    record,
     subkernel,
     uniform,
     unpack,
@@ -37,33 +38,40 @@ from yts_operators._annealing import (
     warming_factor,
 )
 from yts_operators._mutation.rebook.bottlenecks import weigh_bottlenecks
-from yts_operators._mutation.rebook.edits import undo
+from yts_operators._mutation.rebook.edits import is_promising, undo
 from yts_operators._mutation.rebook.prices import set_prices
-from yts_operators._mutation.rebook.slot_moves import change_slot
+from yts_operators._mutation.rebook.slot_moves import change_slot, trade_slots_and_tails
 from yts_operators._mutation.rebook.state import SETTLED, Sweep
 from yts_operators._mutation.rebook.truck_moves import relocate, swap_requests, swap_tails
 from yts_operators._mutation.rebook.turn_moves import Moves, is_inside, overtake
 from yts_operators._mutation.rebook.window import cost_of_terms, keep_window, slide, try_window
 
 # The window slides on by `_STRIDE` turns after some moves of the handovers near its front.
-_STRIDE, _MOVES_PER_SLIDE, _FRONT = 4, 16, 8
+_STRIDE, _MOVES_PER_SLIDE, _FRONT = 4, 36, 8
 _SLIDES_BETWEEN_WEIGHINGS = 4
-_COOLING_STEP = 0.004
+_COOLING_STEP, _LEAST_LATE_RATE = 0.004, 0.05
+# The share of tail exchanges that try to take the slots along.
+_WITH_SLOTS = 0.3
 # `likely_gain` rises fast and falls slowly, and so follows the best gains by time of late.
 _RISE, _FALL = 0.1, 0.002
+
+
+OUTCOMES = record(timed=float, useful=float)
 
 
 class Annealer(NamedTuple):
     """`calls` and `rows` are those of `OwnTerms`, and `best` the best bookings after any sweep.
 
     Users' terms need the whole schedule, so a move is put to them only if the built-in terms
-    accept it. A share `direct_rate` of the moves go to them anyway.
+    accept it. A share `direct_rate` of the moves go to them anyway. `outcomes` has an `OUTCOMES`
+    for the moves that make no truck late, and one for the others.
     """
 
     moves: Moves
     width: int
     direct_rate: float
     temperature: Floats
+    outcomes: Records
     calls: Records
     rows: Floats
     best: Bookings
@@ -84,7 +92,7 @@ def anneal(
     timetable, cursor = unpack_timetable(annealer.rows), sweep.cursor[0]
     while steps and not cursor["has_failed"]:
         if cursor["first"] == len(bookings.order):
-            _sort_by_time(bookings)
+            sort_by_time(bookings)
             objective = booked_cost(yard, terminal, bookings)
             if len(annealer.calls):
                 for request in range(len(bookings.slots)):
@@ -95,14 +103,14 @@ def anneal(
                 _copy(bookings, annealer.best)
             elif objective > cursor["best"] + cursor["tolerance"]:
                 _return_to(yard, terminal, bookings, sweep, annealer.best)
-            _begin_sweep(yard, terminal, bookings, sweep)
+            begin_sweep(yard, terminal, bookings, sweep)
         steps = _sweep_on(
             yard, terminal, bookings, sweep, annealer, timetable, acceptance, steps, rng
         )
 
 
 @subkernel
-def _sort_by_time(bookings: Bookings) -> None:
+def sort_by_time(bookings: Bookings) -> None:
     """Sort the turns by time, which makes no handover later, and book them all."""
     order, handovers = bookings.order, bookings.handovers
     for turn in range(1, len(order)):
@@ -139,7 +147,7 @@ def _return_to(
 
 
 @subkernel
-def _begin_sweep(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> None:
+def begin_sweep(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> None:
     order, cursor = bookings.order, sweep.cursor[0]
     set_prices(yard, terminal, bookings, sweep)
     for stack in sweep.stacks:
@@ -168,34 +176,38 @@ def _sweep_on(
 ) -> int:
     """Make moves until the sweep ends, and return how many `steps` are left."""
     cursor, warming = sweep.cursor[0], warming_factor(_COOLING_STEP, acceptance, 1.0)
+    allowance, unit_allowance, is_draw_used = 0.0, 0.0, True
+    late_rate = _late_rate(annealer.outcomes)
     while steps:
-        if cursor["moves_left"] == 0 and not _move_window(
-            terminal, bookings, sweep, annealer.width
-        ):
-            break
+        if cursor["moves_left"] == 0:
+            if not _move_window(terminal, bookings, sweep, annealer.width):
+                break
+            late_rate = _late_rate(annealer.outcomes)
         # After a slide, a trial with no move finds the window's present cost.
         is_baseline = cursor["baselines_left"] > 0
+        is_direct = is_baseline or uniform(rng) < annealer.direct_rate
         if not is_baseline:
+            # A draw that decided nothing serves the next move too, which saves a logarithm.
+            if is_draw_used:
+                unit_allowance = allowed_worsening(1.0, uniform(rng))
+            allowance = annealer.temperature[0] * unit_allowance
+            cursor["most_added"] = math.inf if is_direct else allowance + cursor["likely_gain"]
+            cursor["most_lateness"] = math.inf if is_direct or uniform(rng) < late_rate else 0.0
             turn = cursor["first"] + below(rng, min(_FRONT, cursor["end"] - cursor["first"]))
             propose(yard, terminal, bookings, sweep, annealer.moves, bookings.order[turn], rng)
             cursor["moves_left"] -= 1
             annealer.temperature[0] *= warming
             steps -= 1
-        draw = uniform(rng)
-        is_direct = is_baseline or uniform(rng) < annealer.direct_rate
-        if not (is_baseline or cursor["is_valid"]):
-            undo(yard, terminal, bookings, sweep)
-            continue
-        allowance = allowed_worsening(annealer.temperature[0], draw)
-        least_change = cursor["added"] + cursor["added_in_window"] - cursor["likely_gain"]
+            is_draw_used = cursor["is_valid"] != 0 and cursor["lateness"] <= cursor["most_lateness"]
+            if not is_promising(sweep):
+                undo(yard, terminal, bookings, sweep)
+                continue
 
-        cost, term_cost = math.inf, cursor["term_cost"]
-        if is_direct or least_change <= allowance:
-            cost = try_window(yard, terminal, bookings, sweep)
-            if not is_baseline:
-                gain = max(0.0, cursor["cost"] - cost + cursor["added_in_window"])
-                gain -= cursor["likely_gain"]
-                cursor["likely_gain"] += gain * (_RISE if gain > 0 else _FALL)
+        cost, term_cost = try_window(yard, terminal, bookings, sweep), cursor["term_cost"]
+        if not is_baseline:
+            gain = max(0.0, cursor["cost"] - cost + cursor["added_in_window"])
+            gain -= cursor["likely_gain"]
+            cursor["likely_gain"] += gain * (_RISE if gain > 0 else _FALL)
         change = cost - cursor["cost"] + cursor["added"]
         # Sliding changes no handover, so only a sweep's first such trial asks the users' terms.
         is_asked = cursor["first"] == 0 if is_baseline else is_direct or change <= allowance
@@ -206,6 +218,12 @@ def _sweep_on(
                 break
             change += term_cost - cursor["term_cost"]
 
+        if not is_baseline:
+            outcomes = annealer.outcomes[int(cursor["lateness"] > 0)]
+            outcomes["timed"] += 1
+            outcomes["useful"] += (
+                change <= allowance and abs(change) > annealer.temperature[0] / 100
+            )
         if is_baseline or change <= allowance:
             keep_window(bookings, sweep, cost)
             cursor["term_cost"] = term_cost
@@ -218,6 +236,19 @@ def _sweep_on(
         else:
             undo(yard, terminal, bookings, sweep)
     return steps
+
+
+@subkernel
+def _late_rate(outcomes: Records) -> float:
+    """Return the share of late moves to time: how useful they have been, beside the others.
+
+    Where cranes decide, few are. An overloaded fleet is late after any move, and gains by many.
+    """
+    timely, late = outcomes[0], outcomes[1]
+    ratio = (
+        (late["useful"] + 1) * (timely["timed"] + 1) / (late["timed"] + 1) / (timely["useful"] + 1)
+    )
+    return float(max(_LEAST_LATE_RATE, ratio))
 
 
 @subkernel
@@ -246,12 +277,20 @@ def propose(
     """Make a random move of a handover. `is_valid` stays true only if there is one to try."""
     cursor = sweep.cursor[0]
     cursor["edits"] = cursor["reorderings"] = 0
-    cursor["added"] = cursor["added_in_window"] = 0.0
+    cursor["added"] = cursor["added_in_window"] = cursor["lateness"] = 0.0
     cursor["is_valid"] = True
-    for _ in range(2):
+    is_compound, most_added = uniform(rng) < moves.compound_rate, cursor["most_added"]
+    for part in range(1 + is_compound):
+        # The second part may make up for the first.
+        cursor["most_added"] = math.inf if is_compound and not part else most_added
         draw = uniform(rng) * moves.shares[-1]
         if draw < moves.shares[0]:
-            swap_tails(yard, bookings, sweep, moves, index, rng)
+            may_trade = draw < _WITH_SLOTS * moves.shares[0] and moves.shares[4] > moves.shares[3]
+            if not (
+                may_trade
+                and trade_slots_and_tails(yard, terminal, bookings, sweep, moves, index, rng)
+            ):
+                swap_tails(yard, bookings, sweep, moves, index, rng)
         elif draw < moves.shares[1]:
             swap_requests(yard, bookings, sweep, moves, index, rng)
         elif draw < moves.shares[2]:
@@ -260,7 +299,7 @@ def propose(
             overtake(bookings, sweep, index, rng)
         else:
             change_slot(yard, terminal, bookings, sweep, moves, index // 2, rng)
-        if not cursor["is_valid"] or uniform(rng) >= moves.compound_rate:
+        if not (is_compound and cursor["is_valid"]):
             break
         other = index ^ below(rng, 2)
         if is_inside(bookings, sweep, other):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from yts_deap.engine import Bookings, Terminal, is_rehandle, link, send_to
-from yts_deap.kernels import NONE, Records, Yard, at, subkernel
+from yts_deap.kernels import NONE, Records, Yard, at, inlined, subkernel
 from yts_operators._mutation.rebook.prices import far_cost
 from yts_operators._mutation.rebook.state import Sweep
 
@@ -20,7 +20,40 @@ def relink(yard: Yard, bookings: Bookings, sweep: Sweep, last: int, pick: int) -
     cursor["is_valid"] &= last >= len(bookings.order) or at(handovers, last)["turn"] < cursor["end"]
     before = _drive(handovers, pick)
     link(yard, handovers, last, pick)
-    cursor["added"] += yard.travel_weight * (_drive(handovers, pick) - before)
+    drive = _drive(handovers, pick)
+    cursor["added"] += yard.travel_weight * (drive - before)
+    cursor["lateness"] = max(cursor["lateness"], lateness(bookings, sweep, last, pick, drive))
+
+
+@inlined
+def lateness(bookings: Bookings, sweep: Sweep, last: int, pick: int, drive: float) -> float:
+    """Estimate by how much a truck that drove to a pick-up would overrun its slack."""
+    if pick == NONE:
+        return 0.0
+    arrival = (
+        kept_begin(bookings, sweep, last) + at(bookings.handovers, last)["holds_truck"] + drive
+    )
+    latest = sweep.cursor[0]["level"] - at(sweep.estimates, pick)["tail"]
+    return float(max(0.0, arrival - max(kept_begin(bookings, sweep, pick), latest)))
+
+
+@inlined
+def kept_begin(bookings: Bookings, sweep: Sweep, index: int) -> float:
+    """Return when a handover begins in the present schedule, whatever a trial has left in it."""
+    handover = at(bookings.handovers, index)
+    if index >= len(bookings.order) or handover["turn"] < sweep.cursor[0]["first"]:
+        return float(handover["done"] - handover["holds_truck"])
+    if handover["turn"] < sweep.cursor[0]["end"]:
+        return float(at(sweep.turns, handover["turn"])["begin"])
+    return float(at(sweep.estimates, index)["begin"])
+
+
+@inlined
+def is_promising(sweep: Sweep) -> bool:
+    """Say whether the move so far is worth timing."""
+    cursor = sweep.cursor[0]
+    is_cheap = cursor["added"] + cursor["added_in_window"] <= cursor["most_added"]
+    return bool(cursor["is_valid"] and is_cheap and cursor["lateness"] <= cursor["most_lateness"])
 
 
 @subkernel

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 
 import numpy as np
@@ -16,11 +15,12 @@ from yts_operators._annealing import (
     steps_for,
 )
 from yts_operators._checks import arrays, check_settings
-from yts_operators._mutation.rebook.annealing import Annealer, anneal
+from yts_operators._mutation.rebook.annealing import OUTCOMES, Annealer, anneal
+from yts_operators._mutation.rebook.scales import scales_for, typical_step, window_width
 from yts_operators._mutation.rebook.state import new_sweep
 from yts_operators._mutation.rebook.turn_moves import Moves
 
-_ODDS = Real(0, 100, tune=(0.2, 5), log=True)
+_ODDS = Real(0, 100, tune=(0.2, 5), log=True, ablate=True)
 _PARAMETERS: dict[str, Integer | Real] = {
     "moves": Real(0, 10**6, tune=(20, 400), log=True),
     "window": Real(0, 100, tune=(0.5, 4), log=True),
@@ -37,21 +37,16 @@ _PARAMETERS: dict[str, Integer | Real] = {
     "first_acceptance": Real(0, 0.03, tune=(0.002, 0.02)),
     "last_acceptance": Real(0, 0.03, tune=(2e-5, 1e-3)),
 }
-_NARROWEST, _NARROWEST_WITHOUT_CRANES, _WIDEST = 32, 64, 400
 _SOFTER_APART = 10
-# With breaks, a second's delay can put a later job off by a whole break, which no price foresees.
-# So the window is wider, its prices are softer, and a sweep that ends far worse is undone.
-_WIDER_IN_A_SHIFT, _SOFTER_IN_A_SHIFT, _NOISE_TOLERATED, _SHARE_TOLERATED = 1.7, 3.0, 2.0, 0.003
-_MORE_EAGER_IN_A_SHIFT = 3.0
-# A small shift can settle on putting one job off beyond a break. Only hot restarts that see the
-# whole plan bring it back.
-_SMALL_SHIFT, _HOTTER, _MORE_ACCEPTED, _MORE_CYCLES = 40, 5.0, 2.5, 10
+# How far a sweep may end above the best, in the noise of the temperature and as a share.
+_NOISE_TOLERATED, _SHARE_TOLERATED = 2.0, 0.003
 _STAGES = 4
 # Ignoring the future breaks it, and it takes about this many moves for each request to mend that.
 _AMPLE_MOVES = 2500
 # A small instance gains more from cooling again than from cooling more slowly than this.
 _CYCLE_BY_CUBED_REQUESTS = 100
 _TEMPERATURE, _BEGAN = "mut_rebook.temperature", "mut_rebook.began"
+_OUTCOMES, _OUTCOMES_KEPT = "mut_rebook.outcomes", 0.8
 
 
 @operator("mutate", parameters=_PARAMETERS)
@@ -112,36 +107,32 @@ def mut_rebook(
     run, coupled = current_run(), as_coupled(instance)
     bookings, start = individual.book(coupled)
     count, fleet, own = len(instance.requests), len(instance.trucks), OwnTerms.of(coupled)
-    shares = np.cumsum([tails, swaps, relocations, overtakings, slot_changes], dtype=float)
-    if not count or not shares[-1]:
+    odds, scales = (tails, swaps, relocations, overtakings, slot_changes), scales_for(bookings)
+    if not count or not any(odds):
         return (individual,)
-    if has_shift_rules := bool(len(bookings.needs)):
-        window, softness = _WIDER_IN_A_SHIFT * window, _SOFTER_IN_A_SHIFT * softness
-        eagerness = min(1.0, _MORE_EAGER_IN_A_SHIFT * eagerness)
-    if is_small_shift := has_shift_rules and count <= _SMALL_SHIFT:
-        window, first_acceptance = max(window, count / fleet), _MORE_ACCEPTED * first_acceptance
-    narrowest = _NARROWEST if instance.cranes else _NARROWEST_WITHOUT_CRANES
-    width = int(min(max(2 * fleet * window, narrowest), _WIDEST))
+    width, step = window_width(instance, scales.window * window), typical_step(bookings)
+    softness, first_acceptance = scales.softness * softness, scales.acceptance * first_acceptance
+    eagerness = min(scales.eagerness * eagerness, max(eagerness, 1.0))
     is_greedy, wanted = not first_acceptance, steps_for(moves, count)
     memory = {} if is_greedy else run_memory()
     cooling = Cooling(first_acceptance, last_acceptance, wanted, memory, _TEMPERATURE)
     annealer = Annealer(
-        Moves(tuple(shares.tolist()), width // 2, float(compound_rate), int(slot_choices)),
+        Moves.of(odds, width, compound_rate, slot_choices),
         width,
         min(0.5, 20 / count) if len(own.calls) else 0.0,
         cooling.temperature,
+        np.array(memory.get(_OUTCOMES, [0.0] * 4)).view(OUTCOMES),
         own.calls,
         own.rows,
-        copy.deepcopy(bookings),
+        bookings._replace(
+            handovers=bookings.handovers.copy(),
+            order=bookings.order.copy(),
+            slots=bookings.slots.copy(),
+        ),
     )
     sweep = new_sweep(coupled, bookings)
-    cursor, made = sweep.cursor[0], bookings.handovers[: 2 * count]
-    step = max(
-        float(np.median(made["approach"] + made["holds_truck"])),
-        float(made["holds_machine"].mean()) / 2,
-        1e-6,
-    )
-    hottest = 0.0 if is_greedy else max(abs(start), 1e-9) / count
+    cursor = sweep.cursor[0]
+    hottest = 0.0 if is_greedy else scales.temperature * max(abs(start), 1e-9) / count
     cursor["own_slope"], cursor["eagerness"] = _slope_by_makespan(own, step), eagerness
     if not (instance.cranes or instance.weights.makespan or cursor["own_slope"]):
         # These trucks never wait for each other, so their costs add up, and no worst one rules.
@@ -149,11 +140,9 @@ def mut_rebook(
 
     term_work = (2 * count + 3000 * own.has_plain) * bool(len(own.calls))
     largest = int(2e6 / (width + fleet + len(sweep.machines) + term_work))
-    cycle = _CYCLE_BY_CUBED_REQUESTS * max(count, 10) ** 3
+    cycle = _CYCLE_BY_CUBED_REQUESTS * max(count, 10) ** 3 // scales.cycles
     # Fitting a rule has used up some of the time, in which no moves were made.
-    began = memory.setdefault(_BEGAN, min(run.progress or 0.0, 0.5)) if has_shift_rules else 0.0
-    if is_small_shift:
-        hottest, cycle = _HOTTER * hottest, cycle // _MORE_CYCLES
+    began = memory.setdefault(_BEGAN, min(run.progress or 0.0, 0.5)) if len(bookings.needs) else 0.0
     for done, steps in cooling.batches(hottest / 20, largest, _STAGES):
         if cursor["has_failed"]:
             break
@@ -167,14 +156,14 @@ def mut_rebook(
         cursor["flexibility"] = _flexibility(flexible_for, progress, budget / count)
         cooling.temperature[0] = min(cooling.temperature[0], hottest)
         cursor["tolerance"] = math.inf
-        may_worsen = is_small_shift or (cursor["flexibility"] and instance.weights.makespan)
-        if has_shift_rules and not may_worsen:
+        if scales.undoes_sweeps and not (cursor["flexibility"] and instance.weights.makespan):
             noise = cooling.temperature[0] * math.sqrt(count)
             cursor["tolerance"] = _NOISE_TOLERATED * noise + _SHARE_TOLERATED * abs(start)
         acceptance = cooling.acceptance(progress)
         anneal(coupled.packed, bookings, sweep, annealer, acceptance, steps, draw_seed())
     if cursor["has_failed"]:
         own.explain_failure()
+    memory[_OUTCOMES] = (_OUTCOMES_KEPT * annealer.outcomes.view(float)).tolist()
 
     individual.take(bookings)
     has_improved = cursor["best"] < start - 1e-9 * abs(start)

@@ -223,7 +223,8 @@ def future_cost(
         root *= root
         root *= root
         total += root * root
-    return float(cost + price * (highest + cursor["softness"] * math.log(total)))
+    cursor["tried_level"] = highest + cursor["softness"] * math.log(total)
+    return float(cost + price * cursor["tried_level"])
 
 
 @subkernel

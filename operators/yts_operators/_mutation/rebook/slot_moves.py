@@ -6,8 +6,15 @@ import math
 
 from yts_deap.engine import Bookings, Terminal, is_rehandle
 from yts_deap.kernels import NONE, Rng, Yard, at, below, is_allowed, subkernel, travel_time, uniform
-from yts_operators._mutation.rebook.edits import later_fetches, reorder, restack
+from yts_operators._mutation.rebook.edits import (
+    is_promising,
+    later_fetches,
+    relink,
+    reorder,
+    restack,
+)
 from yts_operators._mutation.rebook.state import Sweep
+from yts_operators._mutation.rebook.truck_moves import empty_from
 from yts_operators._mutation.rebook.turn_moves import RETIME, Moves, is_inside, nearby, retime
 
 # The odds of the variants of the move.
@@ -49,7 +56,7 @@ def change_slot(
         restack(yard, terminal, bookings, sweep, partner, old)
     crane = drop["crane"]
     restack(yard, terminal, bookings, sweep, request, slot)
-    if drop["crane"] != crane and uniform(rng) < RETIME:
+    if drop["crane"] != crane and uniform(rng) < RETIME and is_promising(sweep):
         if partner != NONE and is_inside(bookings, sweep, 2 * partner + 1) and uniform(rng) < 0.5:
             reorder(sweep, 2 * request + 1, float(handovers[2 * partner + 1]["turn"]))
             reorder(sweep, 2 * partner + 1, float(drop["turn"]))
@@ -57,6 +64,45 @@ def change_slot(
             retime(bookings, sweep, 2 * request + 1, rng)
             if partner != NONE:
                 retime(bookings, sweep, 2 * partner + 1, rng)
+
+
+@subkernel
+def trade_slots_and_tails(
+    yard: Yard,
+    terminal: Terminal,
+    bookings: Bookings,
+    sweep: Sweep,
+    moves: Moves,
+    index: int,
+    rng: Rng,
+) -> bool:
+    """Let two discharges trade their slots, their turns there, and what their trucks do next.
+
+    No empty drive changes, while either half of the move alone would lengthen two. Returns false if
+    the truck of the handover does not come from, or go to, a slot within the window.
+    """
+    handovers, slots, drop = bookings.handovers, bookings.slots, empty_from(bookings, index)
+    if (
+        drop >= len(bookings.order)
+        or slots[drop // 2] == NONE
+        or not is_inside(bookings, sweep, drop)
+    ):
+        return False
+    other = nearby(bookings, sweep, moves.reach, rng) | 1
+    own, slot = slots[drop // 2], slots[other // 2]
+    if slot in (NONE, own) or not is_inside(bookings, sweep, other):
+        return True
+    if is_allowed(yard, drop // 2, slot) and is_allowed(yard, other // 2, own):
+        pick, other_pick = handovers[drop]["next"], handovers[other]["next"]
+        lateness = sweep.cursor[0]["lateness"]
+        relink(yard, bookings, sweep, drop, other_pick)
+        relink(yard, bookings, sweep, other, pick)
+        restack(yard, terminal, bookings, sweep, other // 2, own)
+        restack(yard, terminal, bookings, sweep, drop // 2, slot)
+        reorder(sweep, drop, float(handovers[other]["turn"]))
+        reorder(sweep, other, float(handovers[drop]["turn"]))
+        sweep.cursor[0]["lateness"] = lateness
+    return True
 
 
 @subkernel

@@ -60,6 +60,14 @@ CURSOR = record(
     # What the edits of a move add to the cost, as far as that is known without timing them.
     added=float,
     added_in_window=float,
+    # By how much its trucks would be too late to keep both their turns' times and the future's.
+    lateness=float,
+    # A move is timed only if it keeps within these.
+    most_added=float,
+    most_lateness=float,
+    # The soft maximum that prices the future, at present and in the last trial.
+    level=float,
+    tried_level=float,
     # The present cost of the window with its future, and what users' terms add to that.
     cost=float,
     term_cost=float,
@@ -99,6 +107,7 @@ def new_sweep(instance: Instance, bookings: Bookings) -> Sweep:
     yard, terminal = yard_views(instance.packed), terminal_views(instance.packed)
     cursor = np.zeros(1, CURSOR)
     cursor["first"], cursor["best"] = len(bookings.order), math.inf
+    cursor["most_added"] = cursor["most_lateness"] = math.inf
     cursor["has_ends"] = (yard.trucks["end"] != NONE).any() or np.isfinite(terminal.until).any()
     stacks = np.zeros(len(yard.slots), STACK)
     stored = np.bincount(bookings.slots[yard.discharges], minlength=len(stacks))

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import NamedTuple, Self
 
 from yts_deap.engine import Bookings
 from yts_deap.kernels import NONE, Rng, at, below, subkernel, uniform
-from yts_operators._mutation.rebook.edits import reorder
+from yts_operators._mutation.rebook.edits import kept_begin, reorder
 from yts_operators._mutation.rebook.state import Sweep
 
 # The odds that a move looks beyond its reach, that its handovers get new turns, and that it
@@ -14,13 +16,21 @@ from yts_operators._mutation.rebook.state import Sweep
 _ANYWHERE, RETIME, _SKIP_SUCCESSOR = 0.2, 0.7, 0.25
 
 
-class Moves(NamedTuple):
-    """`shares` add up the odds of each kind of move. `reach` is in turns."""
+KINDS = "tails", "swaps", "relocations", "overtakings", "slot_changes"
 
-    shares: tuple[float, float, float, float, float]
+
+class Moves(NamedTuple):
+    """`shares` add up the odds of the `KINDS` of move. `reach` is in turns."""
+
+    shares: tuple[float, ...]
     reach: int
     compound_rate: float
     slot_choices: int
+
+    @classmethod
+    def of(cls, odds: Iterable[float], width: int, compound_rate: float, slot_choices: int) -> Self:
+        shares = tuple(accumulate(map(float, odds)))
+        return cls(shares, width // 2, float(compound_rate), int(slot_choices))
 
 
 @subkernel
@@ -80,6 +90,12 @@ def overtake(bookings: Bookings, sweep: Sweep, index: int, rng: Rng) -> None:
             return
         if uniform(rng) < _SKIP_SUCCESSOR:
             continue
+        # Two that do not meet at the crane gain only by their order in a stack, or for a gantry.
+        if not len(bookings.needs) and (
+            other["stack"] == NONE or other["stack"] != handover["stack"]
+        ):
+            apart = kept_begin(bookings, sweep, successor) - kept_begin(bookings, sweep, index)
+            sweep.cursor[0]["lateness"] += max(0.0, apart - handover["holds_machine"] - 1e-6)
         draw = uniform(rng)
         if draw < 1 / 3:
             reorder(sweep, index, turn + 0.5)

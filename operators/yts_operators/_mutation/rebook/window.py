@@ -142,7 +142,7 @@ def _line_up(bookings: Bookings, sweep: Sweep) -> None:
 def keep_window(bookings: Bookings, sweep: Sweep, cost: float) -> None:
     """Make the window that was last tried the present one."""
     cursor = sweep.cursor[0]
-    cursor["cost"] = cost
+    cursor["cost"], cursor["level"] = cost, cursor["tried_level"]
     for turn in range(cursor["first"], cursor["end"]):
         bookings.order[turn] = index = sweep.turns[turn - cursor["first"]]["booked"]
         handover = at(bookings.handovers, index)

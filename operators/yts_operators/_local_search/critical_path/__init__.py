@@ -1,0 +1,1 @@
+"""Reorder the cranes along the critical paths of the disjunctive graph."""
