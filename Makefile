@@ -40,7 +40,7 @@ against-release: .venv/.has-package .venv-release/.has-release
 
 .venv-release/.has-release:
 	$(PYTHON) -m venv .venv-release
-	.venv-release/bin/pip install --quiet "git+file://$(CURDIR)@add3b87"
+	.venv-release/bin/pip install --quiet "git+file://$(CURDIR)@10373ec"
 	touch $@
 
 # The oldest libraries have no wheels for a later Python, so PYTHON must be 3.11.

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from waits import HERE, run
+from against_release import EXAMPLES, run_python
 
 ROUNDS = 3
 SCRIPT = """
@@ -25,16 +25,16 @@ print(min(timeit.repeat(search, timer=time.process_time, number=1, repeat=search
 def measure(instance: Path, is_linked: bool) -> list[float]:
     """Return the CPU seconds of a first run, of a later one, and of twenty generations."""
     with tempfile.TemporaryDirectory() as folder:
-        command = sys.executable, Path(folder), "-c", SCRIPT, str(instance), str(int(is_linked))
-        first = run(*command, "0").cpu_seconds
-        later = min(run(*command, "0").cpu_seconds for _ in range(ROUNDS))
-        return [first, later, float(run(*command, "7").output)]
+        command = sys.executable, Path(folder), "-c", SCRIPT, instance, int(is_linked)
+        first = run_python(*command, 0)[1]
+        later = min(run_python(*command, 0)[1] for _ in range(ROUNDS))
+        return [first, later, float(run_python(*command, 7)[2])]
 
 
 def main() -> None:
     print("| Linked over plain, CPU time | First run | Later run | Search |\n|---|--:|--:|--:|")
     for name in ("yard-100.json", "feeder"):
-        instance = HERE.parent / "examples" / "data" / name
+        instance = EXAMPLES / name
         pairs = zip(measure(instance, True), measure(instance, False), strict=True)
         print(f"| `{name}` | {' | '.join(f'{ours / plain:.2f}' for ours, plain in pairs)} |")
 

@@ -4,10 +4,8 @@ python benchmarks/terminal.py [PART]... [--cpsat PYTHON] [--folder FOLDER]
 
   peers     the default beside the dispatch rules, and beside CP-SAT with --cpsat
   optima    how many seeds find the proven optima at 8 and 12 requests
-  machines  published parallel-machine optima, restated as one crane; needs --published
   moves     the cost of a move at 1,000 requests against 100
   terms     makespan as a compiled and as a plain term of a user, against the built-in one
-  scoring   the cost of scoring the paper's model, against another version; needs --against
   scale     20,000 requests that wait for slow yard cranes, with time and peak memory
 
 `make terminal-peers` installs CP-SAT in an environment of its own and runs this with it.
@@ -19,7 +17,6 @@ import argparse
 import logging
 import resource
 import subprocess
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -40,12 +37,6 @@ MOST_FOR_CPSAT = 300
 YARD_HANDOVER = 300
 PROVEN = Path(__file__).parent.parent / "tests" / "data" / "terminal"
 SPARE_TRUCKS = 3
-TIME_SCORING = """
-import timeit, yts_deap as yts
-instance = yts.generate_instance(300)
-individual = yts.RouteIndividual.from_order(instance, range(300))
-print(min(timeit.repeat(lambda: yts.evaluate(individual, instance), number=10_000)) / 10_000)
-"""
 
 
 @yts.term
@@ -159,15 +150,6 @@ def as_one_crane(jobs: yts.Instance) -> yts.Instance:
     )
 
 
-def machines(options: argparse.Namespace) -> None:
-    if not options.published:
-        print("\nSkipped machines: it needs --published.")
-        return
-    files = sorted(options.published.parent.glob("20_*.json"))
-    instances = [as_one_crane(yts.read_instance(file)) for file in files]
-    count_optima(instances, read_reference(options.published), options)
-
-
 def move_seconds(instances: list[yts.Instance], count: int) -> list[float]:
     """Return the least time of a move on each instance, over three rounds through all."""
 
@@ -210,21 +192,6 @@ def terms(options: argparse.Namespace) -> None:
         print_row(f"{size:,} requests", *(f"{cost * 1e6:.2f}" for cost in costs))
 
 
-def scoring(options: argparse.Namespace) -> None:
-    if not options.against:
-        print("\nSkipped scoring: it needs --against.")
-        return
-
-    def once(python: str) -> float:
-        # -P keeps the package in the working folder from hiding the other version.
-        return float(subprocess.check_output([python, "-P", "-c", TIME_SCORING]))
-
-    rounds = [(once(sys.executable), once(options.against)) for _ in range(3)]
-    ours, theirs = map(min, zip(*rounds, strict=True))
-    print_header("Scoring, µs", "This version", "The other", "Ratio")
-    print_row("300 requests", f"{ours * 1e6:.2f}", f"{theirs * 1e6:.2f}", f"{ours / theirs:.2f}")
-
-
 def yard_bound(requests: int) -> yts.Instance:
     """Return a ship's work in which 16 slow yard cranes hold up 8 quay cranes and 80 trucks."""
     instance = yts.generate_terminal(requests, quay_cranes=8, blocks=16, trucks=80)
@@ -258,9 +225,7 @@ def scale(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {
-        part.__name__: part for part in (peers, optima, machines, moves, terms, scoring, scale)
-    }
+    parts = {part.__name__: part for part in (peers, optima, moves, terms, scale)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
@@ -273,8 +238,6 @@ def main() -> None:
     add("--sizes", type=int, nargs="+", default=[100, 300, 1000], help="of the peers' instances")
     add("--folder", type=Path, help="the peers' instances instead, with any reference.csv")
     add("--min", type=int, default=0, metavar="REQUESTS", help="skip the folder's smaller ones")
-    add("--published", type=Path, metavar="CSV", help="optima, beside instances named 20_*.json")
-    add("--against", metavar="PYTHON", help="one that has another version of this package")
     add("--moves", type=int, default=1_000_000, help="how many to time")
     add("--requests", type=int, default=20_000, help="for scale")
     add("--large", type=Path, metavar="FILE", help="an instance for scale instead")
