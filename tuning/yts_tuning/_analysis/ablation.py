@@ -85,7 +85,7 @@ def removals(recipe: Recipe, is_coupled: bool = False) -> list[Variant]:
                 if step.operator.role != COMBINE:
                     break
         for name, value in step.settings.items():
-            if value and getattr(step.operator.parameters[name], "ablate", False):
+            if value and getattr(step.operator.parameters.get(name), "ablate", False):
                 part, change = f"{key}.{name}", describe_change(value, 0)
                 changed = recipe.with_changes({part: 0, "name": f"{part}: {change}"})
                 variants[changed.fingerprint] = Variant(part, change, changed)
