@@ -122,14 +122,15 @@ def _likeness(*lines):
 
 
 def refresh(page):
-    """Rewrite a page's output, and each of its pictures that its commands make."""
+    """Rewrite a page's output, and each picture whose name one of its commands writes first."""
     old = page.read_text("utf-8")
     with tempfile.TemporaryDirectory() as name:
         folder = copy_examples(Path(name))
         page.write_text(new := with_fresh_output(page, folder), "utf-8")
         for picture in re.findall(r"\]\((images/[^)]*)\)", new):
-            if made := next(folder.rglob(Path(picture).name), None):
-                shutil.copy(made, page.parent / picture)
+            if made := list(folder.rglob(Path(picture).name)):
+                first = min(made, key=lambda file: file.stat().st_mtime)
+                shutil.copy(first, page.parent / picture)
     print(page.name, "is as it was." if new == old else "has changed: read the text around it.")
 
 
