@@ -11,6 +11,7 @@ from preloaded import ForkingContext
 from quick_tier import QuickTier
 from support import DATA, PAPER_EXAMPLE, YARD_100
 from yts_deap._base import processes
+from yts_deap._model import terms
 
 # The libraries hold millions of objects, and compiling and drawing make as many again.
 gc.set_threshold(100_000)
@@ -32,6 +33,12 @@ def pytest_configure(config):
 @pytest.fixture(autouse=True)
 def _seeded():
     random.seed(0)
+
+
+@pytest.fixture(autouse=True)
+def _own_terms(monkeypatch):
+    """Keep the terms that a test registers from other tests."""
+    monkeypatch.setattr(terms, "_terms", dict(terms._terms))
 
 
 @pytest.fixture(scope="session")

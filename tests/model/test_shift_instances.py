@@ -60,6 +60,11 @@ def yard(*requests, trucks=1, **fields):
             "a gantry needs a crane of one machine",
         ),
         ([MOVE], {"cranes": [CRANE | {"gantry_times": [[0]]}]}, "gantry_times.*2"),
+        (
+            [MOVE],
+            {"cranes": [CRANE | {"places": CRANE["places"][:1] * 2, "gantry_times": [[0, 1]] * 2}]},
+            "list each place once",
+        ),
     ],
 )
 def test_the_message_names_the_cause(requests, fields, message):

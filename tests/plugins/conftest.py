@@ -3,7 +3,6 @@ import sys
 import pytest
 
 import yts_deap as yts
-from yts_deap._model import terms
 from yts_deap._plugins import registry
 
 
@@ -12,5 +11,4 @@ def _own_registries(monkeypatch):
     """Keep what a test registers from other tests."""
     yts.list_operators()
     monkeypatch.setattr(registry, "_operators", dict(registry._operators))
-    monkeypatch.setattr(terms, "_terms", dict(terms._terms))
     monkeypatch.setattr(sys, "path", list(sys.path))

@@ -10,16 +10,14 @@ import pytest
 
 import yts_deap as yts
 from tuning.helpers import wait_until
-from yts_deap._model import terms
 from yts_deap._plugins import registry
 
 
 @pytest.fixture(autouse=True)
 def _own_registry(monkeypatch):
-    """Keep the operators and terms that a test registers from other tests."""
+    """Keep the operators that a test registers from other tests."""
     yts.list_operators()
     monkeypatch.setattr(registry, "_operators", dict(registry._operators))
-    monkeypatch.setattr(terms, "_terms", dict(terms._terms))
 
 
 @pytest.fixture(scope="session")

@@ -296,6 +296,8 @@ class Crane(Model):
         if times is not None and {len(times), *map(len, times)} != {size}:
             cause = f"needs {size} rows of {size} times, one for each of the crane's places"
             raise InputError([Problem(("gantry_times",), cause)])
+        if times is not None and len(set(self.places)) < size:
+            raise InputError([Problem(("places",), "with gantry_times, list each place once")])
         if times is not None and self.start not in (None, *self.places):
             raise InputError(
                 [Problem(("start",), "with gantry_times, it must be one of the places")]
