@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -70,6 +72,7 @@ def evolve(
 
     CMA-ES fits two linear rules and prunes them, genetic programming goes on from those, and the
     winner is picked on fresh draws. The limits are those of all that, and the test comes after.
+    Every other training instance is also driven with three quarters of its fleet.
 
     Args:
         train: The instances, files or folders to train on; by default twelve terminals are
@@ -108,7 +111,9 @@ def evolve(
     unseen = gather_instances(generated_terminals(1) if test is None else test, weights=weights)
     refuse_overlap(training, unseen)
     refuse_undrivable(unseen)
-    shifts = TrainingSet(training, max(noise, _LEAST_TRAINING_NOISE), notice)
+    shifts = TrainingSet(
+        [*training, *_short_of_trucks(training)], max(noise, _LEAST_TRAINING_NOISE), notice
+    )
 
     runner = Runner(output, workers=workers, scheduler=scheduler, progress=progress)
     with runner, TemporaryDirectory() as scratch:
@@ -134,6 +139,21 @@ def generated_terminals(number: int) -> list[Instance]:
     """Return twelve terminals, which no other number gives."""
     seeds = 1001 + 2 * number, 1002 + 2 * number
     return [generate_terminal(n, kind=k, seed=s) for k in _KINDS for n in _SIZES for s in seeds]
+
+
+def _short_of_trucks(training: list[Instance]) -> list[Instance]:
+    """Return every other instance with three quarters of its fleet, where that can still drive it.
+
+    A rule that has never fallen behind in training breaks down in a longer or busier shift.
+    """
+    copies = []
+    for instance in training[1::2]:
+        if (fleet := math.ceil(0.75 * len(instance.trucks))) < len(instance.trucks):
+            with suppress(InputError):
+                copy = instance.replace(trucks=instance.trucks[:fleet])
+                refuse_undrivable([copy])
+                copies.append(copy)
+    return copies
 
 
 def _refuse_taken(name: str) -> None:
