@@ -128,8 +128,9 @@ def sel_scaled(
 ) -> list[RouteIndividual]:
     """Choose as `sel_diverse` does, for a population that grows with the root of the budget.
 
-    At a size under three, only the best offspring survives. The size stays as it is if the run has
-    no known end, or if it counts generations, whose time a larger one would multiply.
+    At a size under three, or eight on a coupled instance, only the best offspring survives. The
+    size stays as it is if the run has no known end, or if it counts generations, whose time a
+    larger one would multiply.
 
     The workers of one search pool their offspring late in the run. Lone chains stay apart, since
     going on from the better of two ends worse than taking the better at the end.
@@ -163,7 +164,7 @@ def sel_scaled(
         if not run.budget.generations:
             grows = len(instance.requests) <= largest_instance and not _is_real_shift(instance)
             size = min(most, int(math.sqrt(affordable / depth))) if grows else 1
-        if size < min(most, _FEWEST_SCALED):
+        if size < min(most, _FEWEST_GROWN if instance.is_coupled else _FEWEST_SCALED):
             return [max(offspring, key=_fitness)]
     pool = offspring + received + parents
     # Newcomers begin from the start, since copies of the first child would all be of one family.
