@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,8 @@ _ALL = ("route", "priority", "random_key", "handover")
 _FITTING_SHARE, _MOVES_PER_REQUEST, _MOVES_IN_A_GENERATION = 0.125, 2, 100
 _MOST_SHIFTS, _SHIFTS_PER_REQUEST, _SHIFTS_WITHOUT_BUDGET = 1200, 10, 60
 _OFFSPRING, _PARENT_WEIGHTS, _FIRST_STEP, _LAST_STEP = 12, (4, 3, 2, 1), 0.3, 0.08
-HAND_RULES = (
+_POLICIES = (
+    ("learned_rule", "learned_slot"),
     ("fewest_on_the_way", "cheapest"),
     ("gang", "cheapest"),
     ("nearest", "cheapest"),
@@ -86,20 +86,13 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     Returns:
         The plans, the best first, repeated until there are `n`.
     """
-    policies = ("learned_rule", "learned_slot"), *HAND_RULES
-    # With cranes, the order of due times all but never wins, and its kernel takes long to compile.
-    return dispatched_starts(n, instance, policies, by_due=not instance.cranes)
-
-
-def dispatched_starts(
-    n: int, instance: Instance, policies: Iterable[tuple[str, str]], *, by_due: bool
-) -> list[RouteIndividual]:
     run, yard = current_run(), yard_views(instance.packed)
     plans: list[RouteIndividual] = []
-    for rules in policies:
+    for rules in _POLICIES:
         if not (plans and run.must_stop):
             plans.append(dispatch(instance, *rules))
-    if by_due and not run.must_stop:
+    # With cranes, the order of due times all but never wins, and its kernel takes long to compile.
+    if not (instance.cranes or run.must_stop):
         plans.append(RouteIndividual.from_order(instance, yard.by_due))
     run.count_evaluations(len(plans))
     terminal = terminal_views(as_coupled(instance).packed)

@@ -19,11 +19,11 @@ from yts_deap import (
     solve,
 )
 from yts_deap.kernels import draw_seed, yard_views
-from yts_operators._initialisation.dispatched import HAND_RULES, dispatched_starts, init_dispatch
+from yts_operators._initialisation.dispatched import init_dispatch
 from yts_operators._plan.insertion import complete
 
 _SHARE = Real(0, 1, tune=(0, 0.6))
-_USUAL_SHARE, _LEAST_SHARE_OF_DELAY = 0.4, 0.2
+_LEAST_SHARE_OF_DELAY = 0.2
 # For a loop that has no budget.
 _GENERATIONS = 200
 
@@ -33,7 +33,7 @@ def init_greedy(n: int, instance: Instance) -> list[RouteIndividual]:
     """Insert the requests in the order of their time windows, each where it costs least.
 
     The first individual goes by due time. In the others, each request takes its turn at a random
-    point of its window. On a coupled instance, this is `init_relaxed` without `learned_rule`.
+    point of its window. On a coupled instance, this is `init_relaxed`.
 
     Args:
         n: How many individuals to make.
@@ -43,9 +43,7 @@ def init_greedy(n: int, instance: Instance) -> list[RouteIndividual]:
         The new individuals.
     """
     if instance.is_coupled:
-        # `memetic` starts here, and keeps its seeded results.
-        starts = dispatched_starts(n, instance, HAND_RULES, by_due=True)
-        return _with_relaxed_start(starts, instance, _USUAL_SHARE)
+        return init_relaxed(n, instance)
     requests = yard_views(instance.packed).requests
     count, earliest, due = len(requests), requests["earliest"], requests["due"]
     window = np.where(np.isfinite(due), due - earliest, 0.0)
@@ -66,7 +64,7 @@ def init_greedy(n: int, instance: Instance) -> list[RouteIndividual]:
 
 
 @operator("init", parameters={"share": _SHARE}, individuals=["route"], plain="init_dispatch")
-def init_relaxed(n: int, instance: Instance, share: float = _USUAL_SHARE) -> list[RouteIndividual]:
+def init_relaxed(n: int, instance: Instance, share: float = 0.4) -> list[RouteIndividual]:
     """Start as `init_dispatch` does, or from a search for delay and travel alone if that is better.
 
     An overloaded fleet needs requests moved across the whole shift, which `memetic` does far
@@ -85,14 +83,8 @@ def init_relaxed(n: int, instance: Instance, share: float = _USUAL_SHARE) -> lis
         InputError: If a parameter is out of range.
     """
     _SHARE.check("share", share)
-    return _with_relaxed_start(init_dispatch(n, instance), instance, share)
-
-
-def _with_relaxed_start(
-    population: list[RouteIndividual], instance: Instance, share: float
-) -> list[RouteIndividual]:
-    run = current_run()
-    if not population or not share or instance.cranes or run.must_stop:
+    population, run = init_dispatch(n, instance), current_run()
+    if not n or not share or instance.cranes or run.must_stop:
         return population
     (objective,) = evaluate(population[0], instance)
     (delay,) = evaluate_terms(population[0], instance, ["delay"])

@@ -10,7 +10,7 @@ import numpy as np
 from yts_deap import Instance, Real, RouteIndividual, current_run, evaluate, operator
 from yts_deap.engine import OwnTerms, accepts, as_coupled, own_cost, timetable_views
 from yts_operators._annealing import starting_cooler
-from yts_operators._checks import arrays
+from yts_operators._checks import arrays, checked_arrays
 from yts_operators._local_search.backoff import is_due, note_outcome
 from yts_operators._mutation.rebook.operator import mut_rebook
 
@@ -86,7 +86,7 @@ def ls_empty_truck(
         InputError: If `moves` is out of range, or a user's term fails.
     """
     _MOVES.check("moves", moves)
-    arrays(individual)
+    checked_arrays(individual, instance)
     if not is_due(_REST):
         return (individual,)
     has_saved = False

@@ -4,6 +4,7 @@ import pytest
 
 import yts_deap as yts
 from yts_tuning import ablate, compare, tune
+from yts_tuning._runner.design import terminals_for
 
 QUICK = {"generations": 2, "repeats": 1, "workers": 1}
 
@@ -29,3 +30,9 @@ def test_the_default_is_tuned_and_ablated(terminals):
     moves = "tails", "swaps", "relocations", "overtakings", "slot_changes"
     assert {f"mutate.{move}" for move in moves} <= removed.keys()
     assert removed["mutate.slot_changes"].gain.mean > 0
+
+
+def test_the_crane_search_is_ablated_on_terminals_unless_given_instances():
+    generated = terminals_for(yts.load_recipe("terminal"))
+    assert len({each.fingerprint for each in generated if each.cranes}) == 12
+    assert terminals_for(yts.load_recipe("hybrid")) is None

@@ -129,9 +129,10 @@ def ablate(
     """Find what each part of a recipe is worth. A run has 0.5 s unless a budget is given."""
     from yts_tuning import ablate
     from yts_tuning._reports.ablation import contribution_tables
+    from yts_tuning._runner.design import terminals_for
 
     chosen = _chosen(recipe, changes, objectives)
-    problems = options.read_set(instances, reading)
+    problems = options.read_set(instances or terminals_for(chosen), reading)
     found = ablate(
         chosen, problems, source=source, reference=reference, **options.passed_on(context)
     )

@@ -25,6 +25,7 @@ from yts_tuning._runner.design import (
     distinct_names,
     gather_instances,
     named_apart,
+    terminals_for,
 )
 from yts_tuning._runner.indicators import scales_of
 from yts_tuning._runner.jobs import Job, grid
@@ -148,7 +149,8 @@ def ablate(
 
     Args:
         recipe: A recipe, its name, its file or an algorithm.
-        instances: Instances, files or folders; by default twelve of 100 containers are generated.
+        instances: Instances, files or folders; by default twelve of 100 containers are generated,
+            which are terminals if the recipe has `mut_rebook`.
         source: Another recipe. Each difference from it is also made alone, and then all of them in
             turn, the most helpful first.
         output: A folder for the runs and the report, which lets the same call resume.
@@ -174,6 +176,7 @@ def ablate(
         RunError: A run failed at every attempt; the others are stored.
     """
     full, *sources = named_apart([load_recipe(r) for r in (recipe, source) if r is not None])
+    instances = terminals_for(full) if instances is None else instances
     problems, seeds = gather_instances(instances, weights=weights), choose_seeds(seed, repeats)
     variants = removals(full, any(problem.is_coupled for problem in problems))
     if not variants:

@@ -6,6 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import cycle
 from typing import Unpack
 
 from yts_deap import (
@@ -15,6 +16,7 @@ from yts_deap import (
     Integer,
     Recipe,
     generate_instance,
+    generate_terminal,
     read_instances,
 )
 from yts_deap._tuning_api.files import (
@@ -94,6 +96,16 @@ def gather_instances(
     return [
         instance if instance.name == name else instance.replace(name=name)
         for instance, name in zip(found, names, strict=True)
+    ]
+
+
+def terminals_for(recipe: Recipe) -> list[Instance] | None:
+    """Generate terminals for a recipe built on the crane search, which the paper's kind lacks."""
+    if all(step.operator.name != "mut_rebook" for step in recipe.steps().values()):
+        return None
+    kinds = cycle(("windows", "vessel", "stacks"))
+    return [
+        generate_terminal(100, kind=next(kinds), seed=1 + n) for n in range(GENERATED_INSTANCES)
     ]
 
 

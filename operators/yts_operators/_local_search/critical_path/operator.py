@@ -10,7 +10,7 @@ from yts_deap import Choice, Instance, Real, RouteIndividual, current_run, opera
 from yts_deap.engine import Bookings, accepts, as_coupled, link
 from yts_deap.kernels import NONE, Floats, Packed, draw_seed, jit, travel_time, unpack, yard_views
 from yts_operators._annealing import Cooling, run_memory
-from yts_operators._checks import arrays, check_settings
+from yts_operators._checks import arrays, check_settings, checked_arrays
 from yts_operators._local_search.backoff import is_due, note_outcome
 from yts_operators._local_search.critical_path.annealing import Moves, anneal_order, new_chain
 from yts_operators._local_search.critical_path.graph import build_graph
@@ -94,7 +94,7 @@ def ls_sequencing(
         InputError: If a setting is out of range, or a user's term fails.
     """
     check_settings(_SEQUENCING, locals())
-    arrays(individual)
+    checked_arrays(individual, instance)
     memory, count = run_memory(), len(instance.requests)
     if instance.cranes and not len(yard_views(instance.packed).discharges) and is_due(_REST):
         steps = min(memory.pop(_MOVES, _FIRST_MOVES * count), effort * count**2)
