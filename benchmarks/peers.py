@@ -120,7 +120,7 @@ def main() -> None:
 
     gaps = {}
     with ProcessPoolExecutor(arguments.workers) as pool:
-        for solver in ("splice", "memetic", *PEERS):
+        for solver in ("splice", *PEERS):
             runs = [pool.submit(objectives, solver, each, arguments.python) for each in instances]
             gaps[solver] = 100 * (np.array([run.result() for run in runs]) / best - 1)
 
