@@ -24,8 +24,8 @@ _SEQUENCING = {"effort": Real(0, 10**6, tune=False), "heat": Real(0, 4, tune=Fal
 # The moves, and the first and last share of them that worsen the order, from generated job shops
 # and set-up problems. A makespan is flat under most moves, and delay needs jobs to travel far.
 _FOR_MAKESPAN = Moves(growth=0.05, swap=0.0, reach=0.25), 0.15, 0.025
-_FOR_DELAY = Moves(growth=0.65, swap=0.1, reach=1.0), 0.02, 5e-4
-_STAGES, _NODES_IN_A_BATCH = 50, 2e6
+_FOR_DELAY = Moves(growth=0.85, swap=0.1, reach=1.0), 0.016, 1.5e-3
+_STAGES, _NODES_IN_A_BATCH, _DESCENDS_FROM = 50, 2e6, 0.93
 # The graph stands for the instance if it misses at most this share of the objective.
 _FAITHFUL = 0.01
 _FIRST_MOVES = 20
@@ -126,8 +126,10 @@ def _reorder(
     for done, batch in cooling.batches(hottest, largest, _STAGES):
         # A call that the time limit will cut short must have cooled by then.
         by_clock = (run.seconds - began) / max(limit - began, 1e-9) if _is_timed() else 0.0
-        acceptance = cooling.acceptance(min(1.0, max(done / cooling.steps, by_clock)))
-        temperature = cooling.temperature
+        progress = max(done / cooling.steps, by_clock)
+        acceptance, temperature = cooling.acceptance(min(progress, 1.0)), cooling.temperature
+        if progress > _DESCENDS_FROM:
+            temperature /= 2
         anneal_order(graph, bookings, chain, moves, temperature, acceptance, batch, draw_seed())
     if chain.costs[0]["best"] == math.inf:
         return math.inf

@@ -26,7 +26,7 @@ class Scales(NamedTuple):
 
 
 # With breaks, a second's delay can put a later job off by a whole break, which no price foresees.
-_IN_A_SHIFT = Scales(window=1.7, softness=3.0, eagerness=3.0, undoes_sweeps=True)
+_IN_A_SHIFT = Scales(window=2.0, softness=4.0, eagerness=4.5, undoes_sweeps=True)
 # A small shift can settle on putting one job off beyond a break. Only hot restarts that see the
 # whole plan bring it back.
 _IN_A_SMALL_SHIFT = _IN_A_SHIFT._replace(
