@@ -36,7 +36,7 @@ def fresh(instance: yts.Instance, plan: yts.Schedule, now: float, **options: Any
     """Search what is left without the first truck, with no regard to the old plan."""
     old, fleet = OldPlan.from_schedule(plan), list(range(1, len(instance.trucks)))
     cut = Cut(instance, find_state(old, instance, now, fleet).settled, now, fleet, old, 0)
-    return cut.join(yts.solve(cut.rest, **options).schedule).to_schedule(instance, now).objective
+    return cut.join(yts.solve(cut.rest, **options).schedule).objective
 
 
 def breakdown(instance: yts.Instance, limit: str, budget: float) -> str:

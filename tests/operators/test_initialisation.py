@@ -42,3 +42,14 @@ def test_matching_finds_a_chain_that_dispatching_misses():
     instance = yts.Instance(trucks=trucks, requests=requests)
     (start,) = ops.init_matched(1, instance)
     assert [xs[request] for request in start.routes[0]] == list(range(30))
+
+
+def test_only_a_tight_search_of_a_long_shift_with_due_times_starts_from_the_learned_rule():
+    ship = yts.generate_terminal(600, kind="windows")
+    learned = yts.evaluate(yts.dispatch(ship, "learned_rule", "learned_slot"), ship)[0]
+    tight, ample = (
+        yts.solve(ship, seed=1, generations=n, callback=lambda _: True).logbook[0]["best"]
+        for n in (5, 50)
+    )
+    assert tight == pytest.approx(learned)
+    assert ample > learned

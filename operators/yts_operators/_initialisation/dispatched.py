@@ -18,6 +18,7 @@ from yts_deap import (
 )
 from yts_deap.engine import as_coupled, dispatch_by_weights, terminal_views
 from yts_deap.kernels import Floats, draw_seed, yard_views
+from yts_operators._checks import counts_delay
 from yts_operators._learned_rule import learned_weights
 
 _ALL = ("route", "priority", "random_key", "handover")
@@ -25,6 +26,7 @@ _ALL = ("route", "priority", "random_key", "handover")
 _FITTING_SHARE, _MOVES_PER_REQUEST, _MOVES_IN_A_GENERATION = 0.125, 2, 100
 _MOST_SHIFTS, _SHIFTS_PER_REQUEST, _SHIFTS_WITHOUT_BUDGET = 1200, 10, 60
 _OFFSPRING, _PARENT_WEIGHTS, _FIRST_STEP, _LAST_STEP = 12, (4, 3, 2, 1), 0.3, 0.08
+_LONG_SHIFT, _AMPLE_MOVES, _MOVES_IN_A_SECOND = 500, 1000, 2e6
 _POLICIES = (
     ("learned_rule", "learned_slot"),
     ("fewest_on_the_way", "cheapest"),
@@ -76,6 +78,7 @@ def init_seeded(
 def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     """Drive the shift under `learned_rule` and the hand rules, and start from the best plans.
 
+    An ample search of over 500 requests with due times leaves `learned_rule` out.
     Where there are breaks, trucks' classes, gantries, digs or `after`, an eighth of the budget also
     fits the learned weights to the instance. Each shift that it drives is an evaluation.
 
@@ -88,7 +91,7 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     """
     run, yard = current_run(), yard_views(instance.packed)
     plans: list[RouteIndividual] = []
-    for rules in _POLICIES:
+    for rules in _POLICIES[_starts_by_hand_rules(instance) :]:
         if not (plans and run.must_stop):
             plans.append(dispatch(instance, *rules))
     # With cranes, the order of due times all but never wins, and its kernel takes long to compile.
@@ -100,6 +103,18 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
         plans.append(_by_fitted_rule(instance))
     plans.sort(key=lambda plan: evaluate(plan, instance))
     return [plans[index % len(plans)].clone() for index in range(n)]
+
+
+def _starts_by_hand_rules(instance: Instance) -> bool:
+    """In a long shift with due times, an ample search ends lower from a hand rule's plan."""
+    count, budget = len(instance.requests), current_run().budget
+    moves = min(
+        budget.evaluations or math.inf,
+        (budget.generations or math.inf) * _MOVES_IN_A_GENERATION * count,
+        (budget.time_limit or math.inf) * _MOVES_IN_A_SECOND,
+    )
+    is_long = count > _LONG_SHIFT and _AMPLE_MOVES * count <= moves < math.inf
+    return is_long and counts_delay(yard_views(instance.packed))
 
 
 def _by_fitted_rule(instance: Instance) -> RouteIndividual:
