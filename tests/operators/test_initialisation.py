@@ -2,6 +2,8 @@
 
 import random
 
+import pytest
+
 import naive
 import yts_deap as yts
 import yts_operators as ops
