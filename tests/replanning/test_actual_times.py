@@ -252,7 +252,8 @@ def test_any_actual_times_stay_and_the_rest_is_feasible(seed, tmp_path):
 
 @pytest.mark.parametrize(("factor", "slow"), [(1, {}), (1.3, {"QC1": 1.3})])
 def test_a_slow_crane_is_named(feeder, factor, slow, tmp_path):
-    plan = yts.solve(feeder, seed=1, generations=2).schedule
+    # Only cycles with a truck waiting count, and a gang keeps a queue at its crane.
+    plan = yts.solve(feeder, "gang").schedule
     first, *others = feeder.cranes
     real = feeder.replace(cranes=[first.replace(recovery=115 * factor - 30), *others])
     driven = stops(yts.RouteIndividual.from_schedule(real, plan).to_schedule(real))
