@@ -10,7 +10,6 @@ import numpy as np
 from deap import tools
 
 from yts_deap import Individual, Instance, Integer, Real, RouteIndividual, current_run, operator
-from yts_deap.engine import terminal_views
 from yts_deap.kernels import NONE, Ints
 from yts_operators._checks import check_settings, checked_arrays
 
@@ -162,7 +161,7 @@ def sel_scaled(
         received = []
     if affordable := _affordable_offspring(len(offspring)):
         if not run.budget.generations:
-            grows = len(instance.requests) <= largest_instance and not _is_real_shift(instance)
+            grows = len(instance.requests) <= largest_instance and not instance.is_real_shift
             size = min(most, int(math.sqrt(affordable / depth))) if grows else 1
         if size < min(most, _FEWEST_GROWN if instance.is_coupled else _FEWEST_SCALED):
             return [max(offspring, key=_fitness)]
@@ -170,10 +169,6 @@ def sel_scaled(
     # Newcomers begin from the start, since copies of the first child would all be of one family.
     pool += [parents[-1].clone() for _ in range(size - len(pool))]
     return _select_survivors(pool, size, instance, diversity, spacing)
-
-
-def _is_real_shift(instance: Instance) -> bool:
-    return instance.is_coupled and len(terminal_views(instance.packed).needs) > 0
 
 
 def _select_survivors(

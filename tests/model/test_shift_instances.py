@@ -95,3 +95,9 @@ def test_slots_name_at_most_a_hundred_attributes():
     assert len(yts.Instance(slots=slots[:100], **fields).slots) == 100
     with pytest.raises(yts.InputError, match=r"slots\[100\]\.accepts: .* at most 100 attributes"):
         yts.Instance(slots=slots, **fields)
+
+
+def test_only_rules_that_couple_make_a_real_shift():
+    assert yard(MOVE, MOVE | {"after": ["x"]}).is_real_shift
+    assert yard(MOVE, trucks=[{"id": "T"} | DRY]).is_real_shift
+    assert not yard(MOVE, cranes=[CRANE], slots=[STACK | DRY]).is_real_shift

@@ -283,7 +283,7 @@ def build_coupled_network(instance: Instance, cutoff: float, least_travel: float
     set_down = np.maximum(heads[2 * request + 1], drops.opens)
     completion = np.maximum(heads[2 * request] + duration, set_down + drops.seconds)
     queueing = (needs.hold[::2] - least_of(len(loaded), request, -drops.hold)).sum()
-    if instance._has_shift_rules:
+    if instance.is_real_shift:
         # Even at a crane without a queue, the last recovery must be over before a break.
         queueing += terminal.cranes["recovery"].max(initial=0)
         queueing += len(heads) * longest_preparation(instance)

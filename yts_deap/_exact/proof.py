@@ -99,7 +99,7 @@ class Proof:
 
     def _formulate(self, network: Network, time_unit: float) -> Formulation:
         kind = CoupledFormulation if self._instance.is_coupled else Formulation
-        if self._instance._has_shift_rules:
+        if self._instance.is_real_shift:
             kind = ShiftFormulation
         return kind(self._instance, network, time_unit)
 

@@ -101,7 +101,7 @@ def _first_schedule(
     instance: Instance, time_limit: float | None = None
 ) -> tuple[RouteIndividual, bool]:
     """Return a schedule to start from, and whether Ctrl-C cut the search for it short."""
-    has_beam = instance.is_coupled and not instance._has_shift_rules
+    has_beam = instance.is_coupled and not instance.is_real_shift
     if has_beam and len(instance.requests) <= _MOST_COUPLED_REQUESTS_UNAIDED:
         return RouteIndividual.from_order(instance, yard_views(instance.packed).by_earliest), False
     share = None if time_limit is None else _HEURISTIC_SHARE_OF_TIME * time_limit

@@ -167,9 +167,7 @@ def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
     given = {s.request: (s.start, s.completion) for route in stops.values() for s in route}
     times = np.array([given[request.id] for request in instance.requests], dtype=float)
     has_leaves = any(request.leaves is not None for request in instance.requests)
-    may_wait = (
-        instance.cranes or has_leaves or instance._has_shift_rules or solution.now is not None
-    )
+    may_wait = instance.cranes or has_leaves or instance.is_real_shift or solution.now is not None
     if may_wait and len(times) and not np.isnan(times).any():
         schedule = replace(schedule_at(instance, routes, *times.T), now=solution.now)
         if solution.now is not None:

@@ -82,6 +82,15 @@ class Description(Model):
             spec.is_coupling(users, self.weights) for spec, users in self._field_users()
         )
 
+    @cached_property
+    def is_real_shift(self) -> bool:
+        """Whether it has breaks, trucks' classes, a gantry, `dig`, `stored` or `after`.
+
+        Such an instance is also coupled. Slots' classes alone do not count.
+        """
+        users = ((spec, users) for spec, users in self._field_users() if spec.version > 2)
+        return any(spec.is_coupling(parts, self.weights) for spec, parts in users)
+
     def _field_users(self) -> Iterator[tuple[Spec, Iterator[Any]]]:
         """Yield each declared field, with the parts in which it does not have its default."""
         for table, model in (PARTS | {"weights": Weights}).items():
@@ -106,12 +115,6 @@ class Description(Model):
     @cached_property
     def _has_stored(self) -> bool:
         return any(request.stored for request in self.requests)
-
-    @cached_property
-    def _has_shift_rules(self) -> bool:
-        """Whether the engine must mind breaks, classes, gantries, digs or `after`."""
-        users = ((spec, users) for spec, users in self._field_users() if spec.version > 2)
-        return any(spec.is_coupling(parts, self.weights) for spec, parts in users)
 
     @cached_property
     def _fetched_tiers(self) -> dict[str, dict[int, int]]:

@@ -21,7 +21,7 @@ from yts_deap._model.sequences import SafeOrder, earlier_requests
 def breaks(instance: Description) -> Iterator[tuple[float, ...]]:
     for number, truck in enumerate(instance.trucks):
         yield from ((truck_calendar(number), *span) for span in truck.breaks)
-    for number, crane in enumerate(instance.cranes if instance._has_shift_rules else ()):
+    for number, crane in enumerate(instance.cranes if instance.is_real_shift else ()):
         # A preparation too must wait until the crane is available.
         opens = -math.inf if crane.available is None else crane.available
         opens = next((end for begin, end in crane.breaks if begin < opens < end), opens)
@@ -33,7 +33,7 @@ def shift_sections(
     instance: Description, safe: SafeOrder, handovers: Records, cranes: Records, stacks: Records
 ) -> list[NDArray[Any]]:
     """Return the `needs`, `links`, `gantry` and `kinds`, and complete the other records."""
-    needs = np.zeros(len(handovers) * instance._has_shift_rules, dtype=NEED)
+    needs = np.zeros(len(handovers) * instance.is_real_shift, dtype=NEED)
     stacks["first_fetch"] = needs["safe_truck"] = NONE
     if not len(needs):
         return [needs, np.empty(0), np.empty(0), np.ones(len(instance.trucks), dtype=np.int64)]

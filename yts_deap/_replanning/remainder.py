@@ -208,7 +208,7 @@ class Cut:
         bookings, order = settled.bookings(instance), settled.handovers
         # Of those at one moment, a solution shows the gantry's order by their length and their id.
         names = np.array([instance.requests[index // 2].id for index in order], dtype=str)
-        ties = (names, bookings.handovers["holds_truck"][order]) * instance._has_shift_rules
+        ties = (names, bookings.handovers["holds_truck"][order]) * instance.is_real_shift
         order = order[np.lexsort((*ties, settled.begin[order]))]
         book_at(bookings, order, settled.begin)
         for index, crane in enumerate(cranes):

@@ -103,7 +103,7 @@ class _StateFinder:
             is_intact = is_whole or (needed == under_way and replay.keeps_sequences)
             if not keeps_slots and needed != under_way:
                 settled = settled._replace(slots=self._slots_around(timed, under_way, slots))
-            if not is_intact or instance._has_shift_rules:
+            if not is_intact or instance.is_real_shift:
                 settled = self._mended(settled, needed, under_way, fleet, is_intact)
             late = self._delayed(settled, under_way)
             if not late or not any(crane.has_gantry for crane in instance.cranes):
@@ -281,7 +281,7 @@ class _StateFinder:
     def _check_delays(self, late: list[int]) -> None:
         old, instance = self._replay.timed, self._instance
         # A handover that has only begun may have to wait for its gantry after all.
-        moments = old.done if instance._has_shift_rules else old.begin
+        moments = old.done if instance.is_real_shift else old.begin
         for handover in sorted(late, key=old.begin.__getitem__):
             if moments[handover] < self._now - TIME_TOLERANCE:
                 request = instance.requests[handover // 2]
@@ -290,7 +290,7 @@ class _StateFinder:
                     f"{' or its `after`' * bool(request.after)} now puts before it a request that "
                     "has not"
                 )
-        how = "" if instance._has_shift_rules else " in a crane's sequence"
+        how = "" if instance.is_real_shift else " in a crane's sequence"
         self._warn({h // 2 for h in late}, f"are under way must wait longer for their turn{how}")
 
     def _is_later_than_listed(self, timed: TimedRoutes, request: int) -> bool:

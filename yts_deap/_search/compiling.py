@@ -55,7 +55,7 @@ def compiling_ahead(instance: Instance, recipe: Any) -> Iterator[None]:
 def _kind_of(instance: Instance) -> str:
     if not instance.is_coupled:
         return "paper"
-    if instance._has_shift_rules:
+    if instance.is_real_shift:
         return "shift"
     return "stacks" if any(crane.sequence for crane in instance.cranes) else "windows"
 

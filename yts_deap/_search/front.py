@@ -204,6 +204,6 @@ def rescored(schedule: Schedule, instance: Instance) -> Schedule:
 
 def may_wait(schedule: Schedule, instance: Instance) -> bool:
     return (
-        bool(instance.cranes or instance.has_stacks or instance._has_shift_rules)
+        bool(instance.cranes or instance.has_stacks or instance.is_real_shift)
         or schedule.now is not None
     )

@@ -93,7 +93,7 @@ class RollingShift:
         approach = np.where(actual["arrival"] <= now, actual["approach"], least)
         least = usual["holds_truck"].clip(now - actual["begin"])
         holds, orders = np.where(is_over, actual["holds_truck"], least), self._orders
-        if not self._visible._has_shift_rules:
+        if not self._visible.is_real_shift:
             return orders.timed(approach, holds), sets_off
         # Whether a handover fits before a break depends on its length, but what began is seen.
         has_begun = actual["begin"] < now

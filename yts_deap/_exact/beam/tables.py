@@ -96,7 +96,7 @@ def build_tables(instance: Instance) -> tuple[Tables, Labels] | None:
 
     They hold no breaks, trucks' classes, gantries, digs or `after`.
     """
-    if instance._has_shift_rules:
+    if instance.is_real_shift:
         return None
     yard, terminal = yard_views(instance.packed), terminal_views(instance.packed)
     count, all_trucks = len(yard.requests), shifts(instance)

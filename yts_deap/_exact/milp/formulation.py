@@ -33,7 +33,7 @@ class Formulation:
         self._add_routing()
         self._add_timing()
         self._forbid_cycles()
-        if network.end_of_fleet.any() or instance._has_shift_rules:
+        if network.end_of_fleet.any() or instance.is_real_shift:
             self._match_ends()
 
     def _add_choices(self) -> None:
