@@ -12,6 +12,7 @@ from yts_deap._engine.layout import MACHINE_STATE, STACK_STATE, TRUCK_STATE, Boo
 from yts_deap._engine.resources import (
     clear_resources,
     crane_opening,
+    machine_time,
     occupy_crane,
     occupy_gantry,
     occupy_stack,
@@ -249,7 +250,7 @@ def _meet_crane(terminal: Terminal, handover: Records, release: float) -> None:
         if handover["own_seconds"] == NONE:
             seconds = crane["handover"]
         release = max(release, crane["available"])
-        handover["holds_machine"] = seconds + crane["recovery"]
+        handover["holds_machine"] = machine_time(crane, seconds)
         if handover["holds_machine"] > 0 or crane["prepares"]:
             handover["machine"], handover["machines"] = crane["machine"], crane["machines"]
     handover["holds_truck"], handover["release"] = seconds, release

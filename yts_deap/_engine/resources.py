@@ -70,6 +70,12 @@ def occupy_truck(bookings: Bookings, index: int, begin: float) -> None:
 
 
 @inlined
+def machine_time(crane: Records, holds_truck: float) -> float:
+    """Return how long a handover keeps a crane's machine busy, without any preparation."""
+    return float(holds_truck + crane["recovery"])
+
+
+@inlined
 def crane_opening(
     bookings: Bookings, handover: Records, ready: float, seconds: float
 ) -> tuple[int, float]:

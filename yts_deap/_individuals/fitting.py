@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+from yts_deap._engine.layout import terminal_views
+from yts_deap._engine.resources import machine_time
 from yts_deap._individuals.evaluation import evaluate
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._kernels.dispatch import write_routes
@@ -91,11 +93,12 @@ def _old_times(plan: OldPlan, instance: Instance) -> tuple[Floats, Floats, Ints]
                 lasts[index], rank[index] = max(0.0, stop.completion - stop.start), step
     is_new = np.isinf(rank)
     lasts[is_new] = 0 if is_new.all() else np.median(lasts[~is_new])
-    for crane in instance.cranes:
+    for number, crane in enumerate(instance.cranes):
         clock = -math.inf
+        cycle = machine_time(terminal_views(instance.packed).cranes[number], crane.handover)
         for step, index in enumerate(map(requests.__getitem__, crane.sequence)):
             if is_new[index]:
-                wanted[index] = max(wanted[index], clock + crane.handover + crane.recovery)
+                wanted[index] = max(wanted[index], clock + cycle)
                 rank[index] = len(wanted) + step
             clock = wanted[index]
     return wanted, lasts, np.lexsort((rank, wanted))

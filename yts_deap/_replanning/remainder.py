@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,12 @@ from yts_deap._base.limits import MAX_MAGNITUDE, TIME_TOLERANCE
 from yts_deap._engine.costs import ending_cost
 from yts_deap._engine.layout import Bookings, terminal_views
 from yts_deap._engine.replaying import book_at, machine_intervals
+from yts_deap._engine.resources import gantry_time, machine_time
 from yts_deap._engine.timetable import Timetable, fill_rows, new_rows, timetable_views
 from yts_deap._individuals.fitting import kept_trucks
 from yts_deap._individuals.given_times import replanned_schedule
-from yts_deap._kernels.layout import NONE, yard_views
+from yts_deap._kernels.layout import NONE, Records, yard_views
 from yts_deap._kernels.timing import drop_off
-from yts_deap._model.checking import gantry_time
 from yts_deap._model.instance import Instance, as_coupled, indices
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.parts import Crane, Request, Slot, Truck
@@ -216,11 +216,14 @@ class Cut:
                 cranes[index] = crane = crane.replace(available=_later(crane.available, now))
             if crane.has_gantry:
                 own = order[bookings.handovers["crane"][order] == index]
-                cranes[index] = self._gantry(crane, bookings, own.tolist())
+                record = terminal_views(instance.packed).cranes[index]
+                cranes[index] = self._gantry(crane, record, bookings, own.tolist())
         intervals = machine_intervals(bookings, now)
         return cranes, [each for each in intervals if not cranes[each[0]].has_gantry]
 
-    def _gantry(self, crane: Crane, bookings: Bookings, handovers: list[int]) -> Crane:
+    def _gantry(
+        self, crane: Crane, record: Records, bookings: Bookings, handovers: list[int]
+    ) -> Crane:
         """Return a crane that starts where, and when, its settled handovers leave it.
 
         It need not stand idle for one that is far off, as when a loaded truck is on a break. That
@@ -229,6 +232,7 @@ class Cut:
         instance, made = self._instance, bookings.handovers
         assert crane.available is not None
         start, free = crane.start, crane.available
+        seconds, bays = partial(gantry_time, bookings.gantry, record), range(len(crane.places))
         breaks: list[list[float]] = []
         for index in handovers:
             request, slot = instance.requests[index // 2], self._settled.slots[index // 2]
@@ -243,10 +247,10 @@ class Cut:
             if not breaks and first <= free:
                 start, free = str(place), max(free, end)
                 continue
-            ends = [(other, str(place)) for other in (*crane.places, crane.start or str(place))]
-            ends += [(str(place), other) for other in crane.places]
-            move = max(gantry_time(instance, crane, *pair) for pair in ends) + _JUST_AFTER
-            usual = move + crane.handover + crane.recovery
+            bay = bookings.needs["bay"][index]
+            moves = (max(seconds(other, bay), seconds(bay, other)) for other in bays)
+            move = max(seconds(record["start_bay"], bay), *moves) + _JUST_AFTER
+            usual = move + machine_time(record, crane.handover)
             is_clear = not any(a < begin and b > first - move for a, b in crane.breaks)
             since = breaks[-1][1] if breaks else free
             if is_clear and first - move - since > _LEAST_GAP * usual:
@@ -257,9 +261,7 @@ class Cut:
                 start, free = str(place), max(free, end)
         if breaks:
             # After one of those, the first move may be longer than the search takes it to be.
-            longest = max(
-                gantry_time(instance, crane, a, b) for a in crane.places for b in crane.places
-            )
+            longest = max(seconds(a, b) for a in bays for b in bays)
             breaks += [[a, b + longest] for a, b in crane.breaks if b > breaks[0][0]]
         return crane.replace(start=start, available=free, breaks=[*crane.breaks, *breaks])
 
