@@ -22,6 +22,7 @@ def relaxation(request, monkeypatch):
         monkeypatch.setattr(assignment, "MAX_ROWS", 0)
     elif request.param == "nearest places":
         monkeypatch.setattr(bound, "MAX_ROWS", 0)
+        monkeypatch.setattr(bound, "_FEWEST_POOLED_IN_TIME", 0)
 
 
 @pytest.mark.usefixtures("relaxation")
@@ -63,6 +64,20 @@ def test_it_stays_strong_at_a_thousand_requests():
     instance = yts.generate_terminal(1000)
     dispatched = yts.solve(instance, "gang").objective
     assert 0.75 * dispatched < lower_bound(instance) < dispatched
+    # The objective that a search reached. The ship discharges first, so few trips can be paired.
+    assert 0.9 * 54_983 < lower_bound(yts.generate_terminal(1000, kind="windows")) < 54_983
+
+
+@pytest.mark.parametrize(("weight", "optimum"), [(1, 400), (0.01, 311)])
+def test_a_link_against_time_pays_for_its_delay(weight, optimum):
+    # With "back" first, no drive is empty, but "out" is 1,100 s late.
+    out = {"id": "out", "origin": (0, 0), "destination": (100, 0), "due": 100, "weight": weight}
+    back = {"id": "back", "origin": (100, 100), "destination": (0, 0), "earliest": 900}
+    travel = {"speed": 1, "metric": "manhattan"}
+    instance = yts.Instance(trucks=1, requests=[out, back], travel=travel)
+    yard = yard_views(instance.replace(weights={"delay": 1, "travel": 1}).packed)
+    assert pooled_travel(yard) == pytest.approx(300)
+    assert 0.99 * optimum < pooled_travel(yard, demands.least_demands(yard)) <= optimum
 
 
 @pytest.mark.parametrize("searched", [1, 32])

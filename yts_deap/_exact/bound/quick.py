@@ -14,6 +14,10 @@ from yts_deap._exact.scope import KNOWN_TO_BOUND, check_known
 from yts_deap._kernels.layout import NONE, Yard, yard_views
 from yts_deap._model.instance import Instance
 
+# With fewer requests, an assignment knows their times, and needs no import of a linear solver.
+_FEWEST_POOLED_IN_TIME = 400
+# Little of the delay's weight is enough to rule out links that go far against time.
+_SHARE_ON_LINKS = 0.1
 _PERIODS = 256
 _PRICING_ROUNDS = 3
 _MOST_ROWS_REPRICED = 150
@@ -64,7 +68,13 @@ def _with_cranes(instance: Instance) -> float:
     work, travel = Workload(instance), least_travel(yard)
     bound = yard.travel_weight * travel
     if work.demands.rate.any():
-        bound = max(bound + work.delay_cost(), _travel_and_delay(work.yard, work.demands, travel))
+        queueing = work.delay_cost()
+        bound = max(bound + queueing, _travel_and_delay(work.yard, work.demands, travel))
+        if yard.travel_weight and len(yard.requests) >= _FEWEST_POOLED_IN_TIME:
+            # Each bounds its own share of the delay, so the two add up.
+            rate = _SHARE_ON_LINKS * work.demands.rate / yard.travel_weight
+            linked = yard.travel_weight * pooled_travel(yard, work.demands._replace(rate=rate))
+            bound = max(bound, linked + (1 - _SHARE_ON_LINKS) * queueing)
     has_shifts = terminal.overtime_weight and np.isfinite(terminal.until).all()
     if terminal.makespan_weight or has_shifts:
         outward = travel
