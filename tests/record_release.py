@@ -13,6 +13,8 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+from deap import tools
+
 import yts_deap as yts
 import yts_tuning
 
@@ -44,6 +46,33 @@ def store_plans():
         command(
             f"solve {instance}.json --recipe {recipe} {search} --checkpoint {recipe}.checkpoint"
         )
+
+
+def searches_made_from_terminal(ship):
+    plain, changed = yts.make_toolbox(ship), yts.make_toolbox(ship)
+    changed.register("select", tools.selTournament, tournsize=2)
+    changed.decorate("mutate", scoring_its_result)
+    changed.population_size = 3
+    Path("based.toml").write_text(
+        'format = "yts-recipe"\nversion = 1\nbase = "terminal"\nmate = "cx_time_window"\n'
+        'mutate.moves = 30\nimprove = { operator = "in_sequence", first = "ls_exhaustive" }\n',
+        "utf-8",
+    )
+    return {"toolbox": plain, "changed-toolbox": changed, "based": "based.toml"}
+
+
+def scoring_its_result(mutate):
+    def mutate_and_score(individual, instance, **settings):
+        (child,) = mutate(individual, instance, **settings)
+        yts.evaluate(child, instance)
+        return (child,)
+
+    return mutate_and_score
+
+
+def store_searches(ship):
+    for name, algorithm in searches_made_from_terminal(ship).items():
+        yts.solve(ship, algorithm, seed=7, generations=3, checkpoint=f"{name}.checkpoint")
 
 
 def store_studies(ship, other):
@@ -101,5 +130,6 @@ if __name__ == "__main__":
     os.chdir(folder / "stored")
     store_plans()
     ships = [yts.read_instance(f"{name}.json") for name in ("ship", "other-ship")]
+    store_searches(ships[0])
     store_studies(*ships)
     store_pickles(*ships)

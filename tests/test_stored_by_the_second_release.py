@@ -11,6 +11,7 @@ import optuna
 import pytest
 
 import yts_deap as yts
+from record_release import searches_made_from_terminal
 from support import DATA
 from tuning.helpers import csv_rows
 from yts_tuning import Comparison, read_runs, tune
@@ -91,6 +92,28 @@ def test_a_checkpoint_resumes(name, instance, recipe, tmp_path):
     assert (result.seed, result.generations) == (7, 5)
     assert result.logbook.select("avg")[:4] == saved["logbook"]["avg"]
     assert result.objective <= saved["best"]["fitness"]
+
+
+@pytest.mark.filterwarnings("ignore:.*was saved by an earlier release")
+@pytest.mark.parametrize("name", ["based", "toolbox", "changed-toolbox"])
+def test_a_search_made_from_terminal_resumes_again_and_again(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved, ship = stored(f"{name}.checkpoint"), yts.read_instance(STORED / "ship.json")
+    checkpoint = shutil.copy(STORED / f"{name}.checkpoint", tmp_path)
+    algorithm = searches_made_from_terminal(ship)[name]
+    for generations in (4, 5):
+        result = yts.solve(ship, algorithm, generations=generations, checkpoint=checkpoint)
+        assert result.logbook.select("avg")[:4] == saved["logbook"]["avg"]
+        assert result.generations == generations
+
+
+def test_a_toolbox_that_its_user_has_changed_since_is_refused(tmp_path):
+    ship = yts.read_instance(STORED / "ship.json")
+    toolbox = yts.make_toolbox(ship)
+    toolbox.mutate.keywords["window"] = 2.0
+    checkpoint = shutil.copy(STORED / "toolbox.checkpoint", tmp_path)
+    with pytest.raises(yts.InputError, match=r"toolbox\.mutate\.window was 1\.2, and is now 2\.0"):
+        yts.solve(ship, toolbox, generations=5, checkpoint=checkpoint)
 
 
 def test_a_run_store_gives_its_recipes_and_its_table(tmp_path):

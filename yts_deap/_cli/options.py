@@ -18,7 +18,7 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import load_recipe
-from yts_deap._search.checkpoint import default_to_resume
+from yts_deap._search.resuming import default_to_resume
 from yts_deap._search.toolbox import FIRST_DEFAULT
 
 

@@ -12,12 +12,11 @@ from yts_deap._base.disk import PathLike, read_text
 from yts_deap._base.documents import naming_source, parse_toml, strip_header
 from yts_deap._base.errors import InputError, shorten, suggest
 from yts_deap._base.limits import MAX_NESTING, MAX_RECIPE_BYTES
-from yts_deap._plugins.recipe import RECIPE_FORMAT, RECIPE_VERSION, Recipe
+from yts_deap._plugins.recipe import DEFAULTS, RECIPE_FORMAT, RECIPE_VERSION, Recipe
 from yts_deap._plugins.registry import (
     ALGORITHM,
     OFF,
     PLUGIN_HINT,
-    ROLES,
     algorithms,
     as_written,
     get_operator,
@@ -64,23 +63,28 @@ def list_recipes() -> list[str]:
 
 
 def as_released(recipe: Recipe, stored: Mapping[str, Any]) -> Recipe:
-    """Take back the roles and settings that a built-in recipe has gained since a release.
+    """Take back what `terminal` has gained since a release, from it or a recipe based on it.
 
     `stored` has the operators and parameters that the release recorded, by their dotted keys.
     """
-    if recipe.name not in list_recipes():
-        return recipe
-    steps, built_in = recipe.steps(), load_recipe(recipe.name).steps()
+    steps, built_in = recipe.steps(), load_recipe("terminal")
     changes: dict[str, Any] = {}
-    for role in (role for role in ROLES if role in steps and role in built_in):
-        step, usual = steps[role], built_in[role]
-        if role not in stored and step.operator.name == usual.operator.name:
-            changes[role] = OFF
-        for name, value in step.settings.items():
-            key, default = f"{role}.{name}", step.operator.defaults.get(name, value)
-            if stored.get(key) == default != value == usual.settings.get(name):
-                changes[key] = default
-    return recipe.with_changes(changes) if changes else recipe
+    for key, usual in built_in.steps().items():
+        if key not in steps or key.partition(".")[0] in changes:
+            continue
+        if key not in stored and steps[key] == usual:
+            changes[key] = OFF
+        for name, value in steps[key].settings.items():
+            default = steps[key].operator.defaults.get(name, value)
+            if stored.get(f"{key}.{name}") == default != value == usual.settings.get(name):
+                changes[f"{key}.{name}"] = default
+    if not changes:
+        return recipe
+    rate = DEFAULTS["crossover_rate"]
+    had_default = stored.get("crossover_rate", rate) == rate
+    if had_default and recipe.crossover_rate == built_in.crossover_rate:
+        changes["crossover_rate"] = rate
+    return recipe.with_changes(changes)
 
 
 def _named(recipe: PathLike, folder: Path, depth: int) -> Recipe:

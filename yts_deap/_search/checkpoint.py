@@ -21,11 +21,8 @@ from yts_deap._individuals.base import Individual
 from yts_deap._individuals.fitness import TermsFitness
 from yts_deap._individuals.indirect import INDIVIDUAL_TYPES
 from yts_deap._model.instance import Instance
-from yts_deap._plugins.recipe import Recipe
-from yts_deap._plugins.recipe_files import as_released
 from yts_deap._running.counting import COUNTING_KEY, COUNTING_VERSION
 from yts_deap._search.state import LOG_COLUMNS, SearchState
-from yts_deap._search.toolbox import FIRST_DEFAULT, default_recipe
 
 CHECKPOINT_FORMAT = "yts-checkpoint"
 CHECKPOINT_VERSION = 2
@@ -33,6 +30,8 @@ _SECONDS_BETWEEN_SAVES = 1.0
 _LARGEST_SHARE_OF_TIME = 0.05
 # A longer log is thinned, so that a run of hours still saves quickly and within the size limit.
 _MOST_LOG_ROWS = 100_000
+# Marks a search that an earlier release began, once its user has been warned of the count.
+_MIXED_COUNTING = "1"
 
 
 class Checkpoint:
@@ -46,7 +45,7 @@ class Checkpoint:
     ) -> None:
         check_writable(path)
         self._code = code
-        self._has_earlier_count = False
+        self._counting: str | None = COUNTING_VERSION
         self._path, self._instance, self._algorithm = Path(path), instance, algorithm
         self._next_save = 0.0
 
@@ -55,8 +54,8 @@ class Checkpoint:
         if perf_counter() < self._next_save and not is_final:
             return
         started, run = perf_counter(), state.run
-        if self._has_earlier_count and run._ledger.has_scorings:
-            self._has_earlier_count = False
+        if self._counting is None and run._ledger.has_scorings:
+            self._counting = _MIXED_COUNTING
             warnings.warn(
                 f"{self._path} was saved by an earlier release, which did not count your code's "
                 "calls of `evaluate`, so the evaluations may be too few; delete it to start afresh",
@@ -64,7 +63,7 @@ class Checkpoint:
             )
         numpy_state: dict[str, Any] = np.random.get_state(legacy=False)
         numpy_state["state"]["key"] = numpy_state["state"]["key"].tolist()
-        counting = {} if self._has_earlier_count else {COUNTING_KEY: COUNTING_VERSION}
+        counting = {COUNTING_KEY: self._counting} if self._counting else {}
         rows = thinned(state.logbook, _MOST_LOG_ROWS)
         fields = {
             "instance": self._instance.name,
@@ -108,7 +107,7 @@ class Checkpoint:
             if difference := self._difference(saved, wanted_seed):
                 raise InputError(f"was saved for {difference}; delete it or name another file")
         then = saved.get("code", {})
-        self._has_earlier_count = COUNTING_KEY not in then
+        self._counting = then.get(COUNTING_KEY)
         # No refusal: to mend an operator that crashed, and go on, is what a checkpoint is for.
         if edited := [name for name, now in self._code.items() if then.get(name, now) != now]:
             warnings.warn(
@@ -144,25 +143,6 @@ class Checkpoint:
         if wanted_seed not in (None, saved["seed"]):
             return f"seed {saved['seed']}, not {wanted_seed}"
         return None
-
-
-def default_to_resume(instance: Instance, path: PathLike | None) -> str:
-    """Return the default recipe, or the earlier default if the checkpoint was saved for that."""
-    if path is not None and not instance.is_coupled and Path(path).is_file():
-        saved = read_document(path, CHECKPOINT_FORMAT, CHECKPOINT_VERSION).get("algorithm")
-        if isinstance(saved, dict) and saved.get("mutate") == "mut_ruin_recreate":
-            return FIRST_DEFAULT
-    return default_recipe(instance)
-
-
-def recipe_to_resume(recipe: Recipe, path: PathLike | None) -> Recipe:
-    """Return a built-in recipe as it was, if an earlier release saved the checkpoint."""
-    if path is not None and Path(path).is_file():
-        saved = read_document(path, CHECKPOINT_FORMAT, CHECKPOINT_VERSION)
-        steps, code = saved.get("algorithm"), saved.get("code", {})
-        if isinstance(steps, dict) and isinstance(code, dict) and COUNTING_KEY not in code:
-            return as_released(recipe, steps)
-    return recipe
 
 
 def _checksum(fields: dict[str, Any]) -> str:

@@ -20,7 +20,7 @@ from yts_deap._individuals.evaluation import evaluate
 from yts_deap._individuals.handover import HandoverIndividual
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
-from yts_deap._plugins.combinators import COMBINATORS, operator_name
+from yts_deap._plugins.combinators import COMBINATORS
 from yts_deap._plugins.own_code import OwnCode
 from yts_deap._plugins.recipe import DEFAULTS, POPULATION, RATE, Recipe
 from yts_deap._running.budget import Budget
@@ -33,12 +33,12 @@ from yts_deap._search.generation import evaluate_all, next_generation
 from yts_deap._search.objective_checks import is_objective, warn_of_own_evaluate
 from yts_deap._search.profiling import instrument
 from yts_deap._search.result import Progress, Result
+from yts_deap._search.resuming import CALLED_BY_LOOP, flat_settings
 from yts_deap._search.state import SearchState
 from yts_deap._search.toolbox import keep_offspring, make_toolbox, unchanged
 from yts_deap._terms.own_terms import OwnTerms
 
 Callback = Callable[[Progress], object]
-_CALLED_BY_LOOP = ("population", "evaluate", "select", "mate", "mutate", "improve", "survive")
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class Search(BaseSearch):
         self._has_own_code = not all(map(_is_built_in, vars(self._toolbox).values()))
         self._checkpoint = None
         if setup.checkpoint is not None:
-            settings = _settings(self._recipe or self._toolbox)
+            settings = flat_settings(self._recipe or self._toolbox)
             code = _digests(self._recipe or self._toolbox, setup.instance)
             self._checkpoint = Checkpoint(setup.checkpoint, setup.instance, settings, code)
         if setup.profile:
@@ -232,34 +232,12 @@ def _is_built_in(entry: Any) -> bool:
     return f"{getattr(entry, '__module__', '')}.".startswith((*OUR_MODULES, "deap.", "builtins."))
 
 
-def _settings(algorithm: Any) -> dict[str, Any]:
-    """Describe a recipe or a toolbox as flat settings, by which a checkpoint knows it."""
-    if isinstance(algorithm, Recipe):
-        steps = algorithm.steps()
-        return {
-            "individual": algorithm.individual,
-            **{key: step.operator.name for key, step in steps.items()},
-            **{key: value for key, (_, value) in algorithm.parameters().items()},
-            "the order of steps": " ".join(steps),
-        }
-    settings = _settings(algorithm.recipe) if hasattr(algorithm, "recipe") else {}
-    for name in ("population_size", "crossover_rate", "mutation_rate"):
-        settings[f"toolbox.{name}"] = getattr(algorithm, name)
-    for name in _CALLED_BY_LOOP:
-        function = getattr(algorithm, name)
-        settings[f"toolbox.{name}"] = operator_name(function)
-        for key, value in getattr(function, "keywords", {}).items():
-            if isinstance(value, int | float | str):
-                settings[f"toolbox.{name}.{key}"] = value
-    return settings
-
-
 def _digests(algorithm: Any, instance: Instance) -> dict[str, str]:
     """Hash the user's own code in a recipe or a toolbox, and in the instance's terms."""
     if isinstance(algorithm, Recipe):
         return OwnCode([algorithm], instance.own_terms).digests
     code = OwnCode(terms=instance.own_terms)
-    for name in _CALLED_BY_LOOP:
+    for name in CALLED_BY_LOOP:
         function = getattr(algorithm, name)
         if not _is_built_in(function := getattr(function, "func", function)):
             code.add(f"toolbox.{name}", function)

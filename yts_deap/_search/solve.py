@@ -26,10 +26,10 @@ from yts_deap._running.budget import Budget
 from yts_deap._running.counting import caller_outside_core
 from yts_deap._running.run import IDLE, current_run
 from yts_deap._search.algorithm import new_search
-from yts_deap._search.checkpoint import default_to_resume, recipe_to_resume
 from yts_deap._search.compiling import compiling_ahead
 from yts_deap._search.objective_checks import warn_of_constant_objective, warn_of_constant_terms
 from yts_deap._search.result import Progress, Result
+from yts_deap._search.resuming import algorithm_to_resume, default_to_resume
 from yts_deap._search.search import Callback, SearchSetup
 from yts_deap._search.toolbox import DEFAULT_FOR_FRONTS
 
@@ -72,9 +72,9 @@ def solve(
         initial: A warm start. Of a plan for other requests, trucks or slots, what fits is kept,
             with a warning.
         checkpoint: A file that is saved on the way, and resumed if it exists.
-        workers: How many searches to make at once, of which the best is returned. With "splice"
-            they share a population, if it grows one. With other recipes they are independent, and
-            the result has the winner's seed.
+        workers: How many searches to make at once, of which the best is returned. Under
+            `sel_scaled`, as in the default recipes, they share a population if it grows one.
+            Otherwise they are independent, and the result has the winner's seed.
         profile: Whether to fill `Result.operators`.
         objectives: Two or more terms, of which `Result.front` is then the front. The default recipe
             is then "nsga2". A `target` and `stagnation` still go by the instance's own objective.
@@ -93,8 +93,8 @@ def solve(
         raise InputError("a checkpoint holds no front, so it cannot be used with objectives")
     if recipe is None:
         recipe = DEFAULT_FOR_FRONTS if terms else default_to_resume(instance, checkpoint)
-    is_toolbox = isinstance(recipe, base.Toolbox)
-    algorithm = recipe if is_toolbox else recipe_to_resume(load_recipe(recipe), checkpoint)
+    given = recipe if isinstance(recipe, base.Toolbox) else load_recipe(recipe)
+    algorithm = algorithm_to_resume(given, instance, checkpoint)
     budget = Budget(generations, evaluations, time_limit, target, stagnation)
     budget_is_given = budget.is_finite
     if not budget_is_given:

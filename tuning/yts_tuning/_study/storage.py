@@ -126,7 +126,7 @@ def _hashes(instances: Sequence[Instance]) -> dict[str, str]:
 
 
 def start_to_resume(storage: BaseStorage, name: str, start: Recipe) -> Recipe:
-    """Return a built-in recipe as it was, if an earlier release began the study."""
+    """Return a recipe as it was, if an earlier release began the study."""
     # `open_study` says what is wrong with a study that cannot be read.
     with suppress(ValueError, LookupError, TypeError):
         stored = read_setup(optuna.load_study(study_name=name, storage=storage))
