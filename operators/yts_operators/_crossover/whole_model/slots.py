@@ -29,26 +29,29 @@ def inherit_slots(
     The handovers get their new places. `second` is what a second of a truck's time costs.
     """
     yard, terminal = unpack(packed), unpack_terminal(packed)
-    stacks, waiting, count = empty_stacks(yard, handovers), own.copy(), 0
+    stacks, waiting, count = empty_stacks(yard), own.copy(), 0
     for request in yard.discharges:
         if slots[request] == own[request]:
-            put(stacks, request, slots[request])
+            put(stacks, handovers, request, slots[request])
     for index in order:
         request, slot = index // 2, slots[index // 2]
         if index % 2 and slot != own[request]:
             tolerated = terminal.rehandle_weight * handovers[index]["is_rehandle"]
-            if stacks.room[slot] and stacking_cost(terminal, stacks, request, slot) <= tolerated:
-                put(stacks, request, slot)
+            has_room = stacks.slots[slot]["room"] > 0
+            if has_room and stacking_cost(terminal, stacks, handovers, request, slot) <= tolerated:
+                put(stacks, handovers, request, slot)
             else:
                 waiting[count], count = request, count + 1
     for entry in range(count):
         request = waiting[entry]
-        slot = _likest_free_slot(yard, terminal, stacks, request, slots[request], second)
+        slot = _most_similar_free_slot(
+            yard, terminal, stacks, handovers, request, slots[request], second
+        )
         if slot == NONE:
-            _return_to_own(stacks, own, slots, request)
+            _return_to_own(stacks, handovers, own, slots, request)
         else:
             slots[request] = slot
-            put(stacks, request, slot)
+            put(stacks, handovers, request, slot)
     for request in yard.discharges:
         drop, place = handovers[2 * request + 1], yard.slots[slots[request]]["place"]
         if place != drop["place"]:
@@ -57,16 +60,22 @@ def inherit_slots(
 
 
 @subkernel
-def _likest_free_slot(
-    yard: Yard, terminal: Terminal, stacks: Stacks, request: int, wanted: int, second: float
+def _most_similar_free_slot(
+    yard: Yard,
+    terminal: Terminal,
+    stacks: Stacks,
+    handovers: Records,
+    request: int,
+    wanted: int,
+    second: float,
 ) -> int:
     """Return the slot with room that stacks well and changes the inherited times least."""
-    drop, origin = stacks.handovers[2 * request + 1], yard.requests[request]["origin"]
-    onward = NONE if drop["next"] == NONE else stacks.handovers[drop["next"]]["place"]
+    drop, origin = handovers[2 * request + 1], yard.requests[request]["origin"]
+    onward = NONE if drop["next"] == NONE else handovers[drop["next"]]["place"]
     planned = drop["drive"] + travel_time(yard, drop["place"], onward)
     chosen, least = NONE, math.inf
-    for slot in range(len(stacks.room)):
-        if not stacks.room[slot]:
+    for slot in range(len(stacks.slots)):
+        if not stacks.slots[slot]["room"]:
             continue
         place, opens = yard.slots[slot]["place"], yard.slots[slot]["available"]
         seconds = travel_time(yard, origin, place) + travel_time(yard, place, onward) - planned
@@ -75,22 +84,24 @@ def _likest_free_slot(
             seconds += drop["holds_machine"]
         cost = second * seconds
         if cost <= least and is_allowed(yard, request, slot):
-            cost += stacking_cost(terminal, stacks, request, slot)
+            cost += stacking_cost(terminal, stacks, handovers, request, slot)
             if cost < least or (cost == least and slot == wanted):
                 chosen, least = slot, cost
     return chosen
 
 
 @subkernel
-def _return_to_own(stacks: Stacks, own: Ints, slots: Ints, request: int) -> None:
+def _return_to_own(
+    stacks: Stacks, handovers: Records, own: Ints, slots: Ints, request: int
+) -> None:
     """Send a request back to its own parent's slot, and so each that it displaces there."""
     while request != NONE:
         slot, displaced = own[request], NONE
-        if not stacks.room[slot]:
-            displaced = stacks.bottom[slot]
+        if not stacks.slots[slot]["room"]:
+            displaced = stacks.slots[slot]["bottom"]
             while own[displaced] == slot:
                 displaced = stacks.above[displaced]
             take_out(stacks, displaced, slot)
         slots[request] = slot
-        put(stacks, request, slot)
+        put(stacks, handovers, request, slot)
         request = displaced

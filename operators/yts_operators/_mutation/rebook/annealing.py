@@ -33,10 +33,7 @@ from yts_deap.kernels import (
     uniform,
     unpack,
 )
-from yts_operators._annealing import (
-    allowed_worsening,
-    warming_factor,
-)
+from yts_operators._annealing import allowed_worsening, warming_factor
 from yts_operators._mutation.rebook.bottlenecks import weigh_bottlenecks
 from yts_operators._mutation.rebook.edits import is_promising, undo
 from yts_operators._mutation.rebook.prices import set_prices
@@ -135,8 +132,8 @@ def _return_to(
     yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep, best: Bookings
 ) -> None:
     for request in yard.discharges:
-        sweep.stacks[bookings.slots[request]]["room"] += 1
-        sweep.stacks[best.slots[request]]["room"] -= 1
+        sweep.stacks.slots[bookings.slots[request]]["room"] += 1
+        sweep.stacks.slots[best.slots[request]]["room"] -= 1
         send_to(yard, terminal, bookings, request, best.slots[request])
     for index in range(len(bookings.handovers)):
         if index % 2 or index >= len(bookings.order):
@@ -150,13 +147,13 @@ def _return_to(
 def begin_sweep(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> None:
     order, cursor = bookings.order, sweep.cursor[0]
     set_prices(yard, terminal, bookings, sweep)
-    for stack in sweep.stacks:
+    for stack in sweep.stacks.slots:
         stack["bottom"] = NONE
     for turn in range(len(order) - 1, -1, -1):
-        slot = bookings.slots[order[turn] // 2]
-        if order[turn] % 2 and slot != NONE:
-            sweep.estimates[order[turn]]["above"] = sweep.stacks[slot]["bottom"]
-            sweep.stacks[slot]["bottom"] = order[turn]
+        request = order[turn] // 2
+        if order[turn] % 2 and bookings.slots[request] != NONE:
+            stack = sweep.stacks.slots[bookings.slots[request]]
+            sweep.stacks.above[request], stack["bottom"] = stack["bottom"], request
     for start in range(len(order), len(bookings.handovers)):
         sweep.estimates[start]["placed"] = SETTLED
     cursor["first"] = cursor["end"] = cursor["moves_left"] = 0

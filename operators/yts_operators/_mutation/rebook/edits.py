@@ -6,6 +6,7 @@ import math
 
 from yts_deap.engine import Bookings, Terminal, is_rehandle, link, send_to
 from yts_deap.kernels import NONE, Records, Yard, at, inlined, subkernel
+from yts_operators._booked.stacks import later_fetches, put, take_out
 from yts_operators._mutation.rebook.prices import far_cost
 from yts_operators._mutation.rebook.state import Sweep
 
@@ -87,11 +88,11 @@ def restack(
     cursor["edits"] += 1
     for is_after in range(2):
         if is_after:
-            _put(yard, terminal, bookings, sweep, request, slot)
+            _change_slot(yard, terminal, bookings, sweep, request, slot)
         cost = yard.travel_weight * (drop["drive"] + _drive(handovers, drop["next"]))
         if drop["turn"] >= cursor["end"]:
             cost += far_cost(bookings, sweep, 2 * request + 1)
-            digs = later_fetches(terminal, bookings, drop, bookings.slots[request])
+            digs = later_fetches(terminal, handovers, request, bookings.slots[request])
             cost += terminal.dig_weight * digs
         sign = 2 * is_after - 1
         cursor["added"] += sign * cost
@@ -103,54 +104,32 @@ def restack(
 
 
 @subkernel
-def later_fetches(terminal: Terminal, bookings: Bookings, drop: Records, slot: int) -> int:
-    """Count the pick-ups from a stack that a set-down on it would come before."""
-    pick, count = at(terminal.stacks, slot)["first_fetch"], 0
-    while pick != NONE:
-        count += at(bookings.handovers, pick)["turn"] > drop["turn"]
-        pick = at(bookings.needs, pick)["next_fetch"]
-    return count
-
-
-@subkernel
 def _rehandles(terminal: Terminal, bookings: Bookings, sweep: Sweep, slot: int) -> tuple[int, int]:
     """Count a stack's rehandles up to the end of the window, and after it."""
-    soonest, index, near, far = terminal.stacks[slot]["soonest"], sweep.stacks[slot]["bottom"], 0, 0
-    while index != NONE:
-        drop = at(bookings.handovers, index)
+    soonest, near, far = terminal.stacks[slot]["soonest"], 0, 0
+    request = at(sweep.stacks.slots, slot)["bottom"]
+    while request != NONE:
+        drop = at(bookings.handovers, 2 * request + 1)
         if is_rehandle(soonest, drop["leaves"]):
             far += drop["turn"] >= sweep.cursor[0]["end"]
             near += drop["turn"] < sweep.cursor[0]["end"]
-        soonest, index = min(soonest, drop["leaves"]), at(sweep.estimates, index)["above"]
+        soonest, request = min(soonest, drop["leaves"]), at(sweep.stacks.above, request)
     return near, far
 
 
 @subkernel
-def _put(
+def _change_slot(
     yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep, request: int, slot: int
 ) -> None:
-    handovers, estimates, drop = bookings.handovers, sweep.estimates, 2 * request + 1
-    old, new = sweep.stacks[bookings.slots[request]], sweep.stacks[slot]
-    old["room"] += 1
-    new["room"] -= 1
+    stacks, old = sweep.stacks, at(bookings.slots, request)
+    if len(bookings.tops):
+        take_out(stacks, request, old)
+        put(stacks, bookings.handovers, request, slot)
+    else:
+        # No order matters, and one slot may hold thousands.
+        at(stacks.slots, old)["room"] += 1
+        at(stacks.slots, slot)["room"] -= 1
     send_to(yard, terminal, bookings, request, slot)
-    if not len(bookings.tops):
-        return
-    below = old["bottom"]
-    if below == drop:
-        old["bottom"] = estimates[drop]["above"]
-    else:
-        while estimates[below]["above"] != drop:
-            below = estimates[below]["above"]
-        estimates[below]["above"] = estimates[drop]["above"]
-    below, over = NONE, new["bottom"]
-    while over != NONE and handovers[over]["turn"] < handovers[drop]["turn"]:
-        below, over = over, estimates[over]["above"]
-    estimates[drop]["above"] = over
-    if below == NONE:
-        new["bottom"] = drop
-    else:
-        estimates[below]["above"] = drop
 
 
 @subkernel
@@ -158,6 +137,6 @@ def undo(yard: Yard, terminal: Terminal, bookings: Bookings, sweep: Sweep) -> No
     for entry in range(sweep.cursor[0]["edits"] - 1, -1, -1):
         edit = sweep.edits[entry]
         if edit["is_slot"]:
-            _put(yard, terminal, bookings, sweep, edit["subject"], edit["old"])
+            _change_slot(yard, terminal, bookings, sweep, edit["subject"], edit["old"])
         else:
             link(yard, bookings.handovers, edit["subject"], edit["old"])

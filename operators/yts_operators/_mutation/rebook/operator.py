@@ -9,11 +9,7 @@ import numpy as np
 from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, evaluate, operator
 from yts_deap.engine import OwnTerms, as_coupled, own_cost, timetable_views
 from yts_deap.kernels import draw_seed
-from yts_operators._annealing import (
-    Cooling,
-    run_memory,
-    steps_for,
-)
+from yts_operators._annealing import Cooling, run_memory, steps_for
 from yts_operators._checks import arrays, check_settings
 from yts_operators._mutation.rebook.annealing import OUTCOMES, Annealer, anneal
 from yts_operators._mutation.rebook.scales import scales_for, typical_step, window_width

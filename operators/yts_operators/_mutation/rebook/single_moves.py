@@ -147,12 +147,8 @@ def _mutate(
 @jit
 def _move_once(packed: Packed, bookings: Bookings, sweep: Sweep, moves: Moves, seed: int) -> bool:
     """Make the first feasible move that is drawn, in a window at a random turn."""
-    yard, terminal, rng, order = (
-        unpack(packed),
-        unpack_terminal(packed),
-        make_rng(seed),
-        bookings.order,
-    )
+    yard, terminal = unpack(packed), unpack_terminal(packed)
+    rng, order = make_rng(seed), bookings.order
     for _ in range(_WINDOWS_TRIED):
         # Trials have left their own times in the handovers.
         book_in_order(bookings)

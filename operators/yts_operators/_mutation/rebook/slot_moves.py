@@ -6,13 +6,8 @@ import math
 
 from yts_deap.engine import Bookings, Terminal, is_rehandle
 from yts_deap.kernels import NONE, Rng, Yard, at, below, is_allowed, subkernel, travel_time, uniform
-from yts_operators._mutation.rebook.edits import (
-    is_promising,
-    later_fetches,
-    relink,
-    reorder,
-    restack,
-)
+from yts_operators._booked.stacks import later_fetches
+from yts_operators._mutation.rebook.edits import is_promising, relink, reorder, restack
 from yts_operators._mutation.rebook.state import Sweep
 from yts_operators._mutation.rebook.truck_moves import empty_from
 from yts_operators._mutation.rebook.turn_moves import RETIME, Moves, is_inside, nearby, retime
@@ -129,7 +124,7 @@ def _draw_slot(
     chosen, least = NONE, math.inf
     for _ in range(draws):
         slot = at(choices, below(rng, len(choices)))
-        if at(sweep.stacks, slot)["room"] and slot != bookings.slots[request]:
+        if at(sweep.stacks.slots, slot)["room"] and slot != bookings.slots[request]:
             cost = _rough_cost(yard, terminal, bookings, sweep, request, slot, NONE)
             if cost < least:
                 chosen, least = slot, cost
@@ -181,12 +176,12 @@ def _rough_cost(
     clashes = False
     if drop["leaves"] < math.inf:
         clashes = is_rehandle(terminal.stacks[slot]["soonest"], drop["leaves"])
-        index = sweep.stacks[slot]["bottom"]
-        while index != NONE and not clashes:
-            other = at(handovers, index)
-            if index != 2 * gone + 1:
+        stored = at(sweep.stacks.slots, slot)["bottom"]
+        while stored != NONE and not clashes:
+            other = at(handovers, 2 * stored + 1)
+            if stored != gone:
                 lower, upper = (other, drop) if other["turn"] < drop["turn"] else (drop, other)
                 clashes = is_rehandle(lower["leaves"], upper["leaves"])
-            index = at(sweep.estimates, index)["above"]
-    digging = terminal.dig_weight * later_fetches(terminal, bookings, drop, slot)
+            stored = at(sweep.stacks.above, stored)
+    digging = terminal.dig_weight * later_fetches(terminal, handovers, request, slot)
     return float(yard.travel_weight * drive + terminal.rehandle_weight * clashes + digging)

@@ -14,6 +14,7 @@ import numpy as np
 from yts_deap import Instance
 from yts_deap.engine import Bookings, terminal_views
 from yts_deap.kernels import NONE, Floats, Records, record, yard_views
+from yts_operators._booked.stacks import SLOT, Stacks
 
 SETTLED = 2**62
 _MOST_EDITS = 16
@@ -26,10 +27,9 @@ ESTIMATE = record(
     begin=float,
     # The work from here on, of its machine.
     work=float,
-    # The last set-down of its truck, the next handover on its machine, and the next in its slot.
+    # The last set-down of its truck, and the next handover on its machine.
     final=int,
     successor=int,
-    above=int,
     machine=int,
     machines=int,
     # The truck that it had, and the bits of the trucks that refuse it or any after it there.
@@ -40,8 +40,6 @@ ESTIMATE = record(
 TURN = record(line=int, booked=int, begin=float, cut_price=float, fleet_work=float)
 # A machine's `successor` is its first handover after the window.
 MACHINE = record(successor=int, bottleneck_weight=float)
-# A stack's set-downs form a list, from its `bottom` through each one's `above`.
-STACK = record(bottom=int, room=int)
 # A truck's link or a request's slot as it was, for undoing.
 EDIT = record(is_slot=int, subject=int, old=int)
 # A pending reordering: a handover that is to go just before the one that now has the turn `key`.
@@ -95,7 +93,7 @@ class Sweep(NamedTuple):
     estimates: Records
     turns: Records
     machines: Records
-    stacks: Records
+    stacks: Stacks
     edits: Records
     reorderings: Records
     shifts: Records
@@ -109,15 +107,15 @@ def new_sweep(instance: Instance, bookings: Bookings) -> Sweep:
     cursor["first"], cursor["best"] = len(bookings.order), math.inf
     cursor["most_added"] = cursor["most_lateness"] = math.inf
     cursor["has_ends"] = (yard.trucks["end"] != NONE).any() or np.isfinite(terminal.until).any()
-    stacks = np.zeros(len(yard.slots), STACK)
-    stored = np.bincount(bookings.slots[yard.discharges], minlength=len(stacks))
-    stacks["room"] = yard.slots["capacity"] - stored
+    slots = np.zeros(len(yard.slots), SLOT)
+    stored = np.bincount(bookings.slots[yard.discharges], minlength=len(slots))
+    slots["room"] = yard.slots["capacity"] - stored
     return Sweep(
         cursor,
         np.zeros(len(bookings.handovers) + 1, ESTIMATE),
         np.zeros(len(bookings.order) + 1, TURN),
         np.zeros(terminal.machine_count, MACHINE),
-        stacks,
+        Stacks(slots, np.zeros(len(bookings.slots), np.int64)),
         np.zeros(_MOST_EDITS, EDIT),
         np.zeros(_MOST_EDITS, REORDERING),
         _shifts(instance),

@@ -66,12 +66,8 @@ def _in_place_of(yard: Yard, guide: Guide, request: int, other: int) -> float:
 @jit
 def swap(packed: Packed, guide: Guide, rank: int, reach: int, trucks: Ints, seed: int) -> None:
     """Let the request that starts at this rank change trucks with one that starts near it."""
-    yard, rng, bookings, request = (
-        unpack(packed),
-        make_rng(seed),
-        guide.bookings,
-        guide.by_start[rank],
-    )
+    yard, rng = unpack(packed), make_rng(seed)
+    bookings, request = guide.bookings, guide.by_start[rank]
     low, high = max(rank - reach, 0), min(rank + reach, len(trucks) - 1)
     chosen, least = request, math.inf
     for _ in range(guide.choices):
@@ -81,9 +77,8 @@ def swap(packed: Packed, guide: Guide, rank: int, reach: int, trucks: Ints, seed
             and accepts(bookings, trucks[other], request)
             and accepts(bookings, trucks[request], other)
         ):
-            added = _in_place_of(yard, guide, request, other) - _in_place_of(
-                yard, guide, other, other
-            )
+            added = _in_place_of(yard, guide, request, other)
+            added -= _in_place_of(yard, guide, other, other)
             added += _in_place_of(yard, guide, other, request)
             if added < least:
                 chosen, least = other, added
@@ -93,12 +88,8 @@ def swap(packed: Packed, guide: Guide, rank: int, reach: int, trucks: Ints, seed
 @jit
 def insert(packed: Packed, guide: Guide, rank: int, trucks: Ints, seed: int) -> None:
     """Give the request that starts at this rank to another truck, at the same turn."""
-    yard, rng, bookings, request = (
-        unpack(packed),
-        make_rng(seed),
-        guide.bookings,
-        guide.by_start[rank],
-    )
+    yard, rng = unpack(packed), make_rng(seed)
+    bookings, request = guide.bookings, guide.by_start[rank]
     handovers, own, fleet, least = bookings.handovers, trucks[request], len(yard.trucks), math.inf
     for _ in range(guide.choices):
         truck = (own + 1 + below(rng, fleet - 1)) % fleet
@@ -116,10 +107,10 @@ def insert(packed: Packed, guide: Guide, rank: int, trucks: Ints, seed: int) -> 
 def change_slot(packed: Packed, guide: Guide, request: int, second: float, seed: int) -> None:
     """Give a discharge another of the bookings' slots, and trade with one there if that is full."""
     yard, terminal, rng = unpack(packed), unpack_terminal(packed), make_rng(seed)
-    stacks, slots = empty_stacks(yard, guide.bookings.handovers), guide.bookings.slots
+    stacks, handovers, slots = empty_stacks(yard), guide.bookings.handovers, guide.bookings.slots
     for other in yard.discharges:
         if other != request:
-            put(stacks, other, slots[other])
+            put(stacks, handovers, other, slots[other])
     job, own = yard.requests[request], slots[request]
     listed = yard.allowed[job["allowed_first"] : job["allowed_end"]]
     chosen, traded, least = own, NONE, math.inf
@@ -128,8 +119,8 @@ def change_slot(packed: Packed, guide: Guide, request: int, second: float, seed:
         capacity, partner, cost = yard.slots[slot]["capacity"], NONE, 0.0
         if slot == own or not capacity:
             continue
-        if not stacks.room[slot]:
-            partner = stacks.bottom[slot]
+        if not stacks.slots[slot]["room"]:
+            partner = stacks.slots[slot]["bottom"]
             for _ in range(below(rng, capacity)):
                 partner = stacks.above[partner]
             if not is_allowed(yard, partner, own):
@@ -139,7 +130,7 @@ def change_slot(packed: Packed, guide: Guide, request: int, second: float, seed:
             cost -= _slot_cost(yard, terminal, guide, stacks, partner, slot, second)
         cost += _slot_cost(yard, terminal, guide, stacks, request, slot, second)
         if partner != NONE:
-            put(stacks, partner, slot)
+            put(stacks, handovers, partner, slot)
         if cost < least:
             chosen, traded, least = slot, partner, cost
     slots[request] = chosen
@@ -159,20 +150,18 @@ def _slot_cost(
 ) -> float:
     """Price a trip to a slot and on, with the wait for whatever its crane is doing by then."""
     handovers, job, goal = guide.bookings.handovers, yard.requests[request], yard.slots[slot]
-    pick, drop, crane = (
-        handovers[2 * request],
-        handovers[2 * request + 1],
-        terminal.stacks[slot]["crane"],
-    )
+    pick, drop = handovers[2 * request], handovers[2 * request + 1]
     loaded = travel_time(yard, job["origin"], goal["place"])
     arrival = max(pick["done"] + job["handling"] + loaded, goal["available"])
-    begin = _after_queue(handovers, 2 * request + 1, crane, arrival)
+    begin = _after_queue(handovers, 2 * request + 1, terminal.stacks[slot]["crane"], arrival)
     done = begin + drop["holds_truck"]
     seconds = loaded + begin - arrival + _onward(yard, guide, goal["place"], done, drop["next"])
     if drop["next"] == NONE:
         seconds += _OVERRUN * max(begin - guide.latest[2 * request + 1], 0.0)
     delay = drop["rate"] * max(done - drop["due"], 0.0)
-    return float(second * seconds + delay + stacking_cost(terminal, stacks, request, slot))
+    return float(
+        second * seconds + delay + stacking_cost(terminal, stacks, handovers, request, slot)
+    )
 
 
 @subkernel
