@@ -27,8 +27,7 @@ _FITTING_SHARE, _MOVES_PER_REQUEST, _MOVES_IN_A_GENERATION = 0.125, 2, 100
 _MOST_SHIFTS, _SHIFTS_PER_REQUEST, _SHIFTS_WITHOUT_BUDGET = 1200, 10, 60
 _OFFSPRING, _PARENT_WEIGHTS, _FIRST_STEP, _LAST_STEP = 12, (4, 3, 2, 1), 0.3, 0.08
 _LONG_SHIFT, _AMPLE_MOVES, _MOVES_IN_A_SECOND = 500, 1000, 2e6
-_POLICIES = (
-    ("learned_rule", "learned_slot"),
+_HAND_RULES = (
     ("fewest_on_the_way", "cheapest"),
     ("gang", "cheapest"),
     ("nearest", "cheapest"),
@@ -91,7 +90,7 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     """
     run, yard = current_run(), yard_views(instance.packed)
     plans: list[RouteIndividual] = []
-    for rules in _POLICIES[_starts_by_hand_rules(instance) :]:
+    for rules in _policies(instance):
         if not (plans and run.must_stop):
             plans.append(dispatch(instance, *rules))
     # With cranes, the order of due times all but never wins, and its kernel takes long to compile.
@@ -105,16 +104,21 @@ def init_dispatch(n: int, instance: Instance) -> list[RouteIndividual]:
     return [plans[index % len(plans)].clone() for index in range(n)]
 
 
-def _starts_by_hand_rules(instance: Instance) -> bool:
+def _counted_moves(instance: Instance) -> float:
+    """Return the moves for each request that the limits on evaluations and generations allow."""
+    budget = current_run().budget
+    by_evaluations = (budget.evaluations or math.inf) / max(len(instance.requests), 1)
+    return min(by_evaluations, (budget.generations or math.inf) * _MOVES_IN_A_GENERATION)
+
+
+def _policies(instance: Instance) -> tuple[tuple[str, str], ...]:
     """In a long shift with due times, an ample search ends lower from a hand rule's plan."""
-    count, budget = len(instance.requests), current_run().budget
-    moves = min(
-        budget.evaluations or math.inf,
-        (budget.generations or math.inf) * _MOVES_IN_A_GENERATION * count,
-        (budget.time_limit or math.inf) * _MOVES_IN_A_SECOND,
-    )
-    is_long = count > _LONG_SHIFT and _AMPLE_MOVES * count <= moves < math.inf
-    return is_long and counts_delay(yard_views(instance.packed))
+    count, seconds = len(instance.requests), current_run().budget.time_limit or math.inf
+    if count > _LONG_SHIFT and counts_delay(yard_views(instance.packed)):
+        moves = min(_counted_moves(instance), seconds * _MOVES_IN_A_SECOND / count)
+        if _AMPLE_MOVES <= moves < math.inf:
+            return _HAND_RULES
+    return (("learned_rule", "learned_slot"), *_HAND_RULES)
 
 
 def _by_fitted_rule(instance: Instance) -> RouteIndividual:
@@ -134,10 +138,7 @@ def _by_fitted_rule(instance: Instance) -> RouteIndividual:
             best.update(value=value, plan=plan)
         return value
 
-    moves = min(
-        (budget.evaluations or math.inf) / count,
-        (budget.generations or math.inf) * _MOVES_IN_A_GENERATION,
-    )
+    moves = _counted_moves(instance)
     shifts = min(_FITTING_SHARE * moves / _MOVES_PER_REQUEST, _SHIFTS_PER_REQUEST * count)
     shifts = min(shifts, _SHIFTS_WITHOUT_BUDGET if run.progress is None else _MOST_SHIFTS)
     seconds = _FITTING_SHARE * (budget.time_limit or math.inf)
