@@ -29,7 +29,7 @@ from yts_deap._engine.resources import (
     snapshot,
     truck_arrival,
 )
-from yts_deap._engine.routes import link_routes
+from yts_deap._engine.routes import link_routes, soonest_link
 from yts_deap._engine.timetable import enter, timetable_views, unpack_timetable
 from yts_deap._engine.untangling import blocker, line_up_routes
 from yts_deap._model.instance import as_coupled
@@ -74,6 +74,7 @@ __all__ = [
     "restore",
     "send_to",
     "snapshot",
+    "soonest_link",
     "terminal_views",
     "timetable_views",
     "truck_arrival",

@@ -13,7 +13,7 @@ import numpy as np
 from yts_deap._engine.booking import ready_time
 from yts_deap._engine.calendars import after_work, crane_calendar, next_gap
 from yts_deap._engine.layout import Bookings, Terminal
-from yts_deap._engine.resources import contents_above, first_free, gantry_time
+from yts_deap._engine.resources import contents_above, first_free, gantry_time, machine_time
 from yts_deap._kernels.compiler import subkernel
 from yts_deap._kernels.layout import NONE, Floats, Ints, Records, record
 from yts_deap._kernels.views import at
@@ -235,7 +235,7 @@ def forecast(
         other = at(view.handovers, coming)
         free = max(free, other["expected"]) + other["work"] / crane["machines"]
         coming = other["next_coming"]
-    begin, seconds = max(free, arrival), crane["handover"] + crane["recovery"]
+    begin, seconds = max(free, arrival), machine_time(crane, crane["handover"])
     if len(terminal.reserved):
         calendar = crane_calendar(index)
         free = after_work(terminal.reserved, calendar, seen["free"], free - seen["free"])

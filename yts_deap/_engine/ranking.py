@@ -60,11 +60,7 @@ def best_option(ranker: Ranker, count: int, may_pass: bool | np.bool_) -> int:
         call_at(rule["function"], rule["address"])
     for step in ranker.steps:
         _make_step(step, rows, ranker.fields, count)
-    firsts, seconds, thirds = (
-        rows[rule["first"]],
-        rows[rule["second"]],
-        rows[rule["third"]],
-    )
+    firsts, seconds, thirds = rows[rule["first"]], rows[rule["second"]], rows[rule["third"]]
     best, lowest = NONE if may_pass else 0, (math.inf, math.inf, math.inf)
     for rank in range(count):
         key = at(firsts, rank), at(seconds, rank), at(thirds, rank)

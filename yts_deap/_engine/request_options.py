@@ -7,7 +7,7 @@ import math
 from yts_deap._engine.control import ControlView, crane_now, forecast, likely_digs, likely_move
 from yts_deap._engine.layout import Bookings, Terminal
 from yts_deap._engine.ranking import Ranker
-from yts_deap._engine.resources import accepts
+from yts_deap._engine.resources import accepts, machine_time
 from yts_deap._engine.untangling import any_blocker
 from yts_deap._kernels.compiler import subkernel
 from yts_deap._kernels.layout import NONE, Records, Yard
@@ -30,17 +30,15 @@ def list_requests(
 ) -> int:
     """List those near the heads of the work lists that need wait for no other. Returns how many."""
     free, shift = at(bookings.handovers, last), view.shift[0]
-    gang, wants_estimates = (
-        at(view.trucks, free["truck"])["gang"],
-        ranker.rule[0]["wants_estimates"],
-    )
+    gang = at(view.trucks, free["truck"])["gang"]
+    wants_estimates = ranker.rule[0]["wants_estimates"]
     open_lists, longest, count = 0, 0.0, 0
     for work in view.lists:
         left = work["end"] - work["next"]
         open_lists += left > 0
         if wants_estimates and left and work["crane"] != NONE:
             crane = at(terminal.cranes, work["crane"])
-            cycle = (crane["handover"] + crane["recovery"]) / max(1, crane["machines"])
+            cycle = machine_time(crane, crane["handover"]) / max(1, crane["machines"])
             queue = crane_now(terminal, view, work["crane"], now)["clear"] - now
             work["time_left"] = queue + left * cycle
             longest = max(longest, work["time_left"])

@@ -11,11 +11,7 @@ import math
 import numpy as np
 
 from yts_deap._base.limits import TIME_TOLERANCE
-from yts_deap._engine.calendars import (
-    after_work,
-    next_gap,
-    truck_calendar,
-)
+from yts_deap._engine.calendars import after_work, next_gap, truck_calendar
 from yts_deap._engine.layout import UNCHANGED, Bookings
 from yts_deap._kernels.compiler import inlined, subkernel
 from yts_deap._kernels.layout import NONE, Floats, Records

@@ -113,21 +113,38 @@ def book_requests(packed: Packed, storage: Storage, requests: Ints) -> Bookings:
         opens = pick["release"]
         if pick["machines"] == 1:
             opens = max(opens, bookings.free[pick["machine"]])
-        chosen, best_start, best_empty = len(bookings.order), math.inf, math.inf
-        for truck in range(len(bookings.trucks)):
-            if not accepts(bookings, truck, request):
-                continue
-            last = bookings.trucks[truck]["last"]
-            empty = travel_time(yard, handovers[last]["place"], pick["place"])
-            start = max(handovers[last]["done"] + empty, opens)
-            if len(bookings.needs):
-                # The whole trip should fit before a break, or others may wait for it.
-                trip = pick["holds_truck"] + handovers[2 * request + 1]["approach"]
-                start = next_gap(bookings.reserved, truck_calendar(truck), start, trip)
-            if start < best_start or (start == best_start and empty < best_empty):
-                chosen, best_start, best_empty = last, start, empty
-        link(yard, handovers, chosen, 2 * request)
+        link(yard, handovers, soonest_link(yard, bookings, request, opens), 2 * request)
         for end in range(2):
             bookings.order[2 * turn + end] = 2 * request + end
             book(bookings, 2 * request + end)
     return bookings
+
+
+@subkernel
+def soonest_link(yard: Yard, bookings: Bookings, request: int, opens: float) -> int:
+    """Find the empty truck that could start a request first, and of equals the nearest.
+
+    Args:
+        yard: The instance.
+        bookings: Bookings in which each truck's `last` handover has its `done`.
+        request: The request.
+        opens: A time before which it cannot start.
+
+    Returns:
+        That truck's last set-down or its start, or `NONE` if all that accept it are loaded.
+    """
+    handovers, pick = bookings.handovers, bookings.handovers[2 * request]
+    chosen, best_start, best_empty = NONE, math.inf, math.inf
+    for truck in range(len(bookings.trucks)):
+        last = bookings.trucks[truck]["last"]
+        if (last < len(bookings.order) and last % 2 == 0) or not accepts(bookings, truck, request):
+            continue
+        empty = travel_time(yard, handovers[last]["place"], pick["place"])
+        start = max(handovers[last]["done"] + empty, opens)
+        if len(bookings.needs):
+            # The whole trip should fit before a break, or others may wait for it.
+            trip = pick["holds_truck"] + handovers[2 * request + 1]["approach"]
+            start = next_gap(bookings.reserved, truck_calendar(truck), start, trip)
+        if chosen == NONE or start < best_start or (start == best_start and empty < best_empty):
+            chosen, best_start, best_empty = last, start, empty
+    return chosen

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from yts_deap import Choice, Instance, Real, RouteIndividual, current_run, operator
-from yts_deap.engine import Bookings, accepts, as_coupled, link
-from yts_deap.kernels import NONE, Floats, Packed, draw_seed, jit, travel_time, unpack, yard_views
+from yts_deap.engine import Bookings, as_coupled, link, soonest_link
+from yts_deap.kernels import NONE, Floats, Packed, draw_seed, jit, unpack, yard_views
 from yts_operators._annealing import Cooling, run_memory
 from yts_operators._checks import arrays, check_settings, checked_arrays
 from yts_operators._local_search.backoff import is_due, note_outcome
@@ -164,20 +164,15 @@ def _dispatch_trucks(packed: Packed, bookings: Bookings, begins: Floats) -> bool
         trucks[truck]["last"] = len(bookings.order) + truck
         handovers[trucks[truck]["last"]]["next"] = NONE
     for index in bookings.order:
-        handover, chosen, soonest, nearest = handovers[index], NONE, math.inf, math.inf
+        handover = handovers[index]
         handover["done"] = begins[index] + handover["holds_truck"]
         if index % 2:
-            handover["next"], trucks[handovers[index - 1]["truck"]]["last"] = NONE, index
-            continue
-        for truck in range(len(trucks)):
-            if trucks[truck]["last"] != NONE and accepts(bookings, truck, index // 2):
-                last = handovers[trucks[truck]["last"]]
-                empty = travel_time(yard, last["place"], handover["place"])
-                start = max(last["done"] + empty, begins[index])
-                if start < soonest or (start == soonest and empty < nearest):
-                    chosen, soonest, nearest = truck, start, empty
-        if chosen == NONE:
-            return False
-        link(yard, handovers, trucks[chosen]["last"], index)
-        handover["truck"], trucks[chosen]["last"] = chosen, NONE
+            handover["next"] = NONE
+        else:
+            last = soonest_link(yard, bookings, index // 2, begins[index])
+            if last == NONE:
+                return False
+            link(yard, handovers, last, index)
+        handover["truck"] = handovers[handover["previous"]]["truck"]
+        trucks[handover["truck"]]["last"] = index
     return True
