@@ -27,6 +27,7 @@ _SCALED_PARAMETERS: dict[str, Real | Integer] = {
     "largest_instance": Integer(0, tune=False),
 }
 _FEWEST_SCALED = 3
+_FIRST_SIZE = "sel_scaled.first_size"
 # A share of the budget. Workers that pool from the start all settle on one family of schedules.
 _APART_FOR = 0.6
 # Measured on generated instances: in a smaller population, or one with fewer generations than
@@ -129,7 +130,8 @@ def sel_scaled(
 
     At a size under three, or eight on a coupled instance, only the best offspring survives. The
     size stays as it is if the run has no known end, or if it counts generations, whose time a
-    larger one would multiply.
+    larger one would multiply. On a coupled instance, a search that begins with several individuals
+    never has fewer.
 
     The workers of one search pool their offspring late in the run. Lone chains stay apart, since
     going on from the better of two ends worse than taking the better at the end.
@@ -163,8 +165,11 @@ def sel_scaled(
         if not run.budget.generations:
             grows = len(instance.requests) <= largest_instance and not instance.is_real_shift
             size = min(most, int(math.sqrt(affordable / depth))) if grows else 1
-        if size < min(most, _FEWEST_GROWN if instance.is_coupled else _FEWEST_SCALED):
+        least = run.memory.setdefault(_FIRST_SIZE, len(parents)) if instance.is_coupled else 1
+        is_small = size < min(most, _FEWEST_GROWN if instance.is_coupled else _FEWEST_SCALED)
+        if is_small and least == 1:
             return [max(offspring, key=_fitness)]
+        size = least if is_small else max(size, least)
     pool = offspring + received + parents
     # Newcomers begin from the start, since copies of the first child would all be of one family.
     pool += [parents[-1].clone() for _ in range(size - len(pool))]

@@ -49,6 +49,14 @@ def test_the_population_grows_with_a_budget_but_of_generations(paper, budget, fi
     assert len(yts.solve(paper, recipe, seed=1, **budget).population) == size
 
 
+@pytest.mark.parametrize("budget", [{"generations": 3}, {"evaluations": 20_000}])
+def test_with_cranes_the_population_that_was_asked_for_is_kept(budget):
+    ship = yts.generate_terminal(12, seed=1)
+    for size in (1, 5, 12):
+        recipe = yts.load_recipe("terminal", {"population": size, "mutate.moves": 5})
+        assert len(yts.solve(ship, recipe, seed=1, **budget).population) == size
+
+
 def test_a_large_instance_keeps_one_chain(paper):
     changes = {"mutate.sweeps": 1, "survive.largest_instance": len(paper.requests) - 1}
     result = yts.solve(paper, yts.load_recipe("splice", changes), seed=1, evaluations=4200)
