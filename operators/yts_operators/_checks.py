@@ -28,15 +28,25 @@ def arrays(individual: RouteIndividual) -> tuple[Ints, Ints]:
     try:
         return individual.genes, individual.slots
     except AttributeError:
-        kind = type(individual).__name__
-        raise ChromosomeError(f"this operator needs a RouteIndividual, not a {kind}") from None
+        raise _wrong_encoding(individual) from None
+
+
+def require_routes(individual: RouteIndividual) -> None:
+    """Refuse another encoding, for an operator that goes on to book the individual."""
+    if not isinstance(individual, RouteIndividual):
+        raise _wrong_encoding(individual)
+
+
+def _wrong_encoding(individual: object) -> ChromosomeError:
+    kind = type(individual).__name__
+    return ChromosomeError(f"this operator needs a RouteIndividual, not a {kind}")
 
 
 def checked_arrays(individual: RouteIndividual, instance: Instance) -> tuple[Ints, Ints]:
     """Return the genes and slots, or raise `ChromosomeError` if they are broken."""
-    genes, slots = arrays(individual)
+    require_routes(individual)
     evaluate(individual, instance)
-    return genes, slots
+    return individual.genes, individual.slots
 
 
 def check_settings(

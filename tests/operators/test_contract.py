@@ -4,6 +4,7 @@ import pytest
 
 import yts_deap as yts
 import yts_operators
+from yts_deap._plugins.registry import get_operator
 from yts_deap.testing import check_operator
 
 BUILT_IN = [o.name for o in yts.list_operators() if o.function.__module__.startswith("yts_op")]
@@ -24,6 +25,22 @@ def test_every_registered_operator_is_exported():
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_built_in_operator_keeps_the_contract(name):
     check_operator(name)
+
+
+ON_ROUTES = [
+    operator
+    for operator in map(get_operator, BUILT_IN)
+    if operator.role in ("mate", "mutate", "improve") and "handover" not in operator.individuals
+    if "instance" in operator.needs and operator.whole_model is not False
+]
+
+
+@pytest.mark.parametrize("operator", ON_ROUTES, ids=lambda operator: operator.name)
+def test_an_operator_on_routes_refuses_an_order_of_handovers(operator):
+    ship = yts.generate_terminal(8, seed=1)
+    plans = [yts.HandoverIndividual.random(ship) for _ in range(1 + (operator.role == "mate"))]
+    with pytest.raises(yts.ChromosomeError):
+        operator.function(*plans, instance=ship)
 
 
 def forgets_the_tuple(individual):

@@ -9,7 +9,7 @@ import numpy as np
 from yts_deap import HandoverIndividual, Instance, RouteIndividual
 from yts_deap.engine import Bookings, as_coupled
 from yts_deap.kernels import NONE, Floats, Ints, Records, jit
-from yts_operators._checks import arrays
+from yts_operators._checks import require_routes
 
 
 class BookedPlan(NamedTuple):
@@ -35,7 +35,7 @@ class BookedPlan(NamedTuple):
 
 
 def book_plan(individual: RouteIndividual, instance: Instance) -> BookedPlan:
-    arrays(individual)
+    require_routes(individual)
     bookings, objective = individual.book(as_coupled(instance))
     times = np.empty(len(bookings.order))
     _ordering_times(bookings, np.full(len(bookings.free) + len(bookings.tops), -np.inf), times)

@@ -10,7 +10,7 @@ import numpy as np
 from yts_deap import Instance, Real, RouteIndividual, current_run, evaluate, operator
 from yts_deap.engine import OwnTerms, accepts, as_coupled, own_cost, timetable_views
 from yts_operators._annealing import starting_cooler
-from yts_operators._checks import arrays, checked_arrays
+from yts_operators._checks import checked_arrays, require_routes
 from yts_operators._local_search.backoff import is_due, note_outcome
 from yts_operators._mutation.rebook.operator import mut_rebook
 
@@ -35,7 +35,7 @@ def mut_empty_truck(individual: RouteIndividual, instance: Instance) -> tuple[Ro
     Raises:
         ChromosomeError: If the individual is broken.
     """
-    arrays(individual)
+    require_routes(individual)
     bookings, _ = individual.book(as_coupled(instance))
     plan = individual.clone()
     plan.take(bookings)

@@ -39,7 +39,7 @@ from yts_deap.kernels import (
     unpack,
     weigh,
 )
-from yts_operators._checks import arrays
+from yts_operators._checks import arrays, require_routes
 from yts_operators._local_search.shortlist import Segment, shortlist_for
 
 _SEGMENT_LENGTH = Integer(2, 8)
@@ -84,6 +84,7 @@ def ls_exhaustive(
 
 def _search_by_scoring(individual: RouteIndividual, instance: Instance, length: int) -> None:
     """Where trucks affect each other, an order that may be the best takes a whole score."""
+    require_routes(individual)
     run, genes, count = current_run(), individual.genes, len(individual.slots)
     (bookings, least), (orders, ranks) = individual.book(instance), _orders(length)
     shortlist, times = shortlist_for(instance), bookings.handovers["done"].copy()

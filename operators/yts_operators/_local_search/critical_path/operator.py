@@ -10,7 +10,7 @@ from yts_deap import Choice, Instance, Real, RouteIndividual, current_run, opera
 from yts_deap.engine import Bookings, as_coupled, link, soonest_link
 from yts_deap.kernels import NONE, Floats, Packed, draw_seed, jit, unpack, yard_views
 from yts_operators._annealing import Cooling, run_memory
-from yts_operators._checks import arrays, check_settings, checked_arrays
+from yts_operators._checks import check_settings, checked_arrays, require_routes
 from yts_operators._local_search.backoff import is_due, note_outcome
 from yts_operators._local_search.critical_path.annealing import Moves, anneal_order, new_chain
 from yts_operators._local_search.critical_path.graph import build_graph
@@ -61,7 +61,7 @@ def ls_critical_path(
         InputError: If a setting is out of range, or a user's term fails.
     """
     check_settings(_PARAMETERS, locals())
-    arrays(individual)
+    require_routes(individual)
     steps = moves * len(instance.requests)
     _reorder(individual, instance, steps, keep_trucks, heat)
     return (individual,)

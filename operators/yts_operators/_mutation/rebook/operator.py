@@ -10,7 +10,7 @@ from yts_deap import Instance, Integer, Real, RouteIndividual, current_run, eval
 from yts_deap.engine import OwnTerms, as_coupled, own_cost, timetable_views
 from yts_deap.kernels import draw_seed
 from yts_operators._annealing import Cooling, run_memory, steps_for
-from yts_operators._checks import arrays, check_settings
+from yts_operators._checks import check_settings, require_routes
 from yts_operators._mutation.rebook.annealing import OUTCOMES, Annealer, anneal
 from yts_operators._mutation.rebook.scales import scales_for, typical_step, window_width
 from yts_operators._mutation.rebook.state import new_sweep
@@ -99,7 +99,7 @@ def mut_rebook(
         InputError: If a setting is out of range, or a user's term fails.
     """
     check_settings(_PARAMETERS, locals())
-    arrays(individual)
+    require_routes(individual)
     run, coupled = current_run(), as_coupled(instance)
     bookings, start = individual.book(coupled)
     count, fleet, own = len(instance.requests), len(instance.trucks), OwnTerms.of(coupled)

@@ -7,7 +7,7 @@ import math
 from yts_deap import Instance, Integer, RouteIndividual, operator
 from yts_deap.engine import Bookings, as_coupled, book_in_order, unpack_terminal
 from yts_deap.kernels import Packed, below, draw_seed, jit, make_rng, unpack
-from yts_operators._checks import arrays
+from yts_operators._checks import require_routes
 from yts_operators._mutation.rebook.annealing import begin_sweep, propose, sort_by_time
 from yts_operators._mutation.rebook.edits import undo
 from yts_operators._mutation.rebook.scales import typical_step, window_width
@@ -129,7 +129,7 @@ def _mutate(
     individual: RouteIndividual, instance: Instance, kind: str, count: int
 ) -> tuple[RouteIndividual]:
     count, coupled = _COUNT.check("count", count), as_coupled(instance)
-    arrays(individual)
+    require_routes(individual)
     bookings, _ = individual.book(coupled)
     if instance.requests:
         sweep, width = new_sweep(coupled, bookings), window_width(instance, _WINDOW)
