@@ -3,8 +3,9 @@
 import numpy as np
 
 from yts_deap._base.limits import NO_ROAD
-from yts_deap._model.parts import PARTS, MatrixTravel
+from yts_deap._model.parts import PARTS
 from yts_deap._model.spec import Kind, specs
+from yts_deap._model.travel import MatrixTravel
 
 
 def rescale_times(instance, *, shift=0.0, scale=1.0):

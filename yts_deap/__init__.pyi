@@ -19,7 +19,7 @@ from ._individuals.indirect import PriorityIndividual, RandomKeyIndividual
 from ._individuals.route import RouteIndividual
 from ._model.generator import generate_instance, generate_suite
 from ._model.instance import Instance
-from ._model.parts import Crane, MatrixTravel, MetricTravel, Request, Slot, Stored, Truck, Weights
+from ._model.parts import Crane, Request, Slot, Stored, Truck, Weights
 from ._model.performance.bottleneck import Bottleneck, ReplayResult
 from ._model.performance.measures import (
     CranePerformance,
@@ -30,6 +30,7 @@ from ._model.performance.measures import (
 from ._model.schedule import Route, Schedule, Stop
 from ._model.terminal_generator import generate_terminal
 from ._model.terms import term
+from ._model.travel import MatrixTravel, MetricTravel
 from ._plugins.combinators import Adaptive, InSequence, OneOf, WithProbability
 from ._plugins.loose import load_plugin
 from ._plugins.recipe import Recipe

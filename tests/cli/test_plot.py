@@ -22,6 +22,13 @@ def test_a_report_and_then_plots_of_the_saved_solution(tmp_path):
         assert text in svg
 
 
+def test_it_takes_a_table_of_cranes_beside_the_cranes_to_draw(tmp_path):
+    (tmp_path / "cranes.csv").write_text("id,places,handover\nGiant,QC1,30\n")
+    options = "--cranes", tmp_path / "cranes.csv", "--crane", "Giant", *QUICK
+    run_yts("plot", NIGHT_SHIFT, *options, "--output", tmp_path / "a.svg")
+    assert "Giant" in (tmp_path / "a.svg").read_text()
+
+
 def test_the_front_is_solved_for(tmp_path):
     picture = tmp_path / "front.pdf"
     run_yts(

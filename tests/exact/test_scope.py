@@ -38,8 +38,7 @@ def test_a_new_field_at_its_default_is_no_obstacle(paper):
 
 
 def test_a_built_in_term_that_is_not_listed_is_refused_by_name(paper, claim, monkeypatch):
-    monkeypatch.setattr(scope, "KNOWN_TO_SOLVER", scope.KNOWN_TO_SOLVER - {"weights.makespan"})
-    monkeypatch.setattr("yts_deap._exact.bound.quick.KNOWN_TO_BOUND", scope.KNOWN_TO_SOLVER)
+    monkeypatch.setattr(scope, "_KNOWN", scope._KNOWN - {"weights.makespan"})
     with pytest.raises(yts.InputError, match="nothing about the term makespan"):
         claim(paper.replace(weights={"makespan": 1}))
 

@@ -4,7 +4,7 @@ import math
 
 import yts_deap as yts
 from rescaling import rescale_times
-from yts_deap._model.times import moments
+from yts_deap._model.instance import moments
 
 
 def yard(moment, duration):

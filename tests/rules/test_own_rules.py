@@ -231,6 +231,7 @@ def test_ctrl_c_passes_through_a_plain_rule():
     [
         (lambda: yts.rule(divides), "write @rule"),
         (lambda: yts.rule("request", depth=0), "depth must be"),
+        (lambda: yts.rule("slot", depth=2), "only a request rule"),
         (lambda: yts.rule("slot")(lambda: 0), "must take one option"),
         (lambda: yts.rule("slot", name="gang")(divides), "'gang' is taken"),
         (lambda: yts.rule("slot", parameters={"trucks": yts.Real(0)})(divides), "other half"),

@@ -157,6 +157,8 @@ def test_the_command_writes_plans_that_check_accepts(tmp_path):
     options = "--objectives", "delay, travel", "--evaluations", 20_000, "--front", tmp_path
     assert "nsga2, seed" in run_yts("solve", YARD_100, *options).stdout
     run_yts("check", YARD_100, tmp_path / "plan-2.json")
+    clash = run_yts("solve", YARD_100, *options, "--output", tmp_path / "plan-2.json", expect=2)
+    assert "would overwrite" in clash.stderr
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from yts_deap._base.errors import InputError, shorten
+from yts_deap._cli.signatures import with_parameters
 from yts_deap._tables.schema.fields import CRANE_OPTIONS
 from yts_deap._tables.schema.options import PAIRS, flag
 
@@ -84,10 +85,8 @@ def with_read_options(
         command(first(*arguments, options), **values)
 
     parameters = [each.replace(kind=_KEYWORD) for each in (*leading, *own, *added)]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     run.__doc__ = command.__doc__
-    return run
+    return with_parameters(run, parameters)
 
 
 def _parsed(options: dict[str, Any]) -> dict[str, Any]:

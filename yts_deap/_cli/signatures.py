@@ -21,6 +21,11 @@ def add_options(command: Any, **annotations: Any) -> Callable[..., None]:
     parameters = [each for each in own if each.kind is not each.VAR_KEYWORD]
     for name, kind in annotations.items():
         parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind))
+    return with_parameters(command, parameters)
+
+
+def with_parameters(command: Any, parameters: list[Parameter]) -> Callable[..., None]:
+    """Return a function after making it show typer these parameters in place of its own."""
     command.__signature__ = Signature(parameters)
     command.__annotations__ = {p.name: p.annotation for p in parameters if p.annotation != p.empty}
     return command  # type: ignore[no-any-return]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yts_deap._kernels.layout import MANHATTAN, MATRIX, NONE, Floats, Ints, Yard
+from yts_deap._model.travel import driving_times
 
 # Up to here, trying every pair takes less time than importing a search tree does.
 _MOST_PAIRS_TRIED = 1_000_000
@@ -18,11 +19,7 @@ def travel_times(yard: Yard, sources: Any, targets: Any) -> Floats:
         size = len(yard.points)
         times = yard.times.reshape(size, size)[sources, targets]
     else:
-        across, along = (yard.points[axis][sources] - yard.points[axis][targets] for axis in "xy")
-        if yard.metric == MANHATTAN:
-            times = (np.abs(across) + np.abs(along)) / yard.speed
-        else:
-            times = np.sqrt(across * across + along * along) / yard.speed
+        times = driving_times(yard.points, sources, targets, yard.metric, yard.speed)
     return np.where((sources == NONE) | (targets == NONE), 0.0, times)
 
 

@@ -62,6 +62,11 @@ def shifts(instance: Instance) -> Records:
     return trucks
 
 
+def machine_seconds(crane: Crane, seconds: float) -> float:
+    """Return how long a machine is busy from the beginning of a handover that takes `seconds`."""
+    return seconds + crane.recovery
+
+
 def gantry_moves(instance: Instance, crane: Crane) -> Floats:
     """Return the seconds between a crane's places, and in a last row those of its first move."""
     times = np.zeros((len(crane.places) + 1, len(crane.places)))

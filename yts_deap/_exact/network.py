@@ -16,6 +16,7 @@ from yts_deap._exact.handovers import (
     forward_pass,
     least_needs,
     longest_preparation,
+    machine_seconds,
     precedences,
     set_downs,
     shifts,
@@ -284,8 +285,8 @@ def build_coupled_network(instance: Instance, cutoff: float, least_travel: float
     completion = np.maximum(heads[2 * request] + duration, set_down + drops.seconds)
     queueing = (needs.hold[::2] - least_of(len(loaded), request, -drops.hold)).sum()
     if instance.is_real_shift:
-        # Even at a crane without a queue, the last recovery must be over before a break.
-        queueing += terminal.cranes["recovery"].max(initial=0)
+        # Even at a crane without a queue, the machine must be free again before a break.
+        queueing += max((machine_seconds(crane, 0.0) for crane in instance.cranes), default=0.0)
         queueing += len(heads) * longest_preparation(instance)
     breaks = [truck.breaks for truck in instance.trucks] + [c.breaks for c in instance.cranes]
     return _connect(

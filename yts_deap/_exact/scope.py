@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
 from typing import Any
 
 import numpy as np
 
 from yts_deap._base.errors import InputError, shorten
 from yts_deap._engine.layout import Terminal, terminal_views
-from yts_deap._exact.handovers import least_needs, shifts
+from yts_deap._exact.handovers import least_needs, machine_seconds, shifts
 from yts_deap._kernels.layout import NONE, Yard, yard_views
 from yts_deap._model.instance import Instance
 from yts_deap._model.parts import PARTS, Crane, handover_seconds
@@ -17,6 +16,7 @@ from yts_deap._model.spec import using
 
 MAX_ARCS = 500_000
 # Whatever is not listed here is refused, so that a new field or term cannot give a false proof.
+# The bound may model a field by ignoring it, if that can only lower the optimum.
 _MODELLED = {
     "instance": "name time_origin trucks weights travel locations requests slots cranes",
     "weights": "delay travel makespan overtime rehandles digs",
@@ -28,16 +28,14 @@ _MODELLED = {
     "cranes": "id places handover recovery capacity available sequence breaks dig "
     "gantry_speed gantry_times start",
 }
-KNOWN_TO_SOLVER = {f"{part}.{name}" for part, names in _MODELLED.items() for name in names.split()}
-# The bound may also know a field by ignoring it, if that can only lower the optimum.
-KNOWN_TO_BOUND = KNOWN_TO_SOLVER
+_KNOWN = {f"{part}.{name}" for part, names in _MODELLED.items() for name in names.split()}
 
 
-def check_known(instance: Instance, who: str, known: Set[str]) -> None:
-    """Refuse an instance that weights a term, or uses a field, that is not among those `known`."""
+def check_known(instance: Instance, who: str) -> None:
+    """Refuse an instance that weights a term, or uses a field, that is not modelled."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, as from read_instance, not {shorten(instance)}")
-    if terms := [n for n, weight in instance.weights if weight and f"weights.{n}" not in known]:
+    if terms := [n for n, weight in instance.weights if weight and f"weights.{n}" not in _KNOWN]:
         raise InputError(
             f"{who} can claim nothing about the term{'s' * (len(terms) > 1)} {', '.join(terms)}, "
             "which it does not model; use `yts solve`, or a weight of 0"
@@ -48,7 +46,7 @@ def check_known(instance: Instance, who: str, known: Set[str]) -> None:
         for group, parts in (groups | {table: getattr(instance, table) for table in PARTS}).items()
         for model in {type(part) for part in parts}
         for name in model.model_fields
-        if f"{group}.{name}" not in known and any(using(parts, model, name))
+        if f"{group}.{name}" not in _KNOWN and any(using(parts, model, name))
     }
     if fields:
         raise InputError(
@@ -59,7 +57,7 @@ def check_known(instance: Instance, who: str, known: Set[str]) -> None:
 
 def check_solvable(instance: Instance) -> None:
     """Refuse an instance whose model could not be built, before anything is allocated."""
-    check_known(instance, "the exact solver", KNOWN_TO_SOLVER)
+    check_known(instance, "the exact solver")
     yard = yard_views(instance.packed)
     trucks, count = yard.trucks, len(yard.requests)
     ends, orders = len(np.unique(trucks["end"])), 0
@@ -94,7 +92,7 @@ def _has_instant_turn(instance: Instance, crane: Crane) -> bool:
     """Such a turn may fall within another, so the crane's work need not follow one order."""
     has_slots = any(instance.crane_at(slot.location) is crane for slot in instance.slots)
     return any(
-        handover_seconds(own, crane) + crane.recovery == 0
+        machine_seconds(crane, handover_seconds(own, crane)) == 0
         for job in instance.requests
         for place, own in (
             (job.origin, job.origin_handover),

@@ -13,8 +13,9 @@ from yts_deap._base.limits import MAX_TIERS_FETCHED_FROM
 from yts_deap._kernels.layout import NONE
 from yts_deap._model.classes import accepts, allowed_slots, truck_kinds
 from yts_deap._model.description import Description
-from yts_deap._model.parts import PARTS, MatrixTravel, Request, Slot, Truck
+from yts_deap._model.parts import PARTS, Request, Slot, Truck
 from yts_deap._model.spec import Kind, fields_of, specs
+from yts_deap._model.travel import MatrixTravel
 
 
 def reference_problems(instance: Description) -> Iterator[Problem]:

@@ -3,27 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections.abc import Iterator, Sequence, Sized
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, field_validator
 
 from yts_deap._base.limits import MAX_CRANES, MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
-from yts_deap._model.fields import FrozenPoints, Model, Place, Point, Text, as_count
-from yts_deap._model.parts import (
-    PARTS,
-    Crane,
-    MatrixTravel,
-    MetricTravel,
-    Request,
-    Slot,
-    TimeOrigin,
-    Truck,
-    Weights,
-)
+from yts_deap._model.fields import FrozenDict, Locations, Model, Place, Text, TimeOrigin, as_count
+from yts_deap._model.parts import PARTS, Crane, Request, Slot, Truck, Weights
 from yts_deap._model.spec import Spec, specs, using
 from yts_deap._model.terms import BUILT_IN_TERMS
+from yts_deap._model.travel import MatrixTravel, MetricTravel
 
 _LIMITS = {"requests": MAX_REQUESTS, "slots": MAX_SLOTS, "trucks": MAX_TRUCKS, "cranes": MAX_CRANES}
 
@@ -56,9 +47,7 @@ class Description(Model):
     trucks: Annotated[tuple[Truck, ...], BeforeValidator(as_fleet)]
     weights: Weights = Weights()
     travel: Annotated[MetricTravel | MatrixTravel, BeforeValidator(_as_travel)] = MetricTravel()
-    locations: Annotated[Mapping[Text, Point], AfterValidator(FrozenPoints)] = Field(
-        default_factory=lambda: FrozenPoints({})
-    )
+    locations: Locations = FrozenDict()
     requests: tuple[Request, ...]
     slots: tuple[Slot, ...] = ()
     cranes: tuple[Crane, ...] = ()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from datetime import datetime, time
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
@@ -72,6 +73,22 @@ def _as_place(value: object) -> str | tuple[float, float]:
     raise ValueError(f"expected [x, y] or the name of a location, not {shorten(value)}")
 
 
+def parse_time_origin(text: str) -> time | datetime:
+    return time.fromisoformat(text) if text[2:3] == ":" else datetime.fromisoformat(text)
+
+
+def _as_time_origin(value: object) -> str:
+    try:
+        origin = parse_time_origin(str(value))
+    except ValueError:
+        origin = None
+    if origin is None or not isinstance(value, str | time | datetime):
+        raise ValueError(f'expected "06:00:00" or "2024-05-04T06:00:00", not {shorten(value)}')
+    if isinstance(origin, time) and origin.tzinfo:
+        raise ValueError("only a date with a time can have a time zone")
+    return origin.isoformat()
+
+
 Text = Annotated[str, BeforeValidator(_as_text)]
 Figure = Annotated[float, BeforeValidator(_as_float)]
 Number = Annotated[float, BeforeValidator(_as_number)]
@@ -79,6 +96,7 @@ NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_as_number)]
 Count = Annotated[int, BeforeValidator(as_count)]
 Point = Annotated[tuple[float, float], BeforeValidator(_as_point)]
 Place = Annotated[str | tuple[float, float], BeforeValidator(_as_place)]
+TimeOrigin = Annotated[str, BeforeValidator(_as_time_origin)]
 
 
 class FrozenDict(dict[str, _Value]):
@@ -115,26 +133,15 @@ def _merged(breaks: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...], .
 Label = Annotated[str, BeforeValidator(lambda value: value if value == "" else _as_text(value))]
 Attributes = Annotated[dict[Text, Label], AfterValidator(lambda given: FrozenDict(given))]
 Accepts = Annotated[dict[Text, tuple[Label, ...]], AfterValidator(lambda given: FrozenDict(given))]
+Locations = Annotated[Mapping[Text, Point], AfterValidator(lambda given: FrozenDict(given))]
 Breaks = Annotated[tuple[tuple[Number, ...], ...], AfterValidator(_merged)]
 
 
-class FrozenPoints(Mapping[str, tuple[float, float]]):
-    """A read-only mapping that, unlike `MappingProxyType`, can be pickled."""
+class FrozenPoints(FrozenDict[tuple[float, float]]):
+    """The `locations` in pickles of earlier releases."""
 
-    def __init__(self, points: Mapping[str, tuple[float, float]]) -> None:
-        self._points = dict(points)
-
-    def __getitem__(self, name: str) -> tuple[float, float]:
-        return self._points[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._points)
-
-    def __len__(self) -> int:
-        return len(self._points)
-
-    def __repr__(self) -> str:
-        return repr(self._points)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        dict.update(self, state["_points"])
 
 
 _PLAIN_CAUSES = {

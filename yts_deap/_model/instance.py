@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import count, islice
 from typing import Any, Self
@@ -18,10 +18,11 @@ from yts_deap._base.naming import public
 from yts_deap._model.consistency import CHECKS
 from yts_deap._model.description import Description, as_fleet
 from yts_deap._model.packing import pack
-from yts_deap._model.parts import PARTS, MatrixTravel, Truck, Weights
+from yts_deap._model.parts import PARTS, Truck, Weights
 from yts_deap._model.sequences import sequence_problems
-from yts_deap._model.spec import specs
+from yts_deap._model.spec import Kind, fields_of, specs
 from yts_deap._model.terms import Term, get_term
+from yts_deap._model.travel import MatrixTravel
 
 INSTANCE_FORMAT = "yts-instance"
 INSTANCE_VERSION = max(
@@ -183,6 +184,14 @@ def written_weights(weights: Weights) -> dict[str, float]:
 
 def indices(instance: Instance, table: str) -> dict[str, int]:
     return {part.id: index for index, part in enumerate(getattr(instance, table))}
+
+
+def moments(instance: Instance) -> Iterator[float]:
+    """Yield each different moment of each field, defaults included."""
+    for table, model in PARTS.items():
+        for name in fields_of(model, Kind.MOMENT):
+            for value in {getattr(part, name) for part in getattr(instance, table)} - {None}:
+                yield from np.ravel(value).tolist()
 
 
 def resized_fleet(trucks: tuple[Truck, ...], size: int) -> tuple[Truck, ...]:

@@ -13,8 +13,8 @@ from yts_deap._kernels.layout import NONE
 from yts_deap._model.classes import allowed_slots
 from yts_deap._model.description import Description
 from yts_deap._model.fields import Place
-from yts_deap._model.parts import MatrixTravel
 from yts_deap._model.terminal_packing import sequence_steps, terminal_sections
+from yts_deap._model.travel import MatrixTravel, driving_times
 
 # Looking a time up beats computing it while the table fits in a cache; this one takes 8 MB.
 _MOST_PLACES_TABULATED = 1024
@@ -66,7 +66,9 @@ def pack(instance: Description) -> NDArray[np.uint8]:
         metric, speed, times = layout.MATRIX, 1.0, travel.times.ravel()
     else:
         metric = layout.MANHATTAN if travel.metric == "manhattan" else layout.EUCLIDEAN
-        speed, times = travel.speed, _table(points, metric, travel.speed)
+        tabulated = np.arange(len(points) if len(points) <= _MOST_PLACES_TABULATED else 0)
+        speed = travel.speed
+        times = driving_times(points, tabulated[:, None], tabulated, metric, speed).ravel()
     zones, zone_slots = _zones(slots, points, by_place=metric == layout.MATRIX)
     steps = sequence_steps(instance)
     by_earliest, by_due = (np.lexsort((steps, requests[key])) for key in ("earliest", "due"))
@@ -95,16 +97,6 @@ def pack(instance: Description) -> NDArray[np.uint8]:
     packed = np.concatenate([section.view(np.uint8) for section in (header, *sections)])
     packed.flags.writeable = False
     return packed
-
-
-def _table(points: NDArray[Any], metric: int, speed: float) -> NDArray[np.float64]:
-    """Return what `driving_time` gives for each pair of places, or nothing if there are many."""
-    if len(points) > _MOST_PLACES_TABULATED:
-        return np.empty(0)
-    across, along = (np.subtract.outer(points[axis], points[axis]).ravel() for axis in "xy")
-    is_manhattan = metric == layout.MANHATTAN
-    metres = abs(across) + abs(along) if is_manhattan else np.sqrt(across**2 + along**2)
-    return np.asarray(metres / speed)
 
 
 def _requests(instance: Description, places: _Places) -> tuple[NDArray[Any], NDArray[np.int64]]:

@@ -12,8 +12,8 @@ from yts_deap._base.errors import SolutionError, shorten
 from yts_deap._base.limits import NO_ROAD
 from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import MatrixTravel
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.travel import MatrixTravel
 from yts_deap._model.trips import trips_by_truck
 
 _DAY = 86_400

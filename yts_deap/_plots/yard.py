@@ -17,8 +17,9 @@ from matplotlib.lines import Line2D
 
 from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
-from yts_deap._model.parts import MatrixTravel, Truck
+from yts_deap._model.parts import Truck
 from yts_deap._model.schedule import Schedule
+from yts_deap._model.travel import MatrixTravel
 from yts_deap._model.trips import Trip
 from yts_deap._plots.axes import (
     AMBER,

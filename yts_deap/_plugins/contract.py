@@ -40,7 +40,7 @@ def check_operator(
     Args:
         operator: The function, or its registered name.
         instances: Those to try it on; by default some from no requests up that use every optional
-            field.
+            field of the paper's model. `random_instance` also draws coupled ones.
 
     Raises:
         AssertionError: It breaks the contract; the message names the settings and the instance.

@@ -101,13 +101,15 @@ def rule(
         A decorator, which returns the function unchanged.
 
     Raises:
-        ValueError: The kind or the depth is invalid, the name is taken, or the
-            function's arguments do not suit the parameters.
+        ValueError: The kind or the depth is invalid, a slot rule has a depth, the name is taken, or
+            the function's arguments do not suit the parameters.
     """
     if not isinstance(kind, str) or kind not in KINDS:
         raise ValueError(f'write @rule("request") or @rule("slot"), not {shorten(kind)}')
     if depth is not None and not (isinstance(depth, int) and 1 <= depth <= _MOST_DEPTH):
         raise ValueError(f"depth must be from 1 to {_MOST_DEPTH}, not {shorten(depth)}")
+    if depth is not None and kind != REQUEST:
+        raise ValueError("only a request rule has a depth")
     other_kind = _OTHER_KIND[kind]
     other, default = _PARAMETERS[other_kind], paired_with or _DEFAULTS[other_kind]
 

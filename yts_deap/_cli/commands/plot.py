@@ -57,7 +57,7 @@ def command(
         list[str] | None,
         Option(metavar="ID", help="Draw only this truck, stack or container; may be repeated."),
     ] = None,
-    cranes: Annotated[
+    crane_rows: Annotated[
         list[str] | None,
         Option("--crane", metavar="ID", help="Draw only this crane's row; may be repeated."),
     ] = None,
@@ -88,7 +88,7 @@ def command(
     check_figure_path(output)
     for flag, value, kinds in (
         ("--only", only, (Kind.GANTT, Kind.YARD, Kind.STACKS)),
-        ("--crane", cranes, (Kind.GANTT,)),
+        ("--crane", crane_rows, (Kind.GANTT,)),
         ("--window", window, (Kind.GANTT,)),
         ("--terms", terms, (Kind.FRONT,)),
     ):
@@ -113,7 +113,7 @@ def command(
             raise InputError(f"{kind} shows one solution, not {len(files)}")
         schedule = _read(files[0], instance) if files else _solve(instance, search).schedule
         span: Any = window and tuple(_seconds(edge, schedule, instance) for edge in window)
-        gantt = partial(gantt_figure, cranes=cranes or None, window=span)
+        gantt = partial(gantt_figure, cranes=crane_rows or None, window=span)
         draw: Any = {Kind.GANTT: gantt, Kind.YARD: yard_figure, Kind.STACKS: stacks_figure}[kind]
         names, requests = _split(only or [], "slots" if kind is Kind.STACKS else "trucks", instance)
         figure = draw(schedule, instance, names, requests=requests)

@@ -47,13 +47,17 @@ def command(
     """Find a schedule for an instance."""
     instance = source.read()
     terms = options.parse_objectives(objectives)
+    plans: set[Path] = set()
     if front:
         if not terms:
             raise InputError("--front needs --objectives, such as makespan,travel")
         check_writable(front / "plan-1.json")
+        # The front replaces or removes each such file in its folder.
+        files = filter(None, (source.path, checkpoint, *(outputs or ())))
+        plans = {front / file.name for file in files if file.match("plan-[0-9]*.json")}
     named = recipe or (DEFAULT_FOR_FRONTS if terms else None)
     chosen = options.recipe_for(instance, named, changes, checkpoint)
-    check_outputs(source, outputs, report, checkpoint, also=[recipe])
+    check_outputs(source, outputs, report, checkpoint, *plans, also=[recipe])
     check_report(report)
     warnings.simplefilter("ignore", MissingRoadWarning)  # `review_plan` makes it an error.
     with search_bar(chosen.name) as show:

@@ -24,7 +24,7 @@ from yts_deap._model.instance import Instance
 MOST_REQUESTS = 62
 MOST_TRUCKS, MOST_SLOTS = 128, 256
 
-# The columns of `Labels.keys`, `Labels.times` and `Labels.notes`.
+# The columns of `Labels.keys`, `Labels.times` and `Labels.trace`.
 PICKED, DONE, TRUCK_STATES = range(3)
 COST, MAKESPAN, CLOCK, TRUCK_TIMES = range(4)
 HASH, PARENT, TRUCK, HANDOVER, SLOT, TRUCK_NAMES = range(6)

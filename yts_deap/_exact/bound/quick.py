@@ -10,7 +10,7 @@ from yts_deap._exact.bound.congestion import fit_prices
 from yts_deap._exact.bound.coupled import Workload
 from yts_deap._exact.bound.demands import Demands, least_demands, least_empty
 from yts_deap._exact.bound.transport import pooled_travel
-from yts_deap._exact.scope import KNOWN_TO_BOUND, check_known
+from yts_deap._exact.scope import check_known
 from yts_deap._kernels.layout import NONE, Yard, yard_views
 from yts_deap._model.instance import Instance
 
@@ -39,7 +39,7 @@ def lower_bound(instance: Instance) -> float:
         InputError: If the instance has a term or a field that the bound does not model, such as
             a user's term.
     """
-    check_known(instance, "the lower bound", KNOWN_TO_BOUND)
+    check_known(instance, "the lower bound")
     if not instance.requests:
         return 0.0
     yard = yard_views(instance.packed)

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 
 from yts_deap._exact.geometry import least_of, travel_times
-from yts_deap._exact.handovers import Precedences, clear_of, gantry_moves, longest_preparation
+from yts_deap._exact.handovers import (
+    Precedences,
+    clear_of,
+    gantry_moves,
+    longest_preparation,
+    machine_seconds,
+)
 from yts_deap._exact.milp.coupling import CoupledFormulation
 from yts_deap._exact.network import Network
 from yts_deap._exact.program import Entries
@@ -192,11 +198,8 @@ class ShiftFormulation(CoupledFormulation):
         Returns the binaries that put each event after each break, and the lengths of the breaks.
         """
         unit = self._unit
-        lead, recovery = (self._longest, crane.recovery) if crane else (0.0, 0.0)
-        opens, closes = (
-            self._begins_from[events, None] - lead,
-            self._ends_by[events, None] + recovery,
-        )
+        lead, tail = (self._longest, machine_seconds(crane, 0.0)) if crane else (0.0, 0.0)
+        opens, closes = (self._begins_from[events, None] - lead, self._ends_by[events, None] + tail)
         # Times far beyond all events would only swamp the others.
         low, high = opens.min() - unit, closes.max() + unit
         begin, end = (
@@ -326,7 +329,8 @@ class ShiftFormulation(CoupledFormulation):
                 time = max(begin[handover], after_driving(truck, clock, drive))
                 time = clear_of(truck.breaks, time, seconds)
                 if crane := self._mode_crane[mode]:
-                    block = clear_of(_closed(crane), time - lead, lead + seconds + crane.recovery)
+                    busy = machine_seconds(crane, lead + seconds)
+                    block = clear_of(_closed(crane), time - lead, busy)
                     time = block + lead if block > time - lead else time
                 begin[handover], clock, place = time, time + seconds, here
         return begin

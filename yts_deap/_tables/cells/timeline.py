@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import datetime, time, timedelta
 
-from yts_deap._model.parts import parse_time_origin
+from yts_deap._model.fields import parse_time_origin
 from yts_deap._tables.cells.times import Moment, since_midnight
 
 DAY = timedelta(days=1)

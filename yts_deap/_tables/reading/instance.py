@@ -9,9 +9,10 @@ from typing import Any
 
 from yts_deap._base.errors import MAX_PROBLEMS_SHOWN, InputError, Problem, shorten
 from yts_deap._model.instance import Instance, resized_fleet
-from yts_deap._model.parts import PARTS, Crane, MetricTravel, Weights
+from yts_deap._model.parts import PARTS, Crane, Weights
 from yts_deap._model.plausibility import warn_of_scale
 from yts_deap._model.spec import Kind, fields_of
+from yts_deap._model.travel import MetricTravel
 from yts_deap._tables.cells.names import Names
 from yts_deap._tables.finding.sources import load_grids
 from yts_deap._tables.finding.table import Table

@@ -8,8 +8,9 @@ from typing import Any
 from yts_deap._base.documents import naming_source
 from yts_deap._base.errors import InputError
 from yts_deap._model.instance import Instance, resized_fleet
-from yts_deap._model.parts import MetricTravel, Weights
+from yts_deap._model.parts import Weights
 from yts_deap._model.terms import BUILT_IN_TERMS, get_term
+from yts_deap._model.travel import MetricTravel
 from yts_deap._tables.reading.time_origin import origin_text
 from yts_deap._tables.schema.options import changes_among, flag
 from yts_deap._tables.schema.settings import Settings

@@ -11,10 +11,10 @@ from typing import Any
 from yts_deap._base.errors import InputError
 from yts_deap._base.limits import NO_ROAD
 from yts_deap._model.fields import Model
-from yts_deap._model.instance import Instance, written_weights
-from yts_deap._model.parts import Crane, MatrixTravel, Request, Slot, Truck
+from yts_deap._model.instance import Instance, moments, written_weights
+from yts_deap._model.parts import Crane, Request, Slot, Truck
 from yts_deap._model.spec import Kind, specs, using
-from yts_deap._model.times import moments
+from yts_deap._model.travel import MatrixTravel
 from yts_deap._tables.cells.names import as_json, write_list, write_name
 from yts_deap._tables.cells.timeline import Timeline
 from yts_deap._tables.schema.fields import ANY_VALUE, LIST_KINDS, QUAY_END
