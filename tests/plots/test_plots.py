@@ -95,6 +95,17 @@ def test_places_without_coordinates_are_laid_out_by_travel_time(ax):
     assert "not to scale" in ax.get_xlabel()
 
 
+def test_a_trip_with_no_road_leaves_the_map_in_shape(ax):
+    instance = yts.Instance(
+        trucks=1,
+        travel={"locations": list("PQR"), "times": [[0, 3, 4], [3, 0, 5], [4, float("inf"), 0]]},
+        requests=[{"id": "1", "type": "load", "origin": "Q", "destination": "R"}],
+    )
+    plots.plot_yard(dispatched(instance), instance, ax)
+    ((begin, end),) = drawn(ax, "loaded").get_segments()
+    assert ((end - begin) ** 2).sum() == pytest.approx(25)
+
+
 @pytest.mark.parametrize(("seed", "requests"), [(0, 0), (1, 1), (2, 40), (3, 12)])
 def test_awkward_instances_are_drawn(seed, requests):
     instance = random_instance(seed, requests)

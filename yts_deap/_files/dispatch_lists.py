@@ -36,11 +36,7 @@ def read_dispatch_list(
             f"{path}: its routes break a sequence, so its actual times were not used", stacklevel=1
         )
     jobs = {job.request: job for route in routes.values() for job in route}
-    individual = RouteIndividual._from_ids(
-        instance,
-        [[job.request for job in route] for route in routes.values()],
-        {request: job.slot for request, job in jobs.items() if job.slot is not None},
-    )
+    individual = RouteIndividual._from_stops(instance, routes)
     schedule = individual.to_schedule(instance)
     if instance.is_coupled:
         listed = [jobs[request.id] for request in instance.requests]

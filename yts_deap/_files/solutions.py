@@ -159,11 +159,7 @@ def checked_schedule(schedule: Schedule, instance: Instance) -> Schedule:
 def _scored(solution: _Solution, instance: Instance, verify: bool) -> Schedule:
     _refuse(_broken_constraints(solution, instance))
     stops = {route.truck: route.stops for route in solution.routes}
-    routes = RouteIndividual._from_ids(
-        instance,
-        [[stop.request for stop in stops[truck.id]] for truck in instance.trucks],
-        {stop.request: stop.slot for route in stops.values() for stop in route if stop.slot},
-    )
+    routes = RouteIndividual._from_stops(instance, stops)
     given = {s.request: (s.start, s.completion) for route in stops.values() for s in route}
     times = np.array([given[request.id] for request in instance.requests], dtype=float)
     has_leaves = any(request.leaves is not None for request in instance.requests)

@@ -49,20 +49,15 @@ def kept_trucks(plan: OldPlan, instance: Instance) -> Ints:
 def kept_slots(plan: OldPlan, instance: Instance) -> Ints:
     """Return each request's slot in the plan, if it is allowed and those before it leave room."""
     requests, known = indices(instance, "requests"), indices(instance, "slots")
-    room = {slot.id: slot.capacity for slot in instance.slots}
+    room = [slot.capacity for slot in instance.slots]
     slots = np.full(len(requests), NONE)
     stops = (stop for _, stop in plan.stops() if stop.request in requests)
     for stop in sorted(stops, key=lambda stop: math.inf if math.isnan(stop.start) else stop.start):
         request = instance.requests[requests[stop.request]]
-        is_allowed = request.needs_slot and stop.slot in room
-        if (
-            stop.slot
-            and is_allowed
-            and room[stop.slot]
-            and may_store(request, instance.slots[known[stop.slot]])
-        ):
-            room[stop.slot] -= 1
-            slots[requests[stop.request]] = known[stop.slot]
+        slot = known.get(stop.slot or "", NONE) if request.needs_slot else NONE
+        if slot != NONE and room[slot] and may_store(request, instance.slots[slot]):
+            room[slot] -= 1
+            slots[requests[stop.request]] = slot
     return slots
 
 

@@ -60,11 +60,7 @@ def at_own_times(schedule: Schedule, instance: Instance) -> Schedule:
     """Score a schedule at the times that it has, on an instance with the same requests."""
     by_truck = {route.truck: route.stops for route in schedule.routes}
     stops = {stop.request: stop for each in by_truck.values() for stop in each}
-    routes = RouteIndividual._from_ids(
-        instance,
-        [[stop.request for stop in by_truck.get(truck.id, ())] for truck in instance.trucks],
-        {name: stop.slot for name, stop in stops.items() if stop.slot},
-    )
+    routes = RouteIndividual._from_stops(instance, by_truck)
     times = np.array([(stops[r.id].start, stops[r.id].completion) for r in instance.requests])
     held = replace(schedule_at(instance, routes, *times.T), now=schedule.now)
     facts = ({name: getattr(s, key) for name, s in stops.items()} for key in ("actual", "inferred"))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -139,9 +139,7 @@ class RouteIndividual(Individual):
         """
         by_truck = {route.truck: route.stops for route in schedule.routes}
         _indices(instance, "trucks", by_truck)
-        routes = [[stop.request for stop in by_truck.get(t.id, ())] for t in instance.trucks]
-        slots = {s.request: s.slot for stops in by_truck.values() for s in stops if s.slot}
-        individual = cls._from_ids(instance, routes, slots)
+        individual = cls._from_stops(instance, by_truck)
         times = {s.request: (s.start, s.set_down) for stops in by_truck.values() for s in stops}
         individual._follow_times(instance, [times[request.id] for request in instance.requests])
         return individual
@@ -191,10 +189,12 @@ class RouteIndividual(Individual):
         return booked
 
     @classmethod
-    def _from_ids(
-        cls, instance: Instance, routes: Sequence[Sequence[str]], slots: Mapping[str, str]
-    ) -> Self:
-        served = iter(_indices(instance, "requests", (name for route in routes for name in route)))
+    def _from_stops(cls, instance: Instance, by_truck: Mapping[str, Sequence[Any]]) -> Self:
+        """Take each truck's stops, of any kind that names its `request` and its `slot`."""
+        routes = [by_truck.get(truck.id, ()) for truck in instance.trucks]
+        stops = [stop for route in routes for stop in route]
+        slots = {stop.request: stop.slot for stop in stops if stop.slot}
+        served = iter(_indices(instance, "requests", (stop.request for stop in stops)))
         chosen = np.full(len(instance.requests), NONE)
         chosen[_indices(instance, "requests", slots)] = _indices(instance, "slots", slots.values())
         individual = cls.from_routes([[next(served) for _ in route] for route in routes], chosen)

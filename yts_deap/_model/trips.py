@@ -62,6 +62,10 @@ class Turn(NamedTuple):
         return self.index % 2 == 1
 
     @property
+    def is_observed(self) -> bool:
+        return ("completion" if self.is_set_down else "start") in self.trip.stop.observed
+
+    @property
     def place(self) -> Place:
         return self.trip.destination if self.is_set_down else self.trip.request.origin
 

@@ -147,8 +147,8 @@ def _row(row: Row, numbers: Mapping[int, int]) -> _Data:
 def _turn(turn: Turn, wait: Wait) -> _Data:
     times = _rounded(turn.departure, turn.arrival, turn.begin, turn.done)
     named = dict(zip(("departure", "arrival", "begin", "done"), times, strict=True))
-    is_actual = ("completion" if turn.is_set_down else "start") in turn.trip.stop.observed
-    return {**named, "isActual": is_actual, "wait": wait.text, "isForTruck": wait.is_for_truck}
+    facts = {"isActual": turn.is_observed, "wait": wait.text, "isForTruck": wait.is_for_truck}
+    return named | facts
 
 
 def _rounded(*values: float) -> list[float]:

@@ -63,7 +63,7 @@ def plot_convergence(
     for name, group in groups.items():
         curves = [_curve(run.logbook if isinstance(run, Result) else run, x) for run in group]
         efforts = np.unique(np.concatenate([spent for spent, _ in curves]))
-        best = np.array([best_at(efforts, *curve) for curve in curves])
+        best = np.array([_best_at(efforts, *curve) for curve in curves])
         line = draw_spread(ax, efforts, best, styles[keys[name]])
         line.set(marker="o", markevery=[-1], markersize=4)
         lines.append(line)
@@ -90,7 +90,7 @@ def plot_convergence(
     return ax
 
 
-def best_at(moments: Floats, efforts: Sequence[float], best: Sequence[float]) -> Floats:
+def _best_at(moments: Floats, efforts: Sequence[float], best: Sequence[float]) -> Floats:
     """Return a run's best at each moment. Before its first record, that one stands."""
     return np.array(best)[np.maximum(0, np.searchsorted(efforts, moments, side="right") - 1)]
 

@@ -39,7 +39,7 @@ Window = tuple[float, float]
 
 _WIDTH = 11
 _BARS_PER_STRIP = 390
-_MOST_ROWS = 60
+_MOST_STRIPS, _MOST_ROWS = 8, 60
 _LABEL_POINTS = 8
 _SHARE_LABELLED = 0.75
 
@@ -91,8 +91,9 @@ def gantt_figure(
     """Draw the chart, cut into strips of time if one would be too crowded."""
     rows, (low, high), trips = _chosen(schedule, instance, trucks, cranes, window, requests)
     most = max(sum(low <= t.stop.completion <= high for t in row.trips) for row in rows)
-    needed = math.ceil(most * _bars_per_trip(instance) / _BARS_PER_STRIP)
-    strips = max(min(needed, _most_strips(_extent(rows))), 1)
+    bars_per_trip = 6 if instance.cranes else 3
+    needed = math.ceil(most * bars_per_trip / _BARS_PER_STRIP)
+    strips = max(min(needed, _MOST_STRIPS, int(_MOST_ROWS // _extent(rows))), 1)
     height = _height(rows) if strips == 1 else 0.3 * _extent(rows)
     figure = new_figure(_WIDTH, strips * (height + 0.4) + 0.7)
     length = (high - low) / strips
@@ -143,14 +144,6 @@ def _pick_out(ax: Axes, rows: Sequence[Row], trips: Sequence[Trip], instance: In
                 ax.annotate(
                     plain_label(text, 80), (stop.start, top - 0.02), in_layout=False, **style
                 )
-
-
-def _most_strips(rows: float) -> int:
-    return max(min(8, int(_MOST_ROWS // rows)), 1)
-
-
-def _bars_per_trip(instance: Instance) -> int:
-    return 6 if instance.cranes else 3
 
 
 def _checked(window: Window | None) -> Window | None:

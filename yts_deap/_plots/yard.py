@@ -15,6 +15,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from yts_deap._base.limits import NO_ROAD
 from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
 from yts_deap._model.parts import Truck
@@ -279,7 +280,9 @@ def _embed(travel: MatrixTravel) -> list[Point]:
     from scipy.linalg import eigh
 
     count = len(travel.times)
-    squares = ((travel.times + travel.times.T) / 2) ** 2
+    # A trip with no road would put all other places on one spot.
+    times = np.minimum(travel.times, travel.times.max(initial=0, where=travel.times < NO_ROAD))
+    squares = ((times + times.T) / 2) ** 2
     np.fill_diagonal(squares, 0)
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = eigh(-centred / 2, subset_by_index=(max(count - 2, 0), count - 1))

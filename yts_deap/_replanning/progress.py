@@ -10,7 +10,7 @@ import numpy as np
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._model.schedule import Schedule
-from yts_deap._model.trips import Recording, Turn
+from yts_deap._model.trips import Recording
 
 # A crane is called slow only on so many cycles, by so much, and by so many standard errors.
 _LEAST_CYCLES, _LEAST_FACTOR, _LEAST_ERRORS = 5, 1.1, 2.5
@@ -47,7 +47,7 @@ def slow_cranes(schedule: Schedule, instance: Instance) -> dict[str, float]:
         cycles = [
             (b.begin - a.begin, a.machine_free - a.begin + b.gantry + b.digging)
             for a, b in zip(turns, turns[crane.capacity :], strict=False)
-            if _is_observed(a) and _is_observed(b) and b.ready <= a.done
+            if a.is_observed and b.is_observed and b.ready <= a.done
             if not b.on_break and not b.trip.request.after
             if not any(first < b.begin and last > a.begin for first, last in crane.breaks)
         ]
@@ -58,7 +58,3 @@ def slow_cranes(schedule: Schedule, instance: Instance) -> dict[str, float]:
             if taken.sum() > least and usual.sum():
                 factors[crane.id] = float(taken.sum() / usual.sum())
     return factors
-
-
-def _is_observed(turn: Turn) -> bool:
-    return ("completion" if turn.is_set_down else "start") in turn.trip.stop.observed

@@ -37,7 +37,7 @@ from yts_deap._tables.cells.timeline import Timeline
 
 CHANGE_COST = Real(0, MAX_MAGNITUDE)
 # A search of a coupled instance mends a plan best if it starts cool, and trusts the plan's future.
-_MENDING = {"mutate.first_acceptance": 0.002, "mutate.flexible_for": 0.0, "mutate.window": 2.0}
+_WARM_START = {"mutate.first_acceptance": 0.002, "mutate.flexible_for": 0.0, "mutate.window": 2.0}
 # With less of the rest in the old plan, a search does better from its own start.
 _LEAST_SHARE_PLANNED = 0.5
 # With more requests left, leaving `splice` loses more than pricing idle trucks gains.
@@ -203,7 +203,9 @@ def plan_rest(
     planned = {stop.request for _, stop in plan.stops()}
     share = sum(request.id in planned for request in rest.requests) / len(rest.requests)
     if share >= _LEAST_SHARE_PLANNED or (share and change_cost):
-        search = solve(rest, recipe or _polishing(rest, change_cost), initial=start, **options)
+        search = solve(
+            rest, recipe or _warm_start_recipe(rest, change_cost), initial=start, **options
+        )
     else:
         search = solve(rest, recipe, **options)
 
@@ -221,11 +223,11 @@ def plan_rest(
     return best, search
 
 
-def _polishing(rest: Instance, change_cost: float) -> Recipe:
+def _warm_start_recipe(rest: Instance, change_cost: float) -> Recipe:
     # The old plan takes the place of whatever the initialiser would spend time on.
     changes: dict[str, Any] = {"init": "none"}
     if rest.is_coupled:
-        changes |= _MENDING
+        changes |= _WARM_START
     if change_cost:
         # Annealing would pile up more changes than it could undo again.
         changes["mutate.first_acceptance"] = 0.0

@@ -12,12 +12,12 @@ class YardMap {
       ([low, high], place) => [Math.min(low, place[axis]), Math.max(high, place[axis])],
       [Infinity, -Infinity]));
     this.gather();
-    this.chart.onpointerleave = () => tell();
+    this.chart.onpointerleave = () => setTooltip();
   }
 
   listen() {
-    this.chart.on("plotly_hover", ({ event, points: [point] }) => tell(event, this.explain(point)));
-    this.chart.on("plotly_unhover", () => tell());
+    this.chart.on("plotly_hover", ({ event, points: [point] }) => setTooltip(event, this.explain(point)));
+    this.chart.on("plotly_unhover", () => setTooltip());
     this.chart.on("plotly_relayout", () => requestAnimationFrame(() => this.draw()));
     this.chart.on("plotly_click", ({ points: [point] }) => {
       if (point.data.name === "trucks") this.view.choose(this.trucks[point.pointIndex], { inPlace: true });

@@ -119,7 +119,7 @@ function describe(request, current) {
 }
 
 /** Show the tooltip beside the pointer, or hide it if there is nothing to say. */
-function tell(event, parts) {
+function setTooltip(event, parts) {
   const tip = byId("tooltip");
   tip.hidden = !parts;
   if (!parts) return;

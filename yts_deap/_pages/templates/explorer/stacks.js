@@ -27,9 +27,9 @@ class Stacks {
       const { request } = box, node = element("div", { className: `box ${box.kind}` }, request?.id);
       if (request) {
         node.classList.toggle("marked", request.turns.some((turn) => marked?.has(turn)));
-        node.onpointermove = (event) => tell(event, describe(request));
-        node.onpointerleave = () => tell();
-        node.onclick = () => { tell(); this.view.choose(request); };
+        node.onpointermove = (event) => setTooltip(event, describe(request));
+        node.onpointerleave = () => setTooltip();
+        node.onclick = () => { setTooltip(); this.view.choose(request); };
       }
       this.boxes.push([box, node]);
       return node;

@@ -30,8 +30,8 @@ class Timeline {
       event.preventDefault();
       this.zoom(Math.exp(clamp(event.deltaY, -40, 40) / 100), this.timeAt(event));
     }, { passive: false });
-    this.chart.onpointermove = (event) => tell(event, !event.buttons && this.explain(event));
-    this.chart.onpointerleave = () => tell();
+    this.chart.onpointermove = (event) => setTooltip(event, !event.buttons && this.explain(event));
+    this.chart.onpointerleave = () => setTooltip();
     this.chart.onclick = (event) => {
       const turn = this.find(event).bar?.turn;
       if (turn) view.choose(turn.request, { inPlace: true });
