@@ -185,7 +185,7 @@ def test_a_cancelled_job_may_have_been_passed_over(line, plan, tmp_path):
     assert (result.cancelled, result.under_way) == (("a",), ("b",))
 
 
-@pytest.mark.parametrize("prefix", ["", "actual "])
+@pytest.mark.parametrize("prefix", ["", "actual ", "Act. "])
 def test_a_job_was_done_by_another_truck_and_onto_another_stack(replan, prefix):
     cells = {f"{prefix}truck": "U", f"{prefix}slot": "W", "actual completion": 90}
     with warnings.catch_warnings(record=True) as caught:

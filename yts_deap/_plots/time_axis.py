@@ -11,7 +11,6 @@ from matplotlib.ticker import FuncFormatter, Locator
 
 from yts_deap._plots.axes import thousands
 from yts_deap._tables.cells.timeline import DAY, Timeline
-from yts_deap._tables.cells.times import since_midnight
 
 _MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 _STEPS = (1, 5, 10, 30, *(60 * minutes for minutes in _MINUTES))
@@ -39,8 +38,7 @@ def label_time_axis(ax: Axes, timeline: Timeline) -> None:
         ax.xaxis.set_major_formatter(thousands())
         ax.set_xlabel("Time [s]")
         return
-    clock = origin if isinstance(origin, timedelta) else since_midnight(origin.time())
-    locator = _ClockLocator(clock.total_seconds())
+    locator = _ClockLocator(timeline.clock.total_seconds())
 
     def label(seconds: float, position: int | None) -> str:
         if not isinstance(timeline.shown(seconds), datetime | timedelta):

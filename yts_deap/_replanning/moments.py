@@ -12,7 +12,7 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import OldPlan
 from yts_deap._tables.cells.numbers import Numbers
 from yts_deap._tables.cells.timeline import DAY, Timeline
-from yts_deap._tables.cells.times import Times, since_midnight
+from yts_deap._tables.cells.times import Times
 
 _SECONDS = Real(-MAX_MAGNITUDE, MAX_MAGNITUDE)
 
@@ -26,8 +26,8 @@ def read_now(now: object, instance: Instance, plan: OldPlan, name: str = "now") 
             raise InputError(f"{name}: {error}") from None
     if not isinstance(now, timedelta | datetime):
         return _SECONDS.check(name, now)
-    origin = Timeline(instance.time_origin).origin
-    if origin is None:
+    timeline = Timeline(instance.time_origin)
+    if (origin := timeline.origin) is None:
         raise InputError(f"{name} must be seconds, as {shorten(instance.name)} has no clock times")
     if isinstance(now, datetime):
         if not isinstance(origin, datetime):
@@ -36,8 +36,7 @@ def read_now(now: object, instance: Instance, plan: OldPlan, name: str = "now") 
             raise InputError(f"{name} must be without a time zone, as {shorten(instance.name)} is")
         return (now.replace(tzinfo=now.tzinfo or origin.tzinfo) - origin).total_seconds()
 
-    clock = since_midnight(origin.time()) if isinstance(origin, datetime) else origin
-    seconds, day = (now - clock).total_seconds(), DAY.total_seconds()
+    seconds, day = (now - timeline.clock).total_seconds(), DAY.total_seconds()
     times = [t for _, s in plan.stops() for t in (s.start, s.completion) if not math.isnan(t)]
     first, last = min(times, default=0.0), max(times, default=0.0)
     if now >= DAY:

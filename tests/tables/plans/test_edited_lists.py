@@ -1,6 +1,7 @@
 """Dispatch lists, as written and as a planner leaves them."""
 
 import csv
+import re
 
 import openpyxl
 import pytest
@@ -220,6 +221,42 @@ def test_with_cranes_an_edit_gets_new_times_or_is_refused(quay, tmp_path):
         assert routes(edited(path, moving(1, 0), verify=False, **quay)) == "ac b"
     with pytest.warns(UserWarning, match="'crane QC' were not read"):
         edited_book(tmp_path / "plan.xlsx", retype("crane QC", "C2", "b"), **quay)
+
+
+@pytest.fixture(scope="module")
+def shift():
+    instance = yts.read_instance(DATA / "version3" / "instance.json")
+    return instance, yts.read_solution(DATA / "version3" / "solution.json", instance)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "header", "text", "warning"),
+    [
+        ("truck T1", "remark", "check the seal", None),
+        ("truck T1", "set off", "23:59", "the time typed for .* was not read"),
+        ("truck T1", "break", "22:01 to 22:31", "the instance has no such break"),
+        ("dispatch", "type", "move", r"\(type\): was not read"),
+        ("dispatch", "size", "45", r"\(size\): was not read"),
+        ("crane QC1", "time", "23:59", "the sheet 'crane QC1' were not read"),
+        ("crane QC1", "turn", 7, "the sheet 'crane QC1' were not read"),
+        ("crane QC1", "place", "QC2", "the sheet 'crane QC1' were not read"),
+        ("crane QC1", "actual start", "22:05", "the sheet 'crane QC1' were not read"),
+        ("crane QC1", "truck", "T6", "the sheet 'crane QC1' were not read"),
+    ],
+)
+def test_an_edit_of_a_shift_that_is_not_read_gets_a_warning(
+    shift, tmp_path, recwarn, sheet, header, text, warning
+):
+    def edit(book):
+        headers = [*(cell.value for cell in book[sheet][1]), header]
+        for row, value in ((1, header), (3, text)):
+            book[sheet].cell(row, headers.index(header) + 1, value)
+
+    instance, plan = shift
+    found = edited_book(tmp_path / "plan.xlsx", edit, plan=plan, instance=instance)
+    assert found.objective == pytest.approx(plan.objective)
+    said = " ".join(str(each.message) for each in recwarn)
+    assert re.search(warning, said) if warning else not said
 
 
 def test_commands_take_an_edited_list(command, tmp_path):

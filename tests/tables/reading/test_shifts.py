@@ -44,6 +44,7 @@ def test_faulty_rows_are_refused(refusal, table, text, expected):
         ("id,Moves per hour,recovery\nQ,30,40", {}, (80, 40)),
         ("id,rate [moves/min]\nQ,0.5", {"handover": 30}, (30, 90)),
         ("id,Capacity (moves/h)\nQ,30", {}, (120, 0)),
+        ("id,rate,handover [min]\n,,min\nQ,30,0.5", {}, (30, 90)),
     ],
 )
 def test_a_rate_is_handover_and_recovery_together(read, cranes, options, expected):
@@ -58,6 +59,48 @@ def test_a_gantry_has_a_speed_or_a_table(read, refusal):
     tables = {"cranes": "id,places,handover\nY,B A,9", "gantry": "from,to,min\nA,B,1\nB,A,2"}
     assert read(SHIP, tables, dig=5).cranes[0].gantry_times == ((0, 120), (60, 0))
     assert "no time from 'B' to 'Q'" in refusal(SHIP, {"cranes": "id,places\nY,B A Q"})
+
+
+@pytest.mark.parametrize("table", ["gantry", "times"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,time\nA,B,6\nB,A,7\nA,Q,1\nQ,A,1\nB,Q,2\nQ,B,2\nTotal,,19",
+        ",A,B,Q\nA,0,6,1\nB,7,0,2\nQ,1,2,0\nSum,8,8,3",
+    ],
+)
+def test_a_row_of_totals_under_times_is_passed_over(read, table, text):
+    with pytest.warns(UserWarning, match="ignored the row of totals"):
+        instance = read(SHIP, YARD | {"cranes": "id,places,handover\nY,A B Q,9", table: text})
+    times = instance.cranes[0].gantry_times or instance.travel.times
+    assert [list(row) for row in times] == [[0, 6, 1], [7, 0, 2], [1, 2, 0]]
+
+
+def test_a_place_may_be_called_total(read):
+    instance = read("id,origin,destination\n1,A,Total", {"times": ",A,Total\nA,0,6\nTotal,7,0"})
+    assert instance.travel.times.tolist() == [[0, 6], [7, 0]]
+
+
+def test_the_slots_at_one_place_share_its_gantry_times(read, refusal):
+    tables = YARD | {"cranes": "id,places,handover\nY,A B,9", "slots": "id,place\nS,A\nT,A\nU,B"}
+    agreeing = read(SHIP, tables | {"gantry": "from,to,time\nS,U,6\nT,U,6"})
+    assert agreeing.cranes[0].gantry_times == ((0, 6), (6, 0))
+    assert "gives two times from" in refusal(SHIP, {"gantry": "from,to,time\nS,U,6\nT,U,9"})
+
+
+def test_a_gantry_speed_that_cannot_be_in_metres_a_second_is_doubted(read):
+    with pytest.warns(UserWarning, match="was read as 130 m/s"):
+        read(SHIP, YARD | {"cranes": "id,places,handover,gantry speed\nY,A B,9,130"})
+
+
+def test_a_load_takes_a_class_that_it_lacks_from_the_stock(read):
+    tables = {
+        "slots": "id\nA",
+        "stock": "id,slot,leaves,IMO\nX,A,1,Y",
+        "trucks": "id,IMO\nT,*\nU,-",
+    }
+    instance = read("id,type,quay,yard,IMO\nX,L,Q,A,", YARD | tables, trucks=None, match="IMO")
+    assert instance.requests[0].attributes == {"IMO": "Y"}
 
 
 def test_slots_and_trucks_list_what_they_accept(read):

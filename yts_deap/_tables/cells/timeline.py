@@ -22,6 +22,12 @@ class Timeline:
         """What follows the name of a time in a header."""
         return " [s]" if self.origin is None else ""
 
+    @property
+    def clock(self) -> timedelta:
+        """The time of day at second 0, which is midnight if the instance does not say."""
+        origin = self.origin or timedelta()
+        return since_midnight(origin.time()) if isinstance(origin, datetime) else origin
+
     def moment(self, seconds: float) -> Moment:
         """Return the exact time, or the seconds themselves if the calendar does not reach it."""
         try:
@@ -33,10 +39,7 @@ class Timeline:
         """Return a time for people: to the second, and on a 24-hour clock."""
         if self.origin is None:
             return round(seconds, 3)
-        origin = self.origin
-        fraction = (
-            origin.microsecond if isinstance(origin, datetime) else origin.microseconds
-        ) / 1e6
+        fraction = self.clock.microseconds / 1e6
         moment = self.moment(round(seconds + fraction) - fraction)
         return moment % DAY if isinstance(moment, timedelta) else moment
 
@@ -45,6 +48,13 @@ class Timeline:
         return (
             format_moment(moment) if isinstance(moment, timedelta | datetime) else f"{moment:,.1f}"
         )
+
+    def span(self, begin: float, end: float) -> str:
+        """Return two times in short, as in "23:30 to 00:15"."""
+        texts = [self.text(begin), self.text(end)]
+        if self.origin is not None:
+            texts = [text.split()[-1][:8].removesuffix(":00") for text in texts]
+        return " to ".join(texts)
 
 
 def format_moment(moment: timedelta | datetime) -> str:

@@ -18,7 +18,7 @@ from yts_deap._tables.cells.names import code_of
 from yts_deap._tables.drafting.guesses import Sample, guess_columns, guess_tables, guess_type
 from yts_deap._tables.finding.sources import Source
 from yts_deap._tables.finding.table import Column, Table
-from yts_deap._tables.schema.fields import FIELDS, REQUEST_TYPES, whole_field
+from yts_deap._tables.schema.fields import FIELDS, LIGHTEST_BOX, REQUEST_TYPES, whole_field
 from yts_deap._tables.schema.layout import MOST_ROWS, TABLES, table_named, text_files
 from yts_deap._tables.schema.mapping import MAPPING_FORMAT, MAPPING_VERSION
 from yts_deap._tables.schema.options import PAIRS, table_options
@@ -29,7 +29,7 @@ from yts_deap._tables.sheets.problems import Problems
 _MOST_SHEETS = 30
 _MOST_COLUMNS = 80
 _MOST_CODES = 12
-_LIGHTEST_BOX = 2
+_NEEDS_TYPE = "needed: load, discharge or move"
 # No yard is this many metres wide.
 _WIDEST_YARD = 20_000
 
@@ -164,7 +164,7 @@ class _Draft:
             if (
                 is_mass
                 and not self._vocabulary.chooses("requests", "weight")
-                and min(sample.numbers, default=0) >= _LIGHTEST_BOX
+                and min(sample.numbers, default=0) >= LIGHTEST_BOX
             ):
                 lines.append(_line("requests.weight", "", f"guess: a mass, to ignore: {examples}"))
             elif at in read:
@@ -237,9 +237,6 @@ class _Draft:
             lines.append("# handover = 60  # the seconds for which a crane holds a truck")
         if "due" not in self._fields and "makespan" not in given.get("weights", {}):
             self._sections["weights"].append("# makespan = 1  # with no due times, to finish early")
-
-
-_NEEDS_TYPE = "needed: load, discharge or move"
 
 
 def _plain(value: object) -> object:

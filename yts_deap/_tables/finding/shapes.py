@@ -31,7 +31,7 @@ def _join_second_header(headers: list[str], below: list[str]) -> list[str] | Non
             joined.append(f"{group} {text}")
             is_header = True
         elif word in UNIT_NAMES:
-            joined.append(f"{header} [{word}]")
+            joined.append(header if f"[{word}]" in fold(header) else f"{header} [{word}]")
             is_header = True
         else:
             return None

@@ -159,11 +159,8 @@ class Table:
         misfits = {}
         for position, found in enumerate(matches):
             for match in [m for m in found if m.unit and m.field in COUNTS]:
-                if (
-                    seconds_of_rate(match.unit)
-                    if match.field == "rate"
-                    else not is_a_measure(match.unit)
-                ):
+                is_rate = match.field == "rate"
+                if seconds_of_rate(match.unit) if is_rate else not is_a_measure(match.unit):
                     continue
                 cause = f"{match.field} counts {COUNTS[match.field]}, not {shorten(match.unit)}"
                 if match.priority == CHOSEN:
@@ -197,11 +194,8 @@ class Table:
         if isinstance(cell, Unreadable):
             return f"{column_letters(position)} ({cell.cause})"
         key = split_label(header).key
-        hint = (
-            ""
-            if key in missing
-            else suggest(key, set(missing) - {"count", "rate"}).removeprefix("; ")
-        )
+        nearest = suggest(key, set(missing) - {"count", "rate"}).removeprefix("; ")
+        hint = "" if key in missing else nearest
         if "count" in missing and _COUNT_WORDS.intersection(words_of(header)):
             hint = f"if it counts a row's moves, pass --column {shorten(f'count={header}')}"
         if self.has("type") and self._names_containers(position):

@@ -6,26 +6,27 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from statistics import median
 
 from yts_deap._base.errors import SolutionError, shorten
 from yts_deap._kernels.layout import yard_views
 from yts_deap._kernels.timing import travel_time
 from yts_deap._model.instance import Instance, indices
-from yts_deap._model.parts import Request, handover_seconds
+from yts_deap._model.parts import Request, Slot, Truck, handover_seconds
 from yts_deap._tables.cells.labels import fold, split_label
-from yts_deap._tables.cells.names import place_text
+from yts_deap._tables.cells.names import code_of, place_text
 from yts_deap._tables.cells.timeline import Timeline
 from yts_deap._tables.plans.jobs import JobReader, ListedJob, ListedRow
+from yts_deap._tables.schema.layout import BREAK, kept_headers
 from yts_deap._tables.sheets.problems import Problems
 
 # By request and event, which is "start" or "completion": a time, and the cell that has it.
 Entered = dict[tuple[str, str], tuple[float, str]]
 
-_ACTUAL = re.compile(r"act(?:ual)?(start|completion)|(start|completion)act(?:ual)?")
-_OTHERS_READ = {"actualtruck", "actualslot", "setoff", "earliest", "start", "setdown", "due"}
-_OTHERS_READ |= {"completion", "exactstart", "break"}
+EVENTS = ("start", "completion")
+_OUR_TIMES = {"setoff", "earliest", *EVENTS, "setdown", "due", "exactstart", BREAK}
+# A longer cell may have been cut short.
+_MOST_BREAKS_COMPARED = 20
 
 
 def actual_times(jobs: Sequence[ListedJob], reader: JobReader, instance: Instance) -> Entered:
@@ -33,11 +34,10 @@ def actual_times(jobs: Sequence[ListedJob], reader: JobReader, instance: Instanc
     entered: Entered = {}
     problems = Problems(SolutionError)
     for job in jobs:
-        for key in job.row.sheet.columns:
-            match = _ACTUAL.fullmatch(key.rstrip("+"))
-            if not match or (cell := job.row.cell(key)) == "":
+        for key, event in job.row.sheet.actual.items():
+            if event not in EVENTS or (cell := job.row.cell(key)) == "":
                 continue
-            event, place = match[1] or match[2], job.row.place(key)
+            place = job.row.place(key)
             seconds = reader.seconds(job.row, key, job.request, near=job.start)
             if seconds is None:
                 kind = "a time like the list's own" if instance.time_origin else "seconds"
@@ -56,14 +56,18 @@ class Edits:
         self._reader, self._instance = reader, instance
         self._requests, self._slots = indices(instance, "requests"), indices(instance, "slots")
         self._jobs = [job for job in jobs if job.request in self._requests]
-        self._rounding = list_rounding(instance)
+        self._rounding, self._timeline = list_rounding(instance), Timeline(instance.time_origin)
+        self._kept = {split_label(head).key: name for name, head in kept_headers(instance).items()}
 
     def _request(self, job: ListedJob) -> Request:
         return self._instance.requests[self._requests[job.request]]
 
-    def _time(self, job: ListedJob, key: str) -> float:
+    def time(self, job: ListedJob, key: str) -> float:
+        """Return a time in a job's row, or NaN if there is none to read."""
         known = {"start": job.start, "setdown": job.set_down}
-        seconds = known.get(key) or self._reader.seconds(job.row, key, job.request, job.start)
+        seconds = known.get(key)
+        if seconds is None:
+            seconds = self._reader.seconds(job.row, key, job.request, job.start)
         return math.nan if seconds is None else seconds
 
     def _differs(self, shown: float, expected: float) -> bool:
@@ -78,7 +82,7 @@ class Edits:
         typed: Entered = {}
         for job, event, shown, written in self._typed():
             place = job.row.place(event)
-            if shown > written and event != "setdown":
+            if shown > written and event in EVENTS:
                 typed[job.request, event] = shown, place
             else:
                 hint = "type a later start or completion, or enter an actual time"
@@ -93,18 +97,18 @@ class Edits:
         excess: dict[object, dict[str, float]] = defaultdict(dict)
         clocks = {truck.id: truck.available for truck in self._instance.trucks}
         for job in (job for job in self._jobs if fullest[job.request] is job):
-            request, row, completion = self._request(job), job.row, self._time(job, "completion")
+            request, row, completion = self._request(job), job.row, self.time(job, "completion")
             pick = handover_seconds(
                 request.origin_handover, self._instance.crane_at(request.origin)
             )
-            trip = pick + request.handling + _number(row, "loadedtravel")
-            start, set_down = _number(row, "exactstart"), _number(row, "exactsetdown")
+            trip = pick + request.handling + row.number("loadedtravel")
+            start, set_down = row.number("exactstart"), row.number("exactsetdown")
             if math.isnan(start):
-                start, set_down = self._time(job, "start"), self._time(job, "setdown")
-                forwards = clocks.get(job.truck, math.nan) + _number(row, "emptytravel")
-                forwards += _number(row, "waiting")
+                start, set_down = self.time(job, "start"), self.time(job, "setdown")
+                forwards = clocks.get(job.truck, math.nan) + row.number("emptytravel")
+                forwards += row.number("waiting")
                 backwards = (completion if math.isnan(set_down) else set_down) - trip
-                backwards -= _number(row, "destinationqueueing", 0.0)
+                backwards -= row.number("destinationqueueing", 0.0)
                 # Either alone may have another cause: a replan, a break, or a slower instance.
                 if start > max(forwards, backwards) + 4 * self._rounding > backwards:
                     start = backwards
@@ -126,15 +130,19 @@ class Edits:
             known = [seconds for seconds in alike.values() if not math.isnan(seconds)]
             if len(known) > 2 and abs(usual := median(known)) > self._rounding:
                 written |= {(r, "completion"): written[r, "completion"] + usual for r in alike}
+        has_actual = any(job.row.sheet.actual for job in self._jobs)
         for job in self._jobs:
             for event in ("start", "setdown", "completion"):
-                shown, was = self._time(job, event), written.get((job.request, event), math.nan)
-                if job is not fullest[job.request] and shown == self._time(
-                    fullest[job.request], event
-                ):
-                    continue
-                if self._differs(shown, was):
+                shown, was = self.time(job, event), written.get((job.request, event), math.nan)
+                whole = fullest[job.request]
+                is_repeated = job is not whole and shown == self.time(whole, event)
+                if not is_repeated and self._differs(shown, was):
                     yield job, event, shown, was
+            # An actual drive may have been quicker than the model's.
+            drive = 0.0 if has_actual else job.row.number("emptytravel", 0.0)
+            shown, latest = self.time(job, "setoff"), written[job.request, "start"] - drive
+            if shown > latest and self._differs(shown, latest):
+                yield job, "setoff", shown, latest
 
     def note_places(self, notes: Problems) -> None:
         """Note the origins and destinations that are not those of the instance and the slot."""
@@ -156,32 +164,49 @@ class Edits:
             return False
         # If it is the slot that was edited, the listed drive is still that to the old one.
         ends = yard.requests["origin"][self._requests[job.request]], yard.slots["place"][slot]
-        return not abs(travel_time(yard, *ends) - _number(job.row, "loadedtravel")) > 1e-3
+        return not abs(travel_time(yard, *ends) - job.row.number("loadedtravel")) > 1e-3
 
-    def note_windows(self, notes: Problems) -> None:
-        """Note each earliest and due time that is not the instance's."""
-        text = Timeline(self._instance.time_origin).text
+    def note_requests(self, notes: Problems) -> None:
+        """Note each earliest time, due time, type and class that is not the instance's."""
+        # What is only kept changes no plan, and a spreadsheet may have saved it in another form.
+        owners: list[Slot | Truck] = [*self._instance.slots, *self._instance.trucks]
+        matched = {name for owner in owners for name in owner.accepts}
+        classes = {key: name for key, name in self._kept.items() if name in matched}
         for job in self._jobs:
+            request, differing = self._request(job), {}
             for key in ("earliest", "due"):
-                own = getattr(self._request(job), key)
+                own = getattr(request, key)
                 shown = self._reader.seconds(job.row, key, job.request, near=own)
                 if shown is not None and (own is None or self._differs(shown, own)):
-                    has = "none" if own is None else text(own)
-                    notes.add(job.row.place(key), f"was not read; the instance has {has} there")
+                    differing[key] = "none" if own is None else self._timeline.text(own)
+            texts = {key: request.attributes.get(name, "") for key, name in classes.items()}
+            for key, text in (texts | {"type": request.type}).items():
+                if _names_another(job.row, key, text):
+                    differing[key] = shorten(text) if text else "none"
+            for key, has in differing.items():
+                notes.add(job.row.place(key), f"was not read; the instance has {has} there")
+
+    def note_breaks(self, notes: Problems) -> None:
+        """Note each break, beside a job or in a row of its own, that no truck has."""
+        spans = {self._timeline.span(*span) for t in self._instance.trucks for span in t.breaks}
+        for sheet in dict.fromkeys(job.row.sheet for job in self._jobs):
+            for row in (row for row in sheet.rows if row.cell(BREAK) != ""):
+                listed = fold(str(row.cell(BREAK))).split("; ")[:_MOST_BREAKS_COMPARED]
+                if not spans.issuperset(each.partition(", ")[0] for each in listed):
+                    notes.add(row.place(BREAK), "was not read; the instance has no such break")
 
     def note_columns(self, notes: Problems) -> None:
         """Note a planner's own columns that seem to hold what happened."""
-        kept = {split_label(name).key for r in self._instance.requests for name in r.attributes}
         filled: dict[str, list[ListedJob]] = defaultdict(list)
         for job in self._jobs:
-            for key in job.row.sheet.columns.keys() - kept - _OTHERS_READ:
-                is_read = _ACTUAL.fullmatch(key.rstrip("+")) or key.startswith("attribute")
+            for key in job.row.sheet.columns.keys() - self._kept.keys() - _OUR_TIMES:
+                is_read = key in job.row.sheet.actual or key.startswith("attribute")
                 if not is_read and job.row.cell(key) != "":
                     filled[key].append(job)
         for key, jobs in filled.items():
             cells = (job.row.cell(key) for job in jobs)
             has_clock = all(":" in str(cell) for cell in cells) and all(
-                not math.isnan(self._time(job, key)) for job in jobs
+                not math.isnan(self.time(job, key)) for job in jobs
             )
             if has_clock or re.search("actual|start|completion", key):
                 cause = "was not read; name it 'actual start' or 'actual completion' if it is that"
@@ -193,12 +218,6 @@ def list_rounding(instance: Instance) -> float:
     return 0.501 if instance.time_origin else 1e-3
 
 
-def _names_another(row: ListedRow, key: str, place: str) -> bool:
+def _names_another(row: ListedRow, key: str, name: str) -> bool:
     cell = row.cell(key)
-    return isinstance(cell, str) and fold(cell) not in ("", fold(place))
-
-
-def _number(row: ListedRow, key: str, default: float = math.nan) -> float:
-    with suppress(ValueError):
-        return default if (cell := row.cell(key)) == "" else row.sheet.numbers.read(cell)
-    return default
+    return isinstance(cell, str) and cell != "" and code_of(cell) != code_of(name)

@@ -19,10 +19,10 @@ from yts_deap._tables.cells.labels import fold, split_label
 from yts_deap._tables.cells.names import TOTAL, Names, read_name, without_point
 from yts_deap._tables.cells.numbers import Numbers
 from yts_deap._tables.cells.timeline import DAY, Timeline
-from yts_deap._tables.cells.times import Times, since_midnight
+from yts_deap._tables.cells.times import Times
 from yts_deap._tables.finding.shapes import split_header
 from yts_deap._tables.finding.sources import Source
-from yts_deap._tables.schema.layout import BREAK
+from yts_deap._tables.schema.layout import ACTUAL, BREAK
 from yts_deap._tables.sheets.grid import HEADER_WITHIN, Grid
 from yts_deap._tables.sheets.problems import Problems
 
@@ -48,6 +48,12 @@ class ListedRow:
             return cell.shown
         return None if cell == "" else read_name(cell)
 
+    def number(self, key: str, default: float = math.nan) -> float:
+        """Return a figure of ours, or the default if the cell does not hold one any more."""
+        with suppress(ValueError):
+            return default if self.cell(key) == "" else self.sheet.numbers.read(self.cell(key))
+        return default
+
     def place(self, key: str | None = None) -> str:
         column = self.sheet.columns.get(key or "")
         return self.sheet.grid.place(self.row, column) + ("" if column is None else f" ({key})")
@@ -71,6 +77,9 @@ class ListedSheet:
         self.columns: Mapping[str, int] = {
             key + "+" * keys[:at].count(key): at for at, key in enumerate(keys) if key
         }
+        # For each column that says what really happened, the one whose plan it corrects.
+        found = ((key, ACTUAL.fullmatch(key.rstrip("+"))) for key in self.columns)
+        self.actual = {key: match[1] or match[2] for key, match in found if match}
         headers, rows = split_header(grid, top)
         self.rows = [ListedRow(self, row) for row in rows]
         self.units = {key: split_label(headers[at]).unit for key, at in self.columns.items()}
@@ -107,9 +116,9 @@ class JobReader:
             kind: Names(kind, (part.id for part in getattr(instance, f"{kind}s")))
             for kind in ("truck", "request", "slot")
         }
-        self._origin: Any = Timeline(instance.time_origin).origin
-        origin = self._origin
-        self._clock: Any = since_midnight(origin.time()) if isinstance(origin, datetime) else origin
+        timeline = Timeline(instance.time_origin)
+        self._origin: Any = timeline.origin
+        self._clock = timeline.clock.total_seconds()
         self._times = Times(None)
         self._earliest = {request.id: request.earliest for request in instance.requests}
 
@@ -126,7 +135,7 @@ class JobReader:
         for row in filter(self._is_a_job, sheet.rows):
             truck, request, slot = (value(row, key, self._name) for key in self._names)
             times = (self.seconds(row, key, request) for key in ("start", "setdown"))
-            jobs.append(ListedJob(row, truck, value(row, "stop", _number), request, slot, *times))
+            jobs.append(ListedJob(row, truck, value(row, "stop", _stop), request, slot, *times))
         problems.raise_any()
         return jobs
 
@@ -139,7 +148,8 @@ class JobReader:
         return not is_total or self._names["truck"].find(str(label)) is not None
 
     def _name(self, row: ListedRow, key: str) -> str | None:
-        name = row.name(f"actual{key}") or row.name(key)
+        actual = (row.name(column) for column, own in row.sheet.actual.items() if own == key)
+        name = next(filter(None, actual), None) or row.name(key)
         if name is None and key != "slot":
             raise ValueError("is empty")
         names = self._names[key]
@@ -153,37 +163,32 @@ class JobReader:
 
         A clock time is taken on the day that brings it nearest to `near`, if that is given.
         """
-        exact = shown = None
-        if row.cell(key) == row.cell(f"exact{key}") == "":
-            return None
-        with suppress(ValueError):
-            exact = _number(row, f"exact{key}")
+        exact, shown = row.number(f"exact{key}"), None
+        if row.cell(key) == "":
+            return None if math.isnan(exact) else exact
         with suppress(ValueError, TypeError):
             moment = self._times.read(
                 row.cell(key), row.sheet.numbers, row.sheet.units.get(key, "")
             )
-            if isinstance(moment, timedelta):
-                near = near if exact is None else exact
+            if isinstance(moment, timedelta) and self._origin is not None:
+                near = near if math.isnan(exact) else exact
                 since = self._earliest.get(request, 0) - 1 if near is None else near - 43_200
-                shown = (
-                    since + ((moment - self._clock).total_seconds() - since) % DAY.total_seconds()
-                )
+                shown = since + (moment.total_seconds() - self._clock - since) % DAY.total_seconds()
             elif isinstance(moment, datetime):
                 shown = (moment - self._origin).total_seconds()
-            elif self._origin is None or row.sheet.units.get(key):
+            elif isinstance(moment, float) and (self._origin is None or row.sheet.units.get(key)):
                 shown = moment
-        if exact is not None and (shown is None or self.is_shown_as(exact, shown)):
+        if not math.isnan(exact) and (shown is None or self.is_shown_as(exact, shown)):
             return exact
         return shown
 
     def is_shown_as(self, seconds: float, shown: float) -> bool:
         """Say whether a time was written so, or saved so by a spreadsheet that drops seconds."""
-        clock = 0 if self._clock is None else self._clock.total_seconds()
-        is_minute = abs(math.remainder(shown + clock, 60)) < 1e-3
+        is_minute = abs(math.remainder(shown + self._clock, 60)) < 1e-3
         return abs(shown - seconds) <= 1.002 or (is_minute and -60 < shown - seconds <= 30.5)
 
 
-def _number(row: ListedRow, key: str) -> float | None:
+def _stop(row: ListedRow, key: str) -> float | None:
     cell = row.cell(key)
     return None if cell == "" else row.sheet.numbers.read(cell)
 

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from yts_deap._base.errors import SolutionError
 from yts_deap._model.instance import Instance
 from yts_deap._model.old_plan import OldPlan, OldStop
 from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.cells.names import place_text
-from yts_deap._tables.plans.edits import Edits, actual_times, list_rounding
+from yts_deap._tables.plans.edits import EVENTS, Edits, actual_times, list_rounding
 from yts_deap._tables.plans.jobs import JobReader, ListedJob, check_jobs
 from yts_deap._tables.plans.workbook import Routes, find_routes
-
-_EVENTS = ("start", "completion")
 
 
 def read_list(
@@ -38,24 +35,24 @@ def read_list(
     edits.note_places(notes)
     edits.note_columns(notes)
     if verify:
-        edits.note_windows(notes)
+        edits.note_requests(notes)
+        edits.note_breaks(notes)
     if not (is_old or actual):
         for _, place in typed.values():
             notes.add(place, "was not read, as times are worked out anew; a replan follows it")
     notes.warn_of_any()
 
     def stop(job: ListedJob) -> OldStop:
-        completion = reader.seconds(job.row, "completion", job.request, near=job.start)
-        empty = math.nan
-        with suppress(ValueError):
-            empty = job.row.sheet.numbers.read(job.row.cell("emptytravel"))
-        keys = [(job.request, event) for event in _EVENTS]
-        listed = (math.nan if time is None else time for time in (job.start, completion))
-        planned = (typed[k][0] if k in typed else t for k, t in zip(keys, listed, strict=True))
-        entered = (actual[key][0] if key in actual else math.nan for key in keys)
-        times = dict(zip(OldStop._fields[2:], (*planned, empty, *entered), strict=False))
-        events = tuple(key[1] for key in keys if key in typed and key not in actual)
-        return OldStop(job.request, job.slot, **times, row=job.row.place(), typed=events)
+        times: dict[str, Any] = {"empty_travel": job.row.number("emptytravel")}
+        held_back = []
+        for event in EVENTS:
+            key = job.request, event
+            times[event] = typed[key][0] if key in typed else edits.time(job, event)
+            if key in actual:
+                times[f"actual_{event}"] = actual[key][0]
+            elif key in typed:
+                held_back.append(event)
+        return OldStop(job.request, job.slot, **times, row=job.row.place(), typed=tuple(held_back))
 
     stops = {truck: list(map(stop, route)) for truck, route in routes.items()}
     return OldPlan(stops, None, str(path), rounding=list_rounding(instance)), routes

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import count
 from pathlib import Path
 
 from yts_deap._base.errors import InputError, SolutionError, shorten
@@ -33,7 +35,8 @@ def find_routes(
         return routes_of(jobs, trucks, notes), notes, jobs
     jobs = []
     routes, notes = _edited_view(source, reader, trucks, jobs)
-    _warn_of_crane_sheets(source, reader, instance)
+    if instance.cranes:
+        _warn_of_crane_sheets(source, reader, routes, jobs)
     return routes, notes, jobs
 
 
@@ -110,13 +113,33 @@ def _with_trucks(sheets: Routes, written: Mapping[str, str], notes: Problems) ->
     return settled
 
 
-def _warn_of_crane_sheets(source: Source, reader: JobReader, instance: Instance) -> None:
-    written = _written_sums(source, "crane") if instance.cranes else {}
+def _warn_of_crane_sheets(
+    source: Source, reader: JobReader, routes: Routes, seen: list[ListedJob]
+) -> None:
+    """Their checksums cover the requests and slots. The rest is compared with the `seen` rows."""
+    written, truck_sums = _written_sums(source, "crane"), _written_sums(source, "truck")
+    are_routes_intact = all(_sum(routes.get(t, ())) == own for t, own in truck_sums.items())
+    elsewhere = defaultdict(list)
+    for job in seen:
+        elsewhere[job.request].append(job)
+
+    def is_typed_over(turn: int, job: ListedJob) -> bool:
+        row, others = job.row, elsewhere[job.request]
+        times = [t for other in others for t in (other.start, other.set_down) if t is not None]
+        shown = reader.seconds(row, "time", job.request, near=min(times, default=None))
+        has_time = shown is None or not times or any(reader.is_shown_as(t, shown) for t in times)
+        ends = {(o.truck, o.row.cell(end)) for o in others for end in ("origin", "destination")}
+        place = str(row.cell("place")).partition(", stack ")[0]
+        has_trip = not are_routes_intact or (job.truck, place) in ends
+        has_actual = any(row.cell(key) != "" for key in row.sheet.columns if key.startswith("act"))
+        return has_actual or not (has_time and has_trip and row.number("turn", turn) == turn)
+
     for crane, name in sheet_names("crane", written).items():
+        if name not in source.loaders:
+            continue
         try:
-            is_edited = (
-                name in source.loaders and _sum(reader.read(_sheet(source, name))) != written[crane]
-            )
+            jobs = reader.read(_sheet(source, name))
+            is_edited = _sum(jobs) != written[crane] or any(map(is_typed_over, count(1), jobs))
         except InputError:
             is_edited = True
         if is_edited:

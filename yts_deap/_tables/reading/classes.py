@@ -18,6 +18,7 @@ from yts_deap._tables.schema.header_words import words_of
 from yts_deap._tables.sheets.problems import Problems, warn
 
 _YES = ("y", "yes", "x", "true", "1")
+_NO = {"", "n", "no", "0", "false"}
 _SEVERAL_AT_ONCE = {"twin", "twins", "twinlift", "tandem"}
 
 
@@ -35,13 +36,7 @@ def warn_of_classes(tables: Mapping[str, Table]) -> None:
             )
     for position, header in enumerate(requests.headers):
         cells = (code_of(requests.grid.cell(row, position)) for row in requests.rows)
-        if _SEVERAL_AT_ONCE.intersection(words_of(header)) and set(cells) - {
-            "",
-            "n",
-            "no",
-            "0",
-            "false",
-        }:
+        if _SEVERAL_AT_ONCE.intersection(words_of(header)) and set(cells) - _NO:
             warn(
                 requests.grid.place(requests.top, position),
                 "twin lifts are planned singly: each container has a truck and a handover of its "
@@ -71,9 +66,8 @@ class Classes:
     def add_accepts(self, table: Table, records: list[Record]) -> None:
         for name, columns in table.classes.items():
             for column in columns:
-                for record, text in zip(
-                    records, self._texts(table, column, is_list=True), strict=True
-                ):
+                texts = self._texts(table, column, is_list=True)
+                for record, text in zip(records, texts, strict=True):
                     if text is not None and fold(text) not in ANY_VALUE:
                         values = record.setdefault("accepts", {}).setdefault(name, [])
                         values += self._listed(name, text)
@@ -116,18 +110,10 @@ class Classes:
         with suppress(ValueError, RecursionError):
             if text[0] == "[":
                 return [spellings.get(self._key(str(v)), str(v)) for v in json.loads(text)]
-        items = [text]
+        items, known = [text], () if self._is_exact else spellings
         for separator in (LIST_SEPARATOR, re.compile(r"[\s/+]")):
-            items = [
-                part.strip()
-                for item in items
-                for part in (
-                    [item]
-                    if self._key(item) in spellings and not self._is_exact
-                    else separator.split(item)
-                )
-                if part.strip()
-            ]
+            split = ([x] if self._key(x) in known else separator.split(x) for x in items)
+            items = [part.strip() for parts in split for part in parts if part.strip()]
         items = [read_name(item) for item in items] + [""] * ("-" in items)
         return [spellings.get(self._key(item), item) for item in items]
 
@@ -143,14 +129,10 @@ class Classes:
             try:
                 if isinstance(cell, bool | date | time | timedelta):
                     yield str(cell).upper().removesuffix(" 00:00:00")
+                elif cell == "":
+                    yield None
                 else:
-                    yield (
-                        None
-                        if cell == ""
-                        else cell
-                        if is_list and isinstance(cell, str)
-                        else read_name(cell)
-                    )
+                    yield cell if is_list and isinstance(cell, str) else read_name(cell)
             except ValueError as error:
                 self._problems.add(table.place(row, column=column), error)
                 yield None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import count, pairwise, product
+from itertools import count, pairwise, permutations
 from statistics import median_high
 from typing import Any
 
@@ -100,17 +100,16 @@ class Cranes:
             place = {name: where[names.require(name)] for name in legs}
         except ValueError as error:
             raise InputError(str(error), source) from None
-        times = {(place[a], place[b]): seconds for a in legs for b, seconds in legs[a].items()}
+        times: dict[tuple[object, object], float] = {}
+        for a, line in legs.items():
+            for b, seconds in line.items():
+                if times.setdefault((place[a], place[b]), seconds) != seconds:
+                    trip = f"from {shorten(place[a])} to {shorten(place[b])}"
+                    cause = f"gives two times {trip}; the slots at one place share its times"
+                    raise InputError(cause, source)
         for name in dict.fromkeys(self._crane_at[str(each)] for each in place.values()):
             places = self._cranes[name]["places"]
-            if gap := next(
-                (
-                    pair
-                    for pair in product(places, places)
-                    if pair[0] != pair[1] and pair not in times
-                ),
-                None,
-            ):
+            if gap := next((pair for pair in permutations(places, 2) if pair not in times), None):
                 cause = f"crane {shorten(name)} has no time from {' to '.join(map(shorten, gap))}"
                 self._problems.add(source, cause)
             self._cranes[name]["gantry_times"] = [
@@ -152,25 +151,19 @@ class Cranes:
             warn(settings.place(name), "has no effect, since there are no cranes")
         cranes = [self._timed(crane, usual) for crane in self._cranes.values()]
         if any(crane.get("handover") for crane in cranes):
-            for table, row in (
-                self.rows[c["id"]] for c in cranes if "handover" not in c and c["id"] in self.rows
-            ):
-                cause = "is empty, so handovers take no time here, unlike at the other cranes"
-                self._doubts.add(
-                    table.place(row, "handover"), f"{cause}; fill it in, or use --handover"
-                )
+            cause = "is empty, so handovers take no time here, unlike at the other cranes"
+            advice = "fill it in, or use --handover"
+            for name in (c["id"] for c in cranes if "handover" not in c and c["id"] in self.rows):
+                table, row = self.rows[name]
+                self._doubts.add(table.place(row, "handover"), f"{cause}; {advice}")
         return cranes
 
     def _timed(self, crane: Record, usual: Mapping[str, Any]) -> Record:
         """Fill in the usual times. A rate is what the handover and the recovery must add up to."""
         if (cycle := crane.pop("rate", None)) is None:
             return {**usual, **crane}
-        handover = crane.get(
-            "handover",
-            cycle - crane["recovery"]
-            if "recovery" in crane
-            else usual.get("handover", cycle - usual.get("recovery", 0)),
-        )
+        given = crane if crane.keys() & {"handover", "recovery"} else usual
+        handover = given.get("handover", cycle - given.get("recovery", 0))
         recovery = crane.get("recovery", cycle - handover)
         table, row = self.rows[crane["id"]]
         if min(handover, recovery) < 0:

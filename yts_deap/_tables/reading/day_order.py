@@ -114,15 +114,13 @@ def check_order(cells: Sequence[TimeCell], problems: Problems, notes: Problems) 
     for cell in cells:
         record = cell.record
         if cell.field == "break_start" and "break_end" in record:
-            if record["break_end"] < record.get("available", 0) or cell.moment > record.get(
-                "until", cell.moment
-            ):
+            is_before = record["break_end"] < record.get("available", 0)
+            if is_before or cell.moment > record.get("until", cell.moment):
                 notes.add(cell.place(), f"the break lies outside the hours of work; {advice}")
         elif cell.field in OPENINGS and cell.moment < (cell.opening or 0):
             opening = f"`{OPENINGS[cell.field].replace('_', ' ')}`"
+            first = "the start of work" if cell.opening is None else opening
             if cell.field == "due":
-                first = "the start of work" if cell.opening is None else opening
                 notes.add(cell.place(), f"is before {first}, so the request must be late; {advice}")
             elif cell.opening is not None or cell.field == "until":
-                first = "the start of work" if cell.opening is None else opening
                 problems.add(cell.place(), f"is before {first}; {advice}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from statistics import median
 
 from yts_deap._base.errors import shorten
@@ -13,7 +14,7 @@ from yts_deap._model.spec import Kind
 from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.finding.table import Table
 from yts_deap._tables.reading.places import Point
-from yts_deap._tables.schema.fields import COLUMNS, CRANE_OPTIONS, QUAY_END, Record
+from yts_deap._tables.schema.fields import COLUMNS, CRANE_OPTIONS, LIGHTEST_BOX, QUAY_END, Record
 from yts_deap._tables.sheets.problems import Problems
 
 # A place in the tables, and what is doubtful there.
@@ -21,9 +22,11 @@ _Doubts = Iterator[tuple[str, str]]
 _Records = Mapping[str, list[Record]]
 _MOST_TIERS = _MOST_MACHINES = 12
 _USUAL_TIERS = 6
+# In m/s. Data sheets give a gantry's speed in m/min, as about 130.
+_FASTEST_GANTRY = 10
 _SAME_PLACE_WITHIN = 1
-# An empty container weighs two tonnes, and priorities are small whole numbers.
-_LIGHTEST_BOX, _HIGHEST_PRIORITY = 2, 10
+# Priorities are small whole numbers.
+_HIGHEST_PRIORITY = 10
 # The share of a column that must be filled before a blank in it looks like an oversight.
 _MOSTLY = {Kind.DURATION: 0.51, Kind.NUMBER: 0.5, Kind.MOMENT: 0.9}
 _ALTERNATIVES = {"capacity": "height", "height": "capacity", "recovery": "rate", "rate": "recovery"}
@@ -34,12 +37,12 @@ def note_doubtful_cells(
 ) -> None:
     """Look at the records as they were read, one for each row."""
     for name, table in tables.items():
-        for doubts in (_blanks, _masses, _large_counts):
+        for doubts in (_blanks, _masses, _large_numbers):
             for place, cause in doubts(table, records[name]):
                 notes.add(place, cause)
-    for row, slot in zip(
-        tables["slots"].rows if "slots" in tables else (), records["slots"], strict=False
-    ):
+    if "slots" not in tables:
+        return
+    for row, slot in zip(tables["slots"].rows, records["slots"], strict=True):
         own, named = slot["location"], locations.get(slot["id"])
         if isinstance(own, tuple) and named and math.dist(own, named) > _SAME_PLACE_WITHIN:
             cause = (
@@ -75,12 +78,9 @@ def _blanks(table: Table, records: list[Record]) -> _Doubts:
         ):
             continue
         others = _ALTERNATIVES.get(field, field)
-        rows = {record.get("id", row): row for row, record in zip(table.rows, records, strict=True)}
-        filled = {
-            record.get("id", row)
-            for row, record in zip(table.rows, records, strict=True)
-            if field in record or others in record
-        }
+        ids = [record.get("id", row) for row, record in zip(table.rows, records, strict=True)]
+        rows = dict(zip(ids, table.rows, strict=True))
+        filled = set(compress(ids, (field in record or others in record for record in records)))
         if len(filled) >= _MOSTLY[spec.kind] * len(rows):
             cause = (
                 f"is empty, unlike most of its column, so it counts as "
@@ -103,7 +103,7 @@ def _masses(table: Table, records: list[Record]) -> _Doubts:
     if weights and _key(table, "weight") != "delayweight":
         are_priorities = all(weight % 1 == 0 and weight <= _HIGHEST_PRIORITY for weight in weights)
         if median(weights) > _HIGHEST_PRIORITY or (
-            min(weights) >= _LIGHTEST_BOX and not are_priorities
+            min(weights) >= LIGHTEST_BOX and not are_priorities
         ):
             yield (
                 table.place(table.rows[0], "weight"),
@@ -112,8 +112,8 @@ def _masses(table: Table, records: list[Record]) -> _Doubts:
             )
 
 
-def _large_counts(table: Table, records: list[Record]) -> _Doubts:
-    """A number without a unit shows by its size that it is no count."""
+def _large_numbers(table: Table, records: list[Record]) -> _Doubts:
+    """A number without a unit shows by its size that it is of another quantity, or unit."""
     for row, record in zip(table.rows, records, strict=True):
         if (height := record.get("height", 0)) > _MOST_TIERS:
             advice = "give the tiers of a stack, or the room of a block as `capacity`"
@@ -128,6 +128,10 @@ def _large_counts(table: Table, records: list[Record]) -> _Doubts:
                 f"was read as {machines:g} machines; call it `machines`, or `rate` if it is moves "
                 "an hour, or ignore it with --column cranes.capacity=",
             )
+        speed = record.get("gantry_speed", 0)
+        if speed > _FASTEST_GANTRY and not table.columns["gantry_speed"][0].unit:
+            advice = "put its unit in the header, as in [m/min]"
+            yield table.place(row, "gantry_speed"), f"was read as {speed:g} m/s; {advice}"
 
 
 def _key(table: Table, field: str) -> str:
@@ -167,9 +171,9 @@ def _places_without_crane(instance: Instance, tables: Mapping[str, Table]) -> _D
                 sides[is_quay].setdefault(getattr(request, end), ("requests", index, field))
     served = {place for crane in instance.cranes if crane.handover for place in crane.places}
     for places in sides.values():
-        for place, (name, index, field) in (
-            places.items() if 2 * len(served & places.keys()) >= len(places) else ()
-        ):
+        if 2 * len(served & places.keys()) < len(places):
+            continue
+        for place, (name, index, field) in places.items():
             if not instance.crane_at(place):  # type: ignore[arg-type]
                 yield (
                     tables[name].place(tables[name].rows[index], field),
@@ -200,13 +204,8 @@ def _swapped_ends(instance: Instance, tables: Mapping[str, Table]) -> _Doubts:
     for row, request in zip(table.rows, instance.requests, strict=True):
         ends = [request.origin, request.destination]
         quay, yard = ends if request.type == "discharge" else ends[::-1]
-        if (
-            request.type != "move"
-            and isinstance(quay, str)
-            and quay in stacks
-            and yard
-            and yard not in stacks
-        ):
+        is_swapped = isinstance(quay, str) and quay in stacks and yard and yard not in stacks
+        if is_swapped and request.type in QUAY_END:
             yield (
                 table.place(row, "type"),
                 f"has its quay end at the stack {shorten(quay)}; check its type and its ends",

@@ -114,12 +114,8 @@ class _Assembly:
         self.cranes = Cranes(self._locations, self._problems, self._notes, self.doubts)
 
     def fields(self, container: str | None) -> dict[str, Any]:
-        tables, grids, settings, problems = (
-            self._tables,
-            self._grids,
-            self._settings,
-            self._problems,
-        )
+        tables, grids = self._tables, self._grids
+        settings, problems = self._settings, self._problems
         fields: dict[str, Any] = {}
         matrices = [name for name in MATRICES if name in grids]
         if len(matrices) > 1:

@@ -13,7 +13,7 @@ from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.limits import MAX_MAGNITUDE, MAX_MATRIX_LOCATIONS
 from yts_deap._tables.cells.cell import unexpected
 from yts_deap._tables.cells.labels import DEGREES, METRES, SECONDS, UNIT_NAMES, fold, split_label
-from yts_deap._tables.cells.names import Names, read_name
+from yts_deap._tables.cells.names import TOTAL, Names, read_name
 from yts_deap._tables.cells.numbers import Numbers
 from yts_deap._tables.cells.times import read_duration
 from yts_deap._tables.finding.shapes import split_header
@@ -48,6 +48,7 @@ def read_matrix(
     table: str, grid: Grid, settings: Settings, problems: Problems
 ) -> dict[str, list[Any]]:
     """Return an instance's `travel`, from a matrix or from a list of pairs."""
+    _drop_totals(grid)
     if not (header := _header_of_pairs(table, grid)):
         places, times = _read_square(table, grid, settings, problems)
         return {"locations": places, "times": times}
@@ -69,10 +70,21 @@ def read_matrix(
 
 def read_legs(table: str, grid: Grid, settings: Settings, problems: Problems) -> Legs:
     """Return the seconds of each trip that is given, by where it begins and where it ends."""
+    _drop_totals(grid)
     if header := _header_of_pairs(table, grid):
         return _read_pairs(table, grid, header, settings, problems)
     places, times = _read_square(table, grid, settings, problems)
     return {a: dict(zip(places, line, strict=True)) for a, line in zip(places, times, strict=True)}
+
+
+def _drop_totals(grid: Grid) -> None:
+    """Pass over a last row that sums the others, unless a place has the name of its label."""
+    *above, last = grid.filled_rows()
+    label, *sums = (str(cell) for cell in grid.rows[last] if cell != "")
+    is_total = above and TOTAL.fullmatch(label) and not any(map(_is_a_name, set(sums) - {label}))
+    if is_total and not any(fold(label) in map(fold, grid.texts(row)) for row in above):
+        warn(grid.place(last), "ignored the row of totals")
+        grid.rows[last] = []
 
 
 def _read_square(

@@ -59,11 +59,11 @@ class Stock:
         self._table, self._problems, self._notes, self._is_exact = table, problems, notes, is_exact
         self._boxes: dict[str, tuple[int, Record]] = {}
         for row, box in zip(table.rows, stock, strict=True):
-            if (
-                "id" in box
-                and (first := self._boxes.setdefault(self._key(box["id"]), (row, box)))[0] != row
-            ):
-                cause = f"is also in {shorten(first[1]['slot'])}, in row {first[0] + 1}"
+            if "id" not in box:
+                continue
+            first_row, first = self._boxes.setdefault(self._key(box["id"]), (row, box))
+            if first_row != row:
+                cause = f"is also in {shorten(first['slot'])}, in row {first_row + 1}"
                 self._contradict(table.place(row, "id"), box["id"], cause)
 
     def store(
@@ -73,17 +73,15 @@ class Stock:
         first_moves: Mapping[str, int],
         locations: Mapping[str, Point],
     ) -> None:
-        """Give `stored` to the first move of each container that is in the stock."""
+        """Give the first move of each container in stock its `stored`, and any missing class."""
         slots = {slot["id"]: slot for slot in records["slots"]}
         stacks = {*slots, *(slot["location"] for slot in slots.values())}
         found = {name: self._boxes.get(self._key(name)) for name in first_moves}
         lists_loads = any(found.values())
         for name, index in first_moves.items():
             request, row = records["requests"][index], table.rows[index]
-            origin, at = (
-                request["origin"],
-                table.place(row, "yard" if table.has("yard") else "origin"),
-            )
+            origin = request["origin"]
+            at = table.place(row, "yard" if table.has("yard") else "origin")
             if not (entry := found[name]):
                 # A load that is after another move, as a restow is, need not be there yet.
                 is_expected = request.get("type") == "load" and not request.get("after")
@@ -100,7 +98,7 @@ class Stock:
             elif _join_places(request, slot, locations):
                 request["stored"] = {"slot": slot["id"], "tier": box["tier"]}
                 for key, value in box.get("attributes", {}).items():
-                    if request.get("attributes", {}).get(key, value) != value:
+                    if request.setdefault("attributes", {}).setdefault(key, value) != value:
                         cause = f"{shorten(name)} has another {key} in the stock, {shorten(value)}"
                         self._notes.add(table.place(row, column=table.classes[key][0]), cause)
             elif origin in stacks:

@@ -94,6 +94,8 @@ REQUEST_TYPES = {
     ),
     **dict.fromkeys(("move", "yard move", "shift", "transfer"), "move"),
 }
+# In tonnes, when empty. A `weight` that is never less may be a mass.
+LIGHTEST_BOX = 2
 QUAY_END = {"discharge": "origin", "load": "destination"}
 DEGREE_AXES = {"lon": "x", "lng": "x", "long": "x", "longitude": "x", "lat": "y", "latitude": "y"}
 

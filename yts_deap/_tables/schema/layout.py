@@ -8,12 +8,7 @@ import zlib
 from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 
-from yts_deap._base.limits import (
-    MAX_MAGNITUDE,
-    MAX_REQUESTS,
-    MAX_SLOTS,
-    MAX_TRUCKS,
-)
+from yts_deap._base.limits import MAX_MAGNITUDE, MAX_REQUESTS, MAX_SLOTS, MAX_TRUCKS
 from yts_deap._model.instance import Instance
 from yts_deap._model.parts import PARTS
 from yts_deap._tables.cells.labels import fold, split_label
@@ -48,6 +43,13 @@ _TABLE_NAMES = {name: table for table in TABLES for name in (table, table.remove
 DISPATCH_SHEET = "dispatch"
 # The type of a row that is no job, on the sheet of a truck or a crane.
 BREAK = "break"
+# The key of a column that says what really happened, such as "Act. start" or "truck actual".
+ACTUAL = re.compile(r"act(?:ual)?({0})|({0})act(?:ual)?".format("start|completion|truck|slot"))
+_LIST_KEYS = {
+    *("truck", "stop", "setoff", "request", "type", "origin", "destination", "slot", "tier"),
+    *("rehandle", "earliest", "start", "setdown", "completion", "due", "delay", "emptytravel"),
+    *("waiting", "loadedtravel", "gantry", "digs", BREAK, "turn", "time", "handover", "place", ""),
+}
 # The sheet that has a row, with a checksum, for each truck or crane.
 OVERVIEWS = {"truck": "summary", "crane": "cranes"}
 _NOT_IN_SHEET_NAMES = re.compile(r"[^\w .+=<>$#-]|_x")
@@ -98,6 +100,16 @@ def sheet_names(kind: str, ids: Iterable[str]) -> dict[str, str]:
         names[each] = f"{name} ({number})" if name.lower() in taken else name
         taken.add(names[each].lower())
     return names
+
+
+def kept_headers(instance: Instance) -> dict[str, str]:
+    """Return each attribute's header in a dispatch list, which none of ours can be taken for."""
+    headers = {}
+    for name in dict.fromkeys(name for request in instance.requests for name in request.attributes):
+        key = split_label(name).key
+        is_ours = key in _LIST_KEYS or key.startswith(("act", "exact")) or ACTUAL.fullmatch(key)
+        headers[name] = f"attribute {name}" if is_ours else name
+    return headers
 
 
 def checksum(rows: Iterable[object]) -> str:

@@ -13,21 +13,22 @@ from yts_deap._base.limits import TIME_TOLERANCE
 from yts_deap._model.instance import Instance
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.trips import Recording, Trip, Turn
-from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.cells.names import place_text, write_plain_name
 from yts_deap._tables.cells.timeline import Timeline
-from yts_deap._tables.schema.layout import BREAK, DISPATCH_SHEET, OVERVIEWS, checksum, sheet_names
+from yts_deap._tables.schema.layout import (
+    BREAK,
+    DISPATCH_SHEET,
+    OVERVIEWS,
+    checksum,
+    kept_headers,
+    sheet_names,
+)
 from yts_deap._tables.sheets.output import Rows, Value, write_csv, write_workbook
 
 _MOST_SHEETS = 200
 _LONGEST_TEXT = 2_000
 # These are hidden on a driver's sheet.
 _FOR_READING_BACK = ("empty travel [s]", "exact start [s]", "exact set-down [s]")
-_OUR_KEYS = {
-    *("truck", "stop", "setoff", "request", "type", "origin", "destination", "slot", "tier"),
-    *("rehandle", "earliest", "start", "setdown", "completion", "due", "delay", "emptytravel"),
-    *("waiting", "loadedtravel", "gantry", "digs", BREAK, "turn", "time", "handover", "place", ""),
-}
 _Columns = dict[str, Callable[[Trip], Value]]
 
 
@@ -90,17 +91,10 @@ def _columns(instance: Instance, recording: Recording, name: Callable[[str], str
 
 
 def _kept_columns(instance: Instance) -> _Columns:
-    """Return a column for each attribute, under a header that none of ours can be taken for."""
-    names = dict.fromkeys(name for request in instance.requests for name in request.attributes)
-
-    def header(name: str) -> str:
-        key = split_label(name).key
-        return f"attribute {name}" if key in _OUR_KEYS or key.startswith(("act", "exact")) else name
-
     def column(name: str) -> Callable[[Trip], Value]:
         return lambda trip: trip.request.attributes.get(name) or None
 
-    return {header(name): column(name) for name in names}
+    return {header: column(name) for name, header in kept_headers(instance).items()}
 
 
 def _actual_columns(schedule: Schedule, timeline: Timeline) -> _Columns:
@@ -125,15 +119,8 @@ def _break_notes(instance: Instance, recording: Recording) -> dict[str, list[str
             at = bisect_right(trips, begin + TIME_TOLERANCE, key=lambda t: t.stop.completion)
             for trip in trips[at : at + 1]:
                 when = "while loaded" if trip.stop.start < begin else "before pick-up"
-                notes[trip.request.id].append(f"{_span(timeline, begin, end)}, {when}")
+                notes[trip.request.id].append(f"{timeline.span(begin, end)}, {when}")
     return notes
-
-
-def _span(timeline: Timeline, begin: float, end: float) -> str:
-    texts = [timeline.text(begin), timeline.text(end)]
-    if timeline.origin is not None:
-        texts = [text.split()[-1][:8].removesuffix(":00") for text in texts]
-    return " to ".join(texts)
 
 
 def write_dispatch(
@@ -218,7 +205,7 @@ def _with_breaks(
     """Put a row for each break among those of the jobs, which come with their times."""
     rows: list[tuple[float, Sequence[Value]]] = []
     for begin, end in breaks:
-        cells: dict[str, Value] = {"type": BREAK, BREAK: _span(timeline, begin, end)}
+        cells: dict[str, Value] = {"type": BREAK, BREAK: timeline.span(begin, end)}
         cells |= {name + timeline.unit: timeline.shown(begin) for name in ("set off", "time")}
         rows.append((begin, [cells.get(header) for header in headers]))
     return [headers, *(row for _, row in merge(jobs, rows, key=lambda pair: pair[0]))]
@@ -288,17 +275,10 @@ def crane_lists(
         if any(turn.trip.request.stored for turn in turns if not turn.is_set_down):
             columns["digs"] = lambda turn: None if turn.is_set_down else turn.trip.stop.digs or None
         headers = ["turn", *columns, *kept, *[BREAK] * bool(crane.breaks)]
-        jobs = [
-            (
-                turn.begin,
-                [
-                    number,
-                    *(cell(turn) for cell in columns.values()),
-                    *(cell(turn.trip) for cell in kept.values()),
-                ],
-            )
-            for number, turn in enumerate(turns, start=1)
-        ]
+        jobs = []
+        for number, turn in enumerate(turns, start=1):
+            cells = [number, *(cell(turn) for cell in columns.values())]
+            jobs.append((turn.begin, [*cells, *(cell(turn.trip) for cell in kept.values())]))
         sheets[crane.id] = _with_breaks(headers, jobs, crane.breaks, timeline)
     return sheets
 

@@ -29,7 +29,7 @@ _LAST_CLOCK_TIME = timedelta(hours=9_999)
 
 def write_tables(instance: Instance, path: Path) -> None:
     is_workbook = bool(path.suffix) and not path.is_dir()
-    tables = instance_tables(instance, is_workbook=is_workbook)
+    tables = _tables_of(instance, is_workbook=is_workbook)
     if is_workbook:
         if path.suffix.lower() != ".xlsx":
             cause = "an instance is written as .json, as .xlsx, or as CSV tables in a folder"
@@ -45,7 +45,7 @@ def write_tables(instance: Instance, path: Path) -> None:
         write_csv(rows, file)
 
 
-def instance_tables(instance: Instance, *, is_workbook: bool) -> dict[str, Rows]:
+def _tables_of(instance: Instance, *, is_workbook: bool) -> dict[str, Rows]:
     timeline = Timeline(instance.time_origin)
     if not _keeps_every_time(timeline, instance):
         timeline = Timeline(None)
