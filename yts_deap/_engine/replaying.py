@@ -133,7 +133,7 @@ def book_between(
     """Do as `book_near`, for a shift that has run until `now`.
 
     No handover begins after its `latest`, whatever rule that breaks. One that is over by now is
-    not put off for a break that only its crane's recovery meets.
+    not put off for a break that its crane would meet only after the truck has left.
     """
     clear_bookings(bookings)
     for turn, index in enumerate(order):

@@ -109,7 +109,7 @@ class Retiming:
         planned, rounding, trial = self._planned, self._rounding, copied(self._bookings)
         made, first = trial.handovers[: len(planned)], np.flatnonzero(self.has_priority)
         first = first[np.argsort(planned[first], kind="stable")]
-        # A recovery may have been quicker than the model's, so it changes no order in the past.
+        # A machine may have been free sooner than the model says, so no past order changes.
         is_over = np.isfinite(planned) & (planned + made["holds_truck"] <= self._now)
         holds = made["holds_machine"]
         holds[is_over] = np.minimum(holds, made["holds_truck"])[is_over]

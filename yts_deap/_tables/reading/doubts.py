@@ -14,7 +14,15 @@ from yts_deap._model.spec import Kind
 from yts_deap._tables.cells.labels import split_label
 from yts_deap._tables.finding.table import Table
 from yts_deap._tables.reading.places import Point
-from yts_deap._tables.schema.fields import COLUMNS, CRANE_OPTIONS, LIGHTEST_BOX, QUAY_END, Record
+from yts_deap._tables.schema.fields import (
+    ALTERNATIVES,
+    BLANK_COUNTS,
+    COLUMNS,
+    CRANE_OPTIONS,
+    LIGHTEST_BOX,
+    QUAY_END,
+    Record,
+)
 from yts_deap._tables.sheets.problems import Problems
 
 # A place in the tables, and what is doubtful there.
@@ -29,7 +37,6 @@ _SAME_PLACE_WITHIN = 1
 _HIGHEST_PRIORITY = 10
 # The share of a column that must be filled before a blank in it looks like an oversight.
 _MOSTLY = {Kind.DURATION: 0.51, Kind.NUMBER: 0.5, Kind.MOMENT: 0.9}
-_ALTERNATIVES = {"capacity": "height", "height": "capacity", "recovery": "rate", "rate": "recovery"}
 
 
 def note_doubtful_cells(
@@ -77,7 +84,7 @@ def _blanks(table: Table, records: list[Record]) -> _Doubts:
             field in CRANE_OPTIONS and table.name != "cranes"
         ):
             continue
-        others = _ALTERNATIVES.get(field, field)
+        others = ALTERNATIVES.get(field, field)
         ids = [record.get("id", row) for row, record in zip(table.rows, records, strict=True)]
         rows = dict(zip(ids, table.rows, strict=True))
         filled = set(compress(ids, (field in record or others in record for record in records)))
@@ -94,7 +101,7 @@ def _blanks(table: Table, records: list[Record]) -> _Doubts:
 
 def _default(field: str, kind: Kind) -> str:
     if kind is Kind.NUMBER:
-        return {"count": "one move", "rate": "no recovery"}.get(field, "room for one")
+        return BLANK_COUNTS.get(field, "room for one")
     return "0 s" if kind is Kind.DURATION else "no limit"
 
 

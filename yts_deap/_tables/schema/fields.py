@@ -79,6 +79,9 @@ COUNTS = {
     "count": "moves",
     "rate": "moves an hour",
 }
+# What a blank one stands for, and the columns that may be filled in place of each other.
+BLANK_COUNTS = {"count": "one move", "rate": "no recovery"}
+ALTERNATIVES = {"capacity": "height", "height": "capacity", "recovery": "rate", "rate": "recovery"}
 # The time that opens the span which each of these closes.
 OPENINGS = {name: spec.closes for name, spec in _ALL if spec.closes}
 # A list may run on over several columns.
