@@ -9,8 +9,7 @@ from typing import Any
 from deap import base, gp, tools
 
 from yts_deap._base.errors import InputError, shorten
-from yts_deap._base.limits import MAX_MAGNITUDE
-from yts_deap._base.parameters import Integer, Real
+from yts_deap._base.parameters import Integer
 from yts_deap._engine.dispatching import Draws
 from yts_deap._evolution.trees import (
     POLICY,
@@ -25,7 +24,7 @@ from yts_deap._plugins.rules import default_half
 from yts_deap._rules.linear import linear_policy
 from yts_deap._rules.policy import Policy, is_knotted
 from yts_deap._rules.programs import KINDS
-from yts_deap._simulation.draws import NOISE, draw_shift, known_from
+from yts_deap._simulation.draws import NOISE, SECONDS, draw_shift, known_from
 from yts_deap._simulation.policies import score_shift
 
 MOST_NODES = 80
@@ -45,7 +44,7 @@ class TrainingSet:
     def __init__(self, instances: Iterable[Instance], noise: float, notice: float | None) -> None:
         self.instances = [instances] if isinstance(instances, Instance) else list(instances)
         self._noise = NOISE.check("noise", noise)
-        notice = None if notice is None else Real(0, MAX_MAGNITUDE).check("notice", notice)
+        notice = None if notice is None else SECONDS.check("notice", notice)
         refuse_undrivable(self.instances)
         self._known = [known_from(instance, notice) for instance in self.instances]
         self._drawn: tuple[Any, list[tuple[int, Draws]]] = None, []

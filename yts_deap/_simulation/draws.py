@@ -7,13 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from yts_deap._base.limits import MAX_MAGNITUDE
 from yts_deap._base.parameters import Real
 from yts_deap._engine.dispatching import Draws
 from yts_deap._kernels.layout import Floats, yard_views
 from yts_deap._model.instance import Instance
 from yts_deap._model.sequences import earlier_requests, sequenced_handovers
 
-NOISE = Real(0, 10)
+NOISE, SECONDS = Real(0, 10), Real(0, MAX_MAGNITUDE)
 
 
 def draw_shift(instance: Instance, noise: float, seed: int, repeat: int, known: Floats) -> Draws:

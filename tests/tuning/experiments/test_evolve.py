@@ -9,7 +9,7 @@ from support import run_yts
 from tuning.helpers import SAMPLES, csv_rows
 from yts_tuning import ablate, compare, evolve, simulate, tune
 from yts_tuning._evolution.log import GenerationLog
-from yts_tuning._experiments.evolving import _short_of_trucks
+from yts_tuning._experiments.evolving import _with_smaller_fleets
 
 TERMINALS = [yts.generate_terminal(40, kind="windows", seed=seed) for seed in range(6)]
 TRAIN, TEST = TERMINALS[:3], TERMINALS[3:]
@@ -110,4 +110,4 @@ def test_training_adds_smaller_fleets_only_where_they_can_do_the_work():
     usual = yts.generate_terminal(40, kind="timed")
     picky = [truck.replace(accepts={"size": ["20"]}) for truck in usual.trucks[:6]]
     needed = usual.replace(trucks=[*picky, *usual.trucks[6:]])
-    assert [len(each.trucks) for each in _short_of_trucks([usual, usual, usual, needed])] == [6]
+    assert [len(each.trucks) for each in _with_smaller_fleets([usual, usual, usual, needed])] == [6]

@@ -4,7 +4,7 @@ import pytest
 
 import yts_deap as yts
 from yts_tuning import ablate, compare, tune
-from yts_tuning._runner.design import terminals_for
+from yts_tuning._runner.runner import Runner
 
 QUICK = {"generations": 2, "repeats": 1, "workers": 1}
 
@@ -32,7 +32,12 @@ def test_the_default_is_tuned_and_ablated(terminals):
     assert removed["mutate.slot_changes"].gain.mean > 0
 
 
-def test_the_crane_search_is_ablated_on_terminals_unless_given_instances():
-    generated = terminals_for(yts.load_recipe("terminal"))
-    assert len({each.fingerprint for each in generated if each.cranes}) == 12
-    assert terminals_for(yts.load_recipe("hybrid")) is None
+@pytest.mark.parametrize(("recipe", "with_cranes"), [("terminal", 12), ("hybrid", 0)])
+def test_the_crane_search_is_ablated_on_terminals_by_default(recipe, with_cranes, monkeypatch):
+    def stop(self, jobs, later_runs):
+        raise LookupError({job.instance.fingerprint for job in jobs if job.instance.cranes})
+
+    monkeypatch.setattr(Runner, "announce", stop)
+    with pytest.raises(LookupError) as stopped:
+        ablate(recipe)
+    assert len(stopped.value.args[0]) == with_cranes

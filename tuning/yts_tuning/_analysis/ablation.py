@@ -162,7 +162,7 @@ def _ranked(
     contributions = []
     for variant, pair, contrast in zip(variants, pairs, comparison.test(pairs), strict=True):
         # Under a time limit, the same course at another speed is an effect too.
-        applies = bool(contrast.winner) or not comparison.made_same_runs(*pair)
+        applies = bool(contrast.winner) or not comparison._made_same_runs(*pair)
         contributions.append(
             Contribution(variant.component, variant.change, contrast, variant.recipe, applies)
         )

@@ -32,11 +32,7 @@ class ComparisonData:
     """The runs of a comparison, with their statistics."""
 
     def __init__(
-        self,
-        runs: Iterable[RunRecord],
-        reference: Mapping[str, float] | None = None,
-        *,
-        _scales: Mapping[ScaleKey, Scale] | None = None,
+        self, runs: Iterable[RunRecord], reference: Mapping[str, float] | None = None
     ) -> None:
         self.runs = tuple(runs)
         self.recipes = tuple(dict.fromkeys(run.recipe for run in self.runs))
@@ -57,7 +53,7 @@ class ComparisonData:
             raise InputError("a comparison needs the same objectives in every run")
         if self.terms and self.reference:
             raise InputError(NO_REFERENCE)
-        self._scales = scales_of(self.runs) | dict(_scales or {})
+        self._scales = scales_of(self.runs)
         self._traces: dict[int, anytime.Trace] = {}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -180,16 +176,10 @@ class ComparisonData:
         distinct = {name: runs[self._distinct_rows] for name, runs in self._scores(by).items()}
         return statistics.contrasts(distinct, pairs, by)
 
-    def made_same_runs(self, first: str, second: str) -> bool:
-        """Say whether two recipes made the same search on every instance and seed.
+    def _made_same_runs(self, first: str, second: str) -> bool:
+        """Say whether each pair of runs found the same objectives after the same evaluations.
 
-        Args:
-            first: The name of one recipe.
-            second: That of the other.
-
-        Returns:
-            Whether each pair of runs found the same objectives after the same evaluations. Runs
-            that the clock stopped are compared as far as both came, and must have improved.
+        Runs that the clock stopped are compared as far as both came, and must have improved.
         """
         has_evidence = False
         for pair in zip(chain(*self._rows[first]), chain(*self._rows[second]), strict=True):
@@ -213,13 +203,18 @@ class ComparisonData:
             Their comparison, with gaps from the same baselines.
         """
         runs = (run for recipe in recipes for run in self.runs if run.recipe == recipe)
-        part = type(self)(runs, self.reference, _scales=self._scales)
+        part = type(self)(runs, self.reference)._on_scales(self._scales)
         part.baselines = self.baselines
         part.indicators = {
             name: {recipe: values[recipe] for recipe in part.recipes}
             for name, values in self.indicators.items()
         }
         return part
+
+    def _on_scales(self, scales: Mapping[ScaleKey, Scale]) -> Self:
+        """Replace the scales that span its own runs, before anything is measured on them."""
+        self._scales |= scales
+        return self
 
     @cached_property
     def _rows(self) -> dict[str, list[list[RunRecord]]]:

@@ -15,15 +15,10 @@ from yts_tuning._commands import options
 def evolve(
     reading: dict[str, Any],
     context: Context,
-    train: Annotated[list[Path] | None, options.instance_paths("To train on.")] = None,
-    test: Annotated[list[Path] | None, options.instance_paths("To judge the winner on.")] = None,
-    noise: Annotated[
-        float, Option(metavar="CV", help="Standard deviation over mean, of drives and handovers.")
-    ] = 0.0,
-    notice: Annotated[
-        float | None,
-        Option(metavar="S", help="A request is known only this long before its earliest."),
-    ] = None,
+    train: options.Train = None,
+    test: options.Test = None,
+    noise: options.Noise = 0.0,
+    notice: options.Notice = None,
     name: Annotated[str, Option(metavar="WORD", help="The policy's name in rule.py.")] = "evolved",
     output: options.Output = Path("evolution"),
     generations: core.Generations = None,
@@ -42,13 +37,9 @@ def evolve(
     and 60 s by default.
     """
     from yts_tuning import evolve
-    from yts_tuning._experiments.evolving import generated_terminals
     from yts_tuning._reports.evolution import evolution_tables
 
-    sets = (
-        options.read_set(paths or generated_terminals(number), reading)
-        for number, paths in enumerate((train, test))
-    )
+    sets = options.read_set(train, reading), options.read_set(test, reading)
     found = evolve(*sets, **options.passed_on(context, "noise", "notice", "name"))
     options.print_outcome(found, evolution_tables(found), output)
     print(f"Rule: {output / 'rule.py'}")

@@ -129,10 +129,9 @@ def ablate(
     """Find what each part of a recipe is worth. A run has 0.5 s unless a budget is given."""
     from yts_tuning import ablate
     from yts_tuning._reports.ablation import contribution_tables
-    from yts_tuning._runner.design import terminals_for
 
     chosen = _chosen(recipe, changes, objectives)
-    problems = options.read_set(instances or terminals_for(chosen), reading)
+    problems = options.read_set(instances, reading)
     found = ablate(
         chosen, problems, source=source, reference=reference, **options.passed_on(context)
     )
@@ -144,8 +143,8 @@ def tune(
     reading: dict[str, Any],
     context: Context,
     recipe: OneRecipe = None,
-    train: Annotated[list[Path] | None, options.instance_paths("To tune on.")] = None,
-    test: Annotated[list[Path] | None, options.instance_paths("To judge the winner on.")] = None,
+    train: options.Train = None,
+    test: options.Test = None,
     trials: Annotated[int, Option(metavar="N", help="In all; raise it to extend a study.")] = 60,
     output: options.Output = Path("study"),
     changes: core.Changes = None,
@@ -185,14 +184,11 @@ def tune(
     from yts_tuning import tune
     from yts_tuning._reports.comparison import pairs_table
     from yts_tuning._reports.tuning import parameter_table
-    from yts_tuning._runner.design import GENERATED_INSTANCES
 
-    # `tune` refuses one set without the other.
-    is_paired = (train is None) == (test is None)
     found = tune(
         _chosen(recipe, changes, objectives),
-        options.read_set(train, reading) if is_paired else train,
-        options.read_set(test, reading, 1 + GENERATED_INSTANCES) if is_paired else test,
+        options.read_set(train, reading),
+        options.read_set(test, reading),
         space=parse_space(fixed, varied),
         **options.passed_on(
             context,

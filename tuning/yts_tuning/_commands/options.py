@@ -11,22 +11,30 @@ from typer import Context, Option
 from yts_deap._tuning_api.commands import offering_a_mapping, parse_objectives, print_table
 
 if TYPE_CHECKING:
-    from yts_deap import Instance
     from yts_tuning._reports.tables import ReportTable
+    from yts_tuning._runner.design import InstancesLike
 
 
 def _runs(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text, rich_help_panel="Runs")
 
 
-def instance_paths(text: str) -> Any:
+def _instance_paths(text: str) -> Any:
     return Option(metavar="PATH", help=f"{text} A file or a folder; may be repeated.")
 
 
 Output = Annotated[
     Path, Option(metavar="DIR", help="The folder for runs and the report. Reuse it to resume.")
 ]
-Instances = Annotated[list[Path] | None, instance_paths("Default: 12 generated instances.")]
+Instances = Annotated[list[Path] | None, _instance_paths("Default: 12 generated instances.")]
+Train = Annotated[list[Path] | None, _instance_paths("To train on.")]
+Test = Annotated[list[Path] | None, _instance_paths("To judge the winner on.")]
+Noise = Annotated[
+    float, Option(metavar="CV", help="Standard deviation over mean, of drives and handovers.")
+]
+Notice = Annotated[
+    float | None, Option(metavar="S", help="A request is known only this long before its earliest.")
+]
 Reference = Annotated[
     Path | None, Option(metavar="FILE", help="A CSV of `instance` and `objective`, for the gaps.")
 ]
@@ -51,16 +59,14 @@ def passed_on(context: Context, *further: str) -> dict[str, Any]:
     return passed
 
 
-def read_set(
-    paths: list[Path] | list[Instance] | None, reading: dict[str, Any], first_seed: int = 1
-) -> list[Instance] | None:
-    """Read instances, or generate them, under the read options. None is the default set."""
-    from yts_tuning._runner.design import gather_instances
+def read_set(paths: list[Path] | None, reading: Any) -> InstancesLike:
+    """Read instances, or leave it to the experiment to generate them, under the read options."""
+    from yts_tuning._runner.design import Generated, gather_instances
 
-    if not (paths or reading):
-        return None
+    if not paths:
+        return Generated(reading)
     with offering_a_mapping(reading):
-        return gather_instances(paths, first_seed, **reading)
+        return gather_instances(paths, **reading)
 
 
 def print_outcome(findings: object, tables: Iterable[ReportTable], output: Path) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Context, Option
 
@@ -11,17 +11,11 @@ from yts_deap._tuning_api import commands as core
 from yts_tuning._commands import options
 
 
-def _seconds(text: str) -> Any:
-    return Option(metavar="S", help=text)
-
-
 @core.takes_instance
 def simulate(
     source: core.InstanceSource,
     context: Context,
-    noise: Annotated[
-        float, Option(metavar="CV", help="Standard deviation over mean, of drives and handovers.")
-    ],
+    noise: options.Noise,
     plan: Annotated[
         Path | None, Argument(metavar="PLAN", help="A solution (.json) or a dispatch list.")
     ] = None,
@@ -35,13 +29,13 @@ def simulate(
             help="plan, replan, a rule or its recipe file; may be repeated. Default: all.",
         ),
     ] = None,
-    notice: Annotated[
-        float | None, _seconds("A request is known only this long before its earliest.")
-    ] = None,
+    notice: options.Notice = None,
     first_come: Annotated[
         bool, Option("--first-come", help="Cranes serve as trucks come, not in a plan's order.")
     ] = False,
-    replan_every: Annotated[float | None, _seconds("Add the policy replan.")] = None,
+    replan_every: Annotated[
+        float | None, Option(metavar="S", help="Add the policy replan.")
+    ] = None,
     change_cost: core.ChangeCost = 0.0,
     recipe: core.RecipeName = None,
     changes: core.Changes = None,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -24,12 +23,17 @@ from yts_tuning._runner.design import (
     choose_seeds,
     distinct_names,
     gather_instances,
+    listed,
     named_apart,
-    terminals_for,
+    paper_instances,
+    terminal_instances,
 )
 from yts_tuning._runner.indicators import scales_of
 from yts_tuning._runner.jobs import Job, grid
 from yts_tuning._runner.runner import Runner
+
+# Its moves are those of cranes and stacks, which the paper's instances lack.
+_CRANE_SEARCH = "mut_rebook"
 
 
 def compare(
@@ -78,9 +82,7 @@ def compare(
         InputError: An argument is invalid, or the folder is in use.
         RunError: A run failed at every attempt; the others are stored.
     """
-    if isinstance(recipes, str | os.PathLike | Recipe) or callable(recipes):
-        recipes = [recipes]
-    competitors = named_apart([load_recipe(recipe) for recipe in recipes])
+    competitors = named_apart([load_recipe(recipe) for recipe in listed(recipes)])
     if len(competitors) < 2:
         raise InputError("a comparison needs two or more recipes")
     problems = gather_instances(instances, weights=weights)
@@ -176,8 +178,10 @@ def ablate(
         RunError: A run failed at every attempt; the others are stored.
     """
     full, *sources = named_apart([load_recipe(r) for r in (recipe, source) if r is not None])
-    instances = terminals_for(full) if instances is None else instances
-    problems, seeds = gather_instances(instances, weights=weights), choose_seeds(seed, repeats)
+    needs_cranes = any(step.operator.name == _CRANE_SEARCH for step in full.steps().values())
+    generate = terminal_instances if needs_cranes else paper_instances
+    problems = gather_instances(instances, generate, weights=weights)
+    seeds = choose_seeds(seed, repeats)
     variants = removals(full, any(problem.is_coupled for problem in problems))
     if not variants:
         part = "parameter to put back to its default or to 0"
@@ -196,7 +200,7 @@ def ablate(
             return grid(recipes, problems, seeds, budget, objectives=terms)
 
         def measure(recipes: Sequence[Recipe]) -> Comparison:
-            return Comparison(runner.run(jobs(recipes)), _scales=runner._scales)
+            return Comparison(runner.run(jobs(recipes)))._on_scales(runner._scales)
 
         first = [full, *(variant.recipe for variant in variants)]
         runner.announce(jobs(first), steps * (steps + 1) // 2 * len(problems) * len(seeds))
@@ -205,7 +209,7 @@ def ablate(
             runner._scales = scales_of(runner.run(jobs([*first, *sources])))
         removed = measure_removals(full, variants, measure)
         added, path = follow_path(start, full, measure) if start else ([], [])
-        every_run = Comparison(runner.records, known, _scales=runner._scales)
+        every_run = Comparison(runner.records, known)._on_scales(runner._scales)
         ablation = Ablation(full, start, removed, added, path, every_run)
         if runner.output:
             ablation_report(ablation).write(runner.output)

@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -38,7 +40,13 @@ from yts_tuning._evolution.trees import breed_trees, choose_winner, shorten, wit
 from yts_tuning._evolution.weights import fit_weights
 from yts_tuning._experiments.outcomes import Comparison, Evolution
 from yts_tuning._reports.evolution import evolution_report
-from yts_tuning._runner.design import InstancesLike, gather_instances, refuse_overlap
+from yts_tuning._runner.design import (
+    TERMINAL_KINDS,
+    InstancesLike,
+    choose_budget,
+    gather_instances,
+    refuse_overlap,
+)
 from yts_tuning._runner.jobs import grid
 from yts_tuning._runner.runner import Runner
 from yts_tuning._runner.shifts import Shifts, ShiftsJob
@@ -47,7 +55,7 @@ _DEFAULT_SECONDS = 60
 # Without any, a rule would learn by heart how the ties of its few instances fall.
 _LEAST_TRAINING_NOISE = 0.02
 _SHARE_OF_WEIGHTS, _END_OF_TREES, _END_OF_SHORTENING = 0.55, 0.82, 0.93
-_KINDS, _SIZES = ("windows", "vessel", "stacks"), (100, 300)
+_SIZES, _TRAINING_SEEDS, _TEST_SEEDS = (100, 300), (1001, 1002), (1003, 1004)
 
 
 def evolve(
@@ -104,15 +112,14 @@ def evolve(
     """
     noise, seed = NOISE.check("noise", noise), Integer(0).check("seed", seed)
     repeats = Integer(1, 100_000).check("repeats", repeats)
-    budget = Budget(generations, evaluations, time_limit)
-    budget = budget if budget.is_finite else Budget(time_limit=_DEFAULT_SECONDS)
+    budget = choose_budget(generations, evaluations, time_limit, _DEFAULT_SECONDS)
     _refuse_taken(checked_name(name))
-    training = gather_instances(generated_terminals(0) if train is None else train, weights=weights)
-    unseen = gather_instances(generated_terminals(1) if test is None else test, weights=weights)
+    training = gather_instances(train, partial(_terminals, _TRAINING_SEEDS), weights=weights)
+    unseen = gather_instances(test, partial(_terminals, _TEST_SEEDS), weights=weights)
     refuse_overlap(training, unseen)
     refuse_undrivable(unseen)
     shifts = TrainingSet(
-        [*training, *_short_of_trucks(training)], max(noise, _LEAST_TRAINING_NOISE), notice
+        [*training, *_with_smaller_fleets(training)], max(noise, _LEAST_TRAINING_NOISE), notice
     )
 
     runner = Runner(output, workers=workers, scheduler=scheduler, progress=progress)
@@ -120,28 +127,40 @@ def evolve(
         scorer = Scorer(runner, shifts, budget, seed, [noise, notice])
         with seeded(seed):
             finalists = _breed(scorer)
-        source = _heading(training, noise) + rule_source(finalists[0][0], name)
+        best, _ = finalists[0]
+        source = _heading(training, noise) + rule_source(best, name)
         file = (runner.output or Path(scratch)) / "rule.py"
         write_atomically(file, source)
         tested = Shifts("", range(repeats if noise else 1), noise, notice, is_rule=True)
         comparison = _test(runner, file, name, unseen, tested, seed)
         rivals = [(name, other) for other in comparison.mean_ranks if other != name]
         evolution = Evolution(
-            *(name, source, finalists[0][0], comparison.test(rivals), comparison, finalists),
-            *(scorer.history, len(training), noise, notice, len(tested.repeats), budget),
+            name=name,
+            source=source,
+            best=best,
+            contrasts=comparison.test(rivals),
+            test=comparison,
+            finalists=finalists,
+            generations=scorer.history,
+            training_instances=len(training),
+            noise=noise,
+            notice=notice,
+            shifts_per_test=len(tested.repeats),
+            budget=budget,
         )
         if runner.output:
             evolution_report(evolution).write(runner.output)
     return evolution
 
 
-def generated_terminals(number: int) -> list[Instance]:
-    """Return twelve terminals, which no other number gives."""
-    seeds = 1001 + 2 * number, 1002 + 2 * number
-    return [generate_terminal(n, kind=k, seed=s) for k in _KINDS for n in _SIZES for s in seeds]
+def _terminals(seeds: tuple[int, ...]) -> list[Instance]:
+    return [
+        generate_terminal(size, kind=kind, seed=seed)
+        for kind, size, seed in product(TERMINAL_KINDS, _SIZES, seeds)
+    ]
 
 
-def _short_of_trucks(training: list[Instance]) -> list[Instance]:
+def _with_smaller_fleets(training: list[Instance]) -> list[Instance]:
     """Return every other instance with three quarters of its fleet, where that can still drive it.
 
     A rule that has never fallen behind in training breaks down in a longer or busier shift.

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from yts_deap import (
     Budget,
@@ -15,7 +13,6 @@ from yts_deap import (
     InputError,
     Instance,
     Integer,
-    Real,
     Recipe,
     RouteIndividual,
     Schedule,
@@ -27,26 +24,25 @@ from yts_deap._tuning_api.files import PathLike, format_csv, shorten, write_atom
 from yts_deap._tuning_api.runs import RecipeLike
 from yts_deap._tuning_api.simulation import (
     CHANGE_COST,
-    MAX_MAGNITUDE,
     NOISE,
     PLAN,
     REPLAN,
+    SECONDS,
     checked_recipe,
     checked_schedule,
     default_recipe,
     dispatch_rules,
+    is_knotted,
     is_policy,
     refuse_terms_by_position,
 )
-from yts_deap.engine import as_coupled, terminal_views
 from yts_deap.kernels import yard_views
 from yts_tuning._experiments.outcomes import Simulation
 from yts_tuning._reports.simulation import simulation_report
-from yts_tuning._runner.design import distinct_names
+from yts_tuning._runner.design import distinct_names, listed
 from yts_tuning._runner.runner import Runner
 from yts_tuning._runner.shifts import Shifts, ShiftsJob
 
-_SECONDS = Real(0, MAX_MAGNITUDE)
 _REPLAN_GENERATIONS = 10
 _MOST_REPLANS = 1000
 # A job costs some milliseconds, and so holds about this many requests' worth of quick shifts.
@@ -117,12 +113,10 @@ def simulate(
         raise InputError(f"{shorten(instance.name)} has no requests to simulate")
     noise, seed = NOISE.check("noise", noise), Integer(0).check("seed", seed)
     repeats = Integer(1, 1_000_000).check("repeats", repeats)
-    notice = None if notice is None else _SECONDS.check("notice", notice)
+    notice = None if notice is None else SECONDS.check("notice", notice)
     change_cost = CHANGE_COST.check("change_cost", change_cost)
-    chosen, budget = (
-        checked_recipe(recipe, change_cost),
-        Budget(generations, evaluations, time_limit),
-    )
+    chosen = checked_recipe(recipe, change_cost)
+    budget = Budget(generations, evaluations, time_limit)
     if replan_every is None and (chosen or change_cost or budget.is_finite):
         raise InputError("a recipe, a budget and a change cost are for replans; add --replan-every")
     plan = None if plan is None else _scored(plan, instance)
@@ -190,8 +184,7 @@ def _rules(policies: Iterable[RecipeLike] | None) -> tuple[dict[str, Recipe], li
     rules = {name: load_recipe(name) for name in dispatch_rules() if name not in (PLAN, REPLAN)}
     if policies is None:
         return rules, None
-    is_one = isinstance(policies, str | os.PathLike | Recipe) or callable(policies)
-    given: list[Any] = [policies] if is_one else list(policies)
+    given = listed(policies)
     names = [each for each in given if isinstance(each, str) and not each.endswith(".toml")]
     for recipe in (load_recipe(each) for each in given if each not in names):
         if not (recipe.algorithm and is_policy(recipe.algorithm.operator)):
@@ -210,12 +203,11 @@ def _policies(
     has_interval: bool,
 ) -> list[str]:
     obstacles = {PLAN: "" if has_plan else "needs a plan"}
-    is_knotted = terminal_views(as_coupled(instance).packed).is_knotted
     knot = "could load every truck with a container that these sequences make wait"
-    obstacles |= dict.fromkeys(rules, knot if is_knotted else "")
+    obstacles |= dict.fromkeys(rules, knot if is_knotted(instance) else "")
     obstacles[REPLAN] = "" if has_interval else "needs --replan-every"
     if wanted is None:
-        if is_knotted:
+        if is_knotted(instance):
             warnings.warn(f"the dispatch rules are left out, as they {knot}", stacklevel=3)
         wanted = [name for name, obstacle in obstacles.items() if not obstacle]
     names = list(dict.fromkeys(wanted))
@@ -229,7 +221,7 @@ def _policies(
 
 
 def _interval(seconds: float | None, instance: Instance, plan: Schedule | None) -> float:
-    seconds = _SECONDS.check("replan_every", seconds)
+    seconds = SECONDS.check("replan_every", seconds)
     rough = RouteIndividual.from_order(instance, yard_views(instance.packed).by_due)
     end = (plan or rough.to_schedule(instance)).terms["makespan"]
     length = end - min(truck.available for truck in instance.trucks)

@@ -22,7 +22,9 @@ from yts_tuning._runner.design import (
     InstancesLike,
     choose_objectives,
     gather_instances,
+    is_generated,
     named_apart,
+    paper_instances,
     refuse_overlap,
 )
 from yts_tuning._runner.jobs import grid
@@ -128,20 +130,18 @@ def tune(
         anytime=anytime,
         running_mean=method.wants_running_mean,
     )
-    searches = {study_name or start.name: objective_for(start, space=space)}
+    name = study_name or start.name
+    searches = {name: objective_for(start, space=space)}
     baselines = [start] if start.fingerprint == simple.fingerprint else [start, simple]
     if tune_simple and simple in baselines[1:]:
-        searches[f"{study_name or start.name}, baseline {baseline}"] = objective_for(simple)
+        searches[f"{name}, baseline {baseline}"] = objective_for(simple)
 
     with runner, quiet_optuna(), open_storage(storage, runner.output) as opened:
-        if (then := start_to_resume(opened, study_name or start.name, start)) != start:
-            baselines[0], searches[study_name or start.name] = (
-                then,
-                objective_for(then, space=space),
-            )
+        if (as_begun := start_to_resume(opened, name, start)) != start:
+            baselines[0], searches[name] = as_begun, objective_for(as_begun, space=space)
         studies = [
-            (open_study(opened, name, objective, unseen, method.chosen, baselines), objective)
-            for name, objective in searches.items()
+            (open_study(opened, title, objective, unseen, method.chosen, baselines), objective)
+            for title, objective in searches.items()
         ]
         tuning = _Stages(studies, trials, baselines, unseen, method).run()
         if runner.output:
@@ -155,10 +155,12 @@ def tune(
 def _split(
     train: InstancesLike | None, test: InstancesLike | None, weights: Mapping[str, float] | None
 ) -> tuple[list[Instance], list[Instance]]:
-    if (train is None) != (test is None):
+    if is_generated(train) != is_generated(test):
         raise InputError("give both training and test instances, or neither to generate them")
     training = gather_instances(train, weights=weights)
-    unseen = gather_instances(test, first_seed=1 + GENERATED_INSTANCES, weights=weights)
+    unseen = gather_instances(
+        test, partial(paper_instances, 1 + GENERATED_INSTANCES), weights=weights
+    )
     refuse_overlap(training, unseen)
     return training, unseen
 

@@ -68,7 +68,7 @@ def comparison_findings(comparison: ComparisonData) -> list[str]:
         f"{each.first} and {each.second} made the same runs: what sets them apart does not "
         "apply here."
         for each in comparison.contrasts
-        if not each.winner and comparison.made_same_runs(each.first, each.second)
+        if not each.winner and comparison._made_same_runs(each.first, each.second)
     ]
     if comparison.friedman:
         (statistic, p), count = comparison.friedman, len(comparison.recipes)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import cycle
-from typing import Unpack
+from typing import Any, Unpack
 
 from yts_deap import (
     Budget,
@@ -28,20 +28,32 @@ from yts_deap._tuning_api.files import (
 )
 from yts_deap._tuning_api.runs import ConstantObjectiveWarning, checked_terms, constant_terms
 
-InstancesLike = PathLike | Instance | Iterable[PathLike | Instance]
-
 DEFAULT_SECONDS = 0.5
 BASELINE_FOR_FRONTS = "nsga2_paper"
 GENERATED_INSTANCES = 12
+TERMINAL_KINDS = ("windows", "vessel", "stacks")
 _CRITERIA = 5
 
 
+@dataclass(frozen=True)
+class Generated:
+    """Stands for the instances that an experiment generates, under a command's read options."""
+
+    options: ReadOptions
+
+
+InstancesLike = PathLike | Instance | Iterable[PathLike | Instance] | Generated
+
+
 def choose_budget(
-    generations: int | None, evaluations: int | None, time_limit: float | None
+    generations: int | None,
+    evaluations: int | None,
+    time_limit: float | None,
+    default_seconds: float = DEFAULT_SECONDS,
 ) -> Budget:
     """Default to equal time, the one budget under which a costly operator pays its way."""
     budget = Budget(generations, evaluations, time_limit)
-    return budget if budget.is_finite else Budget(time_limit=DEFAULT_SECONDS)
+    return budget if budget.is_finite else Budget(time_limit=default_seconds)
 
 
 def choose_seeds(first: int, repeats: int) -> range:
@@ -72,20 +84,43 @@ def choose_objectives(
     return terms
 
 
+def paper_instances(first_seed: int = 1) -> list[Instance]:
+    return [
+        generate_instance(100, criterion=index % _CRITERIA + 1, seed=first_seed + index)
+        for index in range(GENERATED_INSTANCES)
+    ]
+
+
+def terminal_instances() -> list[Instance]:
+    kinds = cycle(TERMINAL_KINDS)
+    return [
+        generate_terminal(100, kind=next(kinds), seed=1 + n) for n in range(GENERATED_INSTANCES)
+    ]
+
+
+def is_generated(source: InstancesLike | None) -> bool:
+    return source is None or isinstance(source, Generated)
+
+
+def listed(given: Any) -> list[Any]:
+    """Take one file, instance, recipe or function for a list of one."""
+    is_one = isinstance(given, str | os.PathLike | Instance | Recipe) or callable(given)
+    return [given] if is_one else list(given)
+
+
 def gather_instances(
-    source: InstancesLike | None, first_seed: int = 1, **options: Unpack[ReadOptions]
+    source: InstancesLike | None,
+    generate: Callable[[], list[Instance]] = paper_instances,
+    **options: Unpack[ReadOptions],
 ) -> list[Instance]:
-    """Read instances and tell their names apart; with no source, generate the paper's kind.
+    """Read instances, or with no source generate them, and tell their names apart.
 
     Of the read `options`, those that need no tables also change generated and given instances.
     """
-    if source is None:
-        source = [
-            generate_instance(100, criterion=index % _CRITERIA + 1, seed=first_seed + index)
-            for index in range(GENERATED_INSTANCES)
-        ]
+    if isinstance(source, Generated):
+        options |= source.options
     found: list[Instance] = []
-    for each in [source] if isinstance(source, str | os.PathLike | Instance) else source:
+    for each in generate() if is_generated(source) else listed(source):
         if isinstance(each, Instance):
             found.append(change_instance(each, **options))
         else:
@@ -96,16 +131,6 @@ def gather_instances(
     return [
         instance if instance.name == name else instance.replace(name=name)
         for instance, name in zip(found, names, strict=True)
-    ]
-
-
-def terminals_for(recipe: Recipe) -> list[Instance] | None:
-    """Generate terminals for a recipe built on the crane search, which the paper's kind lacks."""
-    if all(step.operator.name != "mut_rebook" for step in recipe.steps().values()):
-        return None
-    kinds = cycle(("windows", "vessel", "stacks"))
-    return [
-        generate_terminal(100, kind=next(kinds), seed=1 + n) for n in range(GENERATED_INSTANCES)
     ]
 
 

@@ -7,13 +7,13 @@ import threading
 import uuid
 import warnings
 from collections import Counter, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import filelock
 
@@ -32,6 +32,8 @@ from yts_tuning._runner.jobs import Job, RunError, RunRecord, instances_without_
 from yts_tuning._runner.pools import DaskPool, LocalPool, Pool
 from yts_tuning._runner.progress import Meter, format_duration
 from yts_tuning._runner.store import RunStore, write_runs_csv
+
+_Task = TypeVar("_Task")
 
 ATTEMPTS = 3
 _MOST_FAILURES_NAMED = 5
@@ -203,38 +205,43 @@ class Runner:
 
     def _make(self, jobs: list[Job]) -> list[tuple[Job, Failure]]:
         is_timed = any(job.budget.time_limit is not None for job in jobs)
-        waiting, attempts = deque(jobs), Counter[str]()
-        running: dict[Future[RunRecord | Failure], Job] = {}
         failures = []
-        while waiting or running:
-            capacity = self.capacity(is_timed)
-            while waiting and len(running) < capacity:
-                job = waiting.popleft()
-                running[self._started_pool().submit(_parcel(job))] = job
-            # The timeout lets workers that join a cluster be noticed.
-            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-                job, outcome = running.pop(future), _outcome(future)
-                attempts[job.key] += 1
-                if isinstance(outcome, RunRecord):
-                    # Counted first, so that after Ctrl-C `runs.csv` lists whatever is stored.
-                    self.meter.count_run()
-                    self._store.add(self._key(job), replace(outcome, stage=job.stage))
-                elif attempts[job.key] < ATTEMPTS:
-                    waiting.append(job)
-                else:
-                    failures.append((job, outcome))
+        for index, outcome in self._attempt(jobs, _parcel, is_timed):
+            job = jobs[index]
+            if isinstance(outcome, Failure):
+                failures.append((job, outcome))
+            else:
+                # Counted first, so that after Ctrl-C `runs.csv` lists whatever is stored.
+                self.meter.count_run()
+                self._store.add(self._key(job), replace(outcome, stage=job.stage))
         return failures
 
     def _gather(self, parcels: Sequence[Parcel], label: str) -> list[Any]:
-        """Return what the tasks of some parcels do, unstored. Each gets three attempts."""
-        outcomes: dict[int, Any] = dict.fromkeys(range(len(parcels)), Failure(""))
-        for _ in range(ATTEMPTS):
-            wanted = [n for n, outcome in outcomes.items() if isinstance(outcome, Failure)]
-            futures = {n: self._started_pool().submit(parcels[n]) for n in wanted}
-            outcomes |= {n: _outcome(future) for n, future in futures.items()}
+        """Return what the tasks of some parcels do, unstored."""
+        outcomes = dict(self._attempt(parcels, lambda parcel: parcel, is_timed=False))
         if failures := [(label, each) for each in outcomes.values() if isinstance(each, Failure)]:
             raise self._report(failures[:1])
-        return list(outcomes.values())
+        return [outcomes[index] for index in range(len(parcels))]
+
+    def _attempt(
+        self, tasks: Sequence[_Task], pack: Callable[[_Task], Parcel], is_timed: bool
+    ) -> Iterator[tuple[int, Any]]:
+        """Yield the index and outcome of each task, once it succeeds or has no attempt left."""
+        waiting, attempts = deque(range(len(tasks))), Counter[int]()
+        running: dict[Future[RunRecord | Failure], int] = {}
+        while waiting or running:
+            capacity = self.capacity(is_timed)
+            while waiting and len(running) < capacity:
+                index = waiting.popleft()
+                running[self._started_pool().submit(pack(tasks[index]))] = index
+            # The timeout lets workers that join a cluster be noticed.
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                index, outcome = running.pop(future), _outcome(future)
+                attempts[index] += 1
+                if isinstance(outcome, Failure) and attempts[index] < ATTEMPTS:
+                    waiting.append(index)
+                else:
+                    yield index, outcome
 
     def _report(self, failures: Sequence[tuple[Job | str, Failure]]) -> RunError:
         lines = [f"{job} failed {ATTEMPTS} times: {failure.cause}" for job, failure in failures]
