@@ -52,6 +52,11 @@ def test_a_dask_cluster_evolves_the_same_rule_under_noise(cluster):
     stages = ["weights", "pruning", "trees", "shortening", "selection"]
     assert list(here.to_dataframe()["stage"].unique()) == stages
 
+    assert "All had the same seed on each of 3 instances." in str(here.test)
+    assert "Warning" not in str(here.test)
+    assert "<img" in here.test._repr_html_()
+    assert (here.test.time_to_target("evolved", gap=10) == 3).all()
+
 
 def test_a_log_of_the_first_version_opens_and_a_later_one_is_refused(tmp_path):
     generations = GenerationLog(SAMPLES / "version3" / "generations.jsonl").generations

@@ -5,6 +5,7 @@ from tuning.helpers import comparison_of, csv_rows
 from yts_tuning import Comparison, compare
 from yts_tuning._reports.comparison import instance_table, term_section
 from yts_tuning._reports.comparison_plots import convergence_plot
+from yts_tuning._reports.report import Report
 from yts_tuning._reports.tables import ReportTable
 
 
@@ -52,3 +53,15 @@ def test_the_report_gives_each_terms_share():
     (table,) = term_section(found)["Terms"]
     assert table.headers == ("Recipe", "delay", "energy")
     assert table.rows[0] == ["a", "10.0 (25.0%)", "5.0 (75.0%)"]
+
+
+def test_a_new_report_removes_the_parts_of_the_last_and_no_other_file(tmp_path):
+    def write(*names):
+        tables = [ReportTable(name, 'id="tables/mine"', ["a"], [["1"]]) for name in names]
+        Report("", [], {"": tables}).write(tmp_path)
+
+    write("terms", "pairs")
+    (tmp_path / "tables" / "mine.tex").touch()
+    write("pairs")
+    left = {path.name for path in (tmp_path / "tables").iterdir()}
+    assert left == {"pairs.md", "pairs.tex", "mine.tex"}

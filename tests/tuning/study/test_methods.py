@@ -34,6 +34,11 @@ def test_a_named_sampler_draws_the_same_however_often_it_is_stopped(yards, sampl
     assert len({str(each) for each in whole}) > 4
 
 
+def test_a_scrambled_sobol_sequence_covers_each_eighth_of_a_range_once(yards):
+    trials = studied(yards, [4, 9], "qmc,scramble=true", "none", {"mutation_rate": (0.0, 1.0)})
+    assert sorted(int(8 * trial.params["mutation_rate"]) for trial in trials[1:]) == [*range(8)]
+
+
 def test_a_seeded_object_does_not_repeat_its_draws_after_a_resumption(yards):
     trials = studied(yards, [3, 5], optuna.samplers.RandomSampler(seed=1))
     assert len({trial.params["mutation_rate"] for trial in trials}) == 5

@@ -21,7 +21,8 @@ _MOST_HYPERVOLUMES = 100
 
 def score_trace(run: RunRecord, scale: Scale | None) -> Trace:
     if not (run.front and scale):
-        return run.trace
+        # Simulated shifts have only a result.
+        return run.trace or [TracePoint(0, run.evaluations, run.seconds, run.objective)]
     history = np.array(run.front.history)
     rows = np.unique(np.linspace(0, len(history) - 1, _MOST_HYPERVOLUMES).round().astype(int))
     trace = []

@@ -197,6 +197,8 @@ class Evolution(EvolutionData):
         budget: The limits of the evolution.
     """
 
+    test: Comparison
+
     def __str__(self) -> str:
         return "\n".join(evolution_findings(self))
 

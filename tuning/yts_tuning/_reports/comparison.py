@@ -35,7 +35,7 @@ TEST_METHOD = (
 )
 _MEASURES = {"area": "area under the curve", "igd_plus": "IGD+"}
 _FEW_INSTANCES = 15
-_EFFORTS = ("seconds", "generations", "evaluations")
+_DIGITS_OF_EFFORTS = {"seconds": 2, "generations": 0, "evaluations": 0}
 
 
 def comparison_report(comparison: ComparisonData) -> Report:
@@ -105,15 +105,17 @@ def verdict(contrast: Contrast, where: str = "") -> str:
 
 
 def summary_table(comparison: ComparisonData) -> ReportTable:
-    rows = []
+    # Simulated shifts search for nothing, so they have no effort to show.
+    rows, efforts = [], {} if comparison.runs[0].shifts else _DIGITS_OF_EFFORTS
     for name, rank in comparison.mean_ranks.items():
         gaps = 100 * comparison.gaps(name)
-        seconds, *counts = (comparison._column(name, field).mean() for field in _EFFORTS)
-        figures = [number(figure, 2) for figure in (rank, gaps.mean(), gaps.max(), seconds)]
-        rows.append([name, *figures, *(number(count, 0) for count in counts)])
-    headers = ("Recipe", "Mean rank", "Mean gap %", "Worst gap %", "Seconds", "Generations")
-    caption = f"Each recipe over all instances, with its mean effort a run. {_gap_key(comparison)}"
-    return ReportTable("summary", caption, (*headers, "Evaluations"), rows)
+        figures = [number(figure, 2) for figure in (rank, gaps.mean(), gaps.max())]
+        spent = [number(comparison._column(name, e).mean(), efforts[e]) for e in efforts]
+        rows.append([name, *figures, *spent])
+    headers = ("Recipe", "Mean rank", "Mean gap %", "Worst gap %", *map(str.capitalize, efforts))
+    effort = ", with its mean effort a run" if efforts else ""
+    caption = f"Each recipe over all instances{effort}. {_gap_key(comparison)}"
+    return ReportTable("summary", caption, headers, rows)
 
 
 def term_section(
@@ -198,14 +200,17 @@ def instance_table(comparison: ComparisonData) -> ReportTable:
         least = min(each[row].mean() for each in scores.values())
         for name in comparison.recipes:
             runs = scores[name][row]
-            spread = runs.std(ddof=1) if len(runs) > 1 else math.nan
             mean = (str if gain(least, runs.mean()) else Best)(number(sign * runs.mean(), digits))
-            figures = number(sign * runs.min(), digits), mean, number(spread, digits)
+            figures = [mean]
+            if comparison.repeats > 1:
+                best, spread = sign * runs.min(), runs.std(ddof=1)
+                figures = [number(best, digits), mean, number(spread, digits)]
             rows.append([instance, name, *figures, number(100 * gaps[name][row], 2)])
     caption = (
         f"The {comparison.measure} over seeds; bold marks the best mean. {_gap_key(comparison)}"
     )
-    headers = ("Instance", "Recipe", "Best", "Mean", "Std. dev.", "Gap %")
+    columns = ("Best", "Mean", "Std. dev.") if comparison.repeats > 1 else ("Mean",)
+    headers = ("Instance", "Recipe", *columns, "Gap %")
     return ReportTable("instances", caption, headers, rows, text_columns=2)
 
 

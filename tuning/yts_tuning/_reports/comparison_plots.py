@@ -155,7 +155,7 @@ def rank_plot(comparison: ComparisonData, against_one: Sequence[Contrast] = ()) 
         axes.plot(ranks[names.index(control)], names.index(control), "k*", markersize=13)
         caption = (
             f"Mean ranks. A full dot differs significantly from {control}, the star, and a hollow "
-            "one does not, by the tests in the table of components."
+            "one does not, by the corrected tests against it."
         )
     return Plot("ranks", caption, figure)
 

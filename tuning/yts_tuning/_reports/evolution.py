@@ -8,16 +8,17 @@ from itertools import groupby
 import numpy as np
 
 from yts_deap._tuning_api.reports import COLOURS, html_block, new_figure, thousands
-from yts_tuning._analysis.statistics import instances_needed
 from yts_tuning._evolution.result import EvolutionData
 from yts_tuning._reports.comparison import (
     TEST_METHOD,
     instance_table,
     pairs_table,
+    summary_table,
     term_section,
     verdict,
 )
 from yts_tuning._reports.comparison_plots import gap_plot, rank_plot
+from yts_tuning._reports.fairness import too_few_instances
 from yts_tuning._reports.report import CodeBlock, DataFile, Plot, Report, outcome_html
 from yts_tuning._reports.tables import ReportTable, counted, number
 
@@ -25,28 +26,18 @@ from yts_tuning._reports.tables import ReportTable, counted, number
 def evolution_findings(data: EvolutionData) -> list[str]:
     last, sample = data.generations[-1], data.test.sample_size
     notice = "" if data.notice is None else f" and {data.notice:g} s of notice"
-    findings = [
+    return [
         f"{data.name} has {len(data.best)} nodes, after {len(data.generations):,} generations and "
         f"{counted(last.shifts, 'shift')} on {counted(data.training_instances, 'instance')}. "
         f"It was tested on {counted(sample, 'unseen instance')}, each in "
         f"{counted(data.shifts_per_test, 'shift')} with noise {data.noise:g}{notice}.",
         *(verdict(each) for each in data.contrasts),
+        *too_few_instances(sample, len(data.contrasts)),
     ]
-    if sample < (needed := instances_needed(len(data.contrasts))):
-        findings.append(f"No difference can be significant on fewer than {needed} test instances.")
-    return findings
 
 
 def evolution_tables(data: EvolutionData) -> list[ReportTable]:
-    test, rows = data.test, []
-    for name, rank in test.mean_ranks.items():
-        gaps = 100 * test.gaps(name)
-        rows.append([name, *(number(figure, 2) for figure in (rank, gaps.mean(), gaps.max()))])
-    caption = "Each rule on the test instances. Gaps are from the best rule on each."
-    summary = ReportTable(
-        "summary", caption, ("Rule", "Mean rank", "Mean gap %", "Worst gap %"), rows
-    )
-    return [summary, pairs_table(data.contrasts)]
+    return [summary_table(data.test), pairs_table(data.contrasts)]
 
 
 def _training_plot(data: EvolutionData) -> Plot:
@@ -82,20 +73,22 @@ def evolution_report(data: EvolutionData) -> Report:
         [[str(n), str(len(tree)), number(s, 4)] for n, (tree, s) in enumerate(data.finalists, 1)],
     )
     rows = generation_rows(data)
-    course = DataFile("generations.csv", [list(rows[0]), *(list(row.values()) for row in rows)])
+    generations = DataFile(
+        "generations.csv", [list(rows[0]), *(list(row.values()) for row in rows)]
+    )
     method = (
         f"The evolution had {data.budget}. The test instances played no part in it, and on each "
         "of them every rule met the same draws. runs.csv has each rule's mean on each."
     )
     return Report(
-        f"Evolution of {data.name}",
+        f"Evolution of the policy {data.name}",
         evolution_findings(data),
         {
-            "The rule": [CodeBlock("rule.py", data.source)],
+            "The rule": [CodeBlock("rule.py", data.source, is_open=True)],
             "On unseen instances": [*evolution_tables(data), gap_plot(data.test)],
             **term_section(data.test),
-            "Ranks": [rank_plot(data.test)],
-            "Training": [_training_plot(data), finalists, course],
+            "Ranks": [rank_plot(data.test, data.contrasts)],
+            "Training": [_training_plot(data), finalists, generations],
             "Each instance": [instance_table(data.test)],
             "Method": [method, TEST_METHOD],
         },

@@ -25,7 +25,9 @@ def conditions(comparison: ComparisonData, tests: int) -> list[str]:
     limits = " or ".join(budget.to_dict()).replace("time_limit", "time")
     seeds = f"the same {counted(comparison.repeats, 'seed').removeprefix('1 ')} on each of "
     seeds += counted(sample, "instance")
-    if lines := [*_overruns(comparison), *_unbounded(comparison), *_undercounted(comparison)]:
+    if not budget.is_finite:
+        lines = [f"All had {seeds}."]
+    elif lines := [*_overruns(comparison), *_unbounded(comparison), *_undercounted(comparison)]:
         lines.append(f"All were offered {budget} a run, and had {seeds}.")
     else:
         lines.append(f"All had equal {limits} ({budget} a run) and {seeds}.")
@@ -41,12 +43,16 @@ def conditions(comparison: ComparisonData, tests: int) -> list[str]:
         )
     if copies := len(comparison.instances) - sample:
         lines.append(f"The tests leave out {counted(copies, 'duplicate instance')}.")
-    if sample < (needed := instances_needed(tests)):
-        lines.append(
-            f"There are too few instances to conclude anything: with {counted(tests, 'test')}, "
-            f"even a win on every instance needs {needed} of them to be significant."
-        )
-    return lines
+    return lines + too_few_instances(sample, tests)
+
+
+def too_few_instances(sample: int, tests: int) -> list[str]:
+    if sample >= (needed := instances_needed(tests)):
+        return []
+    return [
+        f"There are too few instances to conclude anything: with {counted(tests, 'test')}, "
+        f"even a win on every instance needs {needed} of them to be significant."
+    ]
 
 
 def _overruns(comparison: ComparisonData) -> Iterator[str]:

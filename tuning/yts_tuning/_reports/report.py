@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -33,10 +33,11 @@ class Plot:
 
 @dataclass(frozen=True)
 class CodeBlock:
-    """Text such as a recipe, which the page folds away under its caption."""
+    """Text such as a recipe, which the page can fold away under its caption."""
 
     caption: str
     text: str
+    is_open: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,15 +49,9 @@ class DataFile:
 
 
 Block = str | ReportTable | Plot | CodeBlock | DataFile
-# An earlier command may have left these, which only a report on fronts replaces.
-_ONLY_OF_FRONTS = (
-    "attainment",
-    "indicators",
-    "scales",
-    "training-scales",
-    "pairs-igd_plus",
-    "pairs-epsilon",
-)
+# The page has the path of each table and figure as its id.
+_PART = re.compile(rb'id="(tables|figures)/([\w-]+)"')
+_FILE_TYPES = {"tables": ("md", "tex"), "figures": ("png", "pdf")}
 
 
 @dataclass(frozen=True)
@@ -66,9 +61,7 @@ class Report:
     sections: Mapping[str, Sequence[Block]]
 
     def write(self, folder: Path) -> None:
-        for name, kind in product(_ONLY_OF_FRONTS, ("md", "tex", "png", "pdf")):
-            place = "tables" if kind in ("md", "tex") else "figures"
-            (folder / place / f"{name}.{kind}").unlink(missing_ok=True)
+        _remove_earlier_parts(folder)
         for block in (block for blocks in self.sections.values() for block in blocks):
             if isinstance(block, ReportTable):
                 write_atomically(folder / "tables" / f"{block.name}.md", block.to_markdown())
@@ -76,7 +69,7 @@ class Report:
             elif isinstance(block, DataFile):
                 write_atomically(folder / block.name, format_csv(block.rows))
             elif isinstance(block, Plot):
-                for file_type in ("png", "pdf"):
+                for file_type in _FILE_TYPES["figures"]:
                     content = encode_figure(block.figure, file_type)
                     write_atomically(folder / "figures" / f"{block.name}.{file_type}", content)
                     # Laying it out again for each format would take longer than drawing it.
@@ -90,6 +83,15 @@ class Report:
             figure_uri=figure_uri,
         )
         write_atomically(folder / "report.html", page)
+
+
+def _remove_earlier_parts(folder: Path) -> None:
+    """A table or figure that the new report lacks must not pass for one of its own."""
+    page = folder / "report.html"
+    for found in _PART.finditer(page.read_bytes() if page.is_file() else b""):
+        place, name = map(bytes.decode, found.groups())
+        for file_type in _FILE_TYPES[place]:
+            (folder / place / f"{name}.{file_type}").unlink(missing_ok=True)
 
 
 def outcome_html(findings: Sequence[str], blocks: Iterable[ReportTable | Plot]) -> str:

@@ -10,7 +10,7 @@ from statistics import fmean
 from time import perf_counter
 
 from yts_deap import Instance, Recipe, Schedule
-from yts_deap._tuning_api.runs import versions
+from yts_deap._tuning_api.runs import COUNTING_KEY, COUNTING_VERSION, versions
 from yts_deap._tuning_api.simulation import Replanner, drive_shifts, policy_of, weights_in_use
 from yts_tuning._runner.execution import Parcel
 from yts_tuning._runner.jobs import Job, RunRecord
@@ -61,7 +61,7 @@ class Shifts:
             recipe_hash=recipe.fingerprint,
             instance_hash=instance.fingerprint,
             settings=recipe.to_dict(),
-            versions=dict(versions()),
+            versions={**versions(), COUNTING_KEY: COUNTING_VERSION},
             trace=(),
             terms=terms,
             weights=weights_in_use(instance),

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import ast
 import inspect
+import random
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import optuna
 from optuna.pruners import BasePruner, NopPruner, WilcoxonPruner
-from optuna.samplers import BaseSampler
+from optuna.samplers import BaseSampler, QMCSampler, RandomSampler
 from optuna.trial import FrozenTrial, TrialState
 
 from yts_deap import InputError
@@ -44,8 +45,8 @@ class Method:
         self, sampler: BaseSampler | str | None = None, pruner: BasePruner | str | None = None
     ) -> None:
         self._sampler = "tpe" if sampler is None else sampler
-        self.sampler(0)
-        self.pruner = SignedRankPruner() if pruner is None else _made("pruner", pruner, 0)
+        self.sampler(0, 0)
+        self.pruner = SignedRankPruner() if pruner is None else _made("pruner", pruner)
         given = {"sampler": sampler, "pruner": pruner}
         self.chosen = {
             kind: each if isinstance(each, str) else type(each).__name__
@@ -58,9 +59,10 @@ class Method:
         """Whether the pruner expects a learning curve, and not a score for each instance."""
         return not isinstance(self.pruner, SignedRankPruner | WilcoxonPruner | NopPruner)
 
-    def sampler(self, seed: int) -> BaseSampler:
+    def sampler(self, study_seed: int, trial: int) -> BaseSampler:
         """Return that of one trial. Seeded once, it would repeat its draws after a resumption."""
-        sampler: BaseSampler = _made("sampler", self._sampler, seed)
+        seed = random.Random(f"sampler {study_seed} {trial}").randrange(2**32)
+        sampler: BaseSampler = _made("sampler", self._sampler, seed, study_seed)
         return sampler
 
     def note_resumption(self) -> None:
@@ -68,7 +70,7 @@ class Method:
             self._sampler.reseed_rng()
 
 
-def _made(kind: str, wanted: object, seed: int) -> Any:
+def _made(kind: str, wanted: object, seed: int = 0, study_seed: int = 0) -> Any:
     module, base = {
         "sampler": (optuna.samplers, BaseSampler),
         "pruner": (optuna.pruners, BasePruner),
@@ -91,7 +93,10 @@ def _made(kind: str, wanted: object, seed: int) -> Any:
         settings = dict(map(_setting, assignments))
         if "seed" in settings:
             raise InputError("takes its seed from the study's; set that")
-        if "seed" in inspect.signature(classes[name]).parameters:
+        if classes[name] is QMCSampler:
+            # Its seed picks the scrambled sequence, which all trials must share.
+            settings |= {"seed": study_seed, "independent_sampler": RandomSampler(seed)}
+        elif "seed" in inspect.signature(classes[name]).parameters:
             settings["seed"] = seed
         try:
             return classes[name](**settings)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import random
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -62,8 +61,7 @@ def run_trials(
         if stored.user_attrs.get(_IS_EXHAUSTED):
             break
         before_each(number)
-        seed = random.Random(f"sampler {objective.seeds[0]} {number}").randrange(2**32)
-        working.sampler = method.sampler(seed)
+        working.sampler = method.sampler(objective.seeds[0], number)
         # The first trial is always a finalist.
         working.pruner = method.pruner if number else optuna.pruners.NopPruner()
         if number == 0:
