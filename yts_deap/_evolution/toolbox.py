@@ -30,6 +30,10 @@ from yts_deap._simulation.policies import score_shift
 MOST_NODES = 80
 
 
+def default_policy() -> Policy:
+    return Policy(*map(default_half, KINDS))
+
+
 def as_policy(individual: Any) -> Policy:
     """Return the policy of a tree or of weights. A half that a tree lacks is the default one."""
     if not isinstance(individual, gp.PrimitiveTree):
@@ -48,14 +52,14 @@ class TrainingSet:
         refuse_undrivable(self.instances)
         self._known = [known_from(instance, notice) for instance in self.instances]
         self._drawn: tuple[Any, list[tuple[int, Draws]]] = None, []
-        usual = Policy(*map(default_half, KINDS))
-        self._usual = [self._objective(usual, *shift) for shift in self._shifts(0, 1)]
+        default = default_policy()
+        self._baselines = [self._objective(default, *shift) for shift in self._shifts(0, 1)]
 
     def score(self, policy: Policy, seed: int, repeats: int) -> float:
         """Return the mean objective, as a multiple of the default rules' on each instance."""
         excesses = (
-            (self._objective(policy, index, draws) - self._usual[index])
-            / (abs(self._usual[index]) or 1)
+            (self._objective(policy, index, draws) - self._baselines[index])
+            / (abs(self._baselines[index]) or 1)
             for index, draws in self._shifts(seed, repeats)
         )
         return 1 + fmean(excesses)

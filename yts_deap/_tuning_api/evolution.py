@@ -5,6 +5,7 @@ from yts_deap._evolution.toolbox import (
     MOST_NODES,
     TrainingSet,
     as_policy,
+    default_policy,
     refuse_undrivable,
     register_variation,
 )

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from yts_deap import Budget
-from yts_deap._tuning_api.evolution import Policy, TrainingSet, as_policy
+from yts_deap._tuning_api.evolution import Policy, TrainingSet, as_policy, default_policy
 from yts_deap._tuning_api.runs import OwnCode, environment
 from yts_tuning._evolution.log import Generation, GenerationLog
 from yts_tuning._runner.execution import Parcel
@@ -43,9 +43,12 @@ class Scorer:
         folder = None if code.unknowns else runner.output
         self._log = GenerationLog(folder and folder / f"generations-{key}.jsonl")
         self.history: list[Generation] = []
-        self._clock = monotonic()
         stored = len(self._log.generations)
         runner.meter.say(f"Evolving for {budget}, with {stored:,} generations already stored.")
+        if budget.time_limit is not None:
+            # Each worker starts, and loads or compiles its kernels, before the clock does.
+            self._drive([default_policy()] * runner.capacity(True), seed, 1)
+        self._clock = monotonic()
 
     @property
     def progress(self) -> float:
