@@ -1,13 +1,16 @@
 """`evolve`, and users' rules in the other experiments."""
 
 import json
+from unittest.mock import Mock
 
 import pytest
 
 import yts_deap as yts
 from support import run_yts
 from tuning.helpers import SAMPLES, csv_rows
+from yts_deap._evolution.toolbox import TrainingSet
 from yts_tuning import ablate, compare, evolve, simulate, tune
+from yts_tuning._evolution import scoring
 from yts_tuning._evolution.log import GenerationLog
 from yts_tuning._experiments.evolving import _with_smaller_fleets
 
@@ -56,6 +59,16 @@ def test_a_dask_cluster_evolves_the_same_rule_under_noise(cluster):
     assert "Warning" not in str(here.test)
     assert "<img" in here.test._repr_html_()
     assert (here.test.time_to_target("evolved", gap=10) == 3).all()
+
+
+def test_the_start_of_the_workers_is_off_the_clock(monkeypatch):
+    runner = Mock(output=None, capacity=lambda _: 2)
+    runner._gather.return_value = [[1.0], [1.0]]
+    # The first call of the workers takes 100 s, and each later one 1 s.
+    monkeypatch.setattr(scoring, "monotonic", lambda: (n := runner._gather.call_count) and 99 + n)
+    scorer = scoring.Scorer(runner, TrainingSet(TRAIN, 0, None), yts.Budget(time_limit=10), 1, None)
+    scorer.score("weights", [[1.0] * len(yts.rule_features())] * 2)
+    assert scorer.progress == 0.1
 
 
 def test_a_log_of_the_first_version_opens_and_a_later_one_is_refused(tmp_path):

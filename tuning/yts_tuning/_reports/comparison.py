@@ -195,21 +195,20 @@ def contrast_cells(contrast: Contrast) -> list[str]:
 def instance_table(comparison: ComparisonData) -> ReportTable:
     gaps = {name: comparison.gaps(name) for name in comparison.recipes}
     scores, sign, digits = comparison._scores(), comparison._sign, 4 if comparison.terms else 2
-    rows = []
+    # Simulated shifts come as one run, which has their mean.
+    rows, of_shifts = [], bool(comparison.runs[0].shifts)
     for row, instance in enumerate(comparison.instances):
         least = min(each[row].mean() for each in scores.values())
         for name in comparison.recipes:
             runs = scores[name][row]
+            spread = runs.std(ddof=1) if len(runs) > 1 else math.nan
             mean = (str if gain(least, runs.mean()) else Best)(number(sign * runs.mean(), digits))
-            figures = [mean]
-            if comparison.repeats > 1:
-                best, spread = sign * runs.min(), runs.std(ddof=1)
-                figures = [number(best, digits), mean, number(spread, digits)]
+            over_seeds = number(sign * runs.min(), digits), mean, number(spread, digits)
+            figures = [mean] if of_shifts else over_seeds
             rows.append([instance, name, *figures, number(100 * gaps[name][row], 2)])
-    caption = (
-        f"The {comparison.measure} over seeds; bold marks the best mean. {_gap_key(comparison)}"
-    )
-    columns = ("Best", "Mean", "Std. dev.") if comparison.repeats > 1 else ("Mean",)
+    caption = f"The {comparison.measure} over {'shifts' if of_shifts else 'seeds'}; bold marks the "
+    caption += f"best mean. {_gap_key(comparison)}"
+    columns = ("Mean",) if of_shifts else ("Best", "Mean", "Std. dev.")
     headers = ("Instance", "Recipe", *columns, "Gap %")
     return ReportTable("instances", caption, headers, rows, text_columns=2)
 
