@@ -27,7 +27,7 @@ from yts_deap._running.run import seeded
 from yts_deap._terms.compiling import NO_ENTRIES, why_not_compiled
 
 _NO_STEPS = np.empty(0, STEP), np.empty(0, dtype=np.int64), np.empty(0)
-_OPTIONS_AUDITED = 4
+_OPTIONS_CHECKED = 4
 # By a rule's code and the types of its settings: what numba made of it, or why nothing.
 _compiled: dict[Any, Any] = {}
 _log = logging.getLogger("yts_deap")
@@ -56,7 +56,7 @@ class BoundRule:
             self._compile()
 
     def ranker(self, width: int) -> Ranker:
-        """Return its work space for one shift, after which `vouches_for` must be asked."""
+        """Return its work space for one shift, after which `validate` must be called."""
         if self._program:
             return self._program.ranker(width)
         ranker = Program(self.rule.kind, *_NO_STEPS, (0, 1, 2), True, False).ranker(width)
@@ -70,8 +70,8 @@ class BoundRule:
             rule["function"] = ctypes.cast(self._callback, ctypes.c_void_p).value
         return ranker
 
-    def vouches_for(self, ranker: Ranker) -> bool:
-        """Say whether a shift stands. If not, it is to be driven again, now by the plain function.
+    def validate(self, ranker: Ranker) -> bool:
+        """Say whether a shift was ranked correctly. If not, the plain function is to drive it.
 
         That then raises any error, since a NaN in a program or an exception in a kernel names none.
         """
@@ -113,8 +113,8 @@ class BoundRule:
         return 0.0
 
     def _agrees(self, ranker: Ranker) -> bool:
-        """Hold the compiled rule to its function on some options of the last decision."""
-        count = min(ranker.rule[0]["count"], _OPTIONS_AUDITED)
+        """Check the compiled rule against its function on some options of the last decision."""
+        count = min(ranker.rule[0]["count"], _OPTIONS_CHECKED)
         # A rule that draws random numbers fails this, and must not use up the search's own.
         with seeded(0):
             keys = list(map(self._key, ranker.fields[:count].tolist()))

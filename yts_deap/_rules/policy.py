@@ -20,7 +20,7 @@ from yts_deap._model.instance import Instance, as_coupled
 from yts_deap._model.schedule import Schedule
 from yts_deap._rules.functions import BoundRule
 from yts_deap._rules.programs import Program
-from yts_deap._rules.work_lists import beginning
+from yts_deap._rules.work_lists import initial_state
 
 # Unless a rule says otherwise, the work lists share this many offers, and each has at least three.
 _DEPTH, _LEAST_OFFERS = 12, 3
@@ -34,7 +34,7 @@ class Policy(NamedTuple):
 
     def drive(self, instance: Instance, draws: Draws | None = None) -> tuple[Bookings, float]:
         """Return what happens, and its cost under the built-in terms. It must not be knotted."""
-        start, first = beginning(instance), self.for_requests
+        start, first = initial_state(instance), self.for_requests
         depth = first.rule.depth if isinstance(first, BoundRule) else None
         lists = len(start.view.lists)
         offers = depth or max(_LEAST_OFFERS, _DEPTH // max(1, lists))
@@ -46,7 +46,7 @@ class Policy(NamedTuple):
             view.shift["depth"], view.shift["offers"] = depth or _DEPTH, offers
             view.shift["foresees"] = any(each.rule[0]["wants_estimates"] for each in rankers)
             storage = Storage._make([array.copy() for array in start.storage])
-            shift = view, storage, start.slots, draws or start.certain
+            shift = view, storage, start.slots, draws or start.noise_free
             requests, slots = rankers
             options = (
                 requests.fields.view(REQUEST_OPTION)[:, 0],
@@ -54,7 +54,7 @@ class Policy(NamedTuple):
             )
             packed = as_coupled(instance).packed
             driven, cost = dispatch_shift(packed, *shift, requests, slots, *options)
-            if all(list(map(_stands, self, rankers))):
+            if all(list(map(_is_valid, self, rankers))):
                 break
         if cost == np.inf:
             raise InputError(f"the sequences of {instance.name!r} leave every truck waiting")
@@ -86,8 +86,8 @@ def is_knotted(instance: Instance) -> bool:
     return bool(terminal_views(as_coupled(instance).packed).is_knotted)
 
 
-def _stands(rule: BoundRule | Program, ranker: Ranker) -> bool:
-    return isinstance(rule, Program) or rule.vouches_for(ranker)
+def _is_valid(rule: BoundRule | Program, ranker: Ranker) -> bool:
+    return isinstance(rule, Program) or rule.validate(ranker)
 
 
 def _as_individual(instance: Instance, driven: Bookings) -> RouteIndividual:

@@ -23,25 +23,25 @@ _SLOTS_FOUND = 16
 _SEED = random.Random(0).getrandbits(63)
 
 
-class Beginning(NamedTuple):
+class InitialState(NamedTuple):
     """The state before the shift, valid `slots` that favour none, and draws without noise."""
 
     view: ControlView
     storage: Storage
     slots: Ints
-    certain: Draws
+    noise_free: Draws
 
 
-def beginning(instance: Instance) -> Beginning:
-    if "_dispatch_beginning" not in vars(instance):
+def initial_state(instance: Instance) -> InitialState:
+    if "_dispatch_state" not in vars(instance):
         coupled, count, fleet = as_coupled(instance), len(instance.requests), len(instance.trucks)
         genes, slots = np.arange(count + fleet - 1), np.full(count, NONE)
         randomise(coupled.packed, new_storage(coupled.packed, 1), genes, slots, _SEED)
         ones, storage = np.ones(2 * count), new_storage(coupled.packed, _SLOTS_FOUND)
-        certain = Draws(ones, ones, np.ones(fleet), np.full(count, -math.inf))
-        start = Beginning(_control_view(coupled), storage, slots, certain)
-        vars(instance)["_dispatch_beginning"] = start
-    known: Beginning = vars(instance)["_dispatch_beginning"]
+        noise_free = Draws(ones, ones, np.ones(fleet), np.full(count, -math.inf))
+        start = InitialState(_control_view(coupled), storage, slots, noise_free)
+        vars(instance)["_dispatch_state"] = start
+    known: InitialState = vars(instance)["_dispatch_state"]
     return known
 
 
@@ -115,17 +115,21 @@ def _may_hold_trucks_back(instance: Instance) -> bool:
 def _form_gangs(instance: Instance, cranes: Ints) -> Ints:
     """Share the trucks evenly among the work lists, each at the crane where it starts if it can."""
     fleet = len(instance.trucks)
-    seats = np.bincount(np.arange(fleet) % max(1, len(cranes)))
+    vacancies = np.bincount(np.arange(fleet) % max(1, len(cranes)))
     list_at = {
         place: index
-        for index, crane in enumerate(cranes[: len(seats)].tolist())
+        for index, crane in enumerate(cranes[: len(vacancies)].tolist())
         if crane != NONE
         for place in instance.cranes[crane].places
     }
     gangs = np.full(fleet, NONE)
     for index, truck in enumerate(instance.trucks):
-        if isinstance(truck.start, str) and truck.start in list_at and seats[list_at[truck.start]]:
+        if (
+            isinstance(truck.start, str)
+            and truck.start in list_at
+            and vacancies[list_at[truck.start]]
+        ):
             gangs[index] = list_at[truck.start]
-            seats[gangs[index]] -= 1
-    gangs[gangs == NONE] = np.repeat(np.arange(len(seats)), seats)
+            vacancies[gangs[index]] -= 1
+    gangs[gangs == NONE] = np.repeat(np.arange(len(vacancies)), vacancies)
     return gangs

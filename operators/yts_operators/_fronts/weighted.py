@@ -34,11 +34,11 @@ _SHARES: dict[str, Integer | Real] = {
     "share": Real(0, 1, tune=(0, 0.6)),
     "gaps": Integer(0, 100, tune=(0, 6)),
 }
-_PUSH = Real(0, 10, tune=(0, 2))
+_TILT = Real(0, 10, tune=(0, 2))
 _ANNEALING: dict[str, Integer | Real] = {
     "effort": Real(0, 10**5, tune=(5, 200), log=True),
     "heat": Real(1e-3, 20, tune=(0.2, 5), log=True),
-    "push": _PUSH,
+    "tilt": _TILT,
 }
 # At an end of the front, what the other terms count for. They only break ties.
 _TIE_BREAK = 0.03
@@ -93,8 +93,8 @@ def init_weighted(
     run.count_evaluations(1)
     ends = list(np.eye(len(sizes), dtype=bool))
     # Each end bounds the whole front, and one search of it is much a matter of chance.
-    aims = [*ends, *[None] * gaps, *ends]
-    for end in aims:
+    targets = [*ends, *[None] * gaps, *ends]
+    for end in targets:
         if end is not None:
             scales = np.where(end, sizes, largest / _TIE_BREAK)
             weights = 1 / np.where(scales > 0, scales, 1)
@@ -102,7 +102,7 @@ def init_weighted(
             weights = _across_widest_gap(front.points)
         start = front.individuals[int(np.argmin(front.points @ weights))]
         weighted = front.weighted((weights / weights.max()).tolist())
-        plans.append(_searched(weighted, share / len(aims), n, start) or start)
+        plans.append(_searched(weighted, share / len(targets), n, start) or start)
     plans += front.individuals
     chosen = (plans[index % len(plans)] for index in range(n))
     return [RouteIndividual(plan.genes, plan.slots, plan.handovers) for plan in chosen]
@@ -142,7 +142,7 @@ def mut_weighted(
     instance: Instance,
     effort: float = 20.0,
     heat: float = 1.0,
-    push: float = 1.0,
+    tilt: float = 1.0,
 ) -> tuple[RouteIndividual]:
     """Anneal briefly, under a weighting of the objectives that is this individual's own.
 
@@ -158,7 +158,7 @@ def mut_weighted(
         instance: The instance that is being solved.
         effort: The `sweeps` of `mut_splice`, or a quarter of the `moves` of `mut_rebook`.
         heat: How hot the annealing starts, as a multiple of the usual.
-        push: The tilt, as the standard deviation of the logarithm of one weight.
+        tilt: How far the weights are tilted: the standard deviation of the logarithm of one weight.
 
     Returns:
         The individual, in a tuple.
@@ -168,7 +168,7 @@ def mut_weighted(
         InputError: If a parameter is out of range, or a user's term fails.
     """
     check_settings(_ANNEALING, locals())
-    run, weighted = current_run(), _reweighted(individual, instance, push)
+    run, weighted = current_run(), _reweighted(individual, instance, tilt)
     # The annealers round a small instance up, but a front gains more from many short calls.
     count = len(instance.requests)
     effort *= count / steps_for(1, count)
@@ -186,7 +186,7 @@ def mut_weighted(
 
 
 def _sample_around(individual: RouteIndividual, instance: Instance, samples: int) -> None:
-    """Offer the front some plans a few plain moves away, which may lie in its hollows."""
+    """Offer the front some plans a few plain moves away, which may lie where it is not convex."""
     run = current_run()
     for _ in range(int(min(samples, run.evaluations_left))):
         near = RouteIndividual(individual.genes, individual.slots)
@@ -202,16 +202,16 @@ def _sample_around(individual: RouteIndividual, instance: Instance, samples: int
         run.front.add(near)
 
 
-@operator("improve", parameters={"push": _PUSH})
+@operator("improve", parameters={"tilt": _TILT})
 def ls_weighted(
-    individual: RouteIndividual, instance: Instance, push: float = 1.0
+    individual: RouteIndividual, instance: Instance, tilt: float = 1.0
 ) -> tuple[RouteIndividual]:
     """Make a pass of `ls_granular`, under a weighting that is chosen as `mut_weighted` does.
 
     Args:
         individual: The individual, which is changed in place.
         instance: The instance that is being solved.
-        push: The tilt, as the standard deviation of the logarithm of one weight.
+        tilt: How far the weights are tilted: the standard deviation of the logarithm of one weight.
 
     Returns:
         The individual, in a tuple.
@@ -221,11 +221,11 @@ def ls_weighted(
         InputError: If a parameter is out of range, or a user's term fails.
     """
     return ls_granular(
-        individual, _reweighted(individual, instance, _PUSH.check("push", push)), passes=1
+        individual, _reweighted(individual, instance, _TILT.check("tilt", tilt)), passes=1
     )
 
 
-def _reweighted(individual: RouteIndividual, instance: Instance, push: float) -> Instance:
+def _reweighted(individual: RouteIndividual, instance: Instance, tilt: float) -> Instance:
     """Return the instance under the individual's own weighting."""
     front: Front | None = current_run().front
     if not front:
@@ -236,7 +236,7 @@ def _reweighted(individual: RouteIndividual, instance: Instance, push: float) ->
     lengths = np.linalg.norm(steps / ranges, axis=1)
     (term,) = random.choices(range(len(own)), (lengths + _SMALL_GAP).tolist())
     weights = 1 / (np.abs(steps[term]) + _SMALL_GAP * ranges)
-    weights[term] *= math.exp(push * abs(random.gauss())) * (1 if lengths[term] else _OUTWARDS)
+    weights[term] *= math.exp(tilt * abs(random.gauss())) * (1 if lengths[term] else _OUTWARDS)
     return front.weighted((weights / weights.max()).tolist())
 
 

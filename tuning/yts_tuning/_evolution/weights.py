@@ -1,4 +1,4 @@
-"""The first stage: CMA-ES on the weights of two linear rules, which sheds their weakest terms."""
+"""The first stage: CMA-ES on the weights of two linear rules, whose weakest terms are pruned."""
 
 from __future__ import annotations
 
@@ -50,15 +50,15 @@ def fit_weights(scorer: Scorer, share: float) -> tuple[Floats, Floats]:
     while pruned < 1:
         fit_until(min(end, scorer.progress + end / _ROUNDS_OF_PRUNING))
         is_first, pruned = not pruned, min(1, scorer.progress / end)
-        harms = _harms_of_dropping(scorer, strategy.centroid * is_kept)
+        losses = _losses_from_dropping(scorer, strategy.centroid * is_kept)
         if is_first:
-            is_untested = harms == 0
-        is_kept &= harms != 0
-        harms[is_essential] = math.inf
+            is_untested = losses == 0
+        is_kept &= losses != 0
+        losses[is_essential] = math.inf
         for kind, most in _MOST_TERMS.items():
             allowed = math.ceil(most + (1 - pruned) * ((kinds == kind).sum() - most))
             own = np.flatnonzero(is_kept & (kinds == kind))
-            is_kept[own[np.argsort(-harms[own], kind="stable")[allowed:]]] = False
+            is_kept[own[np.argsort(-losses[own], kind="stable")[allowed:]]] = False
     fit_until(share)
 
     # Only the ratios within a rule count, so it keeps the size that it started with.
@@ -70,9 +70,9 @@ def fit_weights(scorer: Scorer, share: float) -> tuple[Floats, Floats]:
     return short, start * (is_essential & is_untested)
 
 
-def _harms_of_dropping(scorer: Scorer, weights: Floats) -> Floats:
-    terms, harms = np.flatnonzero(weights), np.zeros(len(weights))
+def _losses_from_dropping(scorer: Scorer, weights: Floats) -> Floats:
+    terms, losses = np.flatnonzero(weights), np.zeros(len(weights))
     rules = weights, *(weights * (np.arange(len(weights)) != term) for term in terms)
     whole, *scores = scorer.score("pruning", list(map(RuleWeights, rules)), _REPEATS_IN_PRUNING)
-    harms[terms] = np.array(scores) - whole
-    return harms
+    losses[terms] = np.array(scores) - whole
+    return losses
