@@ -115,6 +115,8 @@ def test_a_study_keeps_its_scale_even_without_its_runs(yards, tmp_path, no_repor
     first = tune("hybrid", yards[:2], yards[2], trials=2, tune_simple=True, **options)
     assert yts.load_recipe(tmp_path / "baseline.toml") == first.baseline
     assert first.test.recipes[-2:] == ("nsga2_paper", "nsga2_paper-tuned")
+    tune("hybrid", yards[:2], yards[2], trials=2, **options)
+    assert "nsga2_paper" in {recipe for recipe, *_ in volumes(tmp_path, "train")}
     (tmp_path / "runs.db").unlink()
     later = tune("hybrid", yards[:2], yards[2], trials=3, **options)
     assert (later.scales, later.trials[:2]) == (first.scales, first.trials)

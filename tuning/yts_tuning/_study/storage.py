@@ -168,6 +168,9 @@ def open_study(
                 (fingerprint, objective.terms): Scale(*map(tuple, scale))
                 for fingerprint, scale in stored.get(_SCALES, {}).items()
             }
+            if objective.terms:
+                # `runs.csv` lists the runs that fixed the scales, as it did the first time.
+                objective.runner.recall(job for each in spanned for job in objective._jobs(each))
             if not all(trial.state.is_finished() for trial in trials):
                 raise InputError("has unfinished trials that another program added")
             if not is_first and stored["code"] == setup["code"]:
