@@ -94,5 +94,5 @@ def test_the_summary_of_a_real_shift(capsys):
         "Digs 1; 1 of 1 fetched lay buried",
         "Gantry moves 2, of 40.0 s in all",
         "Breaks 1 of the trucks' (20.0 s)",
-        "Kept columns size (40: 1, none: 2)",
+        "Kept columns size (40: 1; none: 2)",
     } <= set(printed(capsys, *shift_plan()))

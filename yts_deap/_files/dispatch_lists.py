@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from yts_deap._base.errors import Problem, SolutionError, shorten
@@ -15,8 +15,8 @@ from yts_deap._model.schedule import Schedule
 from yts_deap._tables.cells.timeline import Timeline
 from yts_deap._tables.plans.jobs import ListedJob
 from yts_deap._tables.plans.old_lists import read_list
+from yts_deap._tables.plans.workbook import Routes
 
-_Routes = Mapping[str, Sequence[ListedJob]]
 _ROUNDING = 1e-3
 _HALF_A_MINUTE = 30
 
@@ -86,7 +86,7 @@ def _in_listed_order(
     return None
 
 
-def _check_sequences(routes: _Routes, schedule: Schedule, instance: Instance, verify: bool) -> None:
+def _check_sequences(routes: Routes, schedule: Schedule, instance: Instance, verify: bool) -> None:
     """Scoring mends routes that no crane's sequence allows, which a planner must be told."""
     rules = "the cranes' sequences" + " and `after`" * any(r.after for r in instance.requests)
     for route in schedule.routes:

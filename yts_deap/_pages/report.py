@@ -139,8 +139,9 @@ def _changes(replan: Replan | None) -> dict[str, str]:
 
 def _work_lists(schedule: Schedule, instance: Instance) -> dict[str, dict[str, _WorkList]]:
     """Return the list of each truck, and of each crane."""
-    headers, trucks = dispatch_lists(schedule, instance)
-    cranes = crane_lists(instance, Recording(schedule, instance), str)
+    recording = Recording(schedule, instance)
+    headers, trucks = dispatch_lists(instance, recording)
+    cranes = crane_lists(instance, recording, str)
     # Each list stands under its truck's name, so the first column is left out.
     everything = [row[1:] for rows in trucks.values() for row in rows]
     columns = _columns(headers[1:], everything, keeps_empty=summary.is_papers_model(instance))

@@ -107,7 +107,7 @@ def _shift_facts(
     columns = []
     for name in dict.fromkeys(name for request in instance.requests for name in request.attributes):
         counts = Counter(request.attributes.get(name) or "none" for request in instance.requests)
-        some = ", ".join(f"{value}: {count:,}" for value, count in sorted(counts.items()))
+        some = "; ".join(f"{value}: {count:,}" for value, count in sorted(counts.items()))
         columns.append(
             f"{name} ({some if len(counts) <= _MOST_VALUES else f'{len(counts):,} values'})"
         )

@@ -1,5 +1,7 @@
 """Breaks, classes, gantries, digs and second moves in tables."""
 
+import warnings
+
 import pytest
 
 import yts_deap as yts
@@ -12,7 +14,7 @@ SIZED = "id,type,quay,Size,Reefer\n1,D,Q,20,y\n2,D,Q,40.0,\n3,D,Q,40,Y"
 
 
 def test_breaks_stand_on_several_rows(read):
-    trucks = "truck,start,break start,break end\nT,Q,10,20\nU,,,\nT,,50,60\nT,Q,15,30"
+    trucks = "truck,start,break start,break end\nT,Q,10,20\nU,,,\nt,,50,60\nT,Q,15,30"
     cranes = "crane,places,handover,down from,down to\nY,A B,9,1,2\nY,,,5,6\nQ,,9,,"
     instance = read(SHIP, YARD | {"trucks": trucks, "cranes": cranes}, trucks=None)
     assert [truck.breaks for truck in instance.trucks] == [((10, 30), (50, 60)), ()]
@@ -122,6 +124,30 @@ def test_a_stack_that_is_not_ticked_takes_no_reefer(read):
     with pytest.warns(UserWarning, match="row 3, column C .* takes all but 'y'"):
         instance = read(SIZED, tables, match="Reefer", keep="Size")
     assert instance.slots[1].accepts == {"Reefer": ("",)}
+
+
+@pytest.mark.parametrize(
+    ("requests", "slots", "expected"),
+    [
+        (["Y", "N"], ["x", ""], [{"Y"}, {"N"}]),
+        (["Y", "N", "yes"], ["Y", ""], [{"Y", "yes"}, {"N"}]),
+        (["Y", ""], ["TRUE", "FALSE"], [{"Y"}, {""}]),
+        (["N"], ["x", ""], [{"x"}, {"N"}]),
+        (["X", "Y"], ["X", "Y"], [{"X"}, {"Y"}]),
+        (["RF", "GP"], ["Y", ""], None),
+    ],
+)
+def test_yes_and_no_may_be_spelt_in_several_ways(read, refusal, requests, slots, expected):
+    warnings.filterwarnings("ignore", ".*takes all but")
+    jobs = "id,type,quay,Reefer" + "".join(f"\n{n},D,Q,{text}" for n, text in enumerate(requests))
+    tables = YARD | {"slots": "id,capacity,Reefer\nA,3,{}\nB,3,{}".format(*slots)}
+    if expected is None:
+        assert "no request has 'Y'" in refusal(jobs, tables, match="Reefer")
+        values, expected = {"Reefer.RF": "Y"}, [{"Y"}, {"GP"}]
+    else:
+        values = None
+    instance = read(jobs, tables, match="Reefer", values=values)
+    assert [set(slot.accepts["Reefer"]) for slot in instance.slots] == expected
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from yts_deap._tables.schema.fields import (
     REQUEST_TYPES,
     whole_field,
 )
+from yts_deap._tables.schema.header_words import words_of
 
 # In each of these, the first entry that shares a word with a name wins.
 _TABLES = {
@@ -90,7 +91,6 @@ _TYPES = {
     "discharge": "i in imp inb ib inbound dis disc dischg",
     "load": "e ex exp out ob outbound lod",
 }
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _CLOCK_DIGITS = re.compile(r"([01]\d|2[0-3])([0-5]\d){1,2}")
 _TIME_LIKE = re.compile(r"(^|[\sT])\d\d?:\d\d|^1\d{9}(\d{3})?$")
 
@@ -119,7 +119,7 @@ class Sample(NamedTuple):
 
 
 def _words(name: str) -> set[str]:
-    words = {word.lower() for word in _WORD.findall(name)}
+    words = set(words_of(name))
     return words | {word.removesuffix("s") for word in words}
 
 

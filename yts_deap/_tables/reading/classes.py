@@ -17,7 +17,7 @@ from yts_deap._tables.schema.fields import ANY_VALUE, Record
 from yts_deap._tables.schema.header_words import words_of
 from yts_deap._tables.sheets.problems import Problems, warn
 
-_YES = ("y", "yes", "x", "true", "1")
+_YES = {"y", "yes", "x", "true", "1"}
 _NO = {"", "n", "no", "0", "false"}
 _SEVERAL_AT_ONCE = {"twin", "twins", "twinlift", "tandem"}
 
@@ -94,16 +94,26 @@ class Classes:
     def _complete_marks(self, table: Table, records: list[Record], name: str) -> None:
         """Where only some are ticked, as the stacks with power are, a blank is a "no"."""
         listed = {value for record in records for value in record.get("accepts", {}).get(name, ())}
-        others = sorted(set(self._spellings.get(name, {}).values()) - listed)
-        if len(listed) != 1 or not (others == [""] or fold(mark := min(listed)) in _YES):
+        values = set(self._spellings.get(name, {}).values())
+        others, mark, column = (
+            sorted(values - listed),
+            min(listed, default=""),
+            table.classes[name][0],
+        )
+        is_tick = fold(mark) in _YES and listed == set(self._meant(name, mark))
+        if not (is_tick or (len(listed) == 1 and others == [""])):
             return
-        mark, column = min(listed), table.classes[name][0]
+        unclear = [value for value in others if self._key(value) not in _NO]
+        found, cause = self._notes, f"is empty, so it takes all but {shorten(mark)}"
+        if unclear and mark not in values:
+            option = shorten(f"{name}.CODE={mark}")
+            found, cause = self._problems, f"is empty, and no request has {shorten(mark)}"
+            cause += f"; say which of {shorten(unclear)} that means with --value {option}"
         ticked = {r["id"] for r in records if name in r.get("accepts", {})}
         for row, record in zip(table.rows, records, strict=True):
             if record["id"] not in ticked and table.cell(row, column) == "":
                 record.setdefault("accepts", {})[name] = others
-                cause = f"is empty, so it takes all but {shorten(mark)}; write * if it takes all"
-                self._notes.add(table.place(row, column=column), cause)
+                found.add(table.place(row, column=column), f"{cause}; write * if it takes all")
 
     def _listed(self, name: str, text: str) -> list[str]:
         spellings = self._spellings.get(name, {})
@@ -115,7 +125,17 @@ class Classes:
             split = ([x] if self._key(x) in known else separator.split(x) for x in items)
             items = [part.strip() for parts in split for part in parts if part.strip()]
         items = [read_name(item) for item in items] + [""] * ("-" in items)
-        return [spellings.get(self._key(item), item) for item in items]
+        return [value for item in items for value in self._meant(name, item)]
+
+    def _meant(self, name: str, item: str) -> list[str]:
+        """Return a value as the requests spell it. A yes or a no may have several spellings."""
+        spellings, key = self._spellings.get(name, {}), self._key(item)
+        # Beside a Y, an X is the name of a class.
+        is_yes_or_no = spellings.keys() <= _YES | _NO and not spellings.keys() >= {"x", "y"}
+        alike = {key}
+        if is_yes_or_no and not self._is_exact:
+            alike = next((answers for answers in (_YES, _NO) if key in answers), alike)
+        return [spellings[each] for each in sorted(alike) if each in spellings] or [item]
 
     def _key(self, text: str) -> str:
         return text if self._is_exact else _loosely(text)

@@ -134,7 +134,9 @@ class _Assembly:
             if name in tables:
                 pair_breaks(tables[name], records[name], problems)
         if "trucks" in tables:
-            records["trucks"] = merge_trucks(tables["trucks"], records["trucks"], problems)
+            records["trucks"] = merge_trucks(
+                tables["trucks"], records["trucks"], problems, is_exact=settings.is_ours
+            )
         self._add_containers(records, container)
         if cranes := self._finish_cranes(records, in_matrix):
             fields["cranes"] = cranes

@@ -8,6 +8,7 @@ from itertools import count, pairwise
 
 from yts_deap._base.errors import shorten
 from yts_deap._base.limits import MAX_REQUESTS
+from yts_deap._tables.cells.labels import fold
 from yts_deap._tables.finding.table import Table
 from yts_deap._tables.schema.fields import Record
 from yts_deap._tables.sheets.problems import Problems
@@ -99,10 +100,16 @@ def pair_breaks(table: Table, records: list[Record], problems: Problems) -> None
             problems.add(table.place(row, lacking), "is empty, but a break needs both its times")
 
 
-def merge_trucks(table: Table, records: list[Record], problems: Problems) -> list[Record]:
+def merge_trucks(
+    table: Table, records: list[Record], problems: Problems, *, is_exact: bool
+) -> list[Record]:
     """Make one truck of the rows with one id. The time between two of its shifts is a break."""
     listed: dict[str, list[tuple[int, Record]]] = defaultdict(list)
+    spellings: dict[str, str] = {}
     for row, record in zip(table.rows, records, strict=True):
+        first = spellings.setdefault(fold(record["id"]), record["id"])
+        if "breaks" in record and not is_exact:
+            record["id"] = first
         listed[record["id"]].append((row, record))
     table.rows = [rows[0][0] for rows in listed.values()]
     return [_one_truck(table, rows, problems) for rows in listed.values()]

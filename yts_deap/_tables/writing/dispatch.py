@@ -32,9 +32,8 @@ _FOR_READING_BACK = ("empty travel [s]", "exact start [s]", "exact set-down [s]"
 _Columns = dict[str, Callable[[Trip], Value]]
 
 
-def dispatch_lists(schedule: Schedule, instance: Instance) -> tuple[list[str], dict[str, Rows]]:
+def dispatch_lists(instance: Instance, recording: Recording) -> tuple[list[str], dict[str, Rows]]:
     """Return the headers, and each truck's rows."""
-    recording = Recording(schedule, instance)
     return _lists(recording.trips, _columns(instance, recording, str), str)
 
 
