@@ -1,4 +1,4 @@
-"""A warm start from a plan that no longer fits the instance."""
+"""A warm start: from a plan that no longer fits the instance, or whose order hides its times."""
 
 import random
 
@@ -86,3 +86,63 @@ def test_the_command_says_what_changed_and_refuses_another_yard(yard, tmp_path):
     options = ("--initial", plan, "--recipe", "simple", "--generations", 1)
     assert "new trucks: '6'" in run_yts("solve", YARD_100, "--trucks", 6, *options).stderr
     assert "of another yard" in run_yts("solve", PAPER_EXAMPLE, *options, expect=2).stderr
+
+
+def loads_at_a_crane(requests, **crane):
+    return yts.Instance(
+        trucks=len(requests),
+        locations={"bay": (0, 0), "quay": (100, 0)},
+        cranes=[yts.Crane(id="RTG", places=["bay"], handover=30, available=0, **crane)],
+        slots=[yts.Slot(id="A", location="bay", contents=[1, 2])],
+        requests=[
+            yts.Request(id=number, origin="bay", destination="quay", due=0, **fields)
+            for number, fields in enumerate(requests)
+        ],
+    )
+
+
+BURIED = {"stored": {"slot": "A", "tier": 1}, "weight": 2}
+
+
+@pytest.mark.parametrize(
+    ("crane", "requests", "starts"),
+    [
+        ({"capacity": 2, "dig": 80}, [BURIED, {}, {}], [80, 0, 30]),
+        ({"dig": 80}, [{"origin_handover": 0}, {}], [0, 0]),
+        ({"dig": 80}, [{}, {"origin_handover": 0}], [0, 0]),
+    ],
+    ids=["one machine digs while another serves", "no time first", "no time second"],
+)
+def test_a_plan_keeps_its_times_where_they_hide_the_order_of_turns(crane, requests, starts):
+    instance, count = loads_at_a_crane(requests, **crane), len(requests)
+    picks = sorted(range(count), key=lambda r: "origin_handover" not in requests[r])
+    order = [2 * r + end for end in (0, 1) for r in picks]
+    plan = yts.RouteIndividual.from_routes([[r] for r in range(count)], [-1] * count, order)
+    assert plan.timetable(instance).start.tolist() == starts
+    assert warm_start(plan, instance).timetable(instance).start.tolist() == starts
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_the_result_is_no_worse_than_a_plan_that_holds_a_truck_back(as_file, tmp_path):
+    @yts.term
+    def hurry(timetable, instance):
+        return 500 - timetable.start[0]
+
+    instance = loads_at_a_crane([{}]).replace(weights={"hurry": 1, "delay": 0, "travel": 0})
+    late = instance.replace(requests=[instance.requests[0].replace(earliest=400)])
+    plan = yts.RouteIndividual([0], [-1]).to_schedule(late)
+    yts.write_solution(plan, tmp_path / "plan.json")
+    initial = tmp_path / "plan.json" if as_file else plan
+    result = yts.solve(instance, "simple", generations=0, initial=initial)
+    assert result.objective == result.schedule.objective == result.logbook[-1]["best"] == 100
+
+    # Its times are no longer feasible, so only its order counts.
+    closed = instance.replace(cranes=[instance.cranes[0].replace(breaks=[(390, 600)])])
+    assert yts.solve(closed, "simple", generations=0, initial=initial).objective == 500
+
+
+def test_a_resumed_search_is_no_worse_than_a_new_warm_start(yard, tmp_path):
+    good = yts.solve(yard, "hybrid", seed=1, generations=100)
+    options = {"seed": 1, "generations": 1, "checkpoint": tmp_path / "state.json"}
+    assert yts.solve(yard, "simple", **options).objective > good.objective
+    assert yts.solve(yard, "simple", initial=good.schedule, **options).schedule == good.schedule

@@ -18,7 +18,7 @@ from yts_deap._individuals.decoding import build_schedule
 from yts_deap._individuals.scoring import book_coupled, time_chromosome
 from yts_deap._kernels.chromosome import score
 from yts_deap._kernels.dispatch import dispatch, randomise
-from yts_deap._kernels.layout import NONE, Ints
+from yts_deap._kernels.layout import NONE, Floats, Ints
 from yts_deap._kernels.rng import draw_seed
 from yts_deap._kernels.storage import new_storage
 from yts_deap._model.instance import Instance, indices
@@ -146,11 +146,30 @@ class RouteIndividual(Individual):
 
     def _follow_times(self, instance: Instance, times: Sequence[tuple[float, float]]) -> None:
         """Let the cranes serve in the order of each request's start and set-down."""
-        if instance.is_coupled:
-            # Of those set down together, the last to leave must go first.
-            leaves = terminal_views(instance.packed).handovers["leaves"][: 2 * len(times)]
-            moments = np.round(np.ravel(times) / TIME_TOLERANCE)
-            self._follow(instance, np.lexsort((-leaves, moments)))
+        if not instance.is_coupled:
+            return
+        given = np.ravel(times)
+        # Of those set down together, the last to leave must go first.
+        leaves = terminal_views(instance.packed).handovers["leaves"][: len(given)]
+
+        def booked(begin: Floats, *ties: Floats) -> tuple[Bookings, float]:
+            order = np.lexsort((-leaves, *ties, np.round(begin / TIME_TOLERANCE)))
+            return book_routes(instance.packed, self.genes, self.slots, order, True)
+
+        def is_on_time(bookings: Bookings) -> bool:
+            return bool((bookings.handovers["begin"][: len(given)] <= given + TIME_TOLERANCE).all())
+
+        bookings, cost = booked(given)
+        if not is_on_time(bookings):
+            # Of several machines, one that digs is taken some time before its handover begins.
+            # And of two handovers at one moment, one that takes no time must go first.
+            made = bookings.handovers[: len(given)]
+            digging = bookings.needs["digging"] if len(bookings.needs) else 0.0
+            taken = given - digging * (made["machines"] > 1)
+            other, other_cost = booked(taken, made["holds_machine"])
+            if other_cost < cost and is_on_time(other):
+                bookings = other
+        self.take(bookings)
 
     def _follow(self, instance: Instance, order: Ints) -> None:
         """Come as near to an order of handovers as the routes and sequences allow."""
