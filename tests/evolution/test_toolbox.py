@@ -119,3 +119,20 @@ def test_what_is_no_rule_is_refused():
         yts.rule_source([1.0] * len(yts.rule_features()), "no name")
     with pytest.raises(yts.InputError, match="no requests"):
         yts.make_rule_toolbox([yts.Instance(trucks=1, requests=[])])
+
+
+def test_an_algorithm_that_scores_rules_is_charged_and_stopped():
+    instance, seen = TERMINALS[1], []
+
+    @yts.algorithm
+    def try_rules(instance):
+        toolbox = yts.make_rule_toolbox([instance], repeats=2)
+        for tree in toolbox.population(50):
+            seen.append(tree)
+            toolbox.evaluate(tree)
+        return toolbox.plan(tree, instance)
+
+    result = yts.solve(instance, try_rules, seed=1, evaluations=21)
+    assert (result.stop_reason, result.evaluations, len(seen)) == ("evaluations", 21, 10)
+    plans = [yts.dispatch(instance), *(as_policy(tree).plan(instance) for tree in seen)]
+    assert result.objective == pytest.approx(min(yts.evaluate(p, instance)[0] for p in plans))

@@ -22,8 +22,10 @@ from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance
 from yts_deap._plugins.rules import default_half
 from yts_deap._rules.linear import linear_policy
-from yts_deap._rules.policy import Policy, is_knotted
+from yts_deap._rules.policy import Policy, as_individual, is_knotted
 from yts_deap._rules.programs import KINDS
+from yts_deap._running.counting import caller_outside_core
+from yts_deap._running.run import current_run
 from yts_deap._simulation.draws import NOISE, SECONDS, draw_shift, known_from
 from yts_deap._simulation.policies import score_shift
 
@@ -57,11 +59,11 @@ class TrainingSet:
 
     def score(self, policy: Policy, seed: int, repeats: int) -> float:
         """Return the mean objective, as a multiple of the default rules' on each instance."""
-        excesses = (
+        excesses = [
             (self._objective(policy, index, draws) - self._baselines[index])
             / (abs(self._baselines[index]) or 1)
             for index, draws in self._shifts(seed, repeats)
-        )
+        ]
         return 1 + fmean(excesses)
 
     def evaluate(self, individual: Any, seed: int, repeats: int) -> tuple[float]:
@@ -82,6 +84,9 @@ class TrainingSet:
     def _objective(self, policy: Policy, index: int, draws: Draws) -> float:
         instance = self.instances[index]
         driven, cost = policy.drive(instance, draws)
+        if (run := current_run())._is_counting:
+            plan = as_individual(instance, driven)
+            run._charge_caller(caller_outside_core(), 1, plan, instance, None)
         # The kernel's cost has no users' terms, and no noise on the drives home.
         if instance.own_terms or any(truck.end is not None for truck in instance.trucks):
             return float(score_shift(instance, driven, draws)["objective"])
@@ -116,7 +121,8 @@ def make_rule_toolbox(
 
     `evaluate` takes a tree, or a weight for each of the `rule_features`. It drives each instance,
     and returns the mean objective as a multiple of that of `fewest_on_the_way`. Every individual
-    meets the same draws, unless `evaluate` is given another `seed`.
+    meets the same draws, unless `evaluate` is given another `seed`. Within a search, each shift
+    that is driven is one evaluation.
 
     Args:
         instances: The shifts to drive.

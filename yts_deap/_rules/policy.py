@@ -66,14 +66,14 @@ class Policy(NamedTuple):
             # A rule could load every truck with a container that has to wait, so none is followed.
             order = terminal_views(as_coupled(instance).packed).safe_order
             return RouteIndividual.from_order(instance, order[order % 2 == 0] // 2)
-        return _as_individual(instance, self.drive(instance)[0])
+        return as_individual(instance, self.drive(instance)[0])
 
     def outcome(self, instance: Instance) -> RouteIndividual | Schedule:
         """Do as `plan`, but if a truck stood waiting for its orders, keep the times that it had."""
         if is_knotted(instance):
             return self.plan(instance)
         driven = self.drive(instance)[0]
-        plan, made = _as_individual(instance, driven), driven.handovers[: len(driven.order)]
+        plan, made = as_individual(instance, driven), driven.handovers[: len(driven.order)]
         if not (made["sent"] > driven.handovers["done"][made["previous"]]).any():
             return plan
         rows = new_rows(len(instance.requests))
@@ -90,7 +90,7 @@ def _is_valid(rule: BoundRule | Program, ranker: Ranker) -> bool:
     return isinstance(rule, Program) or rule.validate(ranker)
 
 
-def _as_individual(instance: Instance, driven: Bookings) -> RouteIndividual:
+def as_individual(instance: Instance, driven: Bookings) -> RouteIndividual:
     plan = RouteIndividual._blank(instance)
     plan.take(driven)
     if not instance.is_coupled:
