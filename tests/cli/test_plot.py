@@ -96,3 +96,12 @@ def test_a_replan_and_a_check_write_reports(shift_files, tmp_path):
     run_yts("check", shift_files[0], later, "--report", page)
     assert "23:59:40, with 1 of 3 requests done" in page.read_text("utf-8")
     assert "as .html" in run_yts("check", *shift_files, "--report", later, expect=2).stderr
+
+
+def test_options_that_have_no_effect_are_warned_of(tmp_path):
+    output, plan = ("--output", tmp_path / "a.svg"), DATA / "paper-example.solution.json"
+    warned = run_yts("plot", PAPER_EXAMPLE, plan, *QUICK, "--against", "evals", *output).stderr
+    assert "no effect of --seed, --generations, since a solution is drawn" in warned
+    assert "no effect of --against" in warned
+    warned = run_yts("plot", PAPER_EXAMPLE, "--recipe", "gang", *QUICK, *output).stderr
+    assert "no effect of --generations, since gang is a dispatch rule" in warned

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -18,6 +19,7 @@ from yts_deap._model.instance import Instance
 from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.recipe import Recipe
 from yts_deap._plugins.recipe_files import load_recipe
+from yts_deap._plugins.rules import is_policy
 from yts_deap._search.resuming import default_to_resume
 from yts_deap._search.toolbox import FIRST_DEFAULT
 
@@ -73,6 +75,25 @@ def takes_search_options(**more: Any) -> Callable[[Any], Callable[..., None]]:
     """Return a decorator that gives a command's `**search` a seed, a budget and `more` options."""
     budget = {"generations": Generations, "evaluations": Evaluations, "time_limit": TimeLimit}
     return partial(add_options, seed=Seed, **budget, **more)
+
+
+def warn_of_unused(cause: str, **options: object) -> None:
+    """Warn of those of some options that were given, which is to say that they are not None."""
+    given = [f"--{name.replace('_', '-')}" for name, value in options.items() if value is not None]
+    if given:
+        warnings.warn(f"no effect of {', '.join(given)}, since {cause}", stacklevel=2)
+
+
+def warn_of_unused_limits(recipe: Recipe, search: dict[str, Any]) -> None:
+    """Warn of the options of a search that do not bind a dispatch rule or an algorithm."""
+    if not recipe.algorithm:
+        return
+    if is_policy(recipe.algorithm.operator):
+        limits = {name: limit for name, limit in search.items() if name != "seed"}
+        warn_of_unused(f"{recipe.name} is a dispatch rule, which makes one plan", **limits)
+    elif "budget" not in recipe.algorithm.operator.needs:
+        limits = {name: search.get(name) for name in ("generations", "stagnation")}
+        warn_of_unused(f"{recipe.name} is an algorithm, which has no generations", **limits)
 
 
 def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:

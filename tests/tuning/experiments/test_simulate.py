@@ -145,3 +145,9 @@ def test_a_stored_simulation_still_opens(tmp_path):
     shutil.copytree(STORED, tmp_path / "copy")
     shifts = [shift for run in read_runs(tmp_path / "copy") for shift in run.shifts]
     assert [s["objective"] for s in shifts] == [float(row["objective"]) for row in rows(STORED)]
+
+
+@pytest.mark.parametrize("unused", [{"plan": PLAN}, {"first_come": True}, {"replan_every": 300}])
+def test_what_no_policy_uses_is_warned_of(windows, unused):
+    with pytest.warns(UserWarning, match="no effect of"):
+        simulate(windows, noise=0, repeats=1, policies=["gang"], **unused, **QUIET)

@@ -122,6 +122,11 @@ def simulate(
     plan = None if plan is None else _scored(plan, instance)
     rules, wanted = _rules(policies)
     names = _policies(wanted, rules, instance, plan is not None, replan_every is not None)
+    if replan_every is not None and REPLAN not in names:
+        warnings.warn("no effect of --replan-every, since no policy is replan", stacklevel=2)
+    if (plan or first_come) and not {PLAN, REPLAN} & set(names):
+        unused = "the plan" if plan else "--first-come"
+        warnings.warn(f"no effect of {unused}, since every policy is a dispatch rule", stacklevel=2)
     if notice is not None and PLAN in names:
         cause = "the plan was made knowing every request, which under a notice no other policy does"
         warnings.warn(cause, stacklevel=2)

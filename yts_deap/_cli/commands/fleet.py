@@ -57,6 +57,7 @@ def command(
     sizes = _parse_sizes(trucks)
     instance = source.read(fallback_trucks=sizes[0])
     chosen = options.recipe_for(instance, recipe, changes)
+    options.warn_of_unused_limits(chosen, search)
     for name, value in (("--max-delay", max_delay), ("--truck-cost", truck_cost)):
         Real(0).check(name, value or 0)
     source.refuse_overwriting(output, plot)

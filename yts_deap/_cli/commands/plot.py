@@ -24,6 +24,8 @@ from yts_deap._search.result import Progress, Result
 from yts_deap._search.solve import solve
 from yts_deap._search.sweep import TermPair, front_instance, solve_front
 
+_WEIGHTINGS = 9
+
 
 class Kind(StrEnum):
     """What `--kind` can draw."""
@@ -68,8 +70,13 @@ def command(
     terms: Annotated[
         tuple[str, str] | None, Option(metavar="X Y", help="The two terms of a front.")
     ] = None,
-    against: Annotated[Effort, Option(help="The x axis of convergence.")] = Effort.GEN,
-    weightings: Annotated[int, Option(metavar="N", help="How many searches trace a front.")] = 9,
+    against: Annotated[
+        Effort | None, Option(help="The x axis of convergence. Default: gen.")
+    ] = None,
+    weightings: Annotated[
+        int | None,
+        Option(metavar="N", help=f"How many searches trace a front. Default: {_WEIGHTINGS}."),
+    ] = None,
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
     **search: Any,
@@ -94,16 +101,28 @@ def command(
     ):
         if value and kind not in kinds:
             raise InputError(f"{flag} is for {' and '.join(kinds)}, not for {kind}")
+    if kind is not Kind.CONVERGENCE:
+        options.warn_of_unused("it is for --kind convergence", against=against)
+    if files:
+        cause = "a solution is drawn as it is"
+        options.warn_of_unused(cause, recipe=recipe, set=changes, weightings=weightings, **search)
+    elif kind is not Kind.FRONT:
+        options.warn_of_unused("it is for --kind front", weightings=weightings)
     searched = front_instance(instance, terms) if kind is Kind.FRONT else instance
-    search["recipe"] = options.recipe_for(searched, recipe, changes)
+    chosen = options.recipe_for(searched, recipe, changes)
+    if not files:
+        options.warn_of_unused_limits(chosen, search)
+    search["recipe"] = chosen
     if kind is Kind.CONVERGENCE:
         are_distinct = len({file.stem for file in files}) == len(files)
         traces = {file.stem if are_distinct else str(file): read_trace(file) for file in files}
         figure = new_figure()
-        plot_convergence(traces or _solve(instance, search), figure.add_subplot(), x=against.value)
+        effort: Any = (against or Effort.GEN).value
+        plot_convergence(traces or _solve(instance, search), figure.add_subplot(), x=effort)
     elif kind is Kind.FRONT:
         schedules = [_read(file, instance) for file in files]
-        schedules = schedules or _solve_front(instance, terms, weightings, search)
+        count = _WEIGHTINGS if weightings is None else weightings
+        schedules = schedules or _solve_front(instance, terms, count, search)
         figure = new_figure()
         plot_front(schedules, instance, figure.add_subplot(), terms=terms)
     else:

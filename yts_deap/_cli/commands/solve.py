@@ -57,6 +57,7 @@ def command(
         plans = {front / file.name for file in files if file.match("plan-[0-9]*.json")}
     named = recipe or (DEFAULT_FOR_FRONTS if terms else None)
     chosen = options.recipe_for(instance, named, changes, checkpoint)
+    options.warn_of_unused_limits(chosen, search)
     check_outputs(source, outputs, report, checkpoint, *plans, also=[recipe])
     check_report(report)
     warnings.simplefilter("ignore", MissingRoadWarning)  # `review_plan` makes it an error.
