@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yts_deap._base.errors import SolutionError, shorten
+from yts_deap._base.errors import SolutionError, shorten, suggest
 from yts_deap._base.limits import NO_ROAD
 from yts_deap._model.fields import Place
 from yts_deap._model.instance import Instance
@@ -50,6 +50,7 @@ def review_plan(schedule: Schedule, instance: Instance) -> None:
     else:
         _warn_of_years(schedule)
     warn_of_scale(instance)
+    warn_of_misspelt_attributes(instance)
     if _ignores_finish_time(instance):
         _warn(
             "no request has a due time, so nothing is gained by finishing early, and one truck may "
@@ -98,6 +99,18 @@ def warn_of_scale(instance: Instance) -> None:
             f"the yard is {width / 1000:,.0f} km wide; if its coordinates are not metres, read "
             "the tables with --length-unit, such as mm"
         )
+
+
+def warn_of_misspelt_attributes(instance: Instance) -> None:
+    """Warn of a name in `accepts` that is only nearly an attribute, and so keeps nothing out."""
+    named = {name for truck in instance.trucks for name in truck.accepts}
+    named |= {name for slot in instance.slots for name in slot.accepts}
+    if not named:
+        return
+    given = {name for request in instance.requests for name in request.attributes}
+    for name in sorted(named - given):
+        if hint := suggest(name, sorted(given - named)):
+            _warn(f"`accepts` names {shorten(name)}, which is no attribute of any request{hint}")
 
 
 def _long_legs(schedule: Schedule, instance: Instance) -> Iterator[_Leg]:

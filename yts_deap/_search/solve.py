@@ -21,7 +21,7 @@ from yts_deap._individuals.fitting import describe_fit, fit_plan
 from yts_deap._individuals.given_times import at_own_times
 from yts_deap._individuals.route import RouteIndividual
 from yts_deap._model.instance import Instance, indices
-from yts_deap._model.plausibility import warn_of_missing_road
+from yts_deap._model.plausibility import warn_of_missing_road, warn_of_misspelt_attributes
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.terms import checked_terms
 from yts_deap._plugins.recipe import BUDGET_OF_AN_ALGORITHM, DEFAULTS
@@ -63,7 +63,7 @@ def solve(
 
     With no limit, or only a `target`, the recipe's own budget applies. Ctrl-C returns the best so
     far, with the stop reason "interrupted". It warns of a plan that drives where there is no road,
-    and of an objective that is the same for every plan.
+    of a misspelt name in `accepts`, and of an objective that is the same for every plan.
 
     Args:
         instance: The instance to schedule.
@@ -150,6 +150,7 @@ def solve(
     else:
         # A search inside another gives only a start, so only the outer one warns.
         warn_of_missing_road(result.schedule, instance)
+        warn_of_misspelt_attributes(instance)
         if result.front:
             warn_of_constant_terms(result.front)
         elif initial is None:
