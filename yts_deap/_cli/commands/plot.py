@@ -70,13 +70,10 @@ def command(
     terms: Annotated[
         tuple[str, str] | None, Option(metavar="X Y", help="The two terms of a front.")
     ] = None,
-    against: Annotated[
-        Effort | None, Option(help="The x axis of convergence. Default: gen.")
-    ] = None,
+    against: Annotated[Effort, Option(help="The x axis of convergence.")] = Effort.GEN,
     weightings: Annotated[
-        int | None,
-        Option(metavar="N", help=f"How many searches trace a front. Default: {_WEIGHTINGS}."),
-    ] = None,
+        int, Option(metavar="N", help="How many searches trace a front.")
+    ] = _WEIGHTINGS,
     recipe: options.RecipeName = None,
     changes: options.Changes = None,
     **search: Any,
@@ -101,13 +98,14 @@ def command(
     ):
         if value and kind not in kinds:
             raise InputError(f"{flag} is for {' and '.join(kinds)}, not for {kind}")
-    if kind is not Kind.CONVERGENCE:
+    count = None if weightings == _WEIGHTINGS else weightings
+    if kind is not Kind.CONVERGENCE and against is not Effort.GEN:
         options.warn_of_unused("it is for --kind convergence", against=against)
     if files:
         cause = "a solution is drawn as it is"
-        options.warn_of_unused(cause, recipe=recipe, set=changes, weightings=weightings, **search)
+        options.warn_of_unused(cause, recipe=recipe, set=changes, weightings=count, **search)
     elif kind is not Kind.FRONT:
-        options.warn_of_unused("it is for --kind front", weightings=weightings)
+        options.warn_of_unused("it is for --kind front", weightings=count)
     searched = front_instance(instance, terms) if kind is Kind.FRONT else instance
     chosen = options.recipe_for(searched, recipe, changes)
     if not files:
@@ -117,12 +115,10 @@ def command(
         are_distinct = len({file.stem for file in files}) == len(files)
         traces = {file.stem if are_distinct else str(file): read_trace(file) for file in files}
         figure = new_figure()
-        effort: Any = (against or Effort.GEN).value
-        plot_convergence(traces or _solve(instance, search), figure.add_subplot(), x=effort)
+        plot_convergence(traces or _solve(instance, search), figure.add_subplot(), x=against.value)
     elif kind is Kind.FRONT:
         schedules = [_read(file, instance) for file in files]
-        count = _WEIGHTINGS if weightings is None else weightings
-        schedules = schedules or _solve_front(instance, terms, count, search)
+        schedules = schedules or _solve_front(instance, terms, weightings, search)
         figure = new_figure()
         plot_front(schedules, instance, figure.add_subplot(), terms=terms)
     else:
