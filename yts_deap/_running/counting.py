@@ -21,9 +21,12 @@ def _module_of(frame: FrameType) -> str:
 
 def is_users(caller: FrameType) -> bool:
     """Say whether a call comes from a user's code. DEAP calls on behalf of its own caller."""
-    while (module := _module_of(caller)).startswith("deap.") and caller.f_back:
+    # Every scoring asks, and nearly all are ours, so those take one test and no further call.
+    while not (module := caller.f_globals.get("__name__") or "").startswith(OUR_MODULES):
+        if not (module.startswith("deap.") and caller.f_back):
+            return True
         caller = caller.f_back
-    return not module.startswith(OUR_MODULES)
+    return False
 
 
 def caller_outside_core() -> FrameType:
