@@ -91,6 +91,7 @@ def test_a_changed_slot_gives_new_times(tmp_path):
         (typing((0, SLOT, "T"), (4, SLOT, "T")), r"row 6, column G \(slot\): slot 'T' is full"),
         (typing((0, SLOT, "")), "has no slot"),
         (typing((0, TRUCK, "D")), "unknown truck 'D'"),
+        (typing((0, TRUCK, '""')), r"\(truck\): is empty"),
         (typing((0, STOP, "first")), "expected a number"),
         (lambda rows: rows.append(rows[0]), "request 'p' is also in row 2"),
         (lambda rows: rows.clear(), "has no row for 9 requests"),

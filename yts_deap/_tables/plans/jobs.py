@@ -149,7 +149,7 @@ class JobReader:
 
     def _name(self, row: ListedRow, key: str) -> str | None:
         actual = (row.name(column) for column, own in row.sheet.actual.items() if own == key)
-        name = next(filter(None, actual), None) or row.name(key)
+        name = next(filter(None, actual), None) or row.name(key) or None
         if name is None and key != "slot":
             raise ValueError("is empty")
         names = self._names[key]
