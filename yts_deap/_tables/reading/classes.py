@@ -95,11 +95,8 @@ class Classes:
         """Where only some are ticked, as the stacks with power are, a blank is a "no"."""
         listed = {value for record in records for value in record.get("accepts", {}).get(name, ())}
         values = set(self._spellings.get(name, {}).values())
-        others, mark, column = (
-            sorted(values - listed),
-            min(listed, default=""),
-            table.classes[name][0],
-        )
+        others, mark = sorted(values - listed), min(listed, default="")
+        column = table.classes[name][0]
         is_tick = fold(mark) in _YES and listed == set(self._meant(name, mark))
         if not (is_tick or (len(listed) == 1 and others == [""])):
             return
