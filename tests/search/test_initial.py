@@ -6,7 +6,7 @@ import pytest
 
 import yts_deap as yts
 from support import PAPER_EXAMPLE, YARD_100, run_yts
-from yts_deap._search.solve import warm_start
+from yts_deap._search.warm_start import warm_start
 
 
 def places(schedule):

@@ -26,7 +26,8 @@ from yts_deap._model.plausibility import warn_of_missing_road
 from yts_deap._model.schedule import Schedule
 from yts_deap._running.budget import Budget
 from yts_deap._running.clock import SearchClock
-from yts_deap._search.solve import solve, warm_start
+from yts_deap._search.solve import solve
+from yts_deap._search.warm_start import warm_start
 
 _HEURISTIC_SEED = 1
 _MOST_HEURISTIC_GENERATIONS = 200

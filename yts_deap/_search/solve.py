@@ -3,24 +3,16 @@
 from __future__ import annotations
 
 import random
-import warnings
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
-from dataclasses import replace
+from contextlib import nullcontext
 
 from deap import base
 
 from yts_deap._base.disk import PathLike
-from yts_deap._base.errors import ChromosomeError, InputError, SolutionError, shorten
+from yts_deap._base.errors import InputError, shorten
 from yts_deap._base.parameters import Integer
-from yts_deap._files.schedules import read_old_plan, read_solution
-from yts_deap._files.solutions import checked_schedule
 from yts_deap._individuals.base import Individual
-from yts_deap._individuals.fitness import ObjectiveFitness
-from yts_deap._individuals.fitting import describe_fit, fit_plan
-from yts_deap._individuals.given_times import at_own_times
-from yts_deap._individuals.route import RouteIndividual
-from yts_deap._model.instance import Instance, indices
+from yts_deap._model.instance import Instance
 from yts_deap._model.plausibility import warn_of_missing_road, warn_of_misspelt_attributes
 from yts_deap._model.schedule import Schedule
 from yts_deap._model.terms import checked_terms
@@ -31,15 +23,12 @@ from yts_deap._running.counting import caller_outside_core
 from yts_deap._running.run import IDLE, current_run
 from yts_deap._search.algorithm import new_search
 from yts_deap._search.compiling import compiling_ahead
-from yts_deap._search.objective_checks import (
-    is_objective,
-    warn_of_constant_objective,
-    warn_of_constant_terms,
-)
+from yts_deap._search.objective_checks import warn_of_constant_objective, warn_of_constant_terms
 from yts_deap._search.result import Progress, Result
 from yts_deap._search.resuming import algorithm_to_resume, default_to_resume
 from yts_deap._search.search import Callback, SearchSetup
 from yts_deap._search.toolbox import DEFAULT_FOR_FRONTS
+from yts_deap._search.warm_start import no_worse_than, warm_start
 
 
 def solve(
@@ -144,7 +133,7 @@ def solve(
     # What is left of a shift in a replan is a subclass, with costs that only the engine knows.
     may_differ = type(instance) is Instance and (instance.is_coupled or checkpoint is not None)
     if initial is not None and may_differ and not result._has_own_fitness:
-        result = _no_worse_than(initial, result, instance)
+        result = no_worse_than(initial, result, instance)
     if outer is not IDLE:
         charge_outer(result)
     else:
@@ -158,53 +147,7 @@ def solve(
     return result
 
 
-def _no_worse_than(
-    initial: PathLike | Schedule | Individual, result: Result, instance: Instance
-) -> Result:
-    """Return the warm start at its own times, if they are feasible and beat the search.
-
-    The search has only its order of handovers, which cannot hold a truck back. And one that
-    resumes from a checkpoint has not seen it.
-    """
-    with suppress(SolutionError, ChromosomeError), warnings.catch_warnings(action="ignore"):
-        if isinstance(initial, Individual):
-            plan = initial.to_schedule(instance)
-        elif isinstance(initial, Schedule):
-            plan = initial
-        else:
-            plan = read_solution(initial, instance)
-        served = {stop.request for route in plan.routes for stop in route.stops}
-        if plan.now is not None or not served or served != indices(instance, "requests").keys():
-            return result
-        plan = at_own_times(plan, instance)
-        if plan.objective < result.objective and not is_objective(result.best, plan.objective):
-            plan = checked_schedule(plan, instance)
-            if isinstance(initial, Individual):
-                best = initial.decode(instance)
-            else:
-                best = RouteIndividual.from_schedule(instance, plan)
-            best.fitness = ObjectiveFitness((plan.objective,))
-            for row in result.logbook:
-                row["best"] = plan.objective
-            return replace(result, schedule=plan, best=best)
-    return result
-
-
 def raise_if_interrupted(result: Result) -> None:
     """Let Ctrl-C end a series of searches, and not only the one that it met."""
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
-
-
-def warm_start(initial: PathLike | Schedule | Individual, instance: Instance) -> RouteIndividual:
-    if isinstance(initial, Individual):
-        return RouteIndividual.from_schedule(instance, initial.to_schedule(instance))
-    with suppress(SolutionError, ChromosomeError):
-        if not isinstance(initial, Schedule):
-            initial = read_solution(initial, instance, verify=False)
-        return RouteIndividual.from_schedule(instance, initial)
-    old = read_old_plan(initial, instance)
-    fitted = fit_plan(old, instance)
-    news = f"{old.source or 'the initial schedule'}: {describe_fit(old, instance, fitted)}"
-    warnings.warn(news, stacklevel=3)
-    return RouteIndividual.from_schedule(instance, fitted.to_schedule(instance))
